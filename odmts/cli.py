@@ -1,0 +1,56 @@
+"""The `odmts` command. Each subcommand is a module of `odmts.commands`, imported only when it is used."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+from importlib.metadata import PackageNotFoundError, version
+
+from odmts.errors import OdmtsError
+
+COMMANDS = {
+    "solve": ("solve", "design the bus lines, shuttle routes and fleet for a scenario"),
+    "import": ("import_", "make a scenario folder from an agency's own files"),
+    "sweep": ("sweep", "solve a scenario for several parameter values"),
+    "baseline": ("baseline", "cost today's network, and route the same trips on its timetable"),
+    "report": ("report", "write a result as one HTML file"),
+    "dashboard": ("dashboard", "serve the dashboard"),
+}
+BAD_INPUT_EXIT = 2
+INTERRUPTED_EXIT = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else list(arguments)
+    parser = argparse.ArgumentParser(prog="odmts", description="Design on-demand multimodal transit systems.")
+    parser.add_argument("--version", action="version", version=f"odmts {_version()}")
+    subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
+    try:
+        for name, (module_name, purpose) in COMMANDS.items():
+            subparser = subparsers.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+            if name in arguments[:1]:
+                module = importlib.import_module(f"odmts.commands.{module_name}")
+                module.add_arguments(subparser)
+                subparser.set_defaults(run=module.run)
+        options = parser.parse_args(arguments)
+        return int(options.run(options))
+    except OdmtsError as error:
+        return _fail(str(error))
+    except OSError as error:
+        return _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
+    except MemoryError:
+        return _fail("There is not enough memory for this input. Try a shorter period or fewer stops.")
+    except KeyboardInterrupt:
+        return INTERRUPTED_EXIT
+
+
+def _fail(cause: str) -> int:
+    print(f"odmts: error: {cause}", file=sys.stderr)
+    return BAD_INPUT_EXIT
+
+
+def _version() -> str:
+    try:
+        return version("odmts")
+    except PackageNotFoundError:
+        return "(not installed)"

@@ -1,0 +1,69 @@
+"""A planner's wishes about the bus network."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+from odmts.errors import InputError
+from odmts.parameters import require_known
+
+Line = tuple[str, str]
+
+
+class ExistingLine(NamedTuple):
+    """A one-way link that runs anyway, such as rail: free to open, and outside the balance rule."""
+
+    origin: str
+    destination: str
+    minutes: float
+
+
+@dataclass(frozen=True)
+class LineRules:
+    """Lines are (from, to) pairs of hub ids. With `fixed`, no bus line but the forced ones may open."""
+
+    forced: tuple[Line, ...] = ()
+    banned: tuple[Line, ...] = ()
+    existing: tuple[ExistingLine, ...] = ()
+    fixed: bool = False
+
+    def __post_init__(self) -> None:
+        try:
+            for name in ("forced", "banned"):
+                object.__setattr__(self, name, tuple(sorted({(str(a), str(b)) for a, b in getattr(self, name)})))
+            existing = {ExistingLine(str(a), str(b), float(minutes)) for a, b, minutes in self.existing}
+        except (TypeError, ValueError) as error:
+            raise InputError("Give a line as [from, to], and an existing line as [from, to, minutes].") from error
+        object.__setattr__(self, "existing", tuple(sorted(existing)))
+        if not isinstance(self.fixed, bool):
+            raise InputError(f"fixed must be true or false, not {self.fixed!r}.")
+        for origin, destination, minutes in self.existing:
+            if not 0 <= minutes < math.inf:
+                raise InputError(f"The existing line from {origin} to {destination} cannot take {minutes} minutes.")
+        seen: set[Line] = set()
+        for origin, destination in self.lines:
+            if origin == destination:
+                raise InputError(f"A line cannot run from hub {origin} to itself.")
+            if (origin, destination) in seen:
+                raise InputError(f"The line from {origin} to {destination} has more than one rule. Keep one.")
+            seen.add((origin, destination))
+
+    @property
+    def existing_min(self) -> dict[Line, float]:
+        return {(line.origin, line.destination): line.minutes for line in self.existing}
+
+    @property
+    def lines(self) -> list[Line]:
+        """Every line that a rule names."""
+        return [*self.forced, *self.banned, *((line.origin, line.destination) for line in self.existing)]
+
+    @classmethod
+    def from_dict(cls, values: Mapping[str, Any]) -> Self:
+        require_known(values, cls().to_dict())
+        return cls(**values)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The `[line_rules]` table of a scenario or result."""
+        lists = {name: [list(line) for line in getattr(self, name)] for name in ("forced", "banned", "existing")}
+        return lists | {"fixed": self.fixed}

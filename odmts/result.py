@@ -1,0 +1,255 @@
+"""What a solve returns, and its JSON form."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from typing import Any, Literal, NamedTuple, Self
+
+import pandas as pd
+
+from odmts.errors import InputError
+from odmts.files import write_atomically
+from odmts.line_rules import Line, LineRules
+from odmts.parameters import Parameters, SolverSettings
+from odmts.period import Period
+
+RESULT_FORMAT = 1
+Status = Literal["optimal", "gap_reached", "stalled", "time_limit", "cancelled"]
+RouteKind = Literal["pickup", "dropoff", "direct"]
+JourneyType = Literal["direct", "shuttle_transfer", "bus"]
+STATUS_TEXT: dict[Status, str] = {
+    "optimal": "proven optimal",
+    "gap_reached": "reached the requested gap",
+    "stalled": "the method could get no closer",
+    "time_limit": "stopped at the time limit",
+    "cancelled": "cancelled",
+}
+
+
+def proven_gap(objective: float, lower_bound: float) -> float:
+    """The share of the objective that a better design could save at most."""
+    return max(0.0, 1 - lower_bound / objective) if objective > 0 else 0.0
+
+
+class Party(NamedTuple):
+    """Riders who travel together. `hubs` are those passed in order, and empty for a direct ride.
+
+    A party has riders of several trips only under `merge_trips`: `trip_riders[i]` come from `trip_ids[i]`,
+    and together they wait `merge_wait_rider_min` for the common departure.
+    """
+
+    id: str
+    trip_id: str
+    passengers: int
+    hubs: list[str]
+    origin: str
+    destination: str
+    departure_min: float
+    trip_ids: list[str]
+    trip_riders: list[int]
+    merge_wait_rider_min: float
+
+    @property
+    def journey_type(self) -> JourneyType:
+        return "direct" if not self.hubs else "shuttle_transfer" if len(self.hubs) == 1 else "bus"
+
+
+class Route(NamedTuple):
+    """One shuttle ride. `stops` is its whole path, hub included; `party_min[i]` is the time of `parties[i]`."""
+
+    id: str
+    kind: RouteKind
+    hub: str | None
+    parties: list[str]
+    start_min: float
+    end_min: float
+    stops: list[str]
+    km: float
+    riders: int
+    party_min: list[float]
+
+    @property
+    def needs_shuttle(self) -> bool:
+        """False where the riders are at the hub already."""
+        return self.end_min - self.start_min > 1e-9
+
+
+@dataclass(frozen=True)
+class Design:
+    """The decisions. `lines` are the bus lines to run; riders may also use the scenario's existing lines."""
+
+    lines: list[Line]
+    parties: list[Party]
+    routes: list[Route]
+
+    @cached_property
+    def line_riders(self) -> dict[Line, int]:
+        """Riders on each open line, and on each existing line that someone rides."""
+        riders = dict.fromkeys(self.lines, 0)
+        for party in self.parties:
+            for line in pairwise(party.hubs):
+                riders[line] = riders.get(line, 0) + party.passengers
+        return riders
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a solve stands. `objective` and `lines` are those of the best design so far."""
+
+    stage: str
+    elapsed_s: float
+    objective: float | None = None
+    lower_bound: float = 0.0
+    lines: list[Line] = field(default_factory=list)
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.objective is None else proven_gap(self.objective, self.lower_bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A design with its proof, fleet and figures. `lines`, `parties`, `routes` and `shuttles` are DataFrames.
+
+    `schedules` lists each shuttle's route ids. `method` is the one that ran. `warm_start` lets a later solve
+    begin where this one ended, and is of no use otherwise.
+    """
+
+    scenario_name: str
+    synthetic: bool
+    period: Period
+    parameters: Parameters
+    hubs: list[str]
+    line_rules: LineRules
+    settings: SolverSettings
+    method: str
+    status: Status
+    objective: float
+    lower_bound: float
+    solve_time_s: float
+    warnings: list[str]
+    metrics: dict[str, float]
+    replay: dict[str, Any]
+    design: Design
+    schedules: list[list[str]]
+    warm_start: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def gap(self) -> float:
+        return proven_gap(self.objective, self.lower_bound)
+
+    @cached_property
+    def lines(self) -> pd.DataFrame:
+        existing = self.line_rules.existing_min
+        riders = dict.fromkeys(existing, 0) | self.design.line_riders
+        rows = [(*line, count, line in existing) for line, count in riders.items()]
+        return pd.DataFrame(rows, columns=["origin", "destination", "riders", "existing"])
+
+    @cached_property
+    def parties(self) -> pd.DataFrame:
+        table = pd.DataFrame(self.design.parties, columns=list(Party._fields))
+        return table.assign(journey_type=[party.journey_type for party in self.design.parties])
+
+    @cached_property
+    def routes(self) -> pd.DataFrame:
+        return pd.DataFrame(self.design.routes, columns=list(Route._fields))
+
+    @cached_property
+    def shuttles(self) -> pd.DataFrame:
+        """One row for each route that a shuttle drives, in order, on the model's times. Shuttles count from 1."""
+        duties = [(number, route) for number, duty in enumerate(self.schedules, 1) for route in duty]
+        routes = self.routes.rename(columns={"id": "route"})
+        return pd.DataFrame(duties, columns=["shuttle", "route"]).merge(routes, on="route", how="left")
+
+    def summary(self) -> str:
+        figures, replay = self.metrics, self.replay
+        label = " (synthetic data)" if self.synthetic else ""
+        rows = {
+            "Status": f"{self.status} after {self.solve_time_s:.1f} s, by {self.method}",
+            "Objective": f"{self.objective:,.2f}, lower bound {self.lower_bound:,.2f}, proven gap {self.gap:.2%}",
+            "Operating cost": f"${figures['operating_cost']:,.0f}",
+            "Riders": f"{figures['riders']:,}, of whom {figures['direct_riders']:,} ride direct",
+            "Mean trip": f"{replay['mean_travel_min']:.1f} min replayed, {figures['mean_travel_min']:.1f} in the model",
+            "Bus lines": f"{len(self.design.lines)}",
+            "Shuttles": f"{replay['fleet_size']:,} replayed, {figures['fleet_size']:,} in the model",
+        }
+        title = f"{self.scenario_name}{label}, {self.period}, {self.parameters.capacity}-seat shuttles"
+        lines = [f"  {name:<15} {text}" for name, text in rows.items()]
+        return "\n".join([title, *lines, *(f"Note: {warning}" for warning in self.warnings)])
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": RESULT_FORMAT,
+            **{name: getattr(self, name) for name in _PLAIN_FIELDS},
+            "gap": self.gap,
+            "period": self.period.to_dict(),
+            "parameters": self.parameters.to_dict() | {"hub_wait_min": self.parameters.bus_wait_min},
+            "hub_wait_follows_headway": self.parameters.hub_wait_min is None,
+            "line_rules": self.line_rules.to_dict(),
+            "settings": self.settings.to_dict(),
+            "lines": [list(line) for line in self.design.lines],
+            "parties": [party._asdict() for party in self.design.parties],
+            "routes": [route._asdict() for route in self.design.routes],
+            "shuttles": self.schedules,
+        }
+
+    @classmethod
+    def from_dict(cls, data: Any) -> Self:
+        version = data.get("format") if isinstance(data, dict) else None
+        if not isinstance(version, int):
+            raise InputError("This is not an odmts result: it has no format number.")
+        if version > RESULT_FORMAT:
+            raise InputError(f"This result has format {version}, from a newer odmts. Upgrade odmts to open it.")
+        try:
+            unset_wait = {"hub_wait_min": None} if data["hub_wait_follows_headway"] else {}
+            return cls(
+                **{name: data[name] for name in _PLAIN_FIELDS},
+                period=Period.between(**data["period"]),
+                parameters=Parameters.from_dict(data["parameters"] | unset_wait),
+                line_rules=LineRules.from_dict(data["line_rules"]),
+                settings=SolverSettings.from_dict(data["settings"]),
+                design=Design(
+                    lines=[(origin, destination) for origin, destination in data["lines"]],
+                    parties=[Party(**party) for party in data["parties"]],
+                    routes=[Route(**route) for route in data["routes"]],
+                ),
+                schedules=data["shuttles"],
+            )
+        except KeyError as error:
+            raise InputError(f"This result is damaged: it has no {error}.") from error
+        except (TypeError, ValueError, AttributeError) as error:
+            raise InputError(f"This result is damaged: {error}") from error
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), allow_nan=False, separators=(",", ":"))
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> Self:
+        try:
+            data = json.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"This is not an odmts result, or it is damaged: {error}") from error
+        return cls.from_dict(data)
+
+    def save(self, path: str | Path) -> None:
+        write_atomically(Path(path), self.to_json().encode())
+
+    @classmethod
+    def load(cls, path: str | Path) -> Self:
+        try:
+            return cls.from_json(Path(path).read_bytes())
+        except OSError as error:
+            raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+
+
+_PLAIN_FIELDS = (
+    *("scenario_name", "synthetic", "hubs", "method", "status", "objective", "lower_bound", "solve_time_s"),
+    *("warnings", "metrics", "replay", "warm_start"),
+)

@@ -1,0 +1,153 @@
+"""A city to design for: stops, hubs, timed trips, travel times and parameters."""
+
+import dataclasses
+import hashlib
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from odmts.arrays import Floats, Ints
+from odmts.errors import InputError
+from odmts.line_rules import Line, LineRules
+from odmts.parameters import Parameters, TravelSettings
+from odmts.period import Period
+from odmts.travel import GreatCircleTravel, Travel, TravelMatrix
+
+STOP_COLUMNS = ["stop_id", "stop_name", "stop_lat", "stop_lon", "is_hub"]
+TRIP_COLUMNS = ["trip_id", "origin", "destination", "departure_min", "passengers", "group"]
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """Everything that a design depends on. Treat the tables as read-only, and make variants with `replace`.
+
+    `stops` has `STOP_COLUMNS` and `trips` has `TRIP_COLUMNS`. Ids are text. `stop_name` and `group` may be left
+    out or empty. `line_shapes` holds the (lon, lat) points of the road between two hubs, where roads are known.
+    """
+
+    name: str
+    stops: pd.DataFrame
+    trips: pd.DataFrame
+    period: Period = field(default_factory=Period)
+    parameters: Parameters = field(default_factory=Parameters)
+    travel_settings: TravelSettings = field(default_factory=TravelSettings)
+    matrix: TravelMatrix | None = None
+    line_rules: LineRules = field(default_factory=LineRules)
+    line_shapes: Mapping[Line, list[tuple[float, float]]] = field(default_factory=dict)
+    synthetic: bool = False
+    source: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "stops", _with_columns(self.stops, "stops", STOP_COLUMNS, optional="stop_name"))
+        object.__setattr__(self, "trips", _with_columns(self.trips, "trips", TRIP_COLUMNS, optional="group"))
+        if not self.hubs:
+            raise InputError("The scenario has no hubs. Mark at least one stop as a hub.")
+        for line in self.line_rules.lines:
+            if strays := set(line) - set(self.hubs):
+                raise InputError(f"A rule names the line from {line[0]} to {line[1]}, but {min(strays)} is not a hub.")
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.stops):,} stops, {len(self.hubs)} hubs, {len(self.period_trips):,} trips"
+        return f"<Scenario {self.name!r}: {counts} in {self.period}>"
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A copy with other fields or parameters: `scenario.replace(capacity=4, period=Period.parse(...))`."""
+        fields = {each.name: changes.pop(each.name) for each in dataclasses.fields(self) if each.name in changes}
+        fields["parameters"] = fields.get("parameters", self.parameters).replace(**changes)
+        return dataclasses.replace(self, **fields)
+
+    def with_hubs(self, hubs: Iterable[str]) -> Self:
+        """A copy with exactly these stops as hubs. Rules about lines that lose a hub go with it."""
+        is_hub = np.zeros(len(self.stops), dtype=bool)
+        is_hub[self.stop_rows(hubs)] = True
+        kept, rules = set(self.stops["stop_id"][is_hub]), self.line_rules
+        remaining = LineRules(
+            forced=tuple(line for line in rules.forced if kept.issuperset(line)),
+            banned=tuple(line for line in rules.banned if kept.issuperset(line)),
+            existing=tuple(line for line in rules.existing if {line.origin, line.destination} <= kept),
+            fixed=rules.fixed,
+        )
+        return self.replace(stops=self.stops.assign(is_hub=is_hub), line_rules=remaining)
+
+    @cached_property
+    def hubs(self) -> list[str]:
+        """Hub ids, in the order of the stop table."""
+        return list(self.stops["stop_id"][self.stops["is_hub"].astype(bool)])
+
+    @cached_property
+    def stop_labels(self) -> dict[str, str]:
+        """Each stop's name, or its id where it has none."""
+        return {stop: name or stop for stop, name in zip(self.stops["stop_id"], self.stops["stop_name"], strict=True)}
+
+    @cached_property
+    def period_trips(self) -> pd.DataFrame:
+        """The trips that leave within the period."""
+        inside = self.trips["departure_min"].between(self.period.start_min, self.period.end_min, inclusive="left")
+        return self.trips[inside].reset_index(drop=True)
+
+    @cached_property
+    def travel(self) -> Travel:
+        if self.matrix is not None:
+            return self.matrix
+        lat, lon = (self.stops[column].to_numpy(dtype=float) for column in ("stop_lat", "stop_lon"))
+        return GreatCircleTravel(lat, lon, self.travel_settings)
+
+    @cached_property
+    def _stop_index(self) -> "pd.Index[str]":
+        return pd.Index(self.stops["stop_id"])
+
+    def stop_rows(self, stop_ids: Iterable[str]) -> Ints:
+        """The rows of these stops in `stops`, which is how `travel` knows them."""
+        wanted = pd.Index(stop_ids if isinstance(stop_ids, pd.Series) else list(stop_ids))
+        rows = self._stop_index.get_indexer(wanted)
+        if (rows < 0).any():
+            raise InputError(f"Stop {wanted[int(rows.argmin())]!r} is not among the scenario's stops.")
+        return rows
+
+    def travel_among(self, stop_rows: Ints) -> tuple[Floats, Floats]:
+        """Square (minutes, km) matrices over some stops, built in slices so that memory stays near their size."""
+        minutes, km = np.empty((2, len(stop_rows), len(stop_rows)))
+        for low in range(0, len(stop_rows), 256):
+            part = slice(low, low + 256)
+            minutes[part], km[part] = self.travel.between(stop_rows[part, None], stop_rows)
+        return minutes, km
+
+    def line_travel(self, lines: Iterable[Line]) -> tuple[Floats, Floats]:
+        """(minutes aboard, km) of each line. An existing line takes its own minutes."""
+        lines, existing_min = list(lines), self.line_rules.existing_min
+        minutes, km = self.travel.between(*(self.stop_rows(line[end] for line in lines) for end in (0, 1)))
+        return np.array([existing_min.get(line, road) for line, road in zip(lines, minutes, strict=True)]), km
+
+    @property
+    def line_dollars_per_km(self) -> float:
+        """What one km of open line costs over the whole period."""
+        return self.parameters.bus_cost_per_km * self.parameters.buses_per_hour * self.period.hours
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the content: equal for scenarios that are the same, wherever they were read from."""
+        tables = (self.period, self.parameters, self.travel_settings, self.line_rules)
+        digest = hashlib.sha256(json.dumps([self.name, self.synthetic, *(t.to_dict() for t in tables)]).encode())
+        for table in (self.stops, self.trips):
+            for _, column in table.items():
+                if pd.api.types.is_numeric_dtype(column):
+                    digest.update(column.to_numpy(dtype=float).round(9).tobytes())
+                else:
+                    digest.update("\0".join(column.tolist()).encode())
+        if self.matrix is not None:
+            digest.update(self.matrix.minutes.round(9).tobytes())
+            digest.update(self.matrix.km.round(9).tobytes())
+        return digest.hexdigest()
+
+
+def _with_columns(table: pd.DataFrame, name: str, columns: list[str], *, optional: str) -> pd.DataFrame:
+    if optional not in table:
+        table = table.assign(**{optional: ""})
+    if missing := [column for column in columns if column not in table]:
+        raise InputError(f"The {name} table has no column {missing[0]}.")
+    return table[columns].fillna({optional: ""}).reset_index(drop=True)
