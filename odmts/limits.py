@@ -1,0 +1,33 @@
+"""The largest inputs that odmts takes. Each is checked before the memory for it is spent."""
+
+from typing import NamedTuple
+
+from odmts.errors import TooLargeError
+
+MEGABYTE = 2**20
+
+
+class Limit(NamedTuple):
+    most: int
+    unit: str
+    remedy: str
+
+    def check(self, count: float, holder: str) -> None:
+        """Refuse a count past the limit. `holder` names the file or table that has that many."""
+        if count > self.most:
+            raise TooLargeError(f"{holder} is past the limit of {self.most:,} {self.unit}. {self.remedy}")
+
+
+STOPS = Limit(100_000, "stops", "Keep the stops of the area that you study.")
+MATRIX_STOPS = Limit(
+    5_000, "stops with a travel matrix or roads", "Use fewer stops or wider virtual ones, or straight-line travel."
+)
+HUBS = Limit(200, "hubs", "Keep the main transfer points.")
+TRIPS = Limit(5_000_000, "trip rows", "Keep one day, or one area.")
+RIDERS = Limit(10_000_000, "riders", "Keep one day or one area, and check the column of rider counts.")
+RIDERS_PER_TRIP = Limit(10_000, "riders in one trip", "Check the column of rider counts.")
+COLUMNS = Limit(20_000, "columns", "Keep the columns that are needed.")
+UPLOAD_MB = Limit(500, "MB in one upload", "Compress the file, or use the odmts import command.")
+UNPACKED_MB = Limit(2_000, "MB unpacked", "Keep the days and columns that are needed.")
+DOCUMENT_MB = Limit(300, "MB in one JSON, XML or Excel file", "Cut it to your area, or use CSV, Parquet or .pbf.")
+ARCHIVE_FILES = Limit(10_000, "files in one zip", "Zip only the files that are needed.")
