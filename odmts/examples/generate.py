@@ -1,0 +1,25 @@
+"""Write the bundled examples."""
+
+from pathlib import Path
+
+from odmts.examples.ann_arbor import ANN_ARBOR
+from odmts.examples.city import City
+from odmts.examples.demand import make_trips
+from odmts.examples.small_town import SMALL_TOWN
+from odmts.inputs.folder import save_scenario
+from odmts.scenario import Scenario
+
+CITIES = {"ann-arbor": ANN_ARBOR, "small-town": SMALL_TOWN}
+
+
+def write_example(city: City, folder: Path) -> None:
+    scenario = Scenario(
+        name=city.name,
+        stops=city.stops,
+        trips=make_trips(city),
+        period=city.period,
+        parameters=city.parameters,
+        synthetic=True,
+        source=city.source,
+    )
+    save_scenario(scenario, folder)
