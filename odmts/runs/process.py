@@ -1,0 +1,121 @@
+"""The parent's side of a worker process."""
+
+import contextlib
+import json
+import os
+import queue
+import subprocess
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import IO, cast
+
+import psutil
+
+from odmts.result import Progress, Result
+from odmts.runs.messages import Kind, Message, receive, send
+from odmts.runs.payload import OUT_OF_MEMORY_ADVICE, OnProgress, Payload, RunError, ShouldStop
+
+POLL_S = 0.05
+PATIENCE_WITH_DESIGN_S = 20.0
+PATIENCE_WITHOUT_DESIGN_S = 1.5
+REUSE_LIMIT_BYTES = 1024**3
+ATTEMPTS = 2
+
+
+class WorkerLostError(Exception):
+    """The process ended with no answer."""
+
+
+class LocalRunner:
+    """Keeps its process from one run to the next, which saves loading the solver again."""
+
+    def __init__(self, module: str = "odmts.runs.worker") -> None:
+        self._module = module
+        self._worker: _Worker | None = None
+
+    def run(self, payload: Payload, on_progress: OnProgress, should_stop: ShouldStop) -> Result | None:
+        for _ in range(ATTEMPTS):
+            if self._worker is None or not self._worker.is_reusable():
+                self.close()
+                self._worker = _Worker(self._module)
+            try:
+                return self._worker.solve(payload, on_progress, should_stop)
+            except WorkerLostError:
+                self.close()
+                if should_stop():
+                    return None
+        raise RunError(f"The solver was stopped twice, most likely for lack of memory. {OUT_OF_MEMORY_ADVICE}")
+
+    def close(self) -> None:
+        if self._worker is not None:
+            self._worker.end()
+            self._worker = None
+
+
+class _Worker:
+    def __init__(self, module: str) -> None:
+        # The worker must find this very copy of odmts, which need not be installed.
+        search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", module],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(search_path)},
+            start_new_session=True,
+        )
+        self._to_worker = cast(IO[bytes], self._process.stdin)
+        self._inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def is_reusable(self) -> bool:
+        """A process may hold on to the memory of a large solve, and should then make way for a new one."""
+        with contextlib.suppress(psutil.Error):
+            alive = self._process.poll() is None
+            return alive and psutil.Process(self._process.pid).memory_info().rss < REUSE_LIMIT_BYTES
+        return False
+
+    def solve(self, payload: Payload, on_progress: OnProgress, should_stop: ShouldStop) -> Result:
+        self._tell("solve", *payload)
+        cancelled_at, patience_s = None, PATIENCE_WITHOUT_DESIGN_S
+        while cancelled_at is None or time.monotonic() < cancelled_at + patience_s:
+            if cancelled_at is None and should_stop():
+                self._tell("cancel")
+                cancelled_at = time.monotonic()
+            try:
+                message = self._inbox.get(timeout=POLL_S)
+            except queue.Empty:
+                continue
+            if message is None:
+                break
+            if message.kind == "result":
+                return Result.from_json(message.parts[0])
+            if message.kind == "error":
+                raise RunError(message.parts[0].decode())
+            fields = json.loads(message.parts[0])
+            progress = Progress(**fields | {"lines": [tuple(line) for line in fields["lines"]]})
+            if progress.objective is not None:
+                patience_s = PATIENCE_WITH_DESIGN_S
+            on_progress(progress)
+        raise WorkerLostError
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        with contextlib.suppress(OSError):
+            self._to_worker.close()
+
+    def _tell(self, kind: Kind, *parts: bytes) -> None:
+        try:
+            send(self._to_worker, kind, *parts)
+        except OSError as error:
+            raise WorkerLostError from error
+
+    def _listen(self) -> None:
+        with cast(IO[bytes], self._process.stdout) as from_worker:
+            try:
+                for message in receive(from_worker):
+                    self._inbox.put(message)
+            finally:
+                self._inbox.put(None)

@@ -1,0 +1,69 @@
+"""The worker process, `python -m odmts.runs.worker`: solves what arrives on standard input, and ends with it."""
+
+import contextlib
+import dataclasses
+import json
+import os
+import queue
+import signal
+import threading
+from pathlib import Path
+from typing import IO
+
+from odmts.result import Progress
+from odmts.runs.messages import Kind, receive, send
+from odmts.runs.payload import Payload, RunError, solve_payload
+
+Orders = queue.SimpleQueue[tuple[Payload, threading.Event]]
+
+
+def serve() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    with contextlib.suppress(OSError):
+        # When memory runs out, Linux should end this process and not the server.
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    from_parent, to_parent = _take_pipes()
+    orders: Orders = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(from_parent, orders), daemon=True).start()
+    speaking = threading.Lock()
+
+    def tell(kind: Kind, content: bytes) -> None:
+        with speaking, contextlib.suppress(BrokenPipeError):
+            send(to_parent, kind, content)
+
+    def report(progress: Progress) -> None:
+        tell("progress", json.dumps(dataclasses.asdict(progress)).encode())
+
+    while True:
+        payload, cancelled = orders.get()
+        try:
+            tell("result", solve_payload(payload, report, cancelled.is_set))
+        except RunError as error:
+            tell("error", str(error).encode())
+
+
+def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
+    """Move the pipes off the standard streams, where a library's printing would garble them."""
+    pipes = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nowhere = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nowhere, 0)
+    os.dup2(nowhere, 1)
+    return pipes
+
+
+def _listen(from_parent: IO[bytes], orders: Orders) -> None:
+    cancelled = threading.Event()
+    try:
+        for kind, parts in receive(from_parent):
+            if kind == "cancel":
+                cancelled.set()
+            else:
+                cancelled = threading.Event()
+                orders.put((Payload(*parts), cancelled))
+    finally:
+        # The pipe closes however the parent ends, even by a kill.
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    serve()
