@@ -1,0 +1,90 @@
+"""The paper's figures for a design, on the model's own times."""
+
+import math
+from collections import Counter
+
+from odmts.line_rules import Line
+from odmts.result import Design, Route
+from odmts.scenario import Scenario
+
+
+def measure_design(scenario: Scenario, design: Design) -> dict[str, float]:
+    """Every metric but the fleet size."""
+    parameters = scenario.parameters
+    kinds = ("pickup", "dropoff", "direct")
+    routes = {kind: [route for route in design.routes if route.kind == kind] for kind in kinds}
+    rides = {kind: [route for route in routes[kind] if route.needs_shuttle] for kind in kinds}
+    every_ride = [ride for kind in kinds for ride in rides[kind]]
+    shuttle_km = {kind: math.fsum(route.km for route in routes[kind]) for kind in kinds}
+    line_km = float(scenario.line_travel(design.lines)[1].sum())
+    costs = {"bus_cost": scenario.line_dollars_per_km * line_km}
+    costs |= {f"{kind}_cost": parameters.shuttle_cost_per_km * km for kind, km in shuttle_km.items()}
+    journeys: Counter[str] = Counter()
+    for party in design.parties:
+        journeys[party.journey_type] += party.passengers
+    riders, operating_cost, rider_min = journeys.total(), sum(costs.values()), _rider_min(scenario, design)
+    return {
+        "riders": riders,
+        "operating_cost": operating_cost,
+        **costs,
+        "cost_per_rider": ratio(operating_cost, riders),
+        "rider_min": rider_min,
+        "weighted_rider_time": parameters.objective(0.0, rider_min),
+        "mean_travel_min": ratio(rider_min, riders),
+        "open_lines": len(design.lines),
+        "bus_km": line_km * parameters.buses_per_hour * scenario.period.hours,
+        "shuttle_km": sum(shuttle_km.values()),
+        "shuttle_rides": len(every_ride),
+        "riders_per_ride": _riders_per_ride(every_ride),
+        "riders_per_pickup": _riders_per_ride(rides["pickup"]),
+        "riders_per_dropoff": _riders_per_ride(rides["dropoff"]),
+        "direct_rides": len(rides["direct"]),
+        "direct_riders": journeys["direct"],
+        "shuttle_transfer_riders": journeys["shuttle_transfer"],
+        "bus_riders": journeys["bus"],
+        "network_pieces": len(network_pieces(scenario, design)),
+    }
+
+
+def ratio(total: float, count: float) -> float:
+    """A mean that is 0 where there is nothing to average, because JSON has no NaN."""
+    return float(total / count) if count else 0.0
+
+
+def network_pieces(scenario: Scenario, design: Design) -> list[list[str]]:
+    """The hubs of each connected piece of the network. Existing lines join pieces, but make one only if ridden."""
+    lines: list[Line] = [*design.lines, *scenario.line_rules.existing_min]
+    piece_of = {hub: hub for line in lines for hub in line}
+    for origin, destination in lines:
+        kept, joined = piece_of[origin], piece_of[destination]
+        piece_of = {hub: kept if piece == joined else piece for hub, piece in piece_of.items()}
+    in_use = {piece_of[origin] for origin, _ in design.line_riders}
+    pieces: dict[str, list[str]] = {}
+    for hub in scenario.hubs:
+        if piece_of.get(hub) in in_use:
+            pieces.setdefault(piece_of[hub], []).append(hub)
+    return list(pieces.values())
+
+
+def network_warnings(scenario: Scenario, design: Design) -> list[str]:
+    pieces = network_pieces(scenario, design)
+    if len(pieces) < 2:
+        return []
+    names = "; ".join(", ".join(scenario.stop_labels[hub] for hub in piece) for piece in pieces)
+    return [f"The bus network falls into {len(pieces)} separate pieces, with no line between them: {names}."]
+
+
+def _riders_per_ride(rides: list[Route]) -> float:
+    return ratio(sum(ride.riders for ride in rides), len(rides))
+
+
+def _rider_min(scenario: Scenario, design: Design) -> float:
+    passengers = {party.id: party.passengers for party in design.parties}
+    in_shuttles = math.fsum(
+        minutes * (route.riders if route.kind == "direct" else passengers[party])
+        for route in design.routes
+        for party, minutes in zip(route.parties, route.party_min, strict=True)
+    )
+    leg_min = scenario.line_travel(design.line_riders)[0] + scenario.parameters.bus_wait_min
+    on_buses = float(leg_min @ list(design.line_riders.values()))
+    return in_shuttles + on_buses + math.fsum(party.merge_wait_rider_min for party in design.parties)

@@ -1,0 +1,1 @@
+"""From timed shuttle routes to the fewest shuttles that can drive them."""
