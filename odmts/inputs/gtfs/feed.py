@@ -1,0 +1,91 @@
+"""A whole feed, and the vehicles that run around one date."""
+
+import datetime
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from odmts.errors import InputError
+from odmts.inputs.gtfs.calendar import Calendar, read_calendar
+from odmts.inputs.gtfs.calls import read_calls
+from odmts.inputs.gtfs.runs import read_runs
+from odmts.inputs.gtfs.stops import read_stops
+from odmts.inputs.gtfs.tables import FeedFiles
+from odmts.inputs.gtfs.transfers import read_transfers
+from odmts.period import DAY_MIN
+
+SYNTHETIC_VERSION = "synthetic"
+
+
+@dataclass(frozen=True, eq=False)
+class Feed:
+    """Stops and trips are known by their row. Each table is described by the function that reads it.
+
+    A feed is `synthetic` if its `feed_version` says so. `notes` tell of rows that were left out or mended.
+    """
+
+    name: str
+    synthetic: bool
+    stops: pd.DataFrame
+    calls: pd.DataFrame
+    runs: pd.DataFrame
+    transfers: pd.DataFrame
+    calendar: Calendar
+    notes: list[str]
+
+    def __repr__(self) -> str:
+        dates = f"{self.calendar.first_date} to {self.calendar.last_date}"
+        return f"<Feed {self.name!r}: {len(self.stops):,} stops, {len(self.runs):,} departures, {dates}>"
+
+    def typical_date(self) -> datetime.date:
+        """A weekday with the feed's usual service, as near to the present as the feed allows."""
+        return self.calendar.typical_date(near=datetime.date.today())
+
+    def runs_between(self, date: datetime.date, start_min: float, end_min: float) -> pd.DataFrame:
+        """The runs under way between two times, from any service day. All times count from the midnight of `date`."""
+        days_before = math.floor((self.runs["end_min"].max() - start_min) / DAY_MIN)
+        found = []
+        for days_later in range(-max(days_before, 0), int(end_min // DAY_MIN) + 1):
+            runs = self.runs[self.calendar.trips_running(date.toordinal() + days_later)[self.runs["trip"]]].copy()
+            runs[["shift_min", "start_min", "end_min"]] += days_later * DAY_MIN
+            found.append(runs[(runs["end_min"] >= start_min) & (runs["start_min"] <= end_min)])
+        return pd.concat(found, ignore_index=True)
+
+
+def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
+    """Read a GTFS folder, zip file or zip's bytes. `label` is what messages call it."""
+    files = FeedFiles(source, label)
+    notes: list[str] = []
+    stops = read_stops(files)
+    trips = files.required_table("trips.txt", ["trip_id", "service_id"])
+    trip_ids = trips.ids("trip_id")
+    trip_services, service_ids = pd.factorize(trips.text("service_id"))
+    calendar = read_calendar(files, trip_services, pd.Index(service_ids, dtype=object))
+    calls = read_calls(files, trip_ids, stops, notes)
+    if calls.empty:
+        raise InputError(" ".join([f"{files.label} has no trip with times at two stops.", *notes]))
+    agencies = files.table("agency.txt", [], ["agency_name"]).text("agency_name")
+    versions = files.table("feed_info.txt", [], ["feed_version"]).text("feed_version")
+    return Feed(
+        name=agencies[0] if len(agencies) == 1 else files.label,
+        synthetic=SYNTHETIC_VERSION in versions,
+        stops=stops,
+        calls=calls,
+        runs=read_runs(files, trip_ids, calls, notes),
+        transfers=read_transfers(files, stops, notes),
+        calendar=calendar,
+        notes=notes,
+    )
+
+
+def read_feed_stops(source: str | Path | bytes, label: str = "", *, stations: bool = False) -> pd.DataFrame:
+    """`stop_id`, `stop_name`, `stop_lat` and `stop_lon` of a feed's stops and platforms.
+
+    A station is listed beside its platforms only with `stations`. One that has no platforms always is.
+    """
+    stops = read_stops(FeedFiles(source, label))
+    has_platforms = stops["is_station"] & stops.index.isin(stops["station"])
+    listed = stops if stations else stops[~has_platforms]
+    return listed[["stop_id", "stop_name", "stop_lat", "stop_lon"]].reset_index(drop=True)
