@@ -14,8 +14,8 @@ class Job:
     """Only the queue changes a job. Any thread may read it.
 
     `place` counts from 1 while the job is queued. `result` is set when it is done, and when it was cancelled after
-    a design was found. `error` is a sentence to show when it failed. `stored` is False where the result is not on
-    disk, and `solved` is False where it came from there. `stopping` is True from a cancel on.
+    a design was found. `error` is a sentence to show when it failed. `stored` is True where the result is on disk.
+    `stopping` is True from a cancel on.
     """
 
     key: str
@@ -25,7 +25,6 @@ class Job:
     result: Result | None = None
     error: str | None = None
     stored: bool = False
-    solved: bool = False
     stopping: bool = False
     watchers: frozenset[str] = frozenset()
     _ended: threading.Event = field(default_factory=threading.Event, repr=False)

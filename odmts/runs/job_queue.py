@@ -79,7 +79,7 @@ class JobQueue:
             return entry.job
 
     def find(self, key: str, watcher: str = "") -> Job | None:
-        """The job for a key, or its stored result as a finished job. Only its watcher finds a job that was cut short."""
+        """The job for a key, or its stored result as a finished job. Only its watchers find one that was cut short."""
         with self._changed:
             active = [entry.job for entry in (*self._running, *self._waiting)]
             for job in reversed([*self._finished, *active]):
@@ -212,7 +212,6 @@ class JobQueue:
             error = f"The solver could not be run ({type(failure).__name__}). The log has the details."
         with self._changed:
             self._running.remove(entry)
-            job.solved = True
             job.finish(result, error)
             self._remember(job)
             self._rearrange()
