@@ -1,0 +1,90 @@
+"""What surrounds every page: its set-up, the link that it was opened with, and its heading."""
+
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import StreamlitPage
+from streamlit.runtime.pages_manager import PagesManager
+
+from odmts.dashboard.deployment import is_view_only, street_map_by_default
+from odmts.dashboard.guard import guard, show_error
+from odmts.dashboard.visitor import meet_browser
+from odmts.dashboard.workspace import collect_finished_job, open_saved_run, workspace
+from odmts.errors import OdmtsError
+from odmts.scenario import Scenario
+from odmts.views.text import markdown_text
+
+ASSETS = Path(__file__).parent / "assets"
+
+
+def set_up_page() -> None:
+    st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=250)
+    st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
+    st.html(ASSETS / "style.css")
+
+
+def show_page(page: StreamlitPage) -> None:
+    st.set_page_config(page_title=f"{page.title} \N{MIDDLE DOT} odmts")
+    meet_browser()
+    st.sidebar.toggle(
+        "Street map",
+        street_map_by_default(),
+        key="street_map",
+        help="Draws streets under the maps. Your browser fetches them from CARTO, so it needs the internet.",
+    )
+    with guard():
+        if _open_link():
+            # A comparison's link brings its own runs, and must not start the example's solve.
+            if "runs" not in st.query_params:
+                collect_finished_job()
+            page.run()
+
+
+def page_header(title: str, scenario: Scenario | None = None, *, about_scenario: bool = True) -> None:
+    """Call this first on every page. Under the title go the scenario's name, period and synthetic label.
+
+    The scenario is that of the shown result, or else the current one, unless another is given.
+    """
+    ensure_frame()
+    with st.container(gap=None, key="page_header"):
+        st.title(title, anchor=False)
+        if about_scenario:
+            current = workspace()
+            st.markdown(scenario_line(scenario or (current.shown.scenario if current.shown else current.scenario)))
+
+
+def ensure_frame() -> None:
+    """Until `st.navigation` has run once, Streamlit serves a deep link straight from `pages/`, without `app.py`."""
+    if PagesManager.uses_pages_directory:
+        PagesManager.uses_pages_directory = False
+        st.rerun()
+
+
+def scenario_line(scenario: Scenario) -> str:
+    """Markdown with the scenario's name and period, and its labels."""
+    text = markdown_text(f"{scenario.name} \N{MIDDLE DOT} {str(scenario.period).replace('-', ' to ')}")
+    return f"{text} &nbsp;{synthetic_badge(scenario)}{' :gray-badge[View only]' if is_view_only() else ''}"
+
+
+def synthetic_badge(scenario: Scenario) -> str:
+    """Markdown for the label that must go wherever made-up data is shown. Empty for real data."""
+    return ":orange-badge[Synthetic data]" if scenario.synthetic else ""
+
+
+def _open_link() -> bool:
+    """Follow `?run=`, once. Say whether the page can be shown: a broken link must not show another design."""
+    run_id = st.query_params.get("run")
+    if run_id is None:
+        return True
+    if st.session_state.get("followed_link") != run_id:
+        try:
+            open_saved_run(run_id)
+        except OdmtsError as error:
+            st.title("This link cannot be opened", anchor=False)
+            show_error(str(error))
+            st.button("Go to the dashboard", on_click=st.query_params.clear)
+            return False
+        st.session_state["followed_link"] = run_id
+    if workspace().run_id != run_id or workspace().pending:
+        del st.query_params["run"]
+    return True

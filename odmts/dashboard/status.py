@@ -1,0 +1,79 @@
+"""Where the visitor's solve stands: its progress, what went wrong, or the result."""
+
+import streamlit as st
+
+from odmts.dashboard.deployment import is_view_only
+from odmts.dashboard.guard import show_error
+from odmts.dashboard.workspace import Shown, cancel_solve, start_solve, workspace
+from odmts.runs.job import Job
+from odmts.views.text import count, markdown_text, percent
+
+POLL_S = 0.5
+
+
+def require_result() -> Shown:
+    """The shown scenario and its result. Without one, show progress or an empty state and end the page."""
+    current = workspace()
+    show_solve_status()
+    if current.shown is None:
+        if current.pending:
+            st.caption("This page fills in as soon as the design is ready.")
+        else:
+            st.info("This scenario has no design yet.", icon=":material/info:")
+            if not is_view_only():
+                st.button("Run the design", type="primary", icon=":material/play_arrow:", on_click=start_solve)
+        st.stop()
+    return current.shown
+
+
+def show_solve_status() -> None:
+    """The running job, or why there is no new result, or that the shown one is out of date."""
+    current = workspace()
+    with st.container(key="solve_status"):
+        if current.problem:
+            show_error(current.problem)
+        if current.notice:
+            st.info(markdown_text(current.notice), icon=":material/info:")
+        if current.pending:
+            _job_panel()
+        elif current.is_out_of_date:
+            st.warning(
+                "**Out of date.** The settings have changed since this design was run.", icon=":material/history:"
+            )
+
+
+@st.fragment(run_every=POLL_S)
+def _job_panel() -> None:
+    current = workspace()
+    if current.pending is None or current.pending.job.finished:
+        st.rerun()
+    job = current.pending.job
+    share = min(job.progress.elapsed_s / current.pending.settings.time_limit, 1.0) if job.progress else 0.0
+    with st.container(border=True, key="job", horizontal=True, vertical_alignment="center"):
+        with st.container(gap="xsmall"):
+            st.progress(share, f"**{markdown_text(job_stage(job))}**")
+            detail = job_detail(job, current.pending.settings.time_limit)
+            st.caption(markdown_text(f"{detail} The last design is shown meanwhile." if current.shown else detail))
+        if not is_view_only():
+            st.button(
+                "Cancel", icon=":material/stop:", on_click=cancel_solve, disabled=job.stopping, key="cancel_solve"
+            )
+
+
+def job_stage(job: Job) -> str:
+    if job.stopping:
+        return "Stopping, and keeping the best design so far"
+    if job.state == "queued":
+        return f"Waiting for the solver: you are number {job.place or 1} in the queue"
+    return job.progress.stage if job.progress else "Starting the solver"
+
+
+def job_detail(job: Job, time_limit_s: float) -> str:
+    progress = job.progress
+    if progress is None or progress.objective is None or progress.gap is None:
+        return f"No design yet. The search takes at most {count(time_limit_s, 'second')}."
+    proof = f"proven gap {percent(progress.gap, 1)}" if progress.lower_bound > 0 else "no gap proven yet"
+    return (
+        f"Best cost so far {progress.objective:,.0f} (dollars and riders' time), {proof}, "
+        f"after {progress.elapsed_s:.0f} of at most {count(time_limit_s, 'second')}."
+    )

@@ -1,0 +1,36 @@
+"""Users' text, made safe for spreadsheets and file names."""
+
+import re
+import unicodedata
+
+import pandas as pd
+
+_FORMULA_START = re.compile(r"[\t\r]|\s*[=+\-@]")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
+_LONGEST_FILE_STEM = 60
+
+
+def spreadsheet_text(text: str) -> str:
+    """The text, behind an apostrophe where a spreadsheet would run it as a formula."""
+    return f"'{text}" if _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """The table as CSV without its index. No cell or heading can run as a formula."""
+
+    def guarded(cell: object) -> object:
+        return spreadsheet_text(cell) if isinstance(cell, str) else cell
+
+    safe = table.copy()
+    for position, kind in enumerate(table.dtypes):
+        if not pd.api.types.is_numeric_dtype(kind):
+            safe.isetitem(position, table.iloc[:, position].astype(object).map(guarded).to_numpy())
+    return safe.rename(columns=guarded).to_csv(index=False, lineterminator="\r\n")
+
+
+def file_name(name: str, suffix: str) -> str:
+    """A name that every system takes, and that cannot be a path: `file_name("Plan A/B", ".csv")` is `plan-a-b.csv`."""
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).lower())
+    stem = "-".join(words)[:_LONGEST_FILE_STEM].rstrip("-") or "odmts"
+    return f"{stem}-file{suffix}" if _WINDOWS_DEVICES.fullmatch(stem) else stem + suffix

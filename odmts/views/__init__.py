@@ -1,0 +1,1 @@
+"""Tables in, Altair charts and pydeck maps out. Nothing here imports Streamlit."""

@@ -1,0 +1,148 @@
+"""Where things go on a map, for pydeck and Altair alike: the fitted view, lines side by side, labels apart."""
+
+import math
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from odmts.arrays import Floats
+from odmts.scenario import Scenario
+from odmts.travel import EARTH_RADIUS_KM
+from odmts.views.text import count
+
+WORLD_PX = 512
+CLOSEST_ZOOM = 15.0
+THINNEST_LINE_PX = 2.0
+LINE_GAP_PX = 1.5
+
+
+@dataclass(frozen=True)
+class View:
+    """A Web Mercator window. Pixels count right and up from its centre."""
+
+    lon: float
+    lat: float
+    zoom: float
+    width_px: int
+    height_px: int
+
+    @classmethod
+    def fitting(cls, lon: ArrayLike, lat: ArrayLike, width_px: int, height_px: int, margin_px: int = 28) -> Self:
+        """The closest view that holds these points."""
+        world = _to_world(lon, lat)
+        low, high = world.min(axis=0), world.max(axis=0)
+        room = np.maximum(np.array([width_px, height_px]) - 2 * margin_px, 1)
+        zoom = min(math.log2((room / np.maximum(high - low, 1e-9)).min()), CLOSEST_ZOOM)
+        centre_lon, centre_lat = _from_world((low + high) / 2)
+        return cls(float(centre_lon), float(centre_lat), zoom, width_px, height_px)
+
+    @classmethod
+    def of_stops(cls, stops: pd.DataFrame, width_px: int, height_px: int, margin_px: int = 28) -> Self:
+        """The view of every hub and the stops around them. A few far-off stops do not shrink the city to a dot."""
+        places = stops[["stop_lon", "stop_lat"]]
+        low, high = places.quantile(0.02, interpolation="lower"), places.quantile(0.98, interpolation="higher")
+        reach = (high - low).max() / 2
+        near = (places.ge(low - reach) & places.le(high + reach)).all(axis=1)
+        shown = stops[near | stops["is_hub"].astype(bool)] if "is_hub" in stops else stops[near]
+        return cls.fitting(shown["stop_lon"], shown["stop_lat"], width_px, height_px, margin_px)
+
+    @property
+    def metres_per_px(self) -> float:
+        return float(2000 * math.pi * EARTH_RADIUS_KM * math.cos(math.radians(self.lat)) / (WORLD_PX * 2**self.zoom))
+
+    def to_pixels(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
+        return np.asarray((_to_world(lon, lat) - _to_world(self.lon, self.lat)) * 2**self.zoom)
+
+    def to_degrees(self, pixels: Floats) -> Floats:
+        """(lon, lat) of each pixel, rounded to about a metre."""
+        return _from_world(pixels / 2**self.zoom + _to_world(self.lon, self.lat)).round(5)
+
+
+def _to_world(lon: ArrayLike, lat: ArrayLike) -> Floats:
+    north = np.arcsinh(np.tan(np.radians(np.clip(np.asarray(lat, dtype=float), -85, 85))))
+    return np.stack([np.radians(np.asarray(lon, dtype=float)), north], axis=-1) * WORLD_PX / math.tau
+
+
+def _from_world(world: Floats) -> Floats:
+    radians = world * math.tau / WORLD_PX
+    return np.degrees(np.stack([radians[..., 0], np.arctan(np.sinh(radians[..., 1]))], axis=-1))
+
+
+def stop_places(scenario: Scenario) -> Floats:
+    """(lon, lat) of every stop, in the order of `scenario.stop_rows`."""
+    return scenario.stops[["stop_lon", "stop_lat"]].to_numpy(dtype=float).round(5)
+
+
+@dataclass(frozen=True)
+class DrawnLine:
+    """One direction of a line, in a view's pixels. `heading_deg` counts anticlockwise from east."""
+
+    path: Floats
+    width_px: float
+    arrow: Floats
+    heading_deg: float
+    colour: str
+    title: str
+    detail: str
+
+
+def drawn_lines(
+    scenario: Scenario, lines: pd.DataFrame, view: View, *, widest_px: float, most_riders: float | None = None
+) -> list[DrawnLine]:
+    """Each line shifted to its own right, so that the two directions of a pair lie side by side.
+
+    `lines` has `origin` and `destination`, as `Result.lines` does. It may have `riders` (for the width), `existing`,
+    `colour` (a key of `theme.COLOURS`, or `#RRGGBB`) and `note` (for the tooltip, in place of the riders).
+    """
+    places, labels = stop_places(scenario), scenario.stop_labels
+    most_riders = most_riders or (max(lines["riders"], default=0) if "riders" in lines else 0)
+    drawn = []
+    for line in lines.to_dict("records"):
+        ends = line["origin"], line["destination"]
+        first, last = places[scenario.stop_rows(ends)]
+        path = view.to_pixels(*np.array([first, *scenario.line_shapes.get(ends, []), last]).T)
+        share = min(line["riders"] / most_riders, 1) if most_riders else 0.25
+        width_px = THINNEST_LINE_PX + (widest_px - THINNEST_LINE_PX) * share
+        path = _shifted_right(path, (width_px + LINE_GAP_PX) / 2)
+        colour = line.get("colour") or ("existing" if line.get("existing") else "bus")
+        detail = line.get("note") or (count(line["riders"], "rider") if "riders" in line else "")
+        title = f"{labels[ends[0]]} \N{RIGHTWARDS ARROW} {labels[ends[1]]}"
+        drawn.append(DrawnLine(path, width_px, *_point_along(path, 0.6), colour, title, detail))
+    return drawn
+
+
+def _shifted_right(path: Floats, offset_px: float) -> Floats:
+    path = path[np.r_[True, np.linalg.norm(np.diff(path, axis=0), axis=1) > 1e-6]]
+    if len(path) < 2:
+        return np.repeat(path, 2, axis=0)
+    steps = np.diff(path, axis=0)
+    rights = np.stack([steps[:, 1], -steps[:, 0]], axis=1) / np.linalg.norm(steps, axis=1, keepdims=True)
+    corners = (np.vstack([rights[:1], rights]) + np.vstack([rights, rights[-1:]])) / 2
+    # Dividing by the squared length keeps the offset even around a bend; the floor blunts hairpins.
+    return np.asarray(path + offset_px * corners / np.maximum((corners**2).sum(axis=1, keepdims=True), 0.5))
+
+
+def _point_along(path: Floats, share: float) -> tuple[Floats, float]:
+    reached = np.r_[0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum()]
+    marks = share * reached[-1] + np.array([-4, 0, 4])
+    before, point, after = np.stack([np.interp(marks, reached, path[:, axis]) for axis in (0, 1)], axis=1)
+    east, north = after - before
+    return point, math.degrees(math.atan2(north, east))
+
+
+def label_offsets(points: Floats, labels: list[str], view: View, font_px: float) -> Floats:
+    """For each point, the way to its label's centre: the side with least overlap with points, labels and the edge."""
+    sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
+    centres, half_sizes = list(points), [np.full(2, 0.6 * font_px)] * len(points)
+    half_view = np.array([view.width_px, view.height_px]) / 2
+    for point, label in zip(points, labels, strict=True):
+        half = np.array([0.26 * len(label) + 0.4, 0.72]) * font_px
+        places = point + sides * (half + 0.75 * font_px)
+        overlap = np.maximum(half + np.array(half_sizes) - np.abs(places[:, None] - np.array(centres)), 0)
+        outside = np.maximum(np.abs(places) + half - half_view, 0).sum(axis=1)
+        centres.append(places[np.argmin(overlap.prod(axis=2).sum(axis=1) + 2 * font_px * outside)])
+        half_sizes.append(half)
+    return np.array(centres[len(points) :]).reshape(-1, 2) - points

@@ -1,0 +1,55 @@
+"""Numbers with their units, and users' text kept as text.
+
+Every function but `markdown_text` returns plain text. Pass the finished sentence through `markdown_text` before it
+goes where Streamlit reads Markdown (text, captions, labels, alerts, metric values): that covers `$` too.
+"""
+
+import re
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Links, emoji, icons and arrows are found after escapes are undone, so only an invisible joiner stops them.
+_AUTOMATIC = re.compile(
+    r":(?=//|(?:[\w+/-]*[a-z][\w+/-]*|[+-]1|100|1234):)|\bwww(?=\.)|(?<=\S)@|[-<>~](?=[->=])", re.IGNORECASE
+)
+MINUS = "\N{MINUS SIGN}"
+
+
+def markdown_text(text: str) -> str:
+    """Markdown that shows exactly this text, on one line."""
+    inert = _AUTOMATIC.sub("\\g<0>\N{WORD JOINER}", " ".join(text.split()))
+    return _PUNCTUATION.sub(r"\\\g<0>", inert)
+
+
+def map_text(text: str) -> str:
+    """Text for a row of a pydeck layer, where a leading `@@` would start an expression."""
+    return f"\N{WORD JOINER}{text}" if text.startswith("@@") else text
+
+
+def money(dollars: float) -> str:
+    """`$12,345`, with cents under $100."""
+    digits = 2 if 0 < abs(dollars) < 100 else 0
+    return f"{MINUS if round(dollars, digits) < 0 else ''}${abs(dollars):,.{digits}f}"
+
+
+def minutes(value: float) -> str:
+    return f"{value:,.1f} min"
+
+
+def kilometres(value: float) -> str:
+    return f"{value:,.{1 if abs(value) < 100 else 0}f} km"
+
+
+def percent(share: float, digits: int = 0) -> str:
+    return f"{share:.{digits}%}"
+
+
+def count(number: float, noun: str, plural: str = "") -> str:
+    """`1 rider`, `6,606 riders`."""
+    return f"{number:,.0f} {noun if round(number) == 1 else plural or noun + 's'}"
+
+
+def signed(difference: float, size: str) -> str:
+    """A difference from the text of its size: `signed(d, money(abs(d)))` is `+$120`, or `same` where it rounds to 0."""
+    if not re.search("[1-9]", size):
+        return "same"
+    return f"{'+' if difference > 0 else MINUS}{size}"

@@ -1,0 +1,127 @@
+"""A dashboard server on loopback, and a visitor who drives it."""
+
+import contextlib
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+
+from playwright.sync_api import expect
+
+from odmts.bundled import bundled_root
+
+LAPTOP = {"width": 1366, "height": 900}
+PHONE = {"width": 390, "height": 844}
+# Long enough for a first solve that has to compile, on a busy machine.
+PATIENCE_MS = 180_000
+expect.set_options(timeout=60_000)
+
+
+class Server:
+    """`streamlit run app.py`, with its home and log in `folder`. `settings` are environment variables."""
+
+    def __init__(self, folder, command=None, cwd=None, **settings):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url, self.home, self.log = f"http://127.0.0.1:{self.port}", folder / "home", folder / "server.log"
+        command = command or ["streamlit", "run", "app.py", "--server.address=127.0.0.1", "--server.port={port}"]
+        defaults = {"ODMTS_HOME": str(self.home), "ODMTS_OPEN_WITH": "small-town", "STREAMLIT_SERVER_HEADLESS": "true"}
+        with self.log.open("wb") as log:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", *(word.format(port=self.port) for word in command)],
+                cwd=cwd or bundled_root(),
+                env=os.environ | {"ODMTS_VIEW_ONLY": "", "ODMTS_STREET_MAP": ""} | defaults | settings,
+                stdout=log,
+                stderr=subprocess.STDOUT,
+            )
+
+    def __enter__(self):
+        deadline = time.monotonic() + PATIENCE_MS / 1000
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", self.port), timeout=1):
+                return self
+            time.sleep(0.1)
+        self.__exit__()
+        raise RuntimeError(f"The dashboard did not start:\n{self.log.read_text()}")
+
+    def __exit__(self, *_):
+        self.process.terminate()
+        try:
+            self.process.wait(30)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
+
+
+class Visitor:
+    """One browser context. `page` is its Playwright page. Nothing that it asks for leaves the machine."""
+
+    def __init__(self, chromium, url, **context_options):
+        self.url = url
+        self.context = chromium.new_context(**{"viewport": LAPTOP} | context_options)
+        self.context.set_default_timeout(60_000)
+        self.outside_requests = []
+        self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._refuse)
+        self.page = self.context.new_page()
+
+    def _refuse(self, route):
+        self.outside_requests.append(route.request.url)
+        route.abort()
+
+    def open(self, path=""):
+        """Load an address: `"map"`, `"?run=..."` or a whole link."""
+        self.page.goto(path if "://" in path else f"{self.url}/{path}")
+        expect(self.page.locator("h1").first).to_be_visible(timeout=PATIENCE_MS)
+        self.settle()
+
+    def open_with_result(self, title="Design"):
+        """Open the dashboard, wait for the example's design, and go to the page with this title."""
+        self.open()
+        self.wait_for_result()
+        if title != "Design":
+            self.go_to(title)
+
+    def go_to(self, title):
+        """Switch page through the navigation, in the same session."""
+        self.page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).click()
+        expect(self.page).to_have_title(re.compile(f"^{re.escape(title)}"))
+        self.settle()
+
+    def settle(self):
+        """Wait until the script has run and nothing on the page is left over from before."""
+        self.page.wait_for_function(
+            """() => document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
+                && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')""",
+            timeout=PATIENCE_MS,
+        )
+
+    def wait_for_result(self):
+        """Wait until figures are shown and the visitor's solve is over."""
+        expect(self.page.get_by_test_id("stMetric").first).to_be_visible(timeout=PATIENCE_MS)
+        expect(self.page.locator(".st-key-job")).to_have_count(0, timeout=PATIENCE_MS)
+        self.settle()
+
+    def click(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+
+    def fill(self, label, value):
+        """Type into a text or number input, and commit it."""
+        box = self.page.get_by_label(label, exact=True).and_(self.page.locator("input, textarea"))
+        box.fill(str(value))
+        box.blur()
+
+    def choose(self, label, option):
+        """Pick an option of a select box."""
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option).first.click()
+
+    def sees(self, text):
+        """Wait for some text, or a pattern, to be visible."""
+        expect(self.page.get_by_text(text).filter(visible=True).first).to_be_visible()
+
+    def assert_no_exception(self):
+        if not self.page.is_closed():
+            assert self.page.get_by_test_id("stException").all_inner_texts() == []
