@@ -1,29 +1,38 @@
 """The fewest shuttles that drive a set of tasks."""
 
 import numpy as np
-from scipy.sparse import csr_matrix, vstack
-from scipy.sparse.csgraph import maximum_flow
 
+from odmts.fleet.matching import complete_matching
+from odmts.fleet.minimum_flow import minimum_flow, recover_schedules
+from odmts.fleet.sparse_graph import build_sparse_graph
+from odmts.fleet.successors import find_successors
 from odmts.fleet.tasks import NO_TASK, SLACK_MIN, Tasks, chain_schedules
 from odmts.travel import Travel
 
+# The sparse graph still grows faster than its tasks. Past these sizes, matching finds the same minimum sooner.
+MAX_GRAPH_TASKS = 20_000
+MAX_GRAPH_ARCS = 5_000_000
+
 
 def size_fleet(tasks: Tasks, travel: Travel) -> list[list[int]]:
-    """The schedules of a smallest fleet: for each shuttle, its tasks in order."""
-    count = len(tasks)
-    if not count:
+    """The schedules of a smallest fleet: for each shuttle, its tasks in order. The earliest shuttle comes first."""
+    if not len(tasks):
         return []
-    stops, column = np.unique(tasks.first_stop, return_inverse=True)
-    blocks = []
-    for low in range(0, count, 500):
-        part = slice(low, low + 500)
-        drive_min = travel.between(tasks.last_stop[part, None], stops)[0][:, column]
-        blocks.append(csr_matrix(tasks.end_min[part, None] + drive_min <= tasks.start_min + SLACK_MIN, dtype=np.int32))
-    pairs = vstack(blocks, format="csr")
-    heads = np.concatenate([pairs.indices + count, np.full(count, 2 * count + 1), np.arange(count)])
-    ends = np.concatenate([pairs.indptr, pairs.nnz + 1 + np.arange(count), [len(heads)] * 2])
-    graph = csr_matrix((np.ones(len(heads), np.int32), heads, ends), shape=(2 * count + 2, 2 * count + 2))
-    before, after = (maximum_flow(graph, 2 * count, 2 * count + 1).flow[:count] > 0).nonzero()
-    next_task = np.full(count, NO_TASK)
-    next_task[before] = after - count
-    return chain_schedules(next_task)
+    by_start = np.argsort(tasks.start_min, kind="stable")
+    tasks = tasks.take(by_start)
+    successors = find_successors(tasks, travel)
+    latest_end_first = np.argsort(-tasks.end_min, kind="stable")
+    graph = build_sparse_graph(successors, max_arcs=MAX_GRAPH_ARCS) if len(tasks) <= MAX_GRAPH_TASKS else None
+    if graph is None:
+        next_task = complete_matching(successors, np.full(len(tasks), NO_TASK), latest_end_first)
+    else:
+        next_task = recover_schedules(graph, *minimum_flow(graph, latest_end_first))
+        # Skipping a task on a path is safe by the triangle inequality, which a matrix may miss by a hair.
+        before = np.flatnonzero(next_task != NO_TASK)
+        after = next_task[before]
+        drive_min = travel.between(tasks.last_stop[before], tasks.first_stop[after])[0]
+        too_late = before[tasks.end_min[before] + drive_min > tasks.start_min[after] + SLACK_MIN]
+        if len(too_late):
+            next_task[too_late] = NO_TASK
+            next_task = complete_matching(successors, next_task, latest_end_first)
+    return [by_start[schedule].tolist() for schedule in chain_schedules(next_task)]
