@@ -11,15 +11,16 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from odmts import limits
 from odmts.arrays import Floats, Ints
 from odmts.errors import InputError
 from odmts.line_rules import Line, LineRules
 from odmts.parameters import Parameters, TravelSettings
 from odmts.period import Period
+from odmts.scenario_tables import STOP_COLUMNS, TRIP_COLUMNS, checked_stops, checked_trips
 from odmts.travel import GreatCircleTravel, Travel, TravelMatrix
 
-STOP_COLUMNS = ["stop_id", "stop_name", "stop_lat", "stop_lon", "is_hub"]
-TRIP_COLUMNS = ["trip_id", "origin", "destination", "departure_min", "passengers", "group"]
+__all__ = ["STOP_COLUMNS", "TRIP_COLUMNS", "Scenario"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,17 @@ class Scenario:
     source: str = ""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "stops", _with_columns(self.stops, "stops", STOP_COLUMNS, optional="stop_name"))
-        object.__setattr__(self, "trips", _with_columns(self.trips, "trips", TRIP_COLUMNS, optional="group"))
+        object.__setattr__(self, "stops", checked_stops(self.stops))
+        object.__setattr__(self, "trips", checked_trips(self.trips, self.stops["stop_id"]))
+        if self.matrix is not None:
+            _check_matrix(self.matrix, len(self.stops))
+        self._check_settings()
+
+    def _check_settings(self) -> None:
+        kinds = {"period": Period, "parameters": Parameters, "travel_settings": TravelSettings, "line_rules": LineRules}
+        for name, kind in (kinds | {"name": str, "source": str, "synthetic": bool}).items():
+            if not isinstance(getattr(self, name), kind):
+                raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}.")
         if not self.hubs:
             raise InputError("The scenario has no hubs. Mark at least one stop as a hub.")
         for line in self.line_rules.lines:
@@ -59,7 +69,13 @@ class Scenario:
         """A copy with other fields or parameters: `scenario.replace(capacity=4, period=Period.parse(...))`."""
         fields = {each.name: changes.pop(each.name) for each in dataclasses.fields(self) if each.name in changes}
         fields["parameters"] = fields.get("parameters", self.parameters).replace(**changes)
-        return dataclasses.replace(self, **fields)
+        if fields.keys() & {"stops", "trips", "matrix"}:
+            return dataclasses.replace(self, **fields)
+        # The tables are checked already, and that is the slow part of building a scenario.
+        variant = object.__new__(type(self))
+        vars(variant).update({each.name: getattr(self, each.name) for each in dataclasses.fields(self)} | fields)
+        variant._check_settings()
+        return variant
 
     def with_hubs(self, hubs: Iterable[str]) -> Self:
         """A copy with exactly these stops as hubs. Rules about lines that lose a hub go with it."""
@@ -145,9 +161,10 @@ class Scenario:
         return digest.hexdigest()
 
 
-def _with_columns(table: pd.DataFrame, name: str, columns: list[str], *, optional: str) -> pd.DataFrame:
-    if optional not in table:
-        table = table.assign(**{optional: ""})
-    if missing := [column for column in columns if column not in table]:
-        raise InputError(f"The {name} table has no column {missing[0]}.")
-    return table[columns].fillna({optional: ""}).reset_index(drop=True)
+def _check_matrix(matrix: TravelMatrix, stop_count: int) -> None:
+    limits.MATRIX_STOPS.check(stop_count, "The scenario")
+    for values in (matrix.minutes, matrix.km):
+        if values.shape != (stop_count, stop_count):
+            raise InputError(f"The travel matrix must have a row and a column for each of the {stop_count:,} stops.")
+        if not 0 <= values.min(initial=0) <= values.max(initial=0) < np.inf:
+            raise InputError("The travel matrix must hold a number of 0 or more for every pair of stops.")

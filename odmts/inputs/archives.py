@@ -1,9 +1,7 @@
 """The files in a zip or a folder. A zip is read in memory and never unpacked to disk, so it cannot write anywhere."""
 
 import io
-import lzma
 import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -11,9 +9,9 @@ from typing import Self
 
 from odmts import limits
 from odmts.errors import InputError
+from odmts.inputs.file import DAMAGE, File
 
 ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
-DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, ValueError, OverflowError)
 
 
 @dataclass(frozen=True)
@@ -31,7 +29,7 @@ class Archive:
             return cls._from_zip(source, label or "The file")
         path = Path(source)
         if not path.is_dir():
-            return cls._from_zip(read_bytes(path), label or path.name)
+            return cls._from_zip(File.at(path).read(), label or path.name)
         found = {file.relative_to(path).as_posix(): file for pattern in ("*", "*/*") for file in path.glob(pattern)}
         members = {name: file for name, file in found.items() if _is_content(name) and file.is_file()}
         return cls(label or path.resolve().name, members)
@@ -42,7 +40,7 @@ class Archive:
         limits.ARCHIVE_FILES.check(content.count(b"PK\x01\x02"), label)
         try:
             entries = zipfile.ZipFile(io.BytesIO(content)).infolist()
-        except (*DAMAGE, NotImplementedError) as error:
+        except DAMAGE as error:
             raise InputError(f"{label} is not a zip file, or it is damaged. Zip or download it again.") from error
         limits.UNPACKED_MB.check(sum(entry.file_size for entry in entries) / limits.MEGABYTE, label)
         named = {entry.filename.replace("\\", "/"): entry for entry in entries}
@@ -62,30 +60,18 @@ class Archive:
         return found[0] if found else None
 
     def read(self, name: str) -> bytes:
+        return self.file(name).read()
+
+    def file(self, name: str) -> File:
         member = self.members[name]
         if isinstance(member, Path):
-            return read_bytes(member)
+            return File.at(member)
         if member.flag_bits & 1:
             raise InputError(f"{name} in {self.label} has a password. Zip it again without one.")
         # zipfile bounds what it inflates at once only for these two methods.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError(f"{self.label} uses an unusual compression method. Unzip it, or zip it the ordinary way.")
-        try:
-            with zipfile.ZipFile(io.BytesIO(self._zipped)).open(member) as file:
-                return file.read(member.file_size + 1)
-        except (*DAMAGE, NotImplementedError) as error:
-            raise InputError(f"{name} in {self.label} is damaged. Zip or download it again.") from error
-
-
-def read_bytes(path: Path) -> bytes:
-    """A whole file, if it is within the size limit."""
-    try:
-        limits.UNPACKED_MB.check(path.stat().st_size / limits.MEGABYTE, path.name)
-        return path.read_bytes()
-    except FileNotFoundError as error:
-        raise InputError(f"There is no file or folder at {path}. Check the spelling.") from error
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}.") from error
+        return File(PurePosixPath(name).name, lambda: zipfile.ZipFile(io.BytesIO(self._zipped)).open(member))
 
 
 def write_zip(files: Mapping[str, bytes]) -> bytes:

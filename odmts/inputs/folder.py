@@ -1,67 +1,183 @@
-"""The scenario folder: read it, and write it in its clean form."""
+"""The scenario folder. It is read however its files were saved, but a broken row is refused, never left out."""
 
-import tomllib
+import tempfile
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
-import tomli_w
 
-from odmts.line_rules import LineRules
-from odmts.parameters import Parameters, TravelSettings
-from odmts.period import Period, format_clock, parse_clock
+from odmts import limits
+from odmts.errors import InputError
+from odmts.files import write_atomically
+from odmts.inputs import settings
+from odmts.inputs.archives import Archive
+from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ChoiceNeededError, ImportOptions
+from odmts.inputs.dates import day_text
+from odmts.inputs.decoding import decode_text
+from odmts.inputs.file import File
+from odmts.inputs.headings import STOP_HEADINGS, TRAVEL_HEADINGS, TRIP_HEADINGS, Headings
+from odmts.inputs.json_tables import parse_json
+from odmts.inputs.places import Places
+from odmts.inputs.reading import TableReader
+from odmts.inputs.repair import repair_matrix
+from odmts.inputs.service_day import only_day
+from odmts.inputs.table import Table, listed
+from odmts.inputs.times import parse_times
+from odmts.inputs.units import unit_in
+from odmts.inputs.values import find_ids, parse_flags, parse_numbers
+from odmts.inputs.writing import SCENARIO_FILES, SHAPES_FILE, STOPS_FILE, TRAVEL_FILE, TRIPS_FILE, scenario_files
+from odmts.line_rules import Line
+from odmts.period import DAY_MIN, Period
 from odmts.scenario import Scenario
+from odmts.scenario_tables import BrokenRowError, checked_stops
 from odmts.travel import TravelMatrix
+
+OTHER_SUFFIXES = (".csv.gz", ".tsv", ".xlsx", ".parquet")
+USE_IMPORT = "To make a scenario from an agency's own files, use odmts import or the Data page."
+UNKNOWN_STOP = f"{STOPS_FILE} has no such stop. Correct the id, or add the stop there."
+STRAY_STOP_KM = 1000
 
 
 def load_scenario(folder: str | Path) -> Scenario:
-    folder = Path(folder)
-    config = tomllib.loads((folder / "scenario.toml").read_text(encoding="utf-8"))
-    stops = pd.read_csv(folder / "stops.csv", dtype=str, keep_default_na=False)
-    stops = stops.astype({"stop_lat": float, "stop_lon": float}).assign(is_hub=stops["is_hub"] == "1")
-    trips = pd.read_csv(folder / "trips.csv", dtype=str, keep_default_na=False).astype({"passengers": int})
-    trips["departure_min"] = trips["departure"].map(parse_clock)
-    matrix = None
-    if (folder / "travel.csv").exists():
-        pairs = pd.read_csv(folder / "travel.csv", dtype={"origin": str, "destination": str}, keep_default_na=False)
-        cells = tuple(pd.Index(stops["stop_id"]).get_indexer(pd.Index(pairs[end])) for end in ("origin", "destination"))
-        minutes, km = np.zeros((2, len(stops), len(stops)))
-        minutes[cells], km[cells] = pairs["minutes"], pairs["km"]
-        matrix = TravelMatrix(minutes, km)
-    return Scenario(
-        name=config.get("name", folder.name),
-        stops=stops,
-        trips=trips,
-        period=Period.between(**Period().to_dict() | config.get("period", {})),
-        parameters=Parameters.from_dict(config.get("parameters", {})),
-        travel_settings=TravelSettings.from_dict(config.get("travel", {})),
-        matrix=matrix,
-        line_rules=LineRules.from_dict(config.get("line_rules", {})),
-        synthetic=config.get("synthetic", False),
-        source=config.get("source", ""),
-    )
+    """Read a scenario folder, or a zip of one."""
+    path = Path(folder)
+    if path.is_file() and path.name.lower() == settings.FILE_NAME:
+        path = path.parent
+    return read_scenario_files(Archive.open(path))
 
 
 def save_scenario(scenario: Scenario, folder: str | Path) -> None:
-    folder = Path(folder)
+    """Write the clean form. Other files in the folder stay, and a full disk leaves the old scenario whole."""
+    folder, files = Path(folder), scenario_files(scenario)
     folder.mkdir(parents=True, exist_ok=True)
-    config = {
-        "format": 1,
-        "name": scenario.name,
-        "synthetic": scenario.synthetic,
-        "source": scenario.source,
-        "period": scenario.period.to_dict(),
-        "travel": scenario.travel_settings.to_dict(),
-        "parameters": scenario.parameters.to_dict(),
-    }
-    if scenario.line_rules != LineRules():
-        config["line_rules"] = scenario.line_rules.to_dict()
-    (folder / "scenario.toml").write_text(tomli_w.dumps(config), encoding="utf-8")
-    scenario.stops.astype({"is_hub": int}).to_csv(folder / "stops.csv", index=False)
-    trips = scenario.trips.rename(columns={"departure_min": "departure"})
-    trips["departure"] = [format_clock(minute, seconds=True) for minute in trips["departure"]]
-    trips.to_csv(folder / "trips.csv", index=False)
-    if scenario.matrix is not None:
-        pairs = pd.MultiIndex.from_product([scenario.stops["stop_id"]] * 2, names=["origin", "destination"])
-        values = {"minutes": scenario.matrix.minutes.ravel(), "km": scenario.matrix.km.ravel()}
-        pd.DataFrame(values, index=pairs).to_csv(folder / "travel.csv")
+    with tempfile.TemporaryDirectory(prefix=".", dir=folder) as drafts:
+        for name, content in files.items():
+            write_atomically(Path(drafts, name), content)
+        for name in SCENARIO_FILES:
+            if name in files:
+                Path(drafts, name).replace(folder / name)
+            else:
+                (folder / name).unlink(missing_ok=True)
+
+
+def read_scenario_files(archive: Archive) -> Scenario:
+    anchor = archive.find(settings.FILE_NAME)
+    if anchor is None:
+        raise InputError(f"{archive.label} is not a scenario: it holds no {settings.FILE_NAME}. {USE_IMPORT}")
+    files = {name: _find(archive, name, anchor) for name in SCENARIO_FILES}
+    stops_file, trips_file = files[STOPS_FILE], files[TRIPS_FILE]
+    if stops_file is None or trips_file is None:
+        raise InputError(f"{archive.label} has no {TRIPS_FILE if stops_file else STOPS_FILE}. {USE_IMPORT}")
+    content = archive.file(anchor).read(limits.DOCUMENT_MB)
+    fields, matrix_record = settings.read_settings(content, archive.label.removesuffix(".zip"))
+    stops = _read_stops(stops_file, places_matter=files[TRAVEL_FILE] is None)
+    table, found = _read_table(
+        trips_file, TRIP_HEADINGS, limits.TRIPS, "origin", "destination", "departure", "passengers"
+    )
+    trips = _read_trips(table, found, stops["stop_id"], fields["period"])
+    if travel_file := files[TRAVEL_FILE]:
+        fields["matrix"] = _read_matrix(travel_file, stops["stop_id"], matrix_record)
+    if shapes_file := files[SHAPES_FILE]:
+        fields["line_shapes"] = _read_shapes(shapes_file)
+    try:
+        return Scenario(stops=stops, trips=trips, **fields)
+    except BrokenRowError as error:
+        raise table.error_at(error.position, found[error.column.removesuffix("_min")], error.remedy) from None
+
+
+def _find(archive: Archive, name: str, anchor: str) -> File | None:
+    for candidate in (name, *(name.replace(".csv", suffix) for suffix in OTHER_SUFFIXES)):
+        if member := archive.find(candidate, beside=anchor):
+            return archive.file(member)
+    return None
+
+
+def _read_table(file: File, headings: Headings, limit: limits.Limit, *needed: str) -> tuple[Table, dict[str, str]]:
+    table = TableReader(headings.score, limit).read(file)
+    found = headings.guess(table, {})
+    headings.require(table, found, *needed, remedy=f"Add or rename that column. {USE_IMPORT}")
+    table.refuse_overfull()
+    if not len(table) and headings is not TRAVEL_HEADINGS:
+        raise InputError(f"{table.name} has no rows below its headings. Add some, or use another file.")
+    return table, found
+
+
+def _read_stops(file: File, *, places_matter: bool) -> pd.DataFrame:
+    table, found = _read_table(file, STOP_HEADINGS, limits.STOPS, "stop_id", "stop_lat", "stop_lon", "is_hub")
+    places = Places.in_columns(table, found["stop_lat"], found["stop_lon"])
+    places.check_degrees(table.name)
+    texts = {role: table.text(found[role]) for role in ("stop_id", "stop_name") if role in found}
+    numbers = {"stop_lat": places.lat, "stop_lon": places.lon, "is_hub": parse_flags(table[found["is_hub"]])}
+    try:
+        stops = checked_stops(pd.DataFrame(texts | numbers))
+    except BrokenRowError as error:
+        raise table.error_at(error.position, found[error.column], error.remedy) from None
+    # A made-up town may lie around 0, 0.
+    if places_matter and not np.abs(places).max() < 1:
+        remedy = "That is far from the other stops. Correct its latitude and longitude, which may be zero or swapped."
+        table.refuse(places.far_off(STRAY_STOP_KM), found["stop_lat"], remedy)
+    if not stops["is_hub"].any():
+        raise InputError(f"{table.name} has no hubs. Set {found['is_hub']} to 1 for at least one stop.")
+    return stops
+
+
+def _stop_rows(table: Table, heading: str, stop_ids: "pd.Series[str]") -> Any:
+    rows = find_ids(table[heading], stop_ids.tolist())
+    table.refuse(rows < 0, heading, UNKNOWN_STOP)
+    return rows
+
+
+def _read_trips(table: Table, found: Mapping[str, str], stop_ids: "pd.Series[str]", period: Period) -> pd.DataFrame:
+    trips: dict[str, Any] = {"trip_id": table.rows}
+    trips |= {role: table.text(found[role]) for role in ("trip_id", "group") if role in found}
+    for end in ("origin", "destination"):
+        trips[end] = stop_ids.array.take(_stop_rows(table, found[end], stop_ids))
+    trips["passengers"] = parse_numbers(table, found["passengers"], "count")
+    try:
+        times = parse_times(table, found["departure"], ImportOptions(), found.get("date"))
+    except ChoiceNeededError as error:
+        raise InputError(f"{error.cause} Write each time like 08:05:00, or use odmts import.") from None
+    table.refuse(np.isnan(times.minute) | (times.band_min > 0), found["departure"], "Write a time like 08:05:00.")
+    day = only_day(times, period)
+    if day is None:
+        days = np.unique(times.day[np.isfinite(times.day)])
+        remedy = f"The file holds several days ({listed(map(day_text, days), 4)}). Choose one with odmts import --date."
+        table.refuse(times.day > days[0], found.get("date", found["departure"]), remedy)
+    trips["departure_min"] = times.minute + np.nan_to_num(times.day - (day or np.nan)) * DAY_MIN
+    return pd.DataFrame(trips)
+
+
+def _read_matrix(file: File, stop_ids: "pd.Series[str]", record: Mapping[str, Any]) -> TravelMatrix:
+    limits.MATRIX_STOPS.check(count := len(stop_ids), STOPS_FILE)
+    table, found = _read_table(file, TRAVEL_HEADINGS, limits.MATRIX_ROWS, *TRAVEL_HEADINGS.roles)
+    pairs = tuple(_stop_rows(table, found[end], stop_ids) for end in ("travel_from", "travel_to"))
+    minutes, km = np.full((2, count, count), np.inf)
+    for matrix, role, units in ((minutes, "travel_time", MINUTES_PER_UNIT), (km, "travel_distance", KM_PER_UNIT)):
+        heading = found[role]
+        if (unit := unit_in(heading, units)) is None:
+            raise InputError(f"{table.name}: {heading} does not state its unit. Name the column {listed(units)}.")
+        values = parse_numbers(table, heading, "measure") * units[unit]
+        table.refuse(~(values >= 0), heading, "Give a number of 0 or more, or remove the row.")
+        matrix[pairs] = values
+        table.refuse(matrix[pairs] != values, heading, "A later row gives this pair another value. Keep one of them.")
+        np.fill_diagonal(matrix, 0)
+    saved = TravelMatrix(minutes, km, record["repaired_pairs"] if type(record.get("repaired_pairs")) is int else 0)
+    repaired = saved if record.get("checksum") == settings.matrix_checksum(saved) else repair_matrix(minutes, km)
+    if np.isinf(repaired.minutes).any():
+        origin, destination = stop_ids.iloc[np.argwhere(np.isinf(repaired.minutes))[0]]
+        raise InputError(f"{table.name} has no row or path from stop {origin} to stop {destination}. Add that row.")
+    return repaired
+
+
+def _read_shapes(file: File) -> dict[Line, list[tuple[float, float]]]:
+    document = parse_json(file.name, decode_text(file.read(limits.DOCUMENT_MB), file.name))
+    shapes = {}
+    try:
+        for feature in document["features"]:
+            line = str(feature["properties"]["origin"]), str(feature["properties"]["destination"])
+            shapes[line] = [(float(lon), float(lat)) for lon, lat, *_ in feature["geometry"]["coordinates"]]
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{file.name} is damaged. Import again, or remove it to draw straight lines.") from error
+    return shapes

@@ -1,0 +1,75 @@
+"""What an import may be told, and the error that asks for it where a file is ambiguous."""
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from odmts.errors import InputError
+from odmts.inputs.table import listed
+from odmts.period import Period
+
+MINUTES_PER_UNIT = {"minutes": 1, "seconds": 1 / 60, "hours": 60}
+KM_PER_UNIT = {"km": 1, "miles": 1.609344, "metres": 0.001, "feet": 0.0003048}
+CLOCK_UNITS = ("hhmm", *MINUTES_PER_UNIT)
+DATE_ORDERS = ("day-first", "month-first")
+PROFILES = {
+    "even": "evenly",
+    "peak": "with one peak in the middle",
+    "commute": "with peaks near 08:00 and 17:00",
+}
+OPTION_CHOICES: dict[str, Sequence[str]] = {
+    "date_order": DATE_ORDERS,
+    "clock_unit": CLOCK_UNITS,
+    "profile": list(PROFILES),
+    "time_unit": list(MINUTES_PER_UNIT),
+    "distance_unit": list(KM_PER_UNIT),
+}
+
+
+class ChoiceNeededError(InputError):
+    """A file can be read in several ways. The page asks for `option`, and the command names its flag."""
+
+    def __init__(self, cause: str, option: str, choices: Sequence[str] = ()) -> None:
+        super().__init__(cause, option, choices)
+        self.cause, self.option, self.choices = cause, option, choices or OPTION_CHOICES.get(option, ())
+
+    def __str__(self) -> str:
+        return f"{self.cause} Say which with --{self.option.replace('_', '-')}: {listed(self.choices)}."
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """Each is a flag of `odmts import`. None leaves the matter to the files."""
+
+    name: str | None = None
+    period: Period | None = None
+    date: datetime.date | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    date_order: str | None = None
+    timezone: str | None = None
+    clock_unit: str | None = None
+    profile: str = "even"
+    seed: int = 0
+    max_snap_m: float = 800
+    stop_spacing_m: float | None = None
+    time_unit: str | None = None
+    distance_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        if isinstance(self.period, str):
+            object.__setattr__(self, "period", Period.parse(self.period))
+        if isinstance(self.date, str):
+            try:
+                object.__setattr__(self, "date", datetime.date.fromisoformat(self.date.strip()))
+            except ValueError as error:
+                raise InputError(f"{self.date!r} is not a day. Write it like 2026-03-18.") from error
+        for name, choices in OPTION_CHOICES.items():
+            if getattr(self, name) not in (None, *choices):
+                raise InputError(f"{name} must be one of {listed(choices)}, not {getattr(self, name)!r}.")
+        for name in ("max_snap_m", "stop_spacing_m"):
+            if (metres := getattr(self, name)) is not None and not 10 <= metres <= 50_000:
+                raise InputError(f"{name} must be from 10 to 50,000 metres, not {metres!r}.")
+        if not isinstance(self.seed, int) or self.seed < 0:
+            raise InputError(f"seed must be a whole number of 0 or more, not {self.seed!r}.")

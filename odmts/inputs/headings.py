@@ -1,0 +1,170 @@
+"""The parts that columns play, and the names that people give them."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from odmts.errors import InputError
+from odmts.inputs.table import Table, listed
+
+# Patterns match a heading with its accents, case, spaces and punctuation taken away.
+FROM = (
+    "(?:o|or|org|ori|orig|origin|origins|from|start|starting|begin|pickup|pick|pu|board|boarding|boarded|on|entry"
+    "|source|src|dep|depart|departure|home|h|tapon|tapin|checkin|checkout|von|einstieg|origen|origine|origem|herkomst)"
+)
+TO = (
+    "(?:d|de|des|dst|dest|destin|destination|destinations|to|end|ending|dropoff|drop|do|alight|alighting|alighted"
+    "|off|exit|target|arr|arrival|work|w|tapoff|tapout|return|nach|ziel|ausstieg|destino|arrivee|bestemming)"
+)
+PLACE = (
+    "(?:(?:bus)?stop|station|location|loc|zone|taz|tap|node|place|point|kiosk|area|geocode|(?:census)?tract"
+    "|haltestelle|arret|parada)"
+)
+KEY = "(?:id|no|nr|num|number|key|uid)"
+NAME = "(?:name|nom|nombre|label|title)"
+LAT = "(?:lat|latitude|y|ycoord(?:inate)?|breite|breitengrad|latitud)(?:deg|degrees|dd|wgs84)?"
+LON = "(?:lon|lng|long|longitude|x|xcoord(?:inate)?|lange|laenge|langengrad|longitud)(?:deg|degrees|dd|wgs84)?"
+STATED = "(?:trip|ride|journey|actual|scheduled|sched|requested|planned|desired|local|tpep|lpep|first)*"
+LEAVING = "(?:departure|depart|departed|dep|pickup|pu|start|started|boarding|board|origin|o|tapon|tapin|entry|checkout)"
+ASKING = "(?:request|requested|booking|tap|transaction|event)"
+MOMENT = "(?:time|datetime|dateandtime|timestamp|ts|dt|at|timeofday)"
+CLOCK_UNIT = "(?:in)?(?:local|utc|hhmm|hhmmss|min|mins|minutes?|s|sec|secs|seconds|h|hr|hours?)?(?:(?:after|since|past)midnight)?"
+RIDERS = "(?:passengers?|pax|riders?|persons?|people|travell?ers|customers|fahrgaste|personen|pasajeros|voyageurs)"
+AMOUNT = "(?:counts?|cnt|n|num|numberof|number|noof|no|total|sum|daily|avg|average)"
+TIME_UNIT = "(?:minutes?|mins?|seconds?|secs?|s|hours?|hrs?|h)"
+DISTANCE_UNIT = "(?:km|kms|kilomet(?:er|re)s?|miles?|mi|met(?:er|re)s?|m|feet|ft)"
+DRIVEN = "(?:travel|drive|driving|car|auto|road|network|total|trip)?"
+
+
+class Role(NamedTuple):
+    """An earlier pattern is a better sign than a later one."""
+
+    label: str
+    patterns: Sequence[str]
+
+
+def _at_end(end: str, *details: str) -> list[str]:
+    return [f"{STATED}{end}{PLACE}?{detail}|{PLACE}?{detail}{end}|{end}{detail}{PLACE}" for detail in details]
+
+
+def _end_roles(end: str, word: str) -> dict[str, Role]:
+    title = word.capitalize()
+    point = "(?:coord(?:inate)?s?|latlo?ng?|geom(?:etry)?|(?:centroid)?location|wkt|point)"
+    return {
+        f"{word}_lat": Role(f"{title} latitude", _at_end(end, f"(?:centroid|gps)?{LAT}")),
+        f"{word}_lon": Role(f"{title} longitude", _at_end(end, f"(?:centroid|gps)?{LON}")),
+        word: Role(f"{title} stop", [word, *_at_end(end, KEY, "code", "", NAME, point)]),
+    }
+
+
+@dataclass(frozen=True)
+class Headings:
+    """The roles in one kind of table."""
+
+    roles: Mapping[str, Role]
+
+    def score(self, row: Sequence[str]) -> int:
+        """How many roles this row names."""
+        keys = [key for key in map(squashed, row) if key and not key.isdigit()]
+        return sum(any(_rank(role, key) is not None for key in keys) for role in self.roles.values())
+
+    def guess(
+        self, table: Table, chosen: Mapping[str, str], fits: Callable[[str, str], bool] = lambda role, heading: True
+    ) -> dict[str, str]:
+        """The heading for each role found. `chosen` overrules the guess, and an empty choice leaves a role out."""
+        found = {role: _heading_called(table, name) for role, name in chosen.items() if role in self.roles and name}
+        candidates = [
+            (heading != name, rank, position, name, heading)
+            for name, role in self.roles.items()
+            for position, heading in enumerate(table.columns)
+            if name not in chosen and (rank := _rank(role, squashed(heading))) is not None
+        ]
+        for *_, name, heading in sorted(candidates):
+            if name not in found and heading not in found.values() and fits(name, heading):
+                if any(other.startswith(f"{heading} (column ") for other in table.columns):
+                    raise InputError(f"{table.name} has two different columns called {heading}. Rename or remove one.")
+                found[name] = heading
+        return {name: found[name] for name in self.roles if name in found}
+
+    def require(self, table: Table, found: Mapping[str, str], *roles: str, remedy: str = "") -> None:
+        for role in roles:
+            if role not in found:
+                raise InputError(
+                    f"{table.name} has no column for {role} ({self.roles[role].label.lower()}). Its columns are "
+                    f"{listed(table.columns)}. {remedy or f'If one of them is it, choose it (--column {role}=NAME).'}"
+                )
+
+
+@functools.lru_cache(maxsize=4096)
+def squashed(heading: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading[:100]).casefold())
+
+
+def _rank(role: Role, key: str) -> int | None:
+    return next((rank for rank, pattern in enumerate(role.patterns) if re.fullmatch(pattern, key)), None)
+
+
+def _heading_called(table: Table, name: str) -> str:
+    for heading in (name, *table.columns):
+        if heading in table.columns and squashed(heading) == squashed(name):
+            return heading
+    raise InputError(f"{table.name} has no column called {name!r}. Its columns are {listed(table.columns, 30)}.")
+
+
+TRIP_HEADINGS = Headings(
+    _end_roles(FROM, "origin")
+    | _end_roles(TO, "destination")
+    | {
+        "departure": Role(
+            "Departure time",
+            [
+                f"{STATED}{LEAVING}{STATED}{MOMENT}{CLOCK_UNIT}|{MOMENT}(?:of)?{LEAVING}|abfahrt(?:szeit)?",
+                f"{STATED}{LEAVING}{CLOCK_UNIT}|{ASKING}{MOMENT}{CLOCK_UNIT}",
+                f"(?:trip)?{MOMENT}{CLOCK_UNIT}|hour(?:ofday)?|hr|time(?:band|slot|period|bin)|uhrzeit|zeit|heure|hora",
+            ],
+        ),
+        "date": Role(
+            "Date", [f"{STATED}(?:service|travel|operating|{LEAVING}|{ASKING})?date|datum|fecha", "(?:service)?day"]
+        ),
+        "passengers": Role(
+            "Riders",
+            [
+                f"{AMOUNT}?{RIDERS}{AMOUNT}?|(?:party|group)size",
+                f"counts?|cnt|{AMOUNT}?(?:trips|rides|journeys|boardings|ridership|demand|flows?|volume){AMOUNT}?"
+                "|(?:trip|ride)count|anzahl",
+                "seats|total|n|qty|quantity|freq|frequency|s000",
+            ],
+        ),
+        "trip_id": Role("Trip id", [f"(?:trip|request|ride|booking|journey){KEY}", "id|riderid|trip|recordid"]),
+        "group": Role(
+            "Rider group",
+            [
+                "(?:rider|user|passenger|income)?group|segment",
+                "(?:rider|user|passenger)(?:type|category)|income(?:level)?",
+            ],
+        ),
+    }
+)
+STOP_HEADINGS = Headings(
+    {
+        "stop_id": Role("Stop id", [f"(?:{PLACE}|hub){KEY}", f"{KEY}|(?:{PLACE}|atco)?code", f"{PLACE}s?|hubs?|ref"]),
+        "stop_name": Role("Stop name", [f"(?:{PLACE}|hub|common)?{NAME}", f"{PLACE}?desc(?:ription)?|{PLACE}"]),
+        "stop_lat": Role("Latitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LAT}"]),
+        "stop_lon": Role("Longitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LON}"]),
+        "is_hub": Role("Hub or not", ["ishub|hubflag", "hub"]),
+    }
+)
+TRAVEL_HEADINGS = Headings(
+    {
+        "travel_from": Role("From stop", [*_at_end(FROM, KEY, ""), "i|inputid"]),
+        "travel_to": Role("To stop", [*_at_end(TO, KEY, ""), "j"]),
+        "travel_time": Role("Travel time", [f"{DRIVEN}(?:(?:time|duration|dur|tt)(?:in)?{TIME_UNIT}?|{TIME_UNIT})"]),
+        "travel_distance": Role(
+            "Distance", [f"{DRIVEN}(?:(?:distance|dist|length)(?:in)?{DISTANCE_UNIT}?|{DISTANCE_UNIT})"]
+        ),
+    }
+)
+ALL_ROLES = {**TRIP_HEADINGS.roles, **STOP_HEADINGS.roles, **TRAVEL_HEADINGS.roles}
