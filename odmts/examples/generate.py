@@ -6,7 +6,10 @@ from odmts.examples.ann_arbor import ANN_ARBOR
 from odmts.examples.city import City
 from odmts.examples.demand import make_trips
 from odmts.examples.small_town import SMALL_TOWN
+from odmts.examples.timetable import make_feed
+from odmts.files import write_atomically
 from odmts.inputs.folder import save_scenario
+from odmts.inputs.gtfs.feed import FEED_FILE
 from odmts.scenario import Scenario
 
 CITIES = {"ann-arbor": ANN_ARBOR, "small-town": SMALL_TOWN}
@@ -23,3 +26,4 @@ def write_example(city: City, folder: Path) -> None:
         source=city.source,
     )
     save_scenario(scenario, folder)
+    write_atomically(folder / FEED_FILE, make_feed(city))

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from odmts.errors import InputError
+from odmts.inputs.archives import Archive
 from odmts.inputs.gtfs.calendar import Calendar, read_calendar
 from odmts.inputs.gtfs.calls import read_calls
 from odmts.inputs.gtfs.runs import read_runs
@@ -16,6 +17,7 @@ from odmts.inputs.gtfs.tables import FeedFiles
 from odmts.inputs.gtfs.transfers import read_transfers
 from odmts.period import DAY_MIN
 
+FEED_FILE = "today.zip"
 SYNTHETIC_VERSION = "synthetic"
 
 
@@ -78,6 +80,13 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
         calendar=calendar,
         notes=notes,
     )
+
+
+def find_feed(scenario_folder: str | Path) -> Feed | None:
+    """The feed that a scenario folder or zip holds as `today.zip`, if it has one."""
+    archive = Archive.open(scenario_folder)
+    member = archive.find(FEED_FILE, beside=archive.find("scenario.toml"))
+    return read_feed(archive.read(member), FEED_FILE) if member else None
 
 
 def read_feed_stops(source: str | Path | bytes, label: str = "", *, stations: bool = False) -> pd.DataFrame:

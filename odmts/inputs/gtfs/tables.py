@@ -151,7 +151,7 @@ class FeedFiles:
         cells = _read_cells(text, name, required, optional) if text and not text.isspace() else pd.DataFrame()
         blank = pd.Categorical.from_codes(np.zeros(len(cells), dtype=np.int8), pd.Index([""]))
         table = Table(name, cells.assign(**{key: blank for key in (*required, *optional) if key not in cells}))
-        return table.where(np.any([table.filled(column) for column in table.cells], axis=0))
+        return table.where(np.any([table.filled(column) for column in table.cells.columns], axis=0))
 
     def required_table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
         table = self.table(name, required, optional)
@@ -179,7 +179,10 @@ def _read_cells(text: str, name: str, required: Sequence[str], optional: Sequenc
         parts = [chunk.astype("category") for chunk in chunks]
     except ValueError as error:
         raise InputError(f"{name} cannot be read as a table. Look for a quotation mark that is not closed.") from error
-    columns = {header.strip().lower(): union_categoricals([part[header] for part in parts]) for header in parts[0]}
+    columns = {
+        header.strip().lower(): union_categoricals([part[header] for part in parts])
+        for header in list(parts[0].columns)
+    }
     cells = pd.DataFrame(columns)
     if missing := [column for column in required if column not in cells]:
         raise InputError(f"{name} has no column {missing[0]}. Its first row must name {', '.join(required)}.")

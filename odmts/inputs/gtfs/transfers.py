@@ -36,4 +36,4 @@ def read_transfers(files: FeedFiles, stops: pd.DataFrame, notes: list[str]) -> p
         rules = rules.merge(covered.set_axis([end, f"{end}_stop"], axis=1), on=end)
         rules["breadth"] += rules[end] != rules[f"{end}_stop"]
     rules = rules.sort_values("breadth", kind="stable").drop_duplicates(["from_stop", "to_stop"])
-    return rules[["from_stop", "to_stop", "least_min"]].reset_index(drop=True)
+    return pd.DataFrame(rules, columns=["from_stop", "to_stop", "least_min"]).reset_index(drop=True)

@@ -1,0 +1,139 @@
+"""Today's network, a design and shuttles only, side by side and for the same riders."""
+
+from collections import Counter
+from dataclasses import asdict, dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from odmts.errors import InputError
+from odmts.evaluate.replay import replay_design
+from odmts.evaluate.today.baseline import Baseline, rider_mean
+from odmts.result import Result
+from odmts.scenario import Scenario
+
+COMPARISON_FORMAT = 1
+SAME_WITHIN_MIN = 1.0
+SYSTEM_LABELS = {"today": "Today", "design": "The design", "shuttles_only": "Shuttles only"}
+
+
+class System(NamedTuple):
+    """`cost` is for all riders. The rest is over those whom today's network serves, and None where it is unknown."""
+
+    cost: float
+    mean_travel_min: float | None
+    model_mean_travel_min: float | None = None
+    better_share: float | None = None
+    same_share: float | None = None
+    worse_share: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    """`systems` has the keys of `SYSTEM_LABELS`, without `design` if none was given.
+
+    `trips` has trip_id, group and riders, and each system's minutes as today_min, design_min and shuttles_only_min.
+    A trip that the design splits into parties has a row for each. today_min is NaN where it is not served, or typed.
+    """
+
+    scenario_name: str
+    synthetic: bool
+    baseline: Baseline
+    systems: dict[str, System]
+    trips: pd.DataFrame
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row for each system."""
+        return pd.DataFrame(self.systems.values(), index=pd.Index(self.systems, name="system"), dtype=float)
+
+    def to_dict(self) -> dict[str, Any]:
+        today = self.baseline
+        outcomes = {} if today.trips is None else today.trips.groupby("outcome")["riders"].sum().to_dict()
+        return {
+            "format": COMPARISON_FORMAT,
+            "scenario_name": self.scenario_name,
+            "synthetic": self.synthetic,
+            "period": today.period.to_dict(),
+            "date": today.date and today.date.isoformat(),
+            "settings": today.settings and asdict(today.settings),
+            **{name: getattr(today, name) for name in _BASELINE_FIELDS},
+            "riders_by_outcome": outcomes,
+            **{name: system._asdict() for name, system in self.systems.items()},
+        }
+
+
+_BASELINE_FIELDS = ("feed_name", "vehicle_hours", "riders", "served_riders", "unserved_riders", "notes")
+
+
+def compare_with_today(scenario: Scenario, baseline: Baseline, result: Result | None = None) -> Comparison:
+    """Set a result, on its replayed times, and a direct shuttle for everyone against today's network."""
+    if result is not None:
+        scenario = _as_designed(scenario, result)
+    if baseline.period != scenario.period:
+        raise InputError(f"Today's figures are for {baseline.period}, but the scenario is for {scenario.period}.")
+    direct_cost, trips = _shuttles_only(scenario)
+    costs = {"shuttles_only": direct_cost}
+    if result is not None:
+        trips = _design_minutes(scenario, result).merge(trips.drop(columns="riders"), on="trip_id")
+        costs = {"design": result.metrics["operating_cost"]} | costs
+    routed = baseline.trips is not None
+    today_min = {} if baseline.trips is None else baseline.trips.set_index("trip_id")["travel_min"].to_dict()
+    trips = trips.assign(today_min=trips["trip_id"].map(today_min).astype(float))
+    compared = trips.dropna(subset="today_min") if routed else trips
+
+    systems = {"today": System(baseline.cost, baseline.mean_travel_min)}
+    for name, cost in costs.items():
+        saved_min = compared["today_min"] - compared[f"{name}_min"]
+        changes = (saved_min > SAME_WITHIN_MIN, saved_min.abs() <= SAME_WITHIN_MIN, saved_min < -SAME_WITHIN_MIN)
+        shares = [rider_mean(compared.assign(share=change), "share") if routed else None for change in changes]
+        model_mean_min = rider_mean(compared, "model_min") if name == "design" else None
+        systems[name] = System(cost, rider_mean(compared, f"{name}_min"), model_mean_min, *shares)
+    columns = ["trip_id", "group", "riders", *(f"{name}_min" for name in systems)]
+    return Comparison(scenario.name, scenario.synthetic or baseline.synthetic, baseline, systems, trips[columns])
+
+
+def _shuttles_only(scenario: Scenario) -> tuple[float, pd.DataFrame]:
+    """Everyone takes the model's direct ride: a shuttle each, or one for each party under `share_direct`."""
+    trips, parameters = scenario.period_trips, scenario.parameters
+    minutes, km = scenario.travel.between(scenario.stop_rows(trips["origin"]), scenario.stop_rows(trips["destination"]))
+    riders = trips["passengers"].to_numpy(dtype=int)
+    shuttles = np.ceil(riders / parameters.capacity) if parameters.share_direct else riders
+    table = trips[["trip_id", "group"]].assign(riders=riders, shuttles_only_min=minutes)
+    return float(shuttles @ km * parameters.shuttle_cost_per_km), table
+
+
+def _design_minutes(scenario: Scenario, result: Result) -> pd.DataFrame:
+    """Each trip's minutes as replayed, and as the model counts them."""
+    design = result.design
+    line_min = scenario.line_travel(design.line_riders)[0] + scenario.parameters.bus_wait_min
+    leg_min = dict(zip(design.line_riders, line_min, strict=True))
+    model_arrival_min = {
+        party.id: party.departure_min + sum(leg_min[line] for line in pairwise(party.hubs)) for party in design.parties
+    }
+    # Keyed by kind, so that a party in several direct shuttles counts one.
+    in_shuttles_min = {
+        (party, route.kind): minutes
+        for route in design.routes
+        for party, minutes in zip(route.parties, route.party_min, strict=True)
+    }
+    for (party, _), minutes in in_shuttles_min.items():
+        model_arrival_min[party] += minutes
+    trips = replay_design(scenario, design).trips
+    model_min = trips["party"].map(model_arrival_min) - trips["departure_min"]
+    return trips[["trip_id", "riders"]].assign(design_min=trips["travel_min"], model_min=model_min)
+
+
+def _as_designed(scenario: Scenario, result: Result) -> Scenario:
+    """The scenario with the result's hubs, rules and parameters, if the result carries exactly its riders."""
+    if result.period != scenario.period:
+        raise InputError(f"The result is for {result.period}, not {scenario.period}. Compare the same period.")
+    designed: Counter[tuple[str, str, str]] = Counter()
+    for party in result.design.parties:
+        for trip, riders in zip(party.trip_ids, party.trip_riders, strict=True):
+            designed[trip, party.origin, party.destination] += riders
+    if designed != scenario.period_trips.set_index(["trip_id", "origin", "destination"])["passengers"].to_dict():
+        raise InputError(f"The result is for other trips than those of {scenario.name}. Solve this scenario again.")
+    return scenario.with_hubs(result.hubs).replace(parameters=result.parameters, line_rules=result.line_rules)

@@ -1,0 +1,59 @@
+"""Walks to, from and between a feed's stops."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import KDTree
+
+from odmts.arrays import Floats, Ints
+from odmts.evaluate.today.settings import TodaySettings
+from odmts.limits import Limit
+from odmts.travel import EARTH_RADIUS_KM, great_circle_km
+
+WALKS = Limit(20_000_000, "pairs of stops within a walk", "Shorten the longest walk, or cut the feed to your area.")
+
+
+class Walks(NamedTuple):
+    """The walks from place `p` are `offsets[p]` to `offsets[p + 1]`. `total_min` includes any time set for a change."""
+
+    offsets: Ints
+    stop: Ints
+    walk_min: Floats
+    total_min: Floats
+
+
+def find_walks(
+    places: pd.DataFrame, stops: pd.DataFrame, settings: TodaySettings, transfers: pd.DataFrame | None = None
+) -> Walks:
+    """From each place to every stop within the longest walk, under the feed's `transfers` rules if they are given."""
+    from_tree, to_tree = stop_tree(places), stop_tree(stops)
+    # A chord is shorter than its arc, so this finds every pair, and `walk_minutes` decides.
+    reach_km = settings.max_walk_m / 1000 + 1e-6
+    WALKS.check(from_tree.count_neighbors(to_tree, reach_km), "The feed")
+    pairs = np.sort(from_tree.sparse_distance_matrix(to_tree, reach_km, output_type="ndarray"), order=["i", "j"])
+    place, stop = pairs["i"].astype(np.int64), pairs["j"].astype(np.int64)
+    total_min = walk_min = walk_minutes(places, place, stops, stop, settings)
+    if transfers is not None and len(transfers):
+        ruled = pd.DataFrame({"from_stop": place, "to_stop": stop}).merge(transfers, how="left")
+        total_min = np.fmax(walk_min, ruled["least_min"].to_numpy())
+    possible = np.isfinite(total_min)
+    offsets = np.searchsorted(place[possible], np.arange(len(places) + 1))
+    return Walks(offsets, stop[possible], walk_min[possible], total_min[possible])
+
+
+def walk_minutes(
+    starts: pd.DataFrame, start_rows: Ints, ends: pd.DataFrame, end_rows: Ints, settings: TodaySettings
+) -> Floats:
+    """The walk between rows of two stop tables, or infinity where it is too long."""
+    start, end = starts[["stop_lat", "stop_lon"]].to_numpy(float), ends[["stop_lat", "stop_lon"]].to_numpy(float)
+    km = great_circle_km(*start[start_rows].T, *end[end_rows].T)
+    return np.where(km * 1000 <= settings.max_walk_m, km / settings.walk_kph * 60, np.inf)
+
+
+def stop_tree(stops: pd.DataFrame) -> KDTree:
+    """Stops as points in space, in km, so that nearness holds at any latitude."""
+    lat, lon = (np.radians(stops[column].to_numpy(dtype=float)) for column in ("stop_lat", "stop_lon"))
+    return KDTree(
+        EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    )
