@@ -1,13 +1,31 @@
-from odmts.dashboard.frame import page_header
-from odmts.dashboard.maps import map_view, show_map
-from odmts.dashboard.status import require_result
-from odmts.dashboard.widgets import Card, card_row
-from odmts.views.maps import HUB_ENTRY, hub_layers, line_layers, line_legend, stop_layer
-from odmts.views.text import money
+"""Pick a scenario, set the parameters, run, and read the headline figures."""
 
-page_header("Design")
-scenario, result = require_result()
-card_row([Card("Operating cost", money(result.metrics["operating_cost"]))], key="headline")
-view = map_view(scenario.stops)
-layers = [stop_layer(scenario), *line_layers(scenario, result.lines, view), *hub_layers(scenario, view)]
-show_map(layers, view, key="network", alt="The bus network", legend=[*line_legend(result.lines), HUB_ENTRY])
+import pandas as pd
+import streamlit as st
+
+from odmts.dashboard.deployment import is_view_only
+from odmts.dashboard.design_form import scenario_picker, settings_form
+from odmts.dashboard.design_results import COLUMN_SHARE, show_city, show_design
+from odmts.dashboard.frame import ensure_frame, page_header
+from odmts.dashboard.status import show_solve_status
+from odmts.dashboard.widgets import text_table
+from odmts.dashboard.workspace import workspace
+from odmts.views.setting_text import scenario_texts
+
+ensure_frame()
+results, controls = st.columns([COLUMN_SHARE, 1 - COLUMN_SHARE], gap="medium")
+
+with controls, st.container(border=True, key="controls"):
+    scenario_picker()
+    if is_view_only():
+        text_table(pd.DataFrame(scenario_texts(workspace().scenario).items(), columns=["Setting", "Value"]))
+    else:
+        settings_form()
+
+with results:
+    page_header("Design")
+    show_solve_status()
+    if shown := workspace().shown:
+        show_design(shown)
+    else:
+        show_city()

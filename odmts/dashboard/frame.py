@@ -12,6 +12,7 @@ from odmts.dashboard.visitor import meet_browser
 from odmts.dashboard.workspace import collect_finished_job, open_saved_run, workspace
 from odmts.errors import OdmtsError
 from odmts.scenario import Scenario
+from odmts.views.setting_text import period_text
 from odmts.views.text import markdown_text
 
 ASSETS = Path(__file__).parent / "assets"
@@ -34,9 +35,7 @@ def show_page(page: StreamlitPage) -> None:
     )
     with guard():
         if _open_link():
-            # A comparison's link brings its own runs, and must not start the example's solve.
-            if "runs" not in st.query_params:
-                collect_finished_job()
+            collect_finished_job()
             page.run()
 
 
@@ -62,7 +61,7 @@ def ensure_frame() -> None:
 
 def scenario_line(scenario: Scenario) -> str:
     """Markdown with the scenario's name and period, and its labels."""
-    text = markdown_text(f"{scenario.name} \N{MIDDLE DOT} {str(scenario.period).replace('-', ' to ')}")
+    text = markdown_text(f"{scenario.name} \N{MIDDLE DOT} {period_text(scenario)}")
     return f"{text} &nbsp;{synthetic_badge(scenario)}{' :gray-badge[View only]' if is_view_only() else ''}"
 
 
@@ -85,6 +84,6 @@ def _open_link() -> bool:
             st.button("Go to the dashboard", on_click=st.query_params.clear)
             return False
         st.session_state["followed_link"] = run_id
-    if workspace().run_id != run_id or workspace().pending:
+    if workspace().run_id != run_id or workspace().pending or workspace().is_out_of_date:
         del st.query_params["run"]
     return True

@@ -16,6 +16,7 @@ from odmts.examples import example_folder, example_names, load_example
 from odmts.files import write_atomically
 from odmts.inputs.bundle import scenario_from_zip, scenario_to_zip
 from odmts.scenario import Scenario
+from odmts.views.text import distinct_name
 
 _OWN_KEY = re.compile(r"[0-9a-f]{16}")
 _example = functools.cache(load_example)
@@ -25,9 +26,7 @@ def scenario_names() -> dict[str, str]:
     """Each scenario's name by its key: the examples, then the visitor's own from old to new."""
     names = {name: _example(name).name for name in example_names()}
     for file in sorted((visitor_folder() / "scenarios").glob("*/name.txt"), key=lambda file: file.stat().st_mtime_ns):
-        name = file.read_text(encoding="utf-8", errors="replace")
-        numbered = (f"{name} ({number})" if number > 1 else name for number in range(1, len(names) + 2))
-        names[file.parent.name] = next(each for each in numbered if each not in names.values())
+        names[file.parent.name] = distinct_name(file.read_text(encoding="utf-8", errors="replace"), names.values())
     return names
 
 

@@ -17,6 +17,7 @@ class Card(NamedTuple):
     value: str
     note: str = ""
     help: str = ""
+    change: str = ""
 
 
 def answer(sentence: str) -> None:
@@ -29,9 +30,10 @@ def card_row(cards: Iterable[Card], *, key: str) -> None:
     with st.container(horizontal=True, key=f"cards_{key}"):
         for card in cards:
             with st.container(border=True, gap=None, height="stretch"):
-                st.metric(markdown_text(card.label), markdown_text(card.value), help=markdown_text(card.help) or None)
-                if card.note:
-                    st.caption(markdown_text(card.note))
+                label, value, note, help_text, change = map(markdown_text, card)
+                st.metric(label, value, change or None, "off", help=help_text or None, delta_arrow="off")
+                if note:
+                    st.caption(note)
 
 
 def csv_download(table: pd.DataFrame, name: str, *, key: str, label: str = "Download as CSV") -> None:
@@ -45,3 +47,8 @@ def csv_download(table: pd.DataFrame, name: str, *, key: str, label: str = "Down
         icon=":material/download:",
         on_click="ignore",
     )
+
+
+def text_table(table: pd.DataFrame) -> None:
+    """A short table of plain text, in full and without its index. `st.table` alone would read it as Markdown."""
+    st.table(table.map(markdown_text).rename(columns=markdown_text), hide_index=True, border="horizontal")

@@ -63,12 +63,13 @@ class View:
 
 def _to_world(lon: ArrayLike, lat: ArrayLike) -> Floats:
     north = np.arcsinh(np.tan(np.radians(np.clip(np.asarray(lat, dtype=float), -85, 85))))
-    return np.stack([np.radians(np.asarray(lon, dtype=float)), north], axis=-1) * WORLD_PX / math.tau
+    east = np.radians(np.asarray(lon, dtype=float))
+    return np.asarray(np.stack([east, north], axis=-1) * WORLD_PX / math.tau)
 
 
 def _from_world(world: Floats) -> Floats:
     radians = world * math.tau / WORLD_PX
-    return np.degrees(np.stack([radians[..., 0], np.arctan(np.sinh(radians[..., 1]))], axis=-1))
+    return np.asarray(np.degrees(np.stack([radians[..., 0], np.arctan(np.sinh(radians[..., 1]))], axis=-1)))
 
 
 def stop_places(scenario: Scenario) -> Floats:
@@ -80,6 +81,7 @@ def stop_places(scenario: Scenario) -> Floats:
 class DrawnLine:
     """One direction of a line, in a view's pixels. `heading_deg` counts anticlockwise from east."""
 
+    stop_rows: list[int]
     path: Floats
     width_px: float
     arrow: Floats
@@ -102,7 +104,8 @@ def drawn_lines(
     drawn = []
     for line in lines.to_dict("records"):
         ends = line["origin"], line["destination"]
-        first, last = places[scenario.stop_rows(ends)]
+        stop_rows = scenario.stop_rows(ends).tolist()
+        first, last = places[stop_rows]
         path = view.to_pixels(*np.array([first, *scenario.line_shapes.get(ends, []), last]).T)
         share = min(line["riders"] / most_riders, 1) if most_riders else 0.25
         width_px = THINNEST_LINE_PX + (widest_px - THINNEST_LINE_PX) * share
@@ -110,7 +113,7 @@ def drawn_lines(
         colour = line.get("colour") or ("existing" if line.get("existing") else "bus")
         detail = line.get("note") or (count(line["riders"], "rider") if "riders" in line else "")
         title = f"{labels[ends[0]]} \N{RIGHTWARDS ARROW} {labels[ends[1]]}"
-        drawn.append(DrawnLine(path, width_px, *_point_along(path, 0.6), colour, title, detail))
+        drawn.append(DrawnLine(stop_rows, path, width_px, *_point_along(path, 0.6), colour, title, detail))
     return drawn
 
 
@@ -145,4 +148,4 @@ def label_offsets(points: Floats, labels: list[str], view: View, font_px: float)
         outside = np.maximum(np.abs(places) + half - half_view, 0).sum(axis=1)
         centres.append(places[np.argmin(overlap.prod(axis=2).sum(axis=1) + 2 * font_px * outside)])
         half_sizes.append(half)
-    return np.array(centres[len(points) :]).reshape(-1, 2) - points
+    return np.asarray(np.reshape(centres[len(points) :], (-1, 2)) - points)

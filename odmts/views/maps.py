@@ -141,6 +141,7 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View, *, layer_id
             "size": round((1.3 * line.width_px + widest_px + 3) * view.metres_per_px, 2),
             "heading": round(line.heading_deg),
             "icon": "arrow",
+            "ends": line.stop_rows,
             "colour": rgba(line.colour),
             "tooltip": tooltip(line.title, line.detail),
         }

@@ -35,7 +35,7 @@ def network_chart(
 
     def chart(rows: list[dict[str, Any]]) -> alt.Chart:
         values = [row | {"x": round(row["x"], 1), "y": round(row["y"], 1)} for row in rows]
-        return alt.Chart({"values": values}).encode(  # type: ignore[no-any-return]
+        return alt.Chart({"values": values}).encode(
             x=alt.X("x:Q", axis=None, scale=alt.Scale(domain=[-width / 2, width / 2], nice=False)),
             y=alt.Y("y:Q", axis=None, scale=alt.Scale(domain=[-height / 2, height / 2], nice=False)),
         )
@@ -55,14 +55,17 @@ def network_chart(
                 points.append(look | {"x": x, "y": y, "line": number, "step": step, "width": line.width_px})
             x, y = line.arrow.tolist()
             arrows.append(look | {"x": x, "y": y, "turn": 90 - line.heading_deg, "size": (line.width_px + 7) ** 2})
-        look = {"color": alt.Color("colour:N", scale=None), "tooltip": alt.Tooltip("title:N", title="Line")}
+        paint: dict[str, Any] = {
+            "color": alt.Color("colour:N", scale=None),
+            "tooltip": alt.Tooltip("title:N", title="Line"),
+        }
         layers += [
             chart(points)
             .mark_line(strokeCap="round", strokeJoin="round", clip=True)
-            .encode(detail="line:N", order="step:Q", strokeWidth=alt.StrokeWidth("width:Q", scale=None), **look),
+            .encode(detail="line:N", order="step:Q", strokeWidth=alt.StrokeWidth("width:Q", scale=None), **paint),
             chart(arrows)
             .mark_point(shape="triangle", filled=True, opacity=1)
-            .encode(angle=alt.Angle("turn:Q", scale=None), size=alt.Size("size:Q", scale=None), **look),
+            .encode(angle=alt.Angle("turn:Q", scale=None), size=alt.Size("size:Q", scale=None), **paint),
         ]
     rings = chart([{"x": x, "y": y, "hub": label} for (x, y), label in zip(hubs.tolist(), labels, strict=True)])
     layers.append(

@@ -5,6 +5,7 @@ goes where Streamlit reads Markdown (text, captions, labels, alerts, metric valu
 """
 
 import re
+from collections.abc import Collection
 
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Links, emoji, icons and arrows are found after escapes are undone, so only an invisible joiner stops them.
@@ -23,6 +24,12 @@ def markdown_text(text: str) -> str:
 def map_text(text: str) -> str:
     """Text for a row of a pydeck layer, where a leading `@@` would start an expression."""
     return f"\N{WORD JOINER}{text}" if text.startswith("@@") else text
+
+
+def distinct_name(name: str, taken: Collection[str]) -> str:
+    """The name, with a number where it is taken."""
+    numbered = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
+    return next(each for each in numbered if each not in taken)
 
 
 def money(dollars: float) -> str:

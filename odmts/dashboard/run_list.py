@@ -1,0 +1,89 @@
+"""The visitor's own saved runs: open, link, download, rename and delete them, or bring one in from a file."""
+
+from datetime import datetime, timedelta, timezone
+
+import streamlit as st
+
+from odmts.dashboard import saved_runs
+from odmts.dashboard.deployment import is_view_only
+from odmts.dashboard.guard import guard
+from odmts.dashboard.saved_runs import RUN_FILE_SUFFIX, RunLabel
+from odmts.dashboard.saving import label_inputs, run_link, show_link
+from odmts.dashboard.visitor import visitor_folder
+from odmts.dashboard.workspace import open_saved_run
+from odmts.safe_text import file_name
+from odmts.views.text import markdown_text
+
+
+def show_own_runs() -> None:
+    for run_id, label in saved_runs.own_runs(visitor_folder()).items():
+        with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"run_{run_id}"):
+            with st.container(gap=None):
+                if label is None:
+                    st.markdown(":red[:material/error:] **A damaged run**")
+                    st.caption("Its file cannot be read. Your other runs are not affected.")
+                else:
+                    st.markdown(f"**{markdown_text(label.name)}**")
+                    st.caption(markdown_text(" \N{MIDDLE DOT} ".join(filter(None, [_local_time(label), label.note]))))
+            if label is not None and st.button("Open", key=f"open_{run_id}"):
+                with guard():
+                    open_saved_run(run_id)
+                    st.switch_page("pages/design.py")
+            if label is not None:
+                _share_menu(run_id, label)
+            if not is_view_only():
+                _edit_menu(run_id, label)
+
+
+def _share_menu(run_id: str, label: RunLabel) -> None:
+    with st.popover("Share", icon=":material/link:"):
+        st.caption("A link for anyone who can reach this server:")
+        show_link(run_link(run_id))
+        st.download_button(
+            "Download as one file",
+            lambda: saved_runs.run_to_file(saved_runs.load_run(run_id)),
+            file_name(label.name, RUN_FILE_SUFFIX),
+            "application/zip",
+            key=f"download_{run_id}",
+            help="Another installation opens it. It holds every trip of the scenario.",
+            icon=":material/download:",
+            on_click="ignore",
+        )
+
+
+def _edit_menu(run_id: str, label: RunLabel | None) -> None:
+    if label is not None:
+        with st.popover("Rename", icon=":material/edit:"), st.form(f"rename_{run_id}", border=False, width=320):
+            name, note = label_inputs(label)
+            if st.form_submit_button("Save the name and note", type="primary"):
+                with guard():
+                    saved_runs.rename_run(visitor_folder(), run_id, name, note)
+                    st.rerun()
+    with st.popover("Delete", icon=":material/delete:"):
+        st.write("Links to this run will stop working.")
+        if st.button("Delete for good", type="primary", key=f"delete_{run_id}"):
+            with guard():
+                saved_runs.delete_run(visitor_folder(), run_id)
+                st.rerun()
+
+
+def run_upload() -> None:
+    uploads = st.session_state.get("run_uploads", 0)
+    file = st.file_uploader(
+        "Open a run from a file",
+        type="zip",
+        key=f"run_upload_{uploads}",
+        help=f"A file that ends in {RUN_FILE_SUFFIX}, downloaded from this or another installation.",
+    )
+    if file is not None:
+        with guard():
+            run = saved_runs.run_from_file(file.getvalue(), file.name)
+            label = RunLabel(run.label.name, run.label.note, run.label.source)
+            saved_runs.save_run(visitor_folder(), run._replace(label=label))
+            st.session_state["run_uploads"] = uploads + 1
+            st.rerun()
+
+
+def _local_time(label: RunLabel) -> str:
+    zone = timezone(-timedelta(minutes=st.context.timezone_offset or 0))
+    return f"Saved {datetime.fromisoformat(label.saved_at).astimezone(zone):%d %b %Y, %H:%M}"

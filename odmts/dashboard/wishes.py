@@ -1,0 +1,49 @@
+"""What-if edits: a scenario in, a changed scenario out."""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Literal
+
+from odmts import limits
+from odmts.errors import InputError
+from odmts.line_rules import ExistingLine, Line, LineRules
+from odmts.scenario import Scenario
+
+Wish = Literal["forced", "banned", "existing", "free"]
+
+
+def toggle_hub(scenario: Scenario, stop: str) -> Scenario:
+    """Drop the stop as a hub if it is one, and else add it."""
+    if scenario.hubs == [stop]:
+        raise InputError(f"{scenario.stop_labels[stop]} is the only hub. Add another before you drop it.")
+    hubs = set(scenario.hubs) ^ {stop}
+    limits.HUBS.check(len(hubs), "The scenario")
+    return scenario.with_hubs(hubs)
+
+
+def with_wish(scenario: Scenario, lines: Iterable[Line], wish: Wish, minutes: float = 0.0) -> Scenario:
+    """The wish replaces any earlier one about these lines. `minutes` is the travel time of an existing line."""
+    lines, rules = set(lines), scenario.line_rules
+    if any(origin == destination for origin, destination in lines):
+        raise InputError("A line needs two different hubs.")
+    existing_min = {line: time for line, time in rules.existing_min.items() if line not in lines}
+    existing_min |= dict.fromkeys(lines if wish == "existing" else (), minutes)
+    changed = LineRules(
+        forced=tuple(set(rules.forced) | lines if wish == "forced" else set(rules.forced) - lines),
+        banned=tuple(set(rules.banned) | lines if wish == "banned" else set(rules.banned) - lines),
+        existing=tuple(ExistingLine(*line, time) for line, time in existing_min.items()),
+        fixed=rules.fixed,
+    )
+    return scenario.replace(line_rules=changed)
+
+
+def hold_network(scenario: Scenario, lines: Iterable[Line]) -> Scenario:
+    """Run these bus lines and the forced ones, and no others. Lines that a wish or a dropped hub rules out go."""
+    rules, hubs = scenario.line_rules, set(scenario.hubs)
+    held = {line for line in lines if hubs.issuperset(line) and line not in rules.lines}
+    return scenario.replace(line_rules=dataclasses.replace(rules, forced=(*rules.forced, *held), fixed=True))
+
+
+def release_network(scenario: Scenario) -> Scenario:
+    """Let the solver choose the bus lines again. Bans and existing lines stay."""
+    return scenario.replace(line_rules=dataclasses.replace(scenario.line_rules, forced=(), fixed=False))

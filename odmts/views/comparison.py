@@ -1,0 +1,194 @@
+"""Designs side by side. The first is the base that the others are measured against."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import altair as alt
+import pandas as pd
+
+from odmts.evaluate.figures import FIGURES
+from odmts.line_rules import Line
+from odmts.result import Result
+from odmts.scenario import Scenario
+from odmts.views.design_figures import COST_MODES
+from odmts.views.maps import LegendEntry, short_label
+from odmts.views.setting_text import described_texts, scenario_texts
+from odmts.views.summary import gap_text
+from odmts.views.text import count, minutes, money, percent, signed
+from odmts.views.theme import COLOURS, LABELS, mode_scale
+
+CHANGE_COLOURS = {"Kept": "bus", "Added": "better", "Removed": "worse"}
+REPLAYED_FIGURES = ("mean_travel_min", "fleet_size")
+COMPARED_FIGURES = (
+    *("operating_cost", "cost_per_rider", *REPLAYED_FIGURES, "p90_travel_min", "open_lines", "riders"),
+    *("bus_riders", "direct_rides", "riders_per_ride", "objective"),
+)
+
+
+class Compared(NamedTuple):
+    """`name` heads a column, so it must differ from the others."""
+
+    name: str
+    scenario: Scenario
+    result: Result
+
+
+def shown_figures(result: Result) -> dict[str, float]:
+    """Each figure as a stakeholder gets it: replayed where there is a replayed one."""
+    return {"objective": result.objective} | result.metrics | result.replay
+
+
+def difference_text(name: str, base: float, other: float) -> str:
+    return signed(other - base, FIGURES[name].format(abs(other - base)))
+
+
+def outcome(base: Compared, other: Compared) -> str:
+    """What `other` changes in cost, trip time and fleet."""
+    before, after = shown_figures(base.result), shown_figures(other.result)
+    cost, trip, fleet = (after[name] - before[name] for name in ("operating_cost", *REPLAYED_FIGURES))
+    share = f" ({percent(abs(cost) / before['operating_cost'], 1)})" if before["operating_cost"] else ""
+    costs = f"{money(abs(cost))}{share} {'more' if cost > 0 else 'less'}" if round(cost, 2) else "the same"
+    takes = f"{minutes(abs(trip))} {'longer' if trip > 0 else 'shorter'}" if round(trip, 1) else "as long"
+    needs = count(abs(fleet), f"{'more' if fleet > 0 else 'fewer'} shuttle") if fleet else "as many shuttles"
+    return f"Against {base.name}, {other.name} costs {costs} and needs {needs}. The mean trip is {takes}."
+
+
+def certainty(base: Compared, other: Compared) -> str:
+    """Whether the difference in objective is proven, or could come from where the solver stopped."""
+    if base.scenario.parameters.alpha != other.scenario.parameters.alpha:
+        return "The two value riders' time differently, so their objectives cannot be compared."
+    if not base.scenario.period_trips.equals(other.scenario.period_trips):
+        return "The two serve different trips, so their objectives cannot be compared."
+    better, worse = sorted((base, other), key=lambda run: run.result.objective)
+    lead = worse.result.objective - better.result.objective
+    if lead <= 1e-6 * worse.result.objective:
+        return "The two have the same objective, which weighs cost and riders' time together."
+    share = lead / worse.result.objective
+    size = percent(share, 2) if share >= 0.0001 else "under 0.01%"
+    if better.result.objective >= worse.result.lower_bound:
+        return (
+            f"The difference in objective ({size}) lies inside the proven gaps ({gap_text(base.result)} and "
+            f"{gap_text(other.result)}), so it does not show which is better. A smaller gap may tell them apart."
+        )
+    return f"On cost and riders' time together, {better.name} is better by {size}. That holds beyond the proven gaps."
+
+
+def change_table(runs: Sequence[Compared]) -> pd.DataFrame:
+    """One row for each input in which the runs differ."""
+    shared_hubs = set.intersection(*(set(run.scenario.hubs) for run in runs))
+    columns = [_inputs(run, shared_hubs) for run in runs]
+    labels = dict.fromkeys(label for column in columns for label in column)
+    rows = [[label, *(column.get(label, "not used") for column in columns)] for label in labels]
+    changed = [row for row in rows if len(set(row[1:])) > 1]
+    return pd.DataFrame(changed, columns=["Setting", *(run.name for run in runs)])
+
+
+def _inputs(run: Compared, shared_hubs: set[str]) -> dict[str, str]:
+    scenario, rules = run.scenario, run.scenario.line_rules
+    trips, own_hubs = scenario.period_trips, [hub for hub in scenario.hubs if hub not in shared_hubs]
+    existing = [f"{line_name(scenario, line)} ({minutes(time)})" for line, time in rules.existing_min.items()]
+    return {
+        "Scenario": scenario.name + (" (synthetic)" if scenario.synthetic else ""),
+        "Demand": f"{count(trips['passengers'].sum(), 'rider')} in {count(len(trips), 'trip')}",
+        "Travel times": "from straight lines" if scenario.matrix is None else "from a matrix or roads",
+        **scenario_texts(scenario),
+        "Hubs": count(len(scenario.hubs), "hub"),
+        "Hubs not in every run": _listed(scenario.stop_labels[hub] for hub in own_hubs),
+        "Network held fixed": "yes" if rules.fixed else "no",
+        "Forced lines": _listed(line_name(scenario, line) for line in rules.forced),
+        "Banned lines": _listed(line_name(scenario, line) for line in rules.banned),
+        "Existing lines": _listed(existing),
+        **described_texts(run.result.settings),
+    }
+
+
+def _listed(names: Iterable[str]) -> str:
+    return "; ".join(names) or "none"
+
+
+def line_name(scenario: Scenario, line: Line) -> str:
+    return " \N{RIGHTWARDS ARROW} ".join(scenario.stop_labels[hub] for hub in line)
+
+
+def figure_comparison(runs: Sequence[Compared]) -> pd.DataFrame:
+    """Figures as text, each with its difference from the base."""
+    figures = [shown_figures(run.result) for run in runs]
+    rows = []
+    for name in COMPARED_FIGURES:
+        rows.append(_figure_row(FIGURES[name].label, name, [each[name] for each in figures]))
+        if name in REPLAYED_FIGURES:
+            rows.append(
+                _figure_row(f"{FIGURES[name].label}, in the model", name, [r.result.metrics[name] for r in runs])
+            )
+    rows.append([FIGURES["gap"].label, *(gap_text(run.result) for run in runs)])
+    return pd.DataFrame(rows, columns=["Figure", *(run.name for run in runs)])
+
+
+def _figure_row(label: str, name: str, values: list[float]) -> list[str]:
+    figure, base = FIGURES[name], values[0]
+    changes = (signed(value - base, figure.number(abs(value - base))) for value in values[1:])
+    others = (f"{figure.format(value)} ({change})" for value, change in zip(values[1:], changes, strict=True))
+    return [label, figure.format(base), *others]
+
+
+def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
+    parts = [
+        {"run": short_label(run.name), "part": LABELS[mode], "order": order, "cost": run.result.metrics[f"{mode}_cost"]}
+        for run in runs
+        for order, mode in enumerate(COST_MODES)
+    ]
+    costs = [run.result.metrics["operating_cost"] for run in runs]
+    totals = [{"run": short_label(run.name), "cost": n, "text": money(n)} for run, n in zip(runs, costs, strict=True)]
+    y = alt.Y("run:N", sort=None, title=None, axis=alt.Axis(labelFontSize=13, labelLimit=200, ticks=False))
+    scale = alt.Scale(domain=[0, 1.2 * max(costs) or 1], nice=False)
+    x = alt.X("cost:Q", title="Operating cost ($)", axis=alt.Axis(format="$,.0f", tickCount=5), scale=scale)
+    legend = alt.Legend(orient="top", title=None, columns=2)
+    bars = (
+        alt.Chart({"values": parts})
+        .mark_bar(size=26)
+        .encode(
+            x=x,
+            y=y,
+            color=alt.Color("part:N", scale=mode_scale(COST_MODES), legend=legend),
+            order="order:Q",
+            tooltip=[alt.Tooltip("part:N", title="Part"), alt.Tooltip("cost:Q", title="Cost", format="$,.0f")],
+        )
+    )
+    texts = (
+        alt.Chart({"values": totals})
+        .mark_text(align="left", dx=6, fontSize=13, fontWeight=600, color=COLOURS["neutral"])
+        .encode(x=x, y=y, text="text:N")
+    )
+    return alt.LayerChart(layer=[bars, texts], height=130 + 44 * len(runs))
+
+
+def is_same_city(base: Scenario, other: Scenario) -> bool:
+    """Whether the base's hubs are the same places in the other scenario, so that one map can hold both."""
+    if not set(base.hubs) <= other.stop_labels.keys():
+        return False
+    here, there = (each.stops[["stop_lat", "stop_lon"]].to_numpy()[each.stop_rows(base.hubs)] for each in (base, other))
+    return bool(abs(here - there).max() < 1e-4)
+
+
+def line_changes(base: Result, other: Result) -> pd.DataFrame:
+    """The lines of both with their `change`, ready for `maps.line_layers`."""
+    before, after = (
+        {(line["origin"], line["destination"]): line["riders"] for line in result.lines.to_dict("records")}
+        for result in (base, other)
+    )
+    rows = []
+    for line, riders in (before | after).items():
+        change = "Removed" if line not in after else "Kept" if line in before else "Added"
+        note = f"{change}: {count(riders, 'rider')}" + (f", from {before[line]:,}" if change == "Kept" else "")
+        colour = "existing" if line in other.line_rules.existing_min else CHANGE_COLOURS[change]
+        rows.append((*line, riders, change, colour, note))
+    return pd.DataFrame(rows, columns=["origin", "destination", "riders", "change", "colour", "note"])
+
+
+def change_legend(changes: pd.DataFrame) -> list[LegendEntry]:
+    colours = changes["colour"]
+    entries = [
+        LegendEntry(f"{change}: {count((colours == colour).sum(), 'line')}", colour)
+        for change, colour in CHANGE_COLOURS.items()
+    ]
+    return entries + ([LegendEntry("Existing line", "existing")] if (colours == "existing").any() else [])

@@ -1,0 +1,35 @@
+"""Two to four saved runs side by side, and the visitor's list of them."""
+
+import streamlit as st
+
+from odmts.dashboard.compare import choose_runs, show_comparison
+from odmts.dashboard.deployment import is_view_only
+from odmts.dashboard.frame import page_header
+from odmts.dashboard.run_list import run_upload, show_own_runs
+from odmts.dashboard.saved_runs import owns
+from odmts.dashboard.saving import save_button
+from odmts.dashboard.visitor import visitor_folder
+from odmts.dashboard.workspace import workspace_if_open
+
+page_header("Compare", about_scenario=False)
+with st.container():
+    runs = choose_runs()
+    if len(runs) > 1:
+        show_comparison(runs)
+    elif is_view_only():
+        st.info("Open the link to a comparison to see it here.", icon=":material/info:")
+    else:
+        st.info(
+            "A comparison needs two saved runs. Save a design, change something on the Design or What if page, "
+            "and save again.",
+            icon=":material/info:",
+        )
+
+if not is_view_only():
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.subheader("Your saved runs", anchor=False)
+        current = workspace_if_open()
+        if current and current.shown and not owns(visitor_folder(), current.run_id):
+            save_button(current.shown, label="Save the current design")
+    show_own_runs()
+    run_upload()

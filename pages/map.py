@@ -1,0 +1,65 @@
+"""The design on a map, with layers to switch on and a time filter."""
+
+import numpy as np
+import streamlit as st
+
+from odmts.dashboard.frame import page_header
+from odmts.dashboard.maps import map_view, show_map
+from odmts.dashboard.status import require_result
+from odmts.dashboard.widgets import answer
+from odmts.period import format_clock
+from odmts.views import trip_layers
+from odmts.views.maps import HUB_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
+from odmts.views.summary import busiest_line
+
+ROUTE_LAYERS = {"direct": "Direct rides", "dropoff": "Dropoff routes", "pickup": "Pickup routes"}
+END_LAYERS = {"origin": "Origins", "destination": "Destinations"}
+LAYERS = {"bus": "Bus lines", **END_LAYERS, **dict(reversed(ROUTE_LAYERS.items()))}
+TIME_STEP_MIN = 5
+
+page_header("Map")
+scenario, result = require_result()
+lead = st.container()
+
+layer_column, time_column = st.columns([0.66, 0.34], gap="medium")
+chosen = layer_column.pills(
+    "Layers",
+    list(LAYERS),
+    selection_mode="multi",
+    default=["bus"],
+    format_func=LAYERS.__getitem__,
+    key="map_layers",
+    persist_state="session",
+    wrap=True,
+)
+period = scenario.period
+window = time_column.select_slider(
+    "Riders who leave between",
+    [*np.arange(period.start_min, period.end_min - 0.99, TIME_STEP_MIN).tolist(), period.end_min],
+    (period.start_min, period.end_min),
+    format_func=format_clock,
+    key=f"map_window_{period}",
+    persist_state="session",
+)
+
+parties = trip_layers.parties_leaving(result, window)
+lines = trip_layers.lines_ridden_by(result, parties)
+with lead:
+    answer(busiest_line(scenario, lines, sum(party.passengers for party in parties), window))
+
+view = map_view(scenario.stops, height_px=560)
+layers, legend = [stop_layer(scenario)], [HUB_ENTRY]
+for kind in filter(chosen.__contains__, ROUTE_LAYERS):
+    routes = trip_layers.routes_serving(result, parties, kind)
+    layers.append(trip_layers.route_layer(scenario, routes, kind))
+    sample = f"{trip_layers.MOST_ROUTES_DRAWN:,} drawn of " if len(routes) > trip_layers.MOST_ROUTES_DRAWN else ""
+    legend.append(LegendEntry(f"{ROUTE_LAYERS[kind]} ({sample}{len(routes):,})", kind))
+for end in filter(chosen.__contains__, END_LAYERS):
+    layers.append(trip_layers.trip_end_layer(scenario, parties, end))
+    label = f"{END_LAYERS[end]}, larger with more riders"
+    legend.append(LegendEntry(label, trip_layers.END_COLOURS[end], "dot" if end == "origin" else "ring"))
+if "bus" in chosen:
+    layers += line_layers(scenario, lines, view)
+    legend[:0] = line_legend(lines)
+show_map([*layers, *hub_layers(scenario, view)], view, key="map", alt="The design on a map", legend=legend)
+st.caption("Point at anything for its details. Drag to move, and scroll or pinch to zoom.")
