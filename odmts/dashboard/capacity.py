@@ -1,0 +1,88 @@
+"""The capacity study, shown."""
+
+import pandas as pd
+import streamlit as st
+
+from odmts.dashboard.study_state import Watched, kept
+from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_networks, show_run_table
+from odmts.dashboard.widgets import answer
+from odmts.evaluate.replay import replay_design
+from odmts.evaluate.shuttles import busy_shuttles
+from odmts.runs.request import RunRequest
+from odmts.studies.plan import Run
+from odmts.studies.sensitivity import plan_sweep
+from odmts.views.study_charts import busy_chart, change_chart, cost_chart, fleet_chart
+from odmts.views.study_tables import RUN_COLUMNS, figure_of, proof_sentence, unproven_steps, value_text, value_texts
+from odmts.views.text import markdown_text, percent
+
+
+def plan_capacities(base: RunRequest, most_seats: int) -> list[Run]:
+    return plan_sweep(base, {"capacity": range(1, most_seats + 1)}, keep_results=True)
+
+
+def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
+    names = value_texts(table, "capacity")
+    order = [value_text("capacity", run.labels["capacity"]) for run in watched.study.runs]
+    results = {value_text("capacity", each.labels["capacity"]): each.result for each in watched.outcomes if each.result}
+    scenario = watched.question.base.scenario
+
+    answer(_headline(table, names))
+    notes = [proof_sentence(table), unproven_steps(table, "capacity"), _larger_parties_note(table)]
+    st.caption(markdown_text(" ".join(notes)))
+    left, right = st.columns(2)
+    with left:
+        show_chart(watched, "Shuttles needed", lambda: fleet_chart(table, names, order), note=REPLAY_NOTE)
+    with right:
+        key = kept("capacity_rider_time", False)
+        rider_time = st.session_state[key]
+        card = show_chart(
+            watched,
+            "Operating cost and riders' time" if rider_time else "Operating cost",
+            lambda: cost_chart(table, names, order, rider_time=rider_time),
+        )
+        card.toggle("Add riders' time", key=key, help="At the value of time that the design was made with.")
+    left, right = st.columns(2)
+    if len(table) > 1:
+        with left:
+            show_chart(watched, f"Change against {names[0]}", lambda: change_chart(table, names, order))
+    with right if len(table) > 1 else st.container():
+        show_chart(
+            watched,
+            "Shuttles busy through the period",
+            lambda: busy_chart(
+                {name: busy_shuttles(replay_design(scenario, each.design).routes) for name, each in results.items()}
+            ),
+            note="The fleet is larger than the peak, because shuttles also drive empty to their next riders.",
+        )
+    st.subheader("The bus network", anchor=False)
+    show_networks(watched, results)
+    st.subheader("Summary", anchor=False)
+    show_run_table(watched, table, {"Shuttle": names}, RUN_COLUMNS)
+
+
+def _headline(table: pd.DataFrame, names: list[str]) -> str:
+    first, last = table.iloc[0], table.iloc[-1]
+    fleet, cost = figure_of("replay_fleet_size"), figure_of("operating_cost")
+    if len(table) == 1:
+        needs = f"{fleet.format(last['replay_fleet_size'])} and costs {cost.format(last['operating_cost'])}"
+        return f"With {names[0]} in each shuttle, the service needs {needs}."
+
+    def moves(column: str) -> str:
+        figure, before, after = figure_of(column), first[column], last[column]
+        if figure.number(before) == figure.number(after):
+            return f"stays at {figure.format(after)}"
+        share = f" {percent(abs(after / before - 1))}" if before and abs(after / before - 1) >= 0.005 else ""
+        return f"{'falls' if after < before else 'rises'}{share} to {figure.format(after)}"
+
+    return (
+        f"With {names[-1]} instead of {first['capacity']}, the fleet {moves('replay_fleet_size')} and the operating "
+        f"cost {moves('operating_cost')}. The mean trip {moves('replay_mean_travel_min')}."
+    )
+
+
+def _larger_parties_note(table: pd.DataFrame) -> str:
+    if not (table["objective"].pct_change() > 1e-8).any():
+        return ""
+    return (
+        "More seats can raise the objective here, because groups that smaller shuttles split must then stay together."
+    )

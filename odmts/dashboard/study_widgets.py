@@ -1,0 +1,142 @@
+"""What every study shows: its button and progress, charts, small maps and table."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from odmts.dashboard.deployment import is_view_only
+from odmts.dashboard.guard import show_error
+from odmts.dashboard.maps import content_width_px
+from odmts.dashboard.status import POLL_S
+from odmts.dashboard.study_state import Question, Watched, start_study, watch_study
+from odmts.dashboard.widgets import csv_download
+from odmts.result import Result
+from odmts.studies.plan import solved_rows, tabulate
+from odmts.views.network_chart import network_chart
+from odmts.views.study_charts import Chart, proof_chart
+from odmts.views.study_tables import figure_of, titled
+from odmts.views.text import count, markdown_text, percent
+
+REPLAY_NOTE = (
+    "Fleets and trip times are replayed: each dropoff shuttle waits until its riders really arrive. "
+    "The model's own figures, beside them, use estimated arrivals."
+)
+RunName = Callable[[Mapping[str, Any]], str]
+
+
+def study_panel(question: Question, button_label: str, run_name: RunName) -> tuple[Watched, pd.DataFrame]:
+    """The button or the progress, and any failures. Returns the study to show, and the rows of its solved runs."""
+    watched = watch_study(question)
+    study, outcomes = watched.study, watched.outcomes
+    table = solved_rows(tabulate(outcomes))
+    # The one run that the Design page solved is not yet a study.
+    if study.stored_only and len(table) < min(2, len(study.runs)):
+        table = table.iloc[:0]
+    with st.container(key="study_status"):
+        if not study.ended:
+            _progress(watched, len(outcomes), run_name)
+            if not watched.question.is_same(question):
+                st.warning("The study that is running, and shown below, has other settings.", icon=":material/history:")
+        elif len(study.outcomes) > len(outcomes):
+            st.rerun()
+        elif len(table) < len(study.runs):
+            _offer(question, button_label, len(table), len(study.runs))
+        if study.error:
+            show_error(str(study.error))
+        failures: dict[str, list[str]] = {}
+        for outcome in outcomes:
+            if outcome.error:
+                failures.setdefault(outcome.error, []).append(run_name(outcome.labels))
+        for error, names in failures.items():
+            show_error(f"{', '.join(names) if len(names) <= 3 else count(len(names), 'run')} failed. {error}")
+    return watched, table
+
+
+def _offer(question: Question, button_label: str, solved: int, total: int) -> None:
+    if is_view_only():
+        st.info(f"This dashboard is view-only, and {solved} of these {total} runs are solved.", icon=":material/info:")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = "Resume" if solved else button_label
+        if st.button(label, type="primary", icon=":material/play_arrow:", key="start_study"):
+            start_study(question)
+            st.rerun()
+        each = f"each of at most {count(question.base.settings.time_limit, 'second')}"
+        todo = f"{solved} of {total} runs are solved" if solved else f"{count(total, 'run')}, {each}"
+        st.caption(f"{todo}. Nothing is solved twice.")
+
+
+@st.fragment(run_every=POLL_S)
+def _progress(watched: Watched, drawn: int, run_name: RunName) -> None:
+    study = watched.study
+    progress = study.progress
+    if study.ended or (progress.finished > drawn and not study.stored_only):
+        st.rerun()
+    if study.stored_only:
+        st.caption("Looking for runs that are solved already.")
+        return
+    details = []
+    for run, place, now in study.under_way[:3]:
+        gap = f", proven gap {percent(now.gap, 1)}" if now and now.gap is not None and now.lower_bound else ""
+        stage = f"Number {place} in the queue" if place else now.stage if now else "Solving"
+        details.append(f"{run_name(run.labels)}: {stage}{gap}.")
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key="study_progress"):
+        with st.container(gap="xsmall"):
+            st.progress(progress.finished / progress.total, f"**{progress}**")
+            st.caption(markdown_text(" ".join([*details, "You can leave this page and come back."])))
+        st.button("Cancel", icon=":material/stop:", on_click=study.cancel, key="cancel_study")
+
+
+def show_chart(watched: Watched, title: str, build: Callable[[], Chart], *, note: str = "") -> DeltaGenerator:
+    """A card, which is returned. Within one study, a title must always stand for the same chart."""
+    card = st.container(border=True, height="stretch")
+    card.markdown(f"**{markdown_text(title)}**")
+    card.vega_lite_chart(watched.made(title, lambda: build().to_dict()), width="stretch", alt=title)
+    if note:
+        card.caption(markdown_text(note))
+    return card
+
+
+def show_proofs(watched: Watched, table: pd.DataFrame, names: list[str], series: list[str], axis_title: str) -> None:
+    note = "The best possible design lies on the bar under each dot. Where bars overlap, the runs may not differ."
+    show_chart(watched, "Objective and proven gap", lambda: proof_chart(table, names, series, axis_title), note=note)
+
+
+def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
+    """A small map of each result's bus lines, by name, on one scale of widths."""
+    across = 3 if len(results) in (3, 5, 6) else 4
+    page_px = content_width_px()
+    width_px = page_px - 40 if page_px < 500 else max(190, page_px // across - 50)
+    scenario = watched.question.base.scenario
+
+    def specs() -> list[dict[str, Any]]:
+        most = max(max(result.lines["riders"], default=0) for result in results.values())
+        size: dict[str, Any] = {"width": width_px, "height": round(0.72 * width_px)}
+        return [network_chart(scenario, each.lines, **size, most_riders=most).to_dict() for each in results.values()]
+
+    with st.container(horizontal=True, key="study_networks"):
+        for (name, result), spec in zip(results.items(), watched.made(("networks", width_px), specs), strict=True):
+            with st.container(border=True, width="content", gap="xsmall"):
+                st.markdown(f"**{markdown_text(name)}** &nbsp;{count(len(result.design.lines), 'bus line')}")
+                st.vega_lite_chart(spec, width="content", alt=f"The bus network for {name}")
+    st.caption("Rings are hubs. A line is wider where more riders take it, and its arrow shows the direction.")
+
+
+def show_run_table(
+    watched: Watched, table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequence[str]
+) -> None:
+    formats = {
+        figure.title: st.column_config.NumberColumn(format=f"%,.{figure.decimals}f", help=figure.help)
+        for figure in map(figure_of, columns)
+    }
+    shown = titled(table, leading, columns)
+    pinned = {title: st.column_config.Column(pinned=True) for title in leading}
+    st.dataframe(shown, hide_index=True, column_config=formats | pinned)
+    name = f"{watched.question.base.scenario.name} {watched.question.topic}"
+    name += " synthetic" if watched.question.base.scenario.synthetic else ""
+    with st.container(horizontal=True):
+        csv_download(shown, name, key="study_table", label="Download this table")
+        csv_download(tabulate(watched.outcomes), f"{name} all", key="study_figures", label="Download every figure")

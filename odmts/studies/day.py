@@ -1,0 +1,125 @@
+"""A whole day: consecutive periods, each with its own design, and one fleet for them all."""
+
+import datetime
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from odmts.errors import InputError
+from odmts.evaluate.shuttles import size_fleet_across
+from odmts.evaluate.today import TodaySettings, assess_today, compare_with_today
+from odmts.inputs.gtfs import Feed, read_feed
+from odmts.parameters import Spec
+from odmts.period import DAY_MIN, Period
+from odmts.result import Result, proven_gap
+from odmts.runs.request import RunRequest
+from odmts.scenario import Scenario
+from odmts.studies.plan import Outcome, Run, solved_rows, tabulate, with_changes
+from odmts.studies.study import StudyProgress, carry_out
+
+PERIOD_HOURS = Spec(float, 4.0, "Hours in a period", "Each period gets its own design.", low=0.25, high=24, step=0.5)
+_SUMMED = ["riders", "operating_cost", "bus_cost", "pickup_cost", "dropoff_cost", "direct_cost", "direct_rides"]
+
+
+@dataclass(frozen=True, eq=False)
+class WholeDay:
+    """`runs` has a row a period, and `results` the design of each period that was solved, which `totals` cover.
+
+    In `totals`, costs and riders are sums, trip times are weighted by riders, and the fleets serve all periods.
+    """
+
+    scenario: Scenario
+    runs: pd.DataFrame
+    results: list[Result]
+    totals: dict[str, float]
+
+    @classmethod
+    def of(cls, scenario: Scenario, outcomes: Sequence[Outcome]) -> Self:
+        table, results = tabulate(outcomes), [each.result for each in outcomes if each.result]
+        if not results:
+            return cls(scenario, table, [], {})
+        solved = solved_rows(table)
+        totals = {name: float(solved[name].sum()) for name in ("objective", "lower_bound", *_SUMMED)}
+        totals["proven_gap"] = proven_gap(totals["objective"], totals["lower_bound"])
+        for name in ("replay_mean_travel_min", "mean_travel_min"):
+            totals[name] = float(np.average(solved[name], weights=solved["riders"]))
+        fleets = size_fleet_across((scenario.replace(period=each.period), each.design) for each in results)
+        return cls(
+            scenario, table, results, totals | {"replay_fleet_size": fleets.replayed, "fleet_size": fleets.model}
+        )
+
+    def against_today(
+        self,
+        feed: Feed | str | Path,
+        *,
+        date: datetime.date | str | None = None,
+        settings: TodaySettings | None = None,
+    ) -> pd.DataFrame:
+        """Rows `today`, `design` and `shuttles_only` over the solved periods, from today's GTFS feed.
+
+        `cost` is for all riders. Times and shares are over the `compared_riders`, whom today's network serves.
+        """
+        if not self.results:
+            raise InputError("No period was solved, so there is nothing to compare with today's network.")
+        feed = feed if isinstance(feed, Feed) else read_feed(feed)
+        tables, served = [], []
+        for result in self.results:
+            scenario = self.scenario.replace(period=result.period)
+            baseline = assess_today(scenario, feed, date=date, settings=settings)
+            tables.append(compare_with_today(scenario, baseline, result).table)
+            served.append(baseline.served_riders)
+        weighted = pd.concat(table.drop(columns="cost") * riders for table, riders in zip(tables, served, strict=True))
+        means = weighted.groupby("system", sort=False).sum(min_count=1) / sum(served)
+        costs = pd.concat(tables).groupby("system", sort=False)[["cost"]].sum()
+        return costs.join(means).assign(compared_riders=sum(served))
+
+
+def whole_day(
+    scenario: Scenario,
+    *,
+    day: Period | str | None = None,
+    period_hours: float = PERIOD_HOURS.default,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    on_progress: Callable[[StudyProgress], None] | None = None,
+    **changes: Any,
+) -> WholeDay:
+    """Cut `day`, such as "06:00-22:00", into periods and solve each. It spans all the trips unless given.
+
+    A period in which no trip leaves is left out. The other options are those of `sweep`.
+    """
+    base = with_changes(scenario, changes)
+    plan = plan_day(base, Period.parse(day) if isinstance(day, str) else day or span_of_trips(scenario), period_hours)
+    return WholeDay.of(base.scenario, carry_out(plan, scheduler, workers, on_progress))
+
+
+def span_of_trips(scenario: Scenario) -> Period:
+    """The whole hours in which trips leave."""
+    if scenario.trips.empty:
+        return scenario.period
+    first, last = scenario.trips["departure_min"].min(), scenario.trips["departure_min"].max()
+    return Period(int(first // 60) * 60, min(int(last // 60 + 1) * 60, 2 * DAY_MIN))
+
+
+def split_day(day: Period, period_hours: float) -> list[Period]:
+    """The last period is shorter where the hours do not divide the day."""
+    step_min = round(60 * PERIOD_HOURS.check("period_hours", period_hours))
+    starts = [day.start_min + step * step_min for step in range(math.ceil((day.end_min - day.start_min) / step_min))]
+    return [Period(start, min(start + step_min, day.end_min)) for start in starts]
+
+
+def plan_day(base: RunRequest, day: Period, period_hours: float) -> list[Run]:
+    scenarios = (base.scenario.replace(period=period) for period in split_day(day, period_hours))
+    runs = [
+        Run.alone({"period": str(scenario.period)}, RunRequest(scenario, base.settings), keep_result=True)
+        for scenario in scenarios
+        if not scenario.period_trips.empty
+    ]
+    if not runs:
+        raise InputError(f"No trips leave in {day}. The scenario's trips lie in {span_of_trips(base.scenario)}.")
+    return runs

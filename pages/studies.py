@@ -1,0 +1,27 @@
+"""Studies: many solves that answer one question."""
+
+import streamlit as st
+
+from odmts.dashboard.frame import page_header
+from odmts.dashboard.robustness import demand_study, noise_study
+from odmts.dashboard.sensitivity import sensitivity_study
+from odmts.dashboard.study_state import kept, studied_scenario
+from odmts.dashboard.whole_day import day_study
+
+STUDIES = {
+    "Sensitivity": (sensitivity_study, "How much do cost, fleet and trip time depend on one or two parameters?"),
+    "Arrival noise": (
+        noise_study,
+        "Does the design hold if riders reach their last hub earlier or later than planned?",
+    ),
+    "Other days": (demand_study, "With the bus lines held fixed, what fleet is enough on nearly every day?"),
+    "Whole day": (day_study, "What does a day of service cost, with a design for each period and one fleet?"),
+}
+
+key = kept("study", "Sensitivity")
+topic = st.session_state[key]
+page_header("Studies", studied_scenario(topic))
+st.segmented_control("Study", list(STUDIES), key=key, required=True, label_visibility="collapsed")
+show_study, question = STUDIES[topic]
+st.markdown(f"{question} The other settings are those of the Design page.")
+show_study(topic)
