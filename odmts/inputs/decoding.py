@@ -87,7 +87,7 @@ def _oddities(words: str) -> int:
     stray = re.findall(r"[^\x00-\x7f‘’“”„–—°ºª€£«»\xa0]", words)  # noqa: RUF001
     inside = re.findall(r"(?<=[a-z])[^\x00-\x7f’–\xa0](?=[a-z])", words)  # noqa: RUF001
     capitals = [letter for letter in re.findall(r"(?<=[a-z])[^\x00-\x7f]", words) if letter.isupper()]
-    symbols = sum(not letter.isalpha() or letter in "ƒˆ" for letter in stray + inside)  # noqa: RUF001
+    symbols = sum(not letter.isalpha() or letter in "ƒˆ" for letter in stray + inside)
     return symbols + len(capitals) + 100 * words.count("\ufffd")
 
 

@@ -19,7 +19,7 @@ from odmts.inputs.decoding import decode_text
 from odmts.inputs.file import File
 from odmts.inputs.headings import STOP_HEADINGS, TRAVEL_HEADINGS, TRIP_HEADINGS, Headings
 from odmts.inputs.json_tables import parse_json
-from odmts.inputs.places import Places
+from odmts.inputs.places import STRAY_STOP_KM, Places
 from odmts.inputs.reading import TableReader
 from odmts.inputs.repair import repair_matrix
 from odmts.inputs.service_day import only_day
@@ -37,7 +37,6 @@ from odmts.travel import TravelMatrix
 OTHER_SUFFIXES = (".csv.gz", ".tsv", ".xlsx", ".parquet")
 USE_IMPORT = "To make a scenario from an agency's own files, use odmts import or the Data page."
 UNKNOWN_STOP = f"{STOPS_FILE} has no such stop. Correct the id, or add the stop there."
-STRAY_STOP_KM = 1000
 
 
 def load_scenario(folder: str | Path) -> Scenario:

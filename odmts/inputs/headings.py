@@ -13,7 +13,7 @@ from odmts.inputs.table import Table, listed
 # Patterns match a heading with its accents, case, spaces and punctuation taken away.
 FROM = (
     "(?:o|or|org|ori|orig|origin|origins|from|start|starting|begin|pickup|pick|pu|board|boarding|boarded|on|entry"
-    "|source|src|dep|depart|departure|home|h|tapon|tapin|checkin|checkout|von|einstieg|origen|origine|origem|herkomst)"
+    "|source|src|dep|depart|departure|home|h|tapon|tapin|checkin|von|einstieg|origen|origine|origem|herkomst)"
 )
 TO = (
     "(?:d|de|des|dst|dest|destin|destination|destinations|to|end|ending|dropoff|drop|do|alight|alighting|alighted"
@@ -28,22 +28,26 @@ NAME = "(?:name|nom|nombre|label|title)"
 LAT = "(?:lat|latitude|y|ycoord(?:inate)?|breite|breitengrad|latitud)(?:deg|degrees|dd|wgs84)?"
 LON = "(?:lon|lng|long|longitude|x|xcoord(?:inate)?|lange|laenge|langengrad|longitud)(?:deg|degrees|dd|wgs84)?"
 STATED = "(?:trip|ride|journey|actual|scheduled|sched|requested|planned|desired|local|tpep|lpep|first)*"
-LEAVING = "(?:departure|depart|departed|dep|pickup|pu|start|started|boarding|board|origin|o|tapon|tapin|entry|checkout)"
+LEAVING = "(?:departure|depart|departed|dep|pickup|pu|start|started|boarding|board|origin|o|tapon|tapin|entry|checkin)"
 ASKING = "(?:request|requested|booking|tap|transaction|event)"
 MOMENT = "(?:time|datetime|dateandtime|timestamp|ts|dt|at|timeofday)"
-CLOCK_UNIT = "(?:in)?(?:local|utc|hhmm|hhmmss|min|mins|minutes?|s|sec|secs|seconds|h|hr|hours?)?(?:(?:after|since|past)midnight)?"
+CLOCK_UNIT = (
+    "(?:in)?(?:local|utc|hhmm|hhmmss|mins?|minutes?|s|secs?|seconds|h|hr|hours?)?(?:(?:after|since|past)midnight)?"
+)
 RIDERS = "(?:passengers?|pax|riders?|persons?|people|travell?ers|customers|fahrgaste|personen|pasajeros|voyageurs)"
 AMOUNT = "(?:counts?|cnt|n|num|numberof|number|noof|no|total|sum|daily|avg|average)"
 TIME_UNIT = "(?:minutes?|mins?|seconds?|secs?|s|hours?|hrs?|h)"
 DISTANCE_UNIT = "(?:km|kms|kilomet(?:er|re)s?|miles?|mi|met(?:er|re)s?|m|feet|ft)"
 DRIVEN = "(?:travel|drive|driving|car|auto|road|network|total|trip)?"
+MOST_HEADINGS_SCORED = 200
 
 
 class Role(NamedTuple):
-    """An earlier pattern is a better sign than a later one."""
+    """An earlier pattern is a better sign than a later one. `clean_heading` is the role's own name unless given."""
 
     label: str
     patterns: Sequence[str]
+    clean_heading: str = ""
 
 
 def _at_end(end: str, *details: str) -> list[str]:
@@ -56,7 +60,7 @@ def _end_roles(end: str, word: str) -> dict[str, Role]:
     return {
         f"{word}_lat": Role(f"{title} latitude", _at_end(end, f"(?:centroid|gps)?{LAT}")),
         f"{word}_lon": Role(f"{title} longitude", _at_end(end, f"(?:centroid|gps)?{LON}")),
-        word: Role(f"{title} stop", [word, *_at_end(end, KEY, "code", "", NAME, point)]),
+        word: Role(f"{title} stop", _at_end(end, KEY, "code", "", NAME, point)),
     }
 
 
@@ -68,8 +72,26 @@ class Headings:
 
     def score(self, row: Sequence[str]) -> int:
         """How many roles this row names."""
-        keys = [key for key in map(squashed, row) if key and not key.isdigit()]
-        return sum(any(_rank(role, key) is not None for key in keys) for role in self.roles.values())
+        return len({role for heading in row[:MOST_HEADINGS_SCORED] for role in self._ranks(heading)})
+
+    @functools.cached_property
+    def _clean_roles(self) -> dict[str, str]:
+        return {squashed(role.clean_heading or name): name for name, role in self.roles.items()}
+
+    def _ranks(self, heading: str) -> dict[str, int]:
+        """The roles that a heading may play, the surest with the lowest rank."""
+        key = squashed(heading)
+        # Compiling the patterns takes longer than reading a clean folder.
+        if key in self._clean_roles:
+            return {self._clean_roles[key]: -1}
+        if not key or key[0].isdigit():
+            return {}
+        return {
+            name: rank
+            for name, role in self.roles.items()
+            for rank, pattern in reversed(list(enumerate(role.patterns)))
+            if re.fullmatch(pattern, key)
+        }
 
     def guess(
         self, table: Table, chosen: Mapping[str, str], fits: Callable[[str, str], bool] = lambda role, heading: True
@@ -77,10 +99,10 @@ class Headings:
         """The heading for each role found. `chosen` overrules the guess, and an empty choice leaves a role out."""
         found = {role: _heading_called(table, name) for role, name in chosen.items() if role in self.roles and name}
         candidates = [
-            (heading != name, rank, position, name, heading)
-            for name, role in self.roles.items()
+            (rank, position, name, heading)
             for position, heading in enumerate(table.columns)
-            if name not in chosen and (rank := _rank(role, squashed(heading))) is not None
+            for name, rank in self._ranks(heading).items()
+            if name not in chosen
         ]
         for *_, name, heading in sorted(candidates):
             if name not in found and heading not in found.values() and fits(name, heading):
@@ -100,11 +122,7 @@ class Headings:
 
 @functools.lru_cache(maxsize=4096)
 def squashed(heading: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading[:100]).casefold())
-
-
-def _rank(role: Role, key: str) -> int | None:
-    return next((rank for rank, pattern in enumerate(role.patterns) if re.fullmatch(pattern, key)), None)
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading[:100].replace("#", "no")).casefold())
 
 
 def _heading_called(table: Table, name: str) -> str:
@@ -159,11 +177,13 @@ STOP_HEADINGS = Headings(
 )
 TRAVEL_HEADINGS = Headings(
     {
-        "travel_from": Role("From stop", [*_at_end(FROM, KEY, ""), "i|inputid"]),
-        "travel_to": Role("To stop", [*_at_end(TO, KEY, ""), "j"]),
-        "travel_time": Role("Travel time", [f"{DRIVEN}(?:(?:time|duration|dur|tt)(?:in)?{TIME_UNIT}?|{TIME_UNIT})"]),
+        "travel_from": Role("From stop", [*_at_end(FROM, KEY, ""), "i|inputid"], "origin"),
+        "travel_to": Role("To stop", [*_at_end(TO, KEY, ""), "j"], "destination"),
+        "travel_time": Role(
+            "Travel time", [f"{DRIVEN}(?:(?:time|duration|dur|tt)(?:in)?{TIME_UNIT}?|{TIME_UNIT})"], "minutes"
+        ),
         "travel_distance": Role(
-            "Distance", [f"{DRIVEN}(?:(?:distance|dist|length)(?:in)?{DISTANCE_UNIT}?|{DISTANCE_UNIT})"]
+            "Distance", [f"{DRIVEN}(?:(?:distance|dist|length)(?:in)?{DISTANCE_UNIT}?|{DISTANCE_UNIT})"], "km"
         ),
     }
 )

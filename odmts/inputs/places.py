@@ -12,6 +12,7 @@ from odmts.inputs.values import parse_numbers, plain_numbers
 from odmts.travel import EARTH_RADIUS_KM, great_circle_km
 
 FAR_OFF_KM = 50
+STRAY_STOP_KM = 1000
 INHABITED_LATITUDES = (-56, 72)
 WKT_POINT = r"^(?i:point)\s*\(\s*(?P<lon>-?\d+\.?\d*)\s+(?P<lat>-?\d+\.?\d*)\s*\)$"
 LAT_LON_PAIR = r"^[(\[]?\s*(?P<lat>-?\d+\.\d+)\s*[,; ]\s*(?P<lon>-?\d+\.\d+)\s*[)\]]?$"

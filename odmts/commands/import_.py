@@ -1,0 +1,95 @@
+"""`odmts import`: an agency's own files in, a clean scenario folder out."""
+
+import argparse
+import re
+import shlex
+from pathlib import Path
+
+from odmts.errors import InputError
+from odmts.files import write_atomically
+from odmts.inputs import settings
+from odmts.inputs.choices import OPTION_CHOICES, ImportOptions
+from odmts.inputs.folder import save_scenario
+from odmts.inputs.headings import ALL_ROLES
+from odmts.inputs.importer import import_scenario
+from odmts.inputs.writing import SCENARIO_FILES
+
+REPORT_FILE, LEFT_OUT_FILE = "import_report.txt", "left_out.csv"
+SOURCES = ("trips", "stops", "hubs", "roads", "travel")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--trips", required=True, metavar="FILE", help="single trips or OD counts: CSV, Excel, Parquet or GTFS-ride")
+    add("--stops", metavar="FILE_OR_GTFS", help="a table, GeoJSON or GTFS feed (default: virtual stops on a grid)")
+    add("--hubs", metavar="N_OR_FILE", help="how many to propose, or a list (default: those marked, else up to 10)")
+    travel = parser.add_mutually_exclusive_group().add_argument
+    travel("--roads", metavar="FILE", help="an OpenStreetMap .pbf, OSMnx GraphML or node-link JSON road network")
+    travel("--travel", metavar="FILE", help="a long or square matrix, an OMX file or a saved OSRM table reply")
+    add("--period", metavar="06:00-10:00", help="keep the trips that leave in this period (default: the whole day)")
+    add("--date", metavar="DAY", help="the day to keep, like 2026-03-18, where the file holds several")
+    add("--out", required=True, metavar="FOLDER", type=Path, help="the scenario folder to write")
+    add("--name", help="the scenario's name (default: the folder's)")
+
+    add = parser.add_argument_group("where the files leave a doubt").add_argument
+    add(
+        "--column",
+        action="append",
+        default=[],
+        metavar="ROLE=NAME",
+        help=f"use this column or OMX matrix, or none with an empty NAME. Roles: {', '.join(ALL_ROLES)}",
+    )
+    add("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip, that holds the trips")
+    add("--encoding", metavar="cp1252", help="the code page of files that are not Unicode (default: guessed)")
+    add("--date-order", choices=OPTION_CHOICES["date_order"], help="how to read a date like 01/02/2026")
+    add("--timezone", metavar="America/Detroit", help="convert stamps that carry a zone to this one")
+    add("--clock-unit", choices=OPTION_CHOICES["clock_unit"], help="what departures given as plain numbers count")
+    add("--time-unit", choices=OPTION_CHOICES["time_unit"], help="the unit of a matrix's times")
+    add("--distance-unit", choices=OPTION_CHOICES["distance_unit"], help="the unit of a matrix's distances")
+
+    add = parser.add_argument_group("trips with no times, or no stops").add_argument
+    add("--profile", choices=OPTION_CHOICES["profile"], help="how counts are spread over the period (default: even)")
+    add("--seed", type=int, metavar="N", help="the seed for those made-up times (default: 0)")
+    add("--max-snap-m", type=float, metavar="M", help="the farthest a trip end is moved to a stop (default: 800)")
+    add("--stop-spacing-m", type=float, metavar="M", help="the distance between virtual stops (default: 250 or more)")
+
+
+def run(options: argparse.Namespace) -> int:
+    out: Path = options.out
+    sources = {name: getattr(options, name) for name in SOURCES}
+    _check_nothing_is_lost(out, [Path(source) for source in sources.values() if source])
+    if options.hubs and re.fullmatch(r"[+-]?[0-9]+", options.hubs):
+        sources["hubs"] = int(options.hubs)
+    given = {name: getattr(options, name, None) for name in ImportOptions.__dataclass_fields__}
+    given |= {"name": options.name or out.resolve().name, "columns": _columns(options.column)}
+    imported = import_scenario(**sources, **{name: value for name, value in given.items() if value is not None})
+    scenario, report = imported.scenario, imported.report
+    save_scenario(scenario, out)
+    write_atomically(out / LEFT_OUT_FILE, report.left_out_csv())
+    write_atomically(out / REPORT_FILE, f"{report}\n".encode())
+    print(report)
+    if len(report.left_out) or len(report.left_out_stops):
+        print(f"Every row that was left out is listed in {out / LEFT_OUT_FILE}.")
+    print(
+        f"Wrote {out}: {len(scenario.trips):,} trips with {scenario.trips['passengers'].sum():,} riders in "
+        f"{scenario.period}, {len(scenario.stops):,} stops, {len(scenario.hubs)} of them hubs."
+    )
+    print(f"Next: odmts solve {shlex.quote(str(out))}")
+    return 0
+
+
+def _columns(choices: list[str]) -> dict[str, str]:
+    for choice in choices:
+        if "=" not in choice:
+            raise InputError(f"--column takes a role and a name, like origin=From, not {choice!r}.")
+    return {role.strip(): name.strip() for role, _, name in (choice.partition("=") for choice in choices)}
+
+
+def _check_nothing_is_lost(out: Path, sources: list[Path]) -> None:
+    """An earlier scenario may be replaced, but never someone's own files."""
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out} is a file. Give --out a folder.")
+    read = {source.resolve() for source in sources}
+    for path in (out / name for name in (*SCENARIO_FILES, LEFT_OUT_FILE, REPORT_FILE)):
+        if path.exists() and (read & {path.resolve(), out.resolve()} or not (out / settings.FILE_NAME).exists()):
+            raise InputError(f"The import would overwrite {path}. Give --out a new folder.")

@@ -1,0 +1,232 @@
+"""From an agency's own files to a scenario, with an account of every row."""
+
+import dataclasses
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from odmts import limits
+from odmts.arrays import Bools, Ints
+from odmts.errors import InputError
+from odmts.inputs.choices import ImportOptions
+from odmts.inputs.departures import Departures
+from odmts.inputs.file import File
+from odmts.inputs.headings import ALL_ROLES
+from odmts.inputs.hubs import default_hub_count, find_hubs, propose_hubs, read_hubs
+from odmts.inputs.matrices import read_skims
+from odmts.inputs.reading import Source, as_archive, as_file
+from odmts.inputs.report import OUTSIDE_PERIOD, UNREACHABLE, ImportReport, RowLedger
+from odmts.inputs.roads import RoadNetwork, read_roads
+from odmts.inputs.stops import Stops, parse_stops, places_of, read_stop_table
+from odmts.inputs.table import Table, listed
+from odmts.inputs.trip_columns import RIDE_FILE, describe_unused, guess_trip_columns, read_trip_table
+from odmts.inputs.trip_ends import TripEnds
+from odmts.parameters import require_known
+from odmts.scenario import Scenario
+from odmts.travel import TravelMatrix
+
+Hubs = int | Source | Sequence[str] | None
+# Past these, virtual stops are set wider apart, and with roads the stops that no trip uses are dropped.
+COMFORTABLE_STOPS, COMFORTABLE_MATRIX_STOPS = 10_000, 2_000
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    """A scenario, and the report of how it came from the files."""
+
+    scenario: Scenario
+    report: ImportReport
+    _roads: RoadNetwork | None = dataclasses.field(default=None, repr=False)
+
+    def with_hubs(self, hubs: Iterable[str]) -> Self:
+        """The same with other hubs, and with the roads between them where roads are known."""
+        scenario = self.scenario.with_hubs(hubs)
+        if self._roads:
+            places = places_of(scenario.stops[scenario.stops["is_hub"]])
+            scenario = scenario.replace(line_shapes=self._roads.shapes(scenario.hubs, places))
+        return dataclasses.replace(self, scenario=scenario)
+
+
+def import_scenario(
+    trips: Source,
+    *,
+    stops: Source | None = None,
+    hubs: Hubs = None,
+    roads: str | Path | File | None = None,
+    travel: Source | None = None,
+    **options: Any,
+) -> Imported:
+    """Make a scenario from files or DataFrames. `hubs` is a number to propose, a file, or a list of stop ids.
+
+    The options are the flags of `odmts import`, such as `period="06:00-10:00"` or `columns={"origin": "From"}`.
+    """
+    require_known(options, ImportOptions.__dataclass_fields__)
+    chosen = ImportOptions(**options)
+    require_known(chosen.columns, ALL_ROLES)
+    trip_table = read_trip_table(trips, chosen)
+    stops = ride_feed_stops(trips, trip_table) if stops is None else stops
+    stop_table = None if stops is None else read_stop_table(stops, chosen)
+    return import_tables(trip_table, stop_table, hubs, roads, travel, chosen)
+
+
+def ride_feed_stops(trips: Source, table: Table) -> Source | None:
+    """A GTFS-ride feed brings its own stops."""
+    if isinstance(trips, pd.DataFrame) or table.name.lower() != RIDE_FILE:
+        return None
+    file = as_file(trips)
+    if archive := as_archive(file):
+        return file if archive.find("stops.txt") else None
+    return file.path.with_name("stops.txt") if file.path and file.path.with_name("stops.txt").exists() else None
+
+
+def import_tables(
+    table: Table,
+    stop_table: Table | Stops | None,
+    hubs: Hubs,
+    roads: str | Path | File | None,
+    travel: Source | None,
+    options: ImportOptions,
+) -> Imported:
+    """`import_scenario`, for trips and stops that are read already."""
+    if travel is not None and (roads is not None or stop_table is None):
+        raise InputError("A travel matrix needs the stops that it is for, and cannot be given together with roads.")
+    found, ledger = guess_trip_columns(table, options), RowLedger(table)
+    ends = TripEnds(table, found)
+    departures = Departures.read(ledger, found, options)
+    if stop_table is None:
+        most_stops = COMFORTABLE_STOPS if roads is None else COMFORTABLE_MATRIX_STOPS
+        stops, end_rows = ends.at_virtual_stops(ledger, options.stop_spacing_m, most_stops)
+    else:
+        stops = parse_stops(stop_table, options) if isinstance(stop_table, Table) else stop_table.copy()
+        end_rows = ends.at_stops(stops, ledger, options)
+    ledger.require_some()
+    hub_rows = _given_hubs(hubs, stops, options, stops_are_virtual=stop_table is None)
+    used = np.isin(stops.table.index, np.append(end_rows[:, ledger.kept], hub_rows))
+    kept = used | ~stops.table["is_station"].to_numpy()
+    network, matrix = None, None
+    if travel is not None:
+        kept, matrix = _matrix_travel(travel, stops, kept, options)
+    elif roads is not None:
+        network = RoadNetwork.of(read_roads(roads, stops.places))
+        kept, matrix = _road_travel(network, stops, kept, used)
+    if not kept[hub_rows].all():
+        cut_off = stops.table["stop_id"][hub_rows[~kept[hub_rows]]]
+        raise InputError(
+            f"These hubs cannot be driven to and from: {listed(cut_off)}. Choose others, or widen the roads or matrix."
+        )
+    ledger.leave_out(~kept[end_rows].all(axis=0), UNREACHABLE, *ends.headings)
+    ledger.require_some()
+    trips, trip_notes = _trips(ledger, found, departures, stops.table["stop_id"], end_rows, options)
+    if not len(hub_rows):
+        hub_rows = _proposed_hubs(hubs, stops, kept, trips)
+    scenario = Scenario(
+        name=options.name or Path(table.name).name.split(".")[0] or "Imported trips",
+        stops=stops.table.assign(is_hub=np.isin(stops.table.index, hub_rows))[kept],
+        trips=trips,
+        period=departures.period,
+        matrix=matrix,
+        source=" ".join(
+            [
+                f"Imported from {table.name}{departures.day and f', trips of {departures.day}'}.",
+                *departures.made_up(options),
+            ]
+        ),
+    )
+    notes = [*table.notes, *describe_unused(table, found), *departures.notes, *trip_notes, *stops.notes]
+    report = ImportReport(
+        len(table), ledger.left_out, stops.left_out, found | stops.columns, list(dict.fromkeys(notes))
+    )
+    imported = Imported(scenario, report, network)
+    return imported.with_hubs(scenario.hubs) if network else imported
+
+
+def _given_hubs(hubs: Hubs, stops: Stops, options: ImportOptions, *, stops_are_virtual: bool) -> Ints:
+    """Their stop rows. None are given where they are to be proposed."""
+    if hubs is None or isinstance(hubs, Integral):
+        return np.flatnonzero(stops.table["is_hub"] & (hubs is None))
+    if isinstance(hubs, Source):
+        rows = read_hubs(hubs, stops, options, stops_are_virtual=stops_are_virtual)
+    else:
+        rows = find_hubs(stops, list(hubs))  # type: ignore[arg-type]
+    if not len(rows):
+        raise InputError("The list of hubs is empty. Name at least one stop, or give a number of hubs to propose.")
+    if repeats := len(rows) - len(np.unique(rows)):
+        stops.notes.append(f"{repeats} of the listed hubs are the same stop as an earlier one, and count once.")
+    return np.unique(rows)
+
+
+def _proposed_hubs(count: Hubs, stops: Stops, kept: Bools, trips: pd.DataFrame) -> Ints:
+    table = stops.table[kept]
+    riders = sum(
+        trips.groupby(end)["passengers"].sum().reindex(table["stop_id"], fill_value=0)
+        for end in ("origin", "destination")
+    )
+    count = int(count) if isinstance(count, Integral) else default_hub_count(len(table))
+    stops.notes.append(f"The {'hub was' if count == 1 else f'{count} hubs were'} proposed from demand.")
+    return np.flatnonzero(kept)[propose_hubs(places_of(table), np.asarray(riders, dtype=float), count)]
+
+
+def _matrix_travel(source: Source, stops: Stops, wanted: Bools, options: ImportOptions) -> tuple[Bools, TravelMatrix]:
+    skims = read_skims(source, stops, options)
+    rows, matrix = skims.matrix(stops.places, options)
+    stops.notes += skims.notes
+    stops.columns |= skims.columns
+    reached = np.isin(stops.table.index, rows)
+    _note_dropped(stops, wanted & ~reached, f"are not in {skims.name}, or have no way there and back")
+    return reached, matrix
+
+
+def _road_travel(network: RoadNetwork, stops: Stops, wanted: Bools, used: Bools) -> tuple[Bools, TravelMatrix]:
+    stops.places.check_degrees(stops.name, network.nodes, "the roads")
+    kept = wanted & network.reaches(stops.places)
+    if not kept.any():
+        raise InputError("No stop lies near the roads. Check that the road file covers the same area.")
+    stops.notes.append(network.note)
+    _note_dropped(stops, wanted & ~kept, "are off the road network")
+    if kept.sum() > COMFORTABLE_MATRIX_STOPS and (kept & used).any():
+        _note_dropped(stops, kept & ~used, "have no trips, and would make the travel matrix very large")
+        kept &= used
+    limits.MATRIX_STOPS.check(kept.sum(), stops.name)
+    return kept, network.matrix(stops.places.at(kept))
+
+
+def _note_dropped(stops: Stops, dropped: Bools, why: str) -> None:
+    if dropped.any():
+        stops.notes.append(
+            f"{dropped.sum():,} stops were left out as they {why}: {listed(stops.table['stop_id'][dropped], 5)}"
+        )
+
+
+def _trips(
+    ledger: RowLedger,
+    found: dict[str, str],
+    departures: Departures,
+    stop_ids: "pd.Series[str]",
+    end_rows: Ints,
+    options: ImportOptions,
+) -> tuple[pd.DataFrame, list[str]]:
+    table = ledger.table
+    trips, notes = departures.trips(np.flatnonzero(ledger.kept), options, table.name)
+    row, rider = trips.pop("row").to_numpy(), trips.pop("rider")
+    ledger.leave_out(
+        ~np.isin(np.arange(len(table)), row), OUTSIDE_PERIOD, *ledger.table.columns.keys() & {found.get("departure")}
+    )
+    ledger.require_some()
+    numbered = pd.Series(np.arange(1, len(table) + 1)).astype(str)
+    ids = table.text(found["trip_id"]) if "trip_id" in found else numbered
+    if not ids[ledger.kept].is_unique or (ids[ledger.kept] == "").any():
+        notes.append(f"{found['trip_id']} is blank or repeats in some rows, so the trips were numbered instead.")
+        ids = numbered
+    trips["trip_id"] = ids.array.take(row)
+    if rider.any():
+        trips["trip_id"] += "/" + rider.astype(str)
+    if "group" in found:
+        trips["group"] = table.text(found["group"]).array.take(row)
+    return trips.assign(
+        origin=stop_ids.array.take(end_rows[0, row]), destination=stop_ids.array.take(end_rows[1, row])
+    ), notes

@@ -1,0 +1,139 @@
+"""Travel matrices as agencies have them: long or square tables, OMX skims and saved OSRM table replies."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from odmts import limits
+from odmts.arrays import Floats, Ints
+from odmts.errors import InputError
+from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ImportOptions
+from odmts.inputs.decoding import decode_text
+from odmts.inputs.headings import TRAVEL_HEADINGS
+from odmts.inputs.json_tables import looks_like_json, parse_json
+from odmts.inputs.omx import HDF5_SIGNATURE, read_omx
+from odmts.inputs.places import Places
+from odmts.inputs.reading import Source, TableReader, only_file
+from odmts.inputs.skims import Measure, Skims
+from odmts.inputs.stops import Stops
+from odmts.inputs.table import Table, listed, mask
+from odmts.inputs.units import unit_in
+from odmts.inputs.values import parse_numbers
+from odmts.travel import great_circle_km
+
+SAME_PLACE_KM = 0.15
+NO_VALUE = r"^(?i:|-+|na|n/a|#n/a|nan|null|none|\\N|-?inf(inity)?)$"
+
+
+def read_skims(source: Source, stops: Stops, options: ImportOptions) -> Skims:
+    if not isinstance(source, pd.DataFrame):
+        source = only_file(source)
+        if source.head().startswith(HDF5_SIGNATURE):
+            return read_omx(source, stops, options)
+        if looks_like_json(source.head()):
+            reply = parse_json(source.name, decode_text(source.read(limits.DOCUMENT_MB), source.name))
+            if isinstance(reply, dict) and reply.keys() & {"durations", "distances", "code"}:
+                return _read_osrm(source.name, reply, stops)
+    table = TableReader(TRAVEL_HEADINGS.score, limits.MATRIX_ROWS, ["travel.csv"], options.encoding).read(source)
+    table.refuse_overfull()
+    found = TRAVEL_HEADINGS.guess(table, options.columns)
+    is_long = len(found) > 1 or len(table) > len(table.columns) + 1
+    skims = _read_long(table, found, stops) if is_long else _read_square(table, stops)
+    skims.notes += table.notes
+    return skims
+
+
+def _numbers(table: Table, heading: str) -> Floats:
+    values = parse_numbers(table, heading, "measure")
+    if np.isnan(values).any():
+        unreadable = np.isnan(values) & ~mask(pc.match_substring_regex(table[heading], NO_VALUE))
+        table.refuse(unreadable, heading, "Give a number, or leave it empty where there is no way.")
+    return values
+
+
+def _read_long(table: Table, found: dict[str, str], stops: Stops) -> Skims:
+    measured = [role for role in ("travel_time", "travel_distance") if role in found]
+    TRAVEL_HEADINGS.require(table, found, "travel_from", "travel_to", *(measured or ["travel_time"]))
+    origins, destinations = (stops.find(table[found[end]]) for end in ("travel_from", "travel_to"))
+    known = (origins >= 0) & (destinations >= 0)
+    table, origins, destinations = table.where(known), origins[known], destinations[known]
+    skims = Skims(table.name, np.union1d(origins, destinations), columns=found)
+    limits.MATRIX_STOPS.check(count := len(skims.stop_rows), table.name)
+    if not known.all():
+        skims.notes.append(f"{(~known).sum():,} rows of {table.name} name unknown stops and were not used.")
+    pairs = np.searchsorted(skims.stop_rows, origins), np.searchsorted(skims.stop_rows, destinations)
+    for role in measured:
+        values, matrix = _numbers(table, found[role]), np.full((count, count), np.nan)
+        matrix[pairs] = values
+        differs = ~np.isclose(matrix[pairs], values, equal_nan=True)
+        table.refuse(differs, found[role], "A later row gives this pair another value. Keep one row for each pair.")
+        skims.measures[role] = Measure(found[role], matrix)
+    return skims
+
+
+def _read_square(table: Table, stops: Stops) -> Skims:
+    """Origins down the side, and destinations along the top."""
+    first, *others = table.columns
+    limits.MATRIX_STOPS.check(len(others), table.name)
+    origins, destinations = stops.find(table[first]), stops.find(pa.array(others, pa.string()))
+    stop_rows = np.intersect1d(origins[origins >= 0], destinations[destinations >= 0])
+    bare = len(table) + 1 == len(table.columns) == len(stops.table) and re.fullmatch(r"0([.,]0*)?", table.header[0])
+    if bare:
+        raise InputError(f"{table.name} has no stop ids. Put them along its top row and down its first column.")
+    for ends in (origins, destinations):
+        if len(np.unique(ends[ends >= 0])) < (ends >= 0).sum():
+            raise InputError(f"{table.name} has two rows or columns for one stop. Keep one of them.")
+    if len(stop_rows) < 2:
+        raise InputError(
+            f"{table.name} is not a travel matrix for {stops.name}. Give columns origin, destination, minutes and km, "
+            f"or stop ids along the top and down the side. Its top row has {listed(table.header, 6)}."
+        )
+    rows, columns = (np.argsort(ends)[np.searchsorted(np.sort(ends), stop_rows)] for ends in (origins, destinations))
+    matrix = np.column_stack([_numbers(table, others[column])[rows] for column in columns])
+    label = table.header[0] if unit_in(table.header[0], MINUTES_PER_UNIT | KM_PER_UNIT) else table.name
+    is_distance = not unit_in(label, MINUTES_PER_UNIT) and (unit_in(label, KM_PER_UNIT) or "dist" in label.lower())
+    return Skims(table.name, stop_rows, {"travel_distance" if is_distance else "travel_time": Measure(label, matrix)})
+
+
+def _read_osrm(name: str, reply: dict[str, Any], stops: Stops) -> Skims:
+    """OSRM gives seconds and metres, and null where it found no route."""
+    if reply.get("code", "Ok") != "Ok":
+        raise InputError(f"{name} is an error reply from OSRM ({str(reply['code'])[:40]}). Ask for the table again.")
+    fields = {"travel_time": ("durations", "seconds"), "travel_distance": ("distances", "metres")}
+    try:
+        tables = {role: np.array(reply[key], dtype=float) for role, (key, _) in fields.items() if key in reply}
+        ((height, width),) = {table.shape for table in tables.values()}
+        rows, columns = (
+            _waypoint_of_each_stop(name, reply.get(side), count, stops)
+            for side, count in (("sources", height), ("destinations", width))
+        )
+    except InputError:
+        raise
+    except (TypeError, ValueError, KeyError, IndexError) as error:
+        raise InputError(f"{name} is not a whole OSRM table reply. Save the reply again, as it came.") from error
+    stop_rows = np.flatnonzero((rows >= 0) & (columns >= 0))
+    limits.MATRIX_STOPS.check(len(stop_rows), name)
+    cells = np.ix_(rows[stop_rows], columns[stop_rows])
+    measures = {role: Measure(fields[role][0], table[cells], fields[role][1]) for role, table in tables.items()}
+    return Skims(name, stop_rows, measures)
+
+
+def _waypoint_of_each_stop(name: str, waypoints: Any, count: int, stops: Stops) -> Ints:
+    """A reply has no ids: it follows the order of the stops, unless its locations say otherwise."""
+    in_order = np.arange(count)
+    if not waypoints:
+        if count != len(stops.table):
+            raise InputError(
+                f"{name} has {count:,} places and {stops.name} has {len(stops.table):,}. Make them the same."
+            )
+        return in_order
+    lon, lat = np.array([waypoint["location"] for waypoint in waypoints], dtype=float).reshape(count, 2).T
+    Places(lat, lon).check_degrees(name, stops.places, stops.name)
+    nearest, km = stops.places.nearest(Places(lat, lon))
+    if count == len(stops.table) and np.mean(great_circle_km(lat, lon, *stops.places) <= km + SAME_PLACE_KM) >= 0.9:
+        return in_order
+    return np.where(km <= SAME_PLACE_KM, nearest, -1)

@@ -1,0 +1,102 @@
+"""Reading a table of trips, and telling which column is which."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from odmts import limits
+from odmts.inputs.choices import ImportOptions
+from odmts.inputs.headings import TO, TRIP_HEADINGS, squashed
+from odmts.inputs.reading import Source, TableReader
+from odmts.inputs.table import Table, listed, table_from_columns
+from odmts.inputs.times import looks_like_times
+from odmts.inputs.values import plain_numbers
+
+ENDS = ("origin", "destination")
+RIDE_FILE = "rider_trip.txt"
+NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptime|duration|wait|travel|length|updated"
+
+
+def read_trip_table(source: Source, options: ImportOptions) -> Table:
+    reader = TableReader(TRIP_HEADINGS.score, limits.TRIPS, (RIDE_FILE, "trips.csv"), options.encoding, options.sheet)
+    table = reader.read(source)
+    return _unpivoted(table) if _is_square(table) else table
+
+
+def _is_square(table: Table) -> bool:
+    """Counts with origins down the side and destinations along the top."""
+    first, *others = table.columns
+    if len(others) < 2 or len(table) > limits.COLUMNS.most or TRIP_HEADINGS.score(others) > 1:
+        return False
+    return len(set(others) & set(table[first].to_pylist())) * 2 > min(len(others), len(table))
+
+
+def _unpivoted(table: Table) -> Table:
+    first, *others = table.columns
+    table.refuse_overfull()
+    cells = np.column_stack([table[heading].to_numpy(zero_copy_only=False) for heading in others])
+    rows, columns = np.nonzero((cells != "") & (cells != "0"))
+    values = [table[first].take(rows), pa.array(others).take(columns), pa.array(cells[rows, columns], pa.string())]
+    pairs = table_from_columns(table.name, [*ENDS, "passengers"], values, 0)
+    note = f"{table.name} was read as a square of counts, with origins down the side. Each filled cell counts as a row."
+    return Table(table.name, pairs.columns, table.rows[rows], pairs.overfull, delimiter=table.delimiter).noting(
+        *table.notes, note
+    )
+
+
+def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
+    """By name, and where no name fits, by what a column holds."""
+
+    def fits(role: str, heading: str) -> bool:
+        if role in ENDS:
+            return not looks_like_times(table, heading)
+        if role == "trip_id":
+            # In GTFS-ride, trip_id is the vehicle's trip.
+            return heading != "trip_id" or "rider_id" not in table.columns
+        if role in ("departure", "date"):
+            sample = table.sample(heading)
+            least_digits = 1 if role == "departure" else 4
+            return sum(len(re.findall(r"\d", cell)) >= least_digits for cell in sample) * 2 > len(sample)
+        return len(table[heading].unique()) > 1 or bool(table.sample(heading))
+
+    found = TRIP_HEADINGS.guess(table, options.columns, fits)
+    settled = found.keys() | options.columns.keys()
+    spare = [heading for heading in table.columns if heading not in found.values()]
+    if "departure" not in settled:
+        timed = [heading for heading in spare if looks_like_times(table, heading)]
+        timed = [heading for heading in timed if not re.search(NOT_A_DEPARTURE, squashed(heading))]
+        if timed:
+            found["departure"] = timed[0]
+        elif "date" in found and looks_like_times(table, found["date"]) and not holds_only_dates(table, found["date"]):
+            found["departure"] = found.pop("date")
+    if "departure" in found and "date" not in settled and holds_only_dates(table, found["departure"]):
+        found["date"] = found.pop("departure")
+    if "departure" not in found and "passengers" not in settled and len(spare) == 1:
+        numbers = plain_numbers(pa.array(table.sample(spare[0]), pa.string()))
+        if (
+            len(numbers)
+            and np.isfinite(numbers).all()
+            and not re.search("id$|dist|km|mile|min|dur|^column|^unnamed", squashed(spare[0]))
+        ):
+            found["passengers"] = spare[0]
+    return {role: found[role] for role in TRIP_HEADINGS.roles if role in found}
+
+
+def holds_only_dates(table: Table, heading: str) -> bool:
+    """Dates with no time of day. A workbook gives those as stamps at midnight."""
+    midnight = "" if table.delimiter else "( 00:00:00(.0+)?)?"
+    sample = table.sample(heading)
+    return (
+        bool(sample)
+        and all(re.fullmatch(rf"\d+([-/.])\w+\1\d{{2,4}}{midnight}", cell) for cell in sample)
+        and not (all(re.fullmatch(r"\d\d?\.\d\d\.\d\d", cell) for cell in sample))
+    )
+
+
+def describe_unused(table: Table, found: dict[str, str]) -> list[str]:
+    unused = [heading for heading in table.columns if heading not in found.values()]
+    notes = [f"These columns of {table.name} were not used: {listed(unused, 30)}."] if unused else []
+    if "passengers" not in found:
+        notes.append(f"{table.name} has no column of rider counts, so each row is one rider.")
+    return notes
