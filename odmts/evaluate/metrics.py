@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 
 from odmts.line_rules import Line
 from odmts.result import Design, Route
@@ -51,19 +52,20 @@ def ratio(total: float, count: float) -> float:
     return float(total / count) if count else 0.0
 
 
+def connected_hubs(lines: Iterable[Line]) -> list[set[str]]:
+    """The groups of hubs that these lines join, whatever their direction."""
+    groups: list[set[str]] = []
+    for line in lines:
+        joined = set(line).union(*(group for group in groups if not group.isdisjoint(line)))
+        groups = [*(group for group in groups if group.isdisjoint(line)), joined]
+    return groups
+
+
 def network_pieces(scenario: Scenario, design: Design) -> list[list[str]]:
     """The hubs of each connected piece of the network. Existing lines join pieces, but make one only if ridden."""
-    lines: list[Line] = [*design.lines, *scenario.line_rules.existing_min]
-    piece_of = {hub: hub for line in lines for hub in line}
-    for origin, destination in lines:
-        kept, joined = piece_of[origin], piece_of[destination]
-        piece_of = {hub: kept if piece == joined else piece for hub, piece in piece_of.items()}
-    in_use = {piece_of[origin] for origin, _ in design.line_riders}
-    pieces: dict[str, list[str]] = {}
-    for hub in scenario.hubs:
-        if piece_of.get(hub) in in_use:
-            pieces.setdefault(piece_of[hub], []).append(hub)
-    return list(pieces.values())
+    in_use = {origin for origin, _ in design.line_riders}
+    groups = connected_hubs([*design.lines, *scenario.line_rules.existing_min])
+    return sorted([hub for hub in scenario.hubs if hub in group] for group in groups if group & in_use)
 
 
 def network_warnings(scenario: Scenario, design: Design) -> list[str]:

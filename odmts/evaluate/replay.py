@@ -155,8 +155,9 @@ def _trip_table(scenario: Scenario, design: Design, parties: pd.DataFrame) -> pd
     party_rows = [row for row, party in enumerate(design.parties) for _ in party.trip_ids]
     party = parties.iloc[party_rows].reset_index(drop=True)
     trip_ids = [trip for each in design.parties for trip in each.trip_ids]
-    trip = scenario.period_trips.set_index("trip_id").loc[trip_ids].reset_index()
-    travel_min = party["arrival_min"] - trip["departure_min"].astype(float)
+    trip = scenario.period_trips.drop_duplicates("trip_id").set_index("trip_id").loc[trip_ids].reset_index()
+    departure_min = (trip if scenario.parameters.merge_trips else party)["departure_min"].astype(float)
+    travel_min = party["arrival_min"] - departure_min
     return pd.DataFrame(
         {
             "trip_id": trip["trip_id"],
@@ -164,7 +165,7 @@ def _trip_table(scenario: Scenario, design: Design, parties: pd.DataFrame) -> pd
             "riders": np.array([riders for each in design.parties for riders in each.trip_riders], dtype=int),
             "group": trip["group"],
             **{column: party[column] for column in ("origin", "destination", "journey_type")},
-            "departure_min": trip["departure_min"],
+            "departure_min": departure_min,
             "arrival_min": party["arrival_min"],
             "travel_min": travel_min,
             "wait_min": party["wait_min"] + travel_min - party["travel_min"],

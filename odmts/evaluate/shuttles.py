@@ -26,8 +26,7 @@ def schedule_routes(scenario: Scenario, routes: pd.DataFrame) -> list[list[str]]
 
 
 def route_tasks(scenario: Scenario, driven: pd.DataFrame) -> Tasks:
-    stops = (scenario.stop_rows(driven[column]) for column in ("first_stop", "last_stop"))
-    first_stop, last_stop = stops
+    first_stop, last_stop = (scenario.stop_rows(driven[column]) for column in ("first_stop", "last_stop"))
     return Tasks(first_stop, last_stop, driven["start_min"].to_numpy(), driven["end_min"].to_numpy())
 
 

@@ -1,0 +1,143 @@
+"""The Operations page's tabs about riders: who gains and who loses, and any one trip."""
+
+from functools import lru_cache
+
+import pandas as pd
+import streamlit as st
+
+from odmts.dashboard.guard import guard
+from odmts.dashboard.maps import map_view, picked_rows, show_map
+from odmts.dashboard.operations_vehicles import planned_duties
+from odmts.dashboard.today_feed import current_feed_path
+from odmts.dashboard.today_form import today_form
+from odmts.dashboard.widgets import Card, answer, card_row, text_table
+from odmts.evaluate.figures import FIGURES
+from odmts.evaluate.gains import gains_by, gains_by_square, trip_changes
+from odmts.evaluate.operations import Operations
+from odmts.result import Result
+from odmts.scenario import Scenario
+from odmts.views import gains, one_trip
+from odmts.views.maps import HUB_ENTRY, LegendEntry, hub_layers
+from odmts.views.summary import replay_difference
+from odmts.views.text import count, markdown_text, minutes
+
+TODAY, DRIVING = "Today's network", "Driving alone"
+MOST_ROWS_IN_FULL = 30
+TRIP_MAP = "operations_trip_map"
+
+
+def show_gains(operations: Operations) -> None:
+    scenario, trips = operations.scenario, operations.replay.trips
+    if trips.empty:
+        answer("Nobody travels in this period.")
+        return
+    lead = st.container()
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choices = [TODAY, DRIVING] if current_feed_path() else [DRIVING, TODAY]
+        against = st.segmented_control("Compare with", choices, default=choices[0], required=True)
+        groups, group = sorted(set(trips["group"])), None
+        if len(groups) > 1:
+            group = st.selectbox("Group", groups, None, _group_name, placeholder="All riders", width=240)
+        today_min = _today_minutes(scenario) if against == TODAY else None
+    if against == TODAY and today_min is None:
+        st.info("Times for each rider need today's timetable. Until there is one, this compares with driving alone.")
+    yardstick = "by car" if today_min is None else "today"
+    changes = trip_changes(scenario, operations.replay, today_min)
+    chosen = changes if group is None else changes[changes["group"] == group]
+    with lead:
+        answer(("" if group is None else f"{_group_name(group)}: ") + gains.gains_sentence(chosen, yardstick))
+
+    view = map_view(scenario.stops, height_px=480)
+    side_km = gains.square_side_km(view)
+    layer, legend = gains.square_layer(gains_by_square(scenario, chosen, side_km=side_km), yardstick)
+    alt = "The change in trip time by where trips begin"
+    show_map([layer, *hub_layers(scenario, view)], view, key="operations_gains", alt=alt, legend=[*legend, HUB_ENTRY])
+    st.caption(
+        f"Each square is {side_km:g} km wide, and shows the mean for riders who begin there. "
+        "To gain or lose is to differ by over a minute."
+    )
+
+    if len(groups) > 1:
+        st.subheader("By group", anchor=False)
+        by_group = gains_by(changes, ["group"])
+        _show_table(gains.gains_table(by_group, "Group", by_group["group"].map(_group_name), yardstick))
+    st.subheader("By area", anchor=False)
+    by_area = gains_by(chosen, ["area"])
+    _show_table(gains.gains_table(by_area, "Nearest hub", by_area["area"].map(scenario.stop_labels), yardstick))
+
+    st.subheader("The trips of all riders", anchor=False)
+    card_row(_replay_cards(operations.result), key="replay")
+    late = count(operations.result.replay["late_riders"], "rider")
+    held = f"The replay holds a shuttle for {late} who would otherwise have missed it."
+    st.caption(markdown_text(f"{replay_difference(operations.result)} {held}"))
+
+
+def show_one_trip(operations: Operations) -> None:
+    scenario, trips, names = operations.scenario, operations.replay.trips, _trip_names(operations)
+    if trips.empty:
+        answer("Nobody travels in this period.")
+        return
+    lead = st.container()
+    stops = dict(enumerate(scenario.stops["stop_id"].tolist()))
+    picked = next((stops.get(row["row"]) for rows in picked_rows(TRIP_MAP).values() for row in rows), None)
+    from_picked = set(trips.index[trips["origin"] == picked])
+    if from_picked:
+        names = {row: name for row, name in names.items() if row in from_picked}
+    label = markdown_text(f"Trips from {scenario.stop_labels[picked]}") if picked and from_picked else "Trip"
+    # The longest chain of vehicles makes the most telling first example.
+    first = int(trips["transfers"].loc[list(names)].argmax())
+    row = st.selectbox(label, list(names), first, names.__getitem__)
+    trip, legs = trips.iloc[row], operations.itinerary(row)
+    with lead:
+        answer(one_trip.trip_sentence(scenario, trip))
+
+    view = map_view(scenario.stops, height_px=440)
+    (path, ends), legend = one_trip.journey_layers(scenario, trip, legs)
+    layers = [one_trip.start_layer(scenario, trips), path, *hub_layers(scenario, view), ends]
+    legend += [HUB_ENTRY, LegendEntry("Stop where trips begin", "neutral", "dot")]
+    show_map(layers, view, key=TRIP_MAP, alt="The chosen trip", legend=legend, on_select="rerun")
+    st.caption("Click a stop to list the trips that begin there. Click it again, or an empty place, to list them all.")
+    if legs:
+        duties = planned_duties(operations)
+        shuttle_of = dict(zip(duties["route"].tolist(), duties["shuttle"].tolist(), strict=True))
+        text_table(one_trip.leg_table(scenario, legs, shuttle_of))
+
+
+@lru_cache(maxsize=2)
+def _trip_names(operations: Operations) -> dict[int, str]:
+    return one_trip.trip_names(operations.scenario, operations.replay.trips)
+
+
+def _today_minutes(scenario: Scenario) -> "pd.Series[float] | None":
+    """Each trip's minutes on today's timetable, with the settings that the page on today's network has too."""
+    with st.popover("Today's timetable", icon=":material/tune:"):
+        find_baseline = today_form(scenario)
+    with guard():
+        if find_baseline and (routed := find_baseline().trips) is not None:
+            return routed.set_index("trip_id")["travel_min"]
+    return None
+
+
+def _replay_cards(result: Result) -> list[Card]:
+    replay = result.replay
+    notes = {
+        "mean_travel_min": f"Model: {minutes(result.metrics['mean_travel_min'])}",
+        "p90_travel_min": f"Median: {minutes(replay['median_travel_min'])}",
+        "mean_wait_min": f"{replay['mean_transfers']:.2f} transfers a rider",
+        "mean_detour_min": f"By car: {minutes(replay['mean_drive_min'])}",
+    }
+    return [
+        Card(FIGURES[name].label, FIGURES[name].format(replay[name]), note, FIGURES[name].help)
+        for name, note in notes.items()
+    ]
+
+
+def _group_name(group: str) -> str:
+    return group or gains.NO_GROUP
+
+
+def _show_table(table: pd.DataFrame) -> None:
+    if len(table) > MOST_ROWS_IN_FULL:
+        st.dataframe(table, hide_index=True)
+    else:
+        text_table(table)

@@ -1,0 +1,173 @@
+"""The Operations page's tabs about vehicles: shuttles, buses, and their cost and CO2."""
+
+from functools import lru_cache
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from odmts.dashboard.maps import map_view, show_map
+from odmts.dashboard.widgets import Card, answer, card_row, csv_download, text_table
+from odmts.evaluate.buses import bus_loops, line_loads
+from odmts.evaluate.duties import use_by_hour
+from odmts.evaluate.figures import FIGURES
+from odmts.evaluate.metrics import ratio
+from odmts.evaluate.operations import OperatingFactors, Operations
+from odmts.result import Result
+from odmts.scenario import Scenario
+from odmts.views import bus_service, footprint, shuttle_duties
+from odmts.views.maps import HUB_ENTRY, LegendEntry, hub_layers, line_layers, stop_layer
+from odmts.views.setting_text import setting_title
+from odmts.views.summary import replay_difference
+from odmts.views.text import count, kilometres, markdown_text, money, percent
+
+SHUTTLES_ON_A_PAGE = 25
+LOAD_LEGEND = {
+    "bus": LegendEntry("Everyone has a seat", "bus"),
+    "worse": LegendEntry("Overloaded", "worse"),
+    "existing": LegendEntry("Existing line", "existing"),
+}
+
+
+@lru_cache(maxsize=8)
+def operations_of(scenario: Scenario, result: Result) -> Operations:
+    """The same object for the same result, so that its tables are worked out once."""
+    return Operations(scenario, result)
+
+
+def planned_duties(operations: Operations) -> pd.DataFrame:
+    with st.spinner("Arranging the shuttles' schedules"):
+        return operations.duties
+
+
+def download_name(scenario: Scenario, content: str) -> str:
+    return f"{'synthetic ' if scenario.synthetic else ''}{content} {scenario.name}"
+
+
+def show_shuttles(operations: Operations) -> None:
+    scenario, result, duties = operations.scenario, operations.result, planned_duties(operations)
+    answer(shuttle_duties.shuttle_sentence(operations))
+    if duties.empty:
+        return
+    fleet, fleet_figure = result.replay["fleet_size"], FIGURES["fleet_size"]
+    model_fleet = f"Model: {fleet_figure.format(result.metrics['fleet_size'])}"
+    rides = count(result.metrics["shuttle_rides"], "ride")
+    cards = [
+        Card(fleet_figure.label, fleet_figure.number(fleet), model_fleet, fleet_figure.help),
+        Card("Driven with riders", kilometres(result.metrics["shuttle_km"]), rides),
+        Card("Driven empty", kilometres(operations.empty_km), "From one route to the next"),
+        Card("Cost of empty driving", money(operations.empty_cost), "Not in the operating cost"),
+    ]
+    card_row(cards, key="shuttles")
+    st.caption(markdown_text(replay_difference(result)))
+
+    st.subheader("Schedules", anchor=False)
+    shuttles = range(1, fleet + 1)
+    pages = {f"{part[0]} to {part[-1]}": part for part in _split(shuttles, SHUTTLES_ON_A_PAGE)}
+    if len(pages) > 1:
+        shuttles = pages[st.selectbox("Shuttles shown", list(pages), key="operations_shuttles", width=200)]
+    st.altair_chart(shuttle_duties.timeline_chart(scenario, duties, shuttles), alt="Each shuttle's drives over time")
+    st.caption(
+        "No smaller fleet can drive these routes on time. Its schedules were rearranged to cut empty driving, but are "
+        "not proven to have the least. Runs to and from a depot, breaks and boarding time are not included."
+    )
+    name = download_name(scenario, "shuttle schedules")
+    csv_download(
+        shuttle_duties.duty_table(scenario, duties),
+        name,
+        key="operations_duties",
+        label="Download every schedule as CSV",
+    )
+
+    st.subheader("Use by hour", anchor=False)
+    use = use_by_hour(duties)
+    chart_column, table_column = st.columns([0.55, 0.45], gap="medium")
+    chart_column.altair_chart(shuttle_duties.use_chart(use), alt="Shuttles with riders, empty and standing by hour")
+    with table_column:
+        text_table(shuttle_duties.use_table(use))
+
+
+def show_buses(operations: Operations) -> None:
+    scenario, design = operations.scenario, operations.result.design
+    if not design.lines:
+        answer("This design opens no bus line, so it needs no buses.")
+        return
+    lead = st.container()
+    factors = _factor_inputs("bus_seats", "layover_min")
+    seats, loads = factors.bus_seats, operations.bus_loads
+    loops = bus_loops(scenario, design.lines, layover_min=factors.layover_min)
+    lines = line_loads(scenario, design, loads, seats=seats)
+    with lead:
+        answer(bus_service.bus_sentence(scenario, loops, lines, seats))
+
+    view, flagged = map_view(scenario.stops, height_px=460), bus_service.flagged_lines(scenario, lines, seats)
+    layers = [stop_layer(scenario), *line_layers(scenario, flagged, view), *hub_layers(scenario, view)]
+    legend = [entry for colour, entry in LOAD_LEGEND.items() if colour in set(flagged["colour"])]
+    show_map(layers, view, key="operations_loads", alt="Bus lines by their load", legend=[*legend, HUB_ENTRY])
+
+    st.subheader("Loads", anchor=False)
+    ridden = [(line["origin"], line["destination"]) for line in lines.to_dict("records") if line["riders"]]
+    if ridden:
+        names = {line: bus_service.line_name(scenario, *line) for line in ridden}
+        origin, destination = st.selectbox("Line", ridden, format_func=names.__getitem__, width=480)
+        on_line = loads[(loads["origin"] == origin) & (loads["destination"] == destination)]
+        st.altair_chart(bus_service.load_chart(scenario, on_line, seats), alt="Riders on each bus of the line")
+    st.dataframe(bus_service.load_table(scenario, lines), hide_index=True)
+    st.caption(
+        f"A bus leaves every {60 / scenario.parameters.buses_per_hour:.3g} minutes with everyone who reached the hub "
+        "since the last one. The design and its trip times assume that they all fit. For more room, raise "
+        "**Buses an hour** on the Design page."
+    )
+    st.subheader("Loops", anchor=False)
+    text_table(bus_service.loop_table(scenario, loops))
+    st.caption("Each bus drives one loop all period. Spare buses are not included.")
+
+
+def show_footprint(operations: Operations) -> None:
+    planned_duties(operations)
+    lead, metrics = st.container(), operations.result.metrics
+    factors = _factor_inputs("bus_co2_g_per_km", "shuttle_co2_g_per_km", "car_co2_g_per_km")
+    table, riders = operations.footprint(factors), metrics["riders"]
+    total, car_co2_kg = table.sum(), operations.car_km * factors.car_co2_g_per_km / 1000
+    without_empty = f"{money(ratio(metrics['operating_cost'], riders))} without empty driving"
+    cards = [
+        Card("Cost for each rider", money(ratio(total["cost"], riders)), without_empty),
+        Card("Vehicle distance", kilometres(total["km"]), f"{percent(ratio(operations.empty_km, total['km']))} empty"),
+        Card("CO₂", footprint.kilograms(total["co2_kg"]), f"All by car: {footprint.kilograms(car_co2_kg)}"),
+        Card("CO₂ for each rider", footprint.kilograms(ratio(total["co2_kg"], riders)), count(riders, "rider")),
+    ]
+    with lead:
+        answer(footprint.footprint_sentence(table, riders, car_co2_kg))
+        card_row(cards, key="footprint")
+    if total["km"]:
+        st.altair_chart(footprint.footprint_chart(table), alt="Shares of distance, cost and CO2")
+    text_table(footprint.footprint_table(table, riders))
+    st.caption(
+        "The CO₂ factors are round figures for diesel buses and petrol vans and cars: put in your own. By car, every "
+        "rider drives alone. Existing lines run anyway, and are not counted."
+    )
+
+
+def _factor_inputs(*names: str) -> OperatingFactors:
+    values: dict[str, Any] = {}
+    with st.container(horizontal=True):
+        for name in names:
+            spec = OperatingFactors.specs()[name]
+            low, high, default, step = map(spec.kind, (spec.low, spec.high, spec.default, spec.step))
+            values[name] = st.number_input(
+                setting_title(spec),
+                low,
+                high,
+                default,
+                step,
+                format="%d" if spec.kind is int else "%.10g",
+                key=f"operations_{name}",
+                help=spec.help,
+                persist_state="session",
+                width=220,
+            )
+    return OperatingFactors(**values)
+
+
+def _split(numbers: range, size: int) -> list[range]:
+    return [numbers[low : low + size] for low in range(0, len(numbers), size)]

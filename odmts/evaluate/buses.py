@@ -1,0 +1,126 @@
+"""The buses behind a design's lines: loops that they can drive, how many it takes, and how full they get."""
+
+import math
+from collections import deque
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from odmts.errors import InputError
+from odmts.evaluate.metrics import connected_hubs
+from odmts.evaluate.replay import Replay
+from odmts.fleet.tasks import SLACK_MIN
+from odmts.line_rules import Line
+from odmts.result import Design
+from odmts.scenario import Scenario
+
+
+class Loop(NamedTuple):
+    """A round trip through `hubs`, which end where they begin. `minutes` includes the layovers."""
+
+    hubs: list[str]
+    minutes: float
+    km: float
+    buses: int
+
+
+def bus_loops(scenario: Scenario, lines: list[Line], *, layover_min: float = 0.0) -> list[Loop]:
+    """Loops that drive every line once, with the fewest buses that keep the headway.
+
+    One loop through a whole piece of the network needs the fewest. Short loops are easier to run, so they are joined
+    only until they need no more buses than that.
+    """
+    drive_min, km = (dict(zip(lines, values.tolist(), strict=True)) for values in scenario.line_travel(lines))
+
+    def buses_for(minutes: float) -> int:
+        return max(1, math.ceil((minutes - SLACK_MIN) * scenario.parameters.buses_per_hour / 60))
+
+    def loop_through(hubs: list[str]) -> Loop:
+        minutes = sum(drive_min[line] + layover_min for line in pairwise(hubs))
+        return Loop(hubs, minutes, sum(km[line] for line in pairwise(hubs)), buses_for(minutes))
+
+    def worth(pair: tuple[Loop, Loop]) -> tuple[int, float]:
+        """Buses saved by joining two loops, then the slack that a later join could use."""
+        minutes = pair[0].minutes + pair[1].minutes
+        slack = buses_for(minutes) - minutes * scenario.parameters.buses_per_hour / 60
+        return pair[0].buses + pair[1].buses - buses_for(minutes), slack
+
+    every_loop = []
+    for piece in connected_hubs(lines):
+        loops = [loop_through(hubs) for hubs in _short_cycles([line for line in lines if line[0] in piece])]
+        fewest = buses_for(sum(loop.minutes for loop in loops))
+        while len(loops) > 1 and sum(loop.buses for loop in loops) > fewest:
+            pair = max((pair for pair in combinations(loops, 2) if set(pair[0].hubs) & set(pair[1].hubs)), key=worth)
+            loops = [*(loop for loop in loops if loop not in pair), loop_through(_joined(pair[0].hubs, pair[1].hubs))]
+        every_loop += loops
+    return sorted(every_loop, key=lambda loop: -loop.minutes)
+
+
+def _short_cycles(lines: list[Line]) -> list[list[str]]:
+    """Split balanced lines into cycles: two-way pairs first, then the fewest lines that lead back."""
+    two_way = set(lines) & {(destination, origin) for origin, destination in lines}
+    left, cycles = sorted(lines, key=lambda line: line not in two_way), []
+    while left:
+        home, first = left[0]
+        ways, queue = {first: [home, first]}, deque([first])
+        while queue and home not in ways:
+            hub = queue.popleft()
+            for origin, destination in left:
+                if origin == hub and destination not in ways:
+                    ways[destination] = [*ways[hub], destination]
+                    queue.append(destination)
+        if home not in ways:
+            raise InputError(f"No bus can get back to hub {home}: the lines do not balance. Solve the scenario again.")
+        cycles.append(ways[home])
+        left = [line for line in left if line not in set(pairwise(ways[home]))]
+    return cycles
+
+
+def _joined(outer: list[str], inner: list[str]) -> list[str]:
+    """Drive `inner` from the first hub that it shares with `outer`."""
+    at = next(place for place, hub in enumerate(outer) if hub in inner)
+    start = inner.index(outer[at])
+    return [*outer[:at], *inner[start:-1], *inner[:start], *outer[at:]]
+
+
+def bus_legs(scenario: Scenario, design: Design, replay: Replay) -> pd.DataFrame:
+    """Each party's legs between hubs: party, riders, origin, destination, and ready_min, start_min and end_min."""
+    line_min = dict(zip(design.line_riders, scenario.line_travel(design.line_riders)[0].tolist(), strict=True))
+    legs = []
+    for party, clock in zip(design.parties, replay.parties["first_hub_min"].tolist(), strict=True):
+        for line in pairwise(party.hubs):
+            start_min = clock + scenario.parameters.bus_wait_min
+            legs.append((party.id, party.passengers, *line, clock, start_min, start_min + line_min[line]))
+            clock = start_min + line_min[line]
+    return pd.DataFrame(legs, columns=["party", "riders", "origin", "destination", "ready_min", "start_min", "end_min"])
+
+
+def bus_loads(scenario: Scenario, design: Design, legs: pd.DataFrame) -> pd.DataFrame:
+    """The `riders` on each bus that has any, by origin, destination and leaves_min. Existing lines are left out.
+
+    The model has no timetable. Here a bus leaves every headway from the period's start, with everyone who reached the
+    hub since the last one, and buses go on after the period until everyone has left.
+    """
+    headway_min, start_min = 60 / scenario.parameters.buses_per_hour, scenario.period.start_min
+    paid = legs[pd.MultiIndex.from_frame(legs[["origin", "destination"]]).isin(design.lines)]
+    bus = np.floor((paid["ready_min"].to_numpy(dtype=float) - start_min + SLACK_MIN) / headway_min) + 1
+    by_bus = paid.assign(leaves_min=start_min + bus * headway_min).groupby(["origin", "destination", "leaves_min"])
+    return by_bus["riders"].sum().astype(int).reset_index()
+
+
+def line_loads(scenario: Scenario, design: Design, loads: pd.DataFrame, *, seats: int) -> pd.DataFrame:
+    """Each open line, fullest first: origin, destination, riders, mean_load, peak_load, peak_min, without_seat."""
+    buses = scenario.parameters.buses_per_hour * scenario.period.hours
+    by_line: dict[Line, dict[float, int]] = {}
+    for origin, destination, leaves_min, riders in loads.itertuples(index=False):
+        by_line.setdefault((origin, destination), {})[leaves_min] = riders
+    rows = []
+    for line in design.lines:
+        aboard = by_line.get(line, {math.nan: 0})
+        peak_min, riders = max(aboard, key=aboard.__getitem__), sum(aboard.values())
+        without_seat = sum(max(load - seats, 0) for load in aboard.values())
+        rows.append((*line, riders, riders / buses, aboard[peak_min], peak_min, without_seat))
+    columns = ["origin", "destination", "riders", "mean_load", "peak_load", "peak_min", "without_seat"]
+    return pd.DataFrame(rows, columns=columns).sort_values("peak_load", ascending=False, kind="stable")

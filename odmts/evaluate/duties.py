@@ -1,0 +1,63 @@
+"""What each shuttle does on the replayed times: its routes, and the empty drives between them."""
+
+import numpy as np
+import pandas as pd
+
+from odmts.evaluate.replay import Replay
+from odmts.evaluate.shuttles import route_tasks
+from odmts.fleet.empty_driving import cut_empty_driving
+from odmts.fleet.tasks import SLACK_MIN
+from odmts.scenario import Scenario
+
+DUTY_COLUMNS = ["shuttle", "route", "kind", "first_stop", "last_stop", "start_min", "end_min", "km", "riders"]
+
+
+def plan_duties(scenario: Scenario, replay: Replay, schedules: list[list[str]]) -> pd.DataFrame:
+    """Rearrange `Result.replay["shuttles"]` to cut empty driving, and list every drive, with `DUTY_COLUMNS`.
+
+    Shuttles count from 1. `kind` is the route's, or `empty` for a drive to the next route, which leaves as soon as
+    the shuttle is free and has no route id. Runs to and from a depot are not known.
+    """
+    driven = replay.routes[replay.routes["needs_shuttle"]].rename(columns={"id": "route"})
+    row_of = {route: row for row, route in enumerate(driven["route"].tolist())}
+    tasks = route_tasks(scenario, driven)
+    duties = cut_empty_driving(tasks, scenario.travel, [[row_of[route] for route in duty] for duty in schedules])
+
+    rows = np.array([row for duty in duties for row in duty], dtype=int)
+    shuttle = np.repeat(np.arange(1, len(duties) + 1), list(map(len, duties)))
+    loaded = driven.iloc[rows].assign(shuttle=shuttle).reset_index(drop=True)
+    gaps = np.flatnonzero(shuttle[:-1] == shuttle[1:])
+    before, after = rows[gaps], rows[gaps + 1]
+    drive_min, km = scenario.travel.between(tasks.last_stop[before], tasks.first_stop[after])
+    empty = pd.DataFrame(
+        {
+            "shuttle": shuttle[gaps],
+            "route": "",
+            "kind": "empty",
+            "first_stop": driven["last_stop"].to_numpy()[before],
+            "last_stop": driven["first_stop"].to_numpy()[after],
+            "start_min": tasks.end_min[before],
+            "end_min": tasks.end_min[before] + drive_min,
+            "km": km,
+            "riders": 0,
+        },
+        index=gaps,
+    )
+    drives = pd.concat([loaded[DUTY_COLUMNS], empty[(drive_min > SLACK_MIN) | (km > 0)]])
+    return drives.sort_index(kind="stable").reset_index(drop=True)
+
+
+def use_by_hour(duties: pd.DataFrame) -> pd.DataFrame:
+    """For each clock `hour` with driving: shuttle-hours `loaded`, `empty` and `idle`, and loaded_km and empty_km.
+
+    Shuttle-hours in one hour are also the mean number of shuttles in that state.
+    """
+    start, end = duties["start_min"].to_numpy(dtype=float), duties["end_min"].to_numpy(dtype=float)
+    hours = np.arange(start.min() // 60, np.ceil(end.max() / 60), dtype=int) if len(duties) else np.arange(0)
+    inside_min = np.maximum(np.minimum(end, 60 * hours[:, None] + 60) - np.maximum(start, 60 * hours[:, None]), 0)
+    km_a_min = duties["km"].to_numpy(dtype=float) / np.maximum(end - start, SLACK_MIN)
+    is_empty = (duties["kind"] == "empty").to_numpy()
+    use = pd.DataFrame({"hour": hours})
+    for state, drives in {"loaded": ~is_empty, "empty": is_empty}.items():
+        use[state], use[f"{state}_km"] = inside_min @ drives / 60, inside_min @ (drives * km_a_min)
+    return use.assign(idle=(duties["shuttle"].nunique() - use["loaded"] - use["empty"]).clip(lower=0))

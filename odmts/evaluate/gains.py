@@ -1,0 +1,59 @@
+"""Who gains and who loses: replayed trip times against a yardstick, by group and by area."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from odmts.evaluate.replay import Replay
+from odmts.evaluate.today.comparison import SAME_WITHIN_MIN
+from odmts.scenario import Scenario
+from odmts.travel import EARTH_RADIUS_KM
+
+KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
+
+
+def trip_changes(scenario: Scenario, replay: Replay, today_min: "pd.Series[float] | None" = None) -> pd.DataFrame:
+    """`replay.trips` with yardstick_min, and `area`, the hub that is nearest in minutes from the origin.
+
+    The yardstick is `today_min`, by trip id and NaN for a trip that is not served, or else driving alone.
+    """
+    trips, hubs = replay.trips, scenario.stop_rows(scenario.hubs)
+    origins, origin_of_trip = np.unique(scenario.stop_rows(trips["origin"]), return_inverse=True)
+    nearest_hub = scenario.travel.between(origins[:, None], hubs)[0].argmin(axis=1)
+    return trips.assign(
+        yardstick_min=trips["drive_min"] if today_min is None else trips["trip_id"].map(today_min).astype(float),
+        area=np.array(scenario.hubs, dtype=object)[nearest_hub[origin_of_trip]],
+    )
+
+
+def gains_by(changes: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """For each value of the keys: riders, those `unserved` by the yardstick, and figures over the others.
+
+    The figures are travel_min, yardstick_min, change_min (above 0 is slower), better_share and worse_share. Where the
+    yardstick serves nobody, travel_min is over all the riders and the rest are NaN.
+    """
+    change_min, served = changes["travel_min"] - changes["yardstick_min"], changes["yardstick_min"].notna()
+    each_rider = {
+        "travel_min": changes["travel_min"].where(served),
+        "yardstick_min": changes["yardstick_min"],
+        "change_min": change_min,
+        "better_share": change_min < -SAME_WITHIN_MIN,
+        "worse_share": change_min > SAME_WITHIN_MIN,
+    }
+    counts = {"riders": 1, "unserved": ~served, "all_travel_min": changes["travel_min"]}
+    weighted = pd.DataFrame(each_rider | counts).astype(float).mul(changes["riders"], axis=0)
+    sums = weighted.groupby([changes[key] for key in keys]).sum()
+    means = sums[list(each_rider)].div((sums["riders"] - sums["unserved"]).replace(0, np.nan), axis=0)
+    means["travel_min"] = means["travel_min"].fillna(sums["all_travel_min"] / sums["riders"])
+    return sums[["riders", "unserved"]].astype(int).join(means).reset_index()
+
+
+def gains_by_square(scenario: Scenario, changes: pd.DataFrame, *, side_km: float) -> pd.DataFrame:
+    """`gains_by` for the squares of a grid in which trips begin, with each one's west, south, east and north."""
+    lat_step = side_km / KM_A_DEGREE
+    lon_step = lat_step / math.cos(math.radians(scenario.stops["stop_lat"].median()))
+    places = scenario.stops[["stop_lon", "stop_lat"]].to_numpy(dtype=float)[scenario.stop_rows(changes["origin"])]
+    west, south = (np.floor(places / [lon_step, lat_step]) * [lon_step, lat_step]).T
+    squares = gains_by(changes.assign(west=west, south=south), ["west", "south"])
+    return squares.assign(east=squares["west"] + lon_step, north=squares["south"] + lat_step)

@@ -1,0 +1,56 @@
+"""One party's journey, leg by leg, on the replayed times."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from odmts.evaluate.replay import Replay
+from odmts.fleet.tasks import SLACK_MIN
+from odmts.result import Design
+from odmts.scenario import Scenario
+
+
+class Leg(NamedTuple):
+    """`kind` is wait, pickup, bus, existing, dropoff or direct. `stops` are those passed, both ends included.
+
+    A shuttle leg names its `routes`: one, or one for each rider of a direct ride. `riders` share each of them.
+    """
+
+    kind: str
+    stops: list[str]
+    start_min: float
+    end_min: float
+    routes: tuple[str, ...] = ()
+    riders: int = 0
+
+
+def itinerary(scenario: Scenario, design: Design, replay: Replay, bus_legs: pd.DataFrame, trip_row: int) -> list[Leg]:
+    """The legs and waits of one row of `replay.trips`. A shuttle leg that takes no time is left out."""
+    trip = replay.trips.iloc[trip_row]
+    times = replay.parties.set_index("id").loc[trip["party"]].to_dict()
+    routes = [route for route in design.routes if trip["party"] in route.parties]
+    rides = []
+    for leg in bus_legs[bus_legs["party"] == trip["party"]].to_dict("records"):
+        line = leg["origin"], leg["destination"]
+        kind = "existing" if line in scenario.line_rules.existing_min else "bus"
+        rides.append(Leg(kind, list(line), leg["start_min"], leg["end_min"]))
+    for route in {route.kind: route for route in routes}.values():
+        place = route.parties.index(trip["party"])
+        stops, start, end = {
+            "pickup": (route.stops[place:], "board_min", "first_hub_min"),
+            "dropoff": (route.stops[: place + 2], "leave_hub_min", "arrival_min"),
+            "direct": (route.stops, "board_min", "arrival_min"),
+        }[route.kind]
+        if times[end] - times[start] > SLACK_MIN:
+            ids = tuple(each.id for each in routes if each.kind == route.kind)
+            rides.append(Leg(route.kind, stops, times[start], times[end], ids, route.riders))
+
+    legs, clock, stop = [], float(trip["departure_min"]), trip["origin"]
+    for ride in sorted(rides, key=lambda ride: (ride.start_min, ride.end_min)):
+        if ride.start_min - clock > SLACK_MIN:
+            legs.append(Leg("wait", [stop], clock, ride.start_min))
+        legs.append(ride)
+        clock, stop = ride.end_min, ride.stops[-1]
+    if times["arrival_min"] - clock > SLACK_MIN:
+        legs.append(Leg("wait", [stop], clock, times["arrival_min"]))
+    return legs

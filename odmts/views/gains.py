@@ -1,0 +1,100 @@
+"""Who gains and who loses, in words, on the map and in tables. The tables come from `odmts.evaluate.gains`."""
+
+import math
+from bisect import bisect_left
+
+import pandas as pd
+import pydeck as pdk
+
+from odmts.evaluate.gains import gains_by
+from odmts.evaluate.today.comparison import SAME_WITHIN_MIN
+from odmts.views.geometry import View
+from odmts.views.maps import LegendEntry, tooltip
+from odmts.views.text import count, minutes, percent, signed
+from odmts.views.theme import rgba
+
+NO_GROUP = "No group"
+UNKNOWN = "\N{EN DASH}"
+SQUARE_SIDES_KM = (0.25, 0.5, 1, 2, 5, 10, 25, 100)
+SQUARES_ACROSS = 24
+# Shades of the theme's better and worse, from the most time saved to the most lost.
+BAND_EDGES_MIN = (-15, -5, -SAME_WITHIN_MIN, SAME_WITHIN_MIN, 5, 15)
+BANDS = (
+    LegendEntry("Over 15 min quicker", "#006B4E", "dot"),
+    LegendEntry("5 to 15 min quicker", "#1FAF88", "dot"),
+    LegendEntry("1 to 5 min quicker", "#9BDCC9", "dot"),
+    LegendEntry("Within 1 min", "#B9C0C8", "dot"),
+    LegendEntry("1 to 5 min slower", "#F5C499", "dot"),
+    LegendEntry("5 to 15 min slower", "#E5812F", "dot"),
+    LegendEntry("Over 15 min slower", "#A34200", "dot"),
+    LegendEntry("Newly served", "#56B4E9", "dot"),
+)
+
+
+def square_side_km(view: View) -> float:
+    """A round size that gives the map enough squares, each large enough to point at."""
+    wanted_km = max(view.height_px / SQUARES_ACROSS, 14) * view.metres_per_px / 1000
+    return min(SQUARE_SIDES_KM, key=lambda side_km: abs(math.log(side_km / wanted_km)))
+
+
+def gains_sentence(changes: pd.DataFrame, yardstick: str) -> str:
+    """`yardstick` finishes the words "than ...": `today` or `by car`."""
+    everyone = gains_by(changes.assign(everyone=True), ["everyone"]).iloc[0]
+    if everyone["unserved"] == everyone["riders"]:
+        return f"The mean trip takes {minutes(everyone['travel_min'])}. Today's network serves none of these riders."
+    sentence = (
+        f"The mean trip takes {minutes(everyone['travel_min'])}, against {minutes(everyone['yardstick_min'])} "
+        f"{yardstick}."
+    )
+    if everyone["better_share"]:
+        sentence += f" {percent(everyone['better_share'])} of riders gain and {percent(everyone['worse_share'])} lose."
+    else:
+        sentence += f" {percent(everyone['worse_share'])} of riders take over a minute longer."
+    if everyone["unserved"]:
+        sentence += f" That leaves out {count(everyone['unserved'], 'rider')} whom today's network cannot serve."
+    return sentence
+
+
+def square_layer(squares: pd.DataFrame, yardstick: str) -> tuple[pdk.Layer, list[LegendEntry]]:
+    """The squares of `gains_by_square`, coloured by their mean change, and the legend of the colours used."""
+    rows, used = [], set()
+    for square in squares.to_dict("records"):
+        is_new = math.isnan(square["change_min"])
+        band = BANDS[-1 if is_new else bisect_left(BAND_EDGES_MIN, square["change_min"])]
+        west, south, east, north = (round(square[side], 5) for side in ("west", "south", "east", "north"))
+        against = "Not served today" if is_new else f"{minutes(square['yardstick_min'])} {yardstick}"
+        words = f"{count(square['riders'], 'rider')} from here", f"{minutes(square['travel_min'])} in the design"
+        corners = [[west, south], [east, south], [east, north], [west, north]]
+        rows.append({"corners": corners, "colour": rgba(band.colour, 0.85), "tooltip": tooltip(*words, against)})
+        used.add(band)
+    layer = pdk.Layer(
+        "PolygonLayer",
+        rows,
+        id="squares",
+        get_polygon="corners",
+        get_fill_color="colour",
+        get_line_color=rgba("neutral", 0.3),
+        line_width_min_pixels=0.5,
+        pickable=True,
+        auto_highlight=True,
+    )
+    return layer, [band for band in BANDS if band in used]
+
+
+def gains_table(gains: pd.DataFrame, heading: str, names: "pd.Series[str]", yardstick: str) -> pd.DataFrame:
+    """Text for the rows of `gains_by`, under these names, from the best change to the worst."""
+    change = gains["change_min"].map(lambda value: signed(value, minutes(abs(value))), na_action="ignore")
+    table = pd.DataFrame(
+        {
+            heading: names,
+            "Riders": gains["riders"].map("{:,}".format),
+            "Mean trip": gains["travel_min"].map(minutes),
+            yardstick.capitalize(): gains["yardstick_min"].map(minutes, na_action="ignore"),
+            "Change": change,
+            "Gain": gains["better_share"].map(percent, na_action="ignore"),
+            "Lose": gains["worse_share"].map(percent, na_action="ignore"),
+        }
+    )
+    if gains["unserved"].any():
+        table["Newly served riders"] = gains["unserved"].map("{:,}".format)
+    return table.loc[gains["change_min"].sort_values(kind="stable").index].fillna(UNKNOWN)

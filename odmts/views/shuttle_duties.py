@@ -1,0 +1,128 @@
+"""The shuttles' day in words, charts and a table. The tables come from `odmts.evaluate.duties`."""
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from odmts.evaluate.operations import Operations
+from odmts.period import format_clock
+from odmts.scenario import Scenario
+from odmts.views.text import count, kilometres, money, percent
+from odmts.views.theme import COLOURS
+
+DRIVE_LABELS = {"pickup": "Pickup", "dropoff": "Dropoff", "direct": "Direct ride", "empty": "Driving empty"}
+DRIVE_COLOURS = [COLOURS[mode] for mode in ("pickup", "dropoff", "direct", "neutral")]
+STATE_LABELS = {"loaded": "With riders", "empty": "Driving empty", "idle": "Standing"}
+STATE_COLOURS = [COLOURS["shuttle_transfer"], COLOURS["neutral"], COLOURS["neutral"] + "40"]
+ROW_PX = 17
+LEGEND = alt.Legend(title=None, orient="top", columnPadding=10)
+
+
+def shuttle_sentence(operations: Operations) -> str:
+    fleet, loaded_km = operations.result.replay["fleet_size"], operations.result.metrics["shuttle_km"]
+    if not fleet:
+        return "This design needs no shuttles: every trip begins and ends at a hub."
+    drives = f"{count(fleet, 'shuttle')} {'drives' if fleet == 1 else 'drive'} {kilometres(loaded_km)} with riders"
+    if not operations.empty_km:
+        return f"{drives}, and none empty between routes."
+    share = percent(operations.empty_km / (operations.empty_km + loaded_km))
+    return (
+        f"{drives} and {kilometres(operations.empty_km)} empty, which is {share} of the distance. "
+        f"Empty driving adds {money(operations.empty_cost)} that the design's cost leaves out."
+    )
+
+
+def clock_axis(field: str, first_min: float, last_min: float, *, most_ticks: int = 8) -> alt.X:
+    """An axis of clock times for a field in minutes after midnight."""
+    steps = (1, 2, 5, 10, 15, 30, 60, 120, 240, 720)
+    step = next((step for step in steps if last_min - first_min <= most_ticks * step), 1440)
+    ticks = np.arange(-(-first_min // step) * step, last_min + 1e-6, step).tolist()
+    label = "timeFormat(datetime(2001, 0, 1, 0, datum.value), '%H:%M')"
+    scale = alt.Scale(domain=[first_min, last_min], nice=False)
+    return alt.X(f"{field}:Q", title=None, axis=alt.Axis(values=ticks, labelExpr=label, grid=True), scale=scale)
+
+
+def timeline_chart(scenario: Scenario, duties: pd.DataFrame, shuttles: range) -> alt.Chart:
+    """One row for each of these shuttles. The clock spans all duties, so that it stays put from page to page."""
+    shown = duties[duties["shuttle"].between(shuttles[0], shuttles[-1])]
+    words = duty_table(scenario, shown)
+    rows = shown[["shuttle", "start_min", "end_min"]].assign(
+        drive=words["Drive"],
+        when=words["Leaves"] + " to " + words["Arrives"],
+        way=words["From"] + " \N{RIGHTWARDS ARROW} " + words["To"],
+        riders=shown["riders"],
+        distance=shown["km"].map(kilometres),
+    )
+    colours = alt.Scale(domain=list(DRIVE_LABELS.values()), range=DRIVE_COLOURS)
+    tips = {"shuttle": "Shuttle", "drive": "Drive", "when": "Time", "way": "Way", "riders": "Riders"}
+    chart: alt.Chart = (
+        alt.Chart(rows, height=alt.Step(ROW_PX))
+        .mark_bar(cornerRadius=1.5)
+        .encode(
+            x=clock_axis("start_min", duties["start_min"].min(), duties["end_min"].max()),
+            x2="end_min:Q",
+            y=alt.Y("shuttle:O", title="Shuttle", axis=alt.Axis(ticks=False, domain=False)),
+            color=alt.Color("drive:N", scale=colours, legend=LEGEND),
+            size=alt.when(alt.datum.riders == 0).then(alt.value(4)).otherwise(alt.value(ROW_PX - 5)),
+            tooltip=[alt.Tooltip(f"{name}:N", title=title) for name, title in (tips | {"distance": "Length"}).items()],
+        )
+    )
+    return chart
+
+
+def use_chart(use: pd.DataFrame) -> alt.Chart:
+    """The fleet's mean state in each hour of `use_by_hour`."""
+    rows = pd.concat(
+        pd.DataFrame({"hour": _hours(use), "state": label, "order": order, "shuttles": use[state].round(1)})
+        for order, (state, label) in enumerate(STATE_LABELS.items())
+    )
+    colours = alt.Scale(domain=list(STATE_LABELS.values()), range=STATE_COLOURS)
+    chart: alt.Chart = (
+        alt.Chart(rows, height=280)
+        .mark_bar()
+        .encode(
+            x=alt.X("hour:O", title="Hour from", axis=alt.Axis(labelAngle=0, labelOverlap=True)),
+            y=alt.Y("shuttles:Q", title="Shuttles, on average"),
+            color=alt.Color("state:N", scale=colours, legend=LEGEND),
+            order="order:Q",
+            tooltip=[alt.Tooltip(name, title=name.capitalize()) for name in ("hour", "state", "shuttles")],
+        )
+    )
+    return chart
+
+
+def use_table(use: pd.DataFrame) -> pd.DataFrame:
+    fleet = use[list(STATE_LABELS)].sum(axis=1)
+    return pd.DataFrame(
+        {
+            "Hour from": _hours(use),
+            "Time with riders": (use["loaded"] / fleet).map(percent),
+            "Loaded": use["loaded_km"].map(kilometres),
+            "Empty": use["empty_km"].map(kilometres),
+        }
+    )
+
+
+def duty_table(scenario: Scenario, duties: pd.DataFrame) -> pd.DataFrame:
+    """Every drive under a reader's headings."""
+    return pd.DataFrame(
+        {
+            "Shuttle": duties["shuttle"],
+            "Drive": duties["kind"].map(DRIVE_LABELS),
+            "Route": duties["route"],
+            "From": duties["first_stop"].map(scenario.stop_labels),
+            "To": duties["last_stop"].map(scenario.stop_labels),
+            "Leaves": duties["start_min"].map(clock_seconds),
+            "Arrives": duties["end_min"].map(clock_seconds),
+            "Riders": duties["riders"],
+            "Distance (km)": duties["km"].round(2),
+        }
+    )
+
+
+def clock_seconds(minute: float) -> str:
+    return format_clock(minute, seconds=True)
+
+
+def _hours(use: pd.DataFrame) -> "pd.Series[str]":
+    return (60 * use["hour"]).map(format_clock)

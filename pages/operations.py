@@ -1,0 +1,23 @@
+"""The design as it would be run and ridden: shuttles, buses, cost, who gains, and any one trip."""
+
+import streamlit as st
+
+from odmts.dashboard.frame import page_header
+from odmts.dashboard.operations_riders import show_gains, show_one_trip
+from odmts.dashboard.operations_vehicles import operations_of, show_buses, show_footprint, show_shuttles
+from odmts.dashboard.status import require_result
+
+TABS = {
+    "Shuttles": show_shuttles,
+    "Buses": show_buses,
+    "Cost and CO₂": show_footprint,
+    "Who gains": show_gains,
+    "One trip": show_one_trip,
+}
+
+page_header("Operations")
+operations = operations_of(*require_result())
+for tab, show in zip(st.tabs(list(TABS), key="operations_tab", on_change="rerun"), TABS.values(), strict=True):
+    if tab.open:
+        with tab:
+            show(operations)
