@@ -7,6 +7,7 @@ from odmts.parameters import Parameters, SolverSettings
 from odmts.period import Period
 from odmts.result import Progress, Result
 from odmts.scenario import Scenario
+from odmts.solver import solve
 
 __all__ = [
     "ExistingLine",
@@ -23,4 +24,5 @@ __all__ = [
     "TooLargeError",
     "load_scenario",
     "save_scenario",
+    "solve",
 ]

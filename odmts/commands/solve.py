@@ -1,0 +1,89 @@
+"""`odmts solve`: design one scenario, print a summary and write the result."""
+
+import argparse
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from odmts.commands import flags
+from odmts.errors import InputError
+from odmts.result import Progress, Result
+from odmts.solver import COMPILING_STAGE, solve
+
+INTERRUPTED_EXIT = 128 + signal.SIGINT
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_solve_arguments(parser)
+    parser.add_argument("--start", metavar="RESULT.json", help="begin from an earlier result for the same city")
+    parser.add_argument("--out", metavar="RESULT.json", type=Path, help="write the result to this file")
+
+
+def run(options: argparse.Namespace) -> int:
+    settings, scenario = flags.read_settings(options), flags.read_scenario(options)
+    start = Result.load(options.start) if options.start else None
+    if options.out:
+        _require_writable(options.out)
+    with _catching_interrupt() as interrupted, _progress_line() as show:
+        result = solve(scenario, **settings.to_dict(), start=start, on_progress=show, should_stop=interrupted.is_set)
+        try:
+            if options.out:
+                result.save(options.out)
+        finally:
+            show(None)
+            print(result.summary())
+    return INTERRUPTED_EXIT if result.status == "cancelled" else 0
+
+
+def _require_writable(path: Path) -> None:
+    """Fail before the solve, not after it."""
+    if path.is_dir():
+        raise InputError(f"--out names the folder {path}. Give a file name, such as {path / 'result.json'}.")
+    nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
+    if not os.access(nearest, os.W_OK) or not (nearest == path or nearest.is_dir()):
+        raise InputError(f"Cannot write {path}, because {nearest} is not a folder that can be written to.")
+
+
+@contextmanager
+def _catching_interrupt() -> Iterator[threading.Event]:
+    """Turn Ctrl-C into a request to stop, so that the best design so far is kept."""
+    interrupted = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield interrupted
+        return
+    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+class _ProgressLine:
+    """One line on a terminal, rewritten in place. Elsewhere, only the wait for compiling is mentioned."""
+
+    def __init__(self) -> None:
+        self._width = 0
+
+    def __call__(self, progress: Progress | None) -> None:
+        if not sys.stderr.isatty():
+            if progress and progress.stage == COMPILING_STAGE:
+                print(f"{progress.stage}.", file=sys.stderr, flush=True)
+            return
+        text = f"{progress.elapsed_s:5.1f} s  {progress.stage}" if progress else ""
+        if progress and progress.objective is not None:
+            text += f"  best {progress.objective:,.2f}  gap {progress.gap:.2%}"
+        print(f"\r{text:<{self._width}}\r", end="", file=sys.stderr, flush=True)
+        self._width = len(text)
+
+
+@contextmanager
+def _progress_line() -> Iterator[_ProgressLine]:
+    line = _ProgressLine()
+    try:
+        yield line
+    finally:
+        line(None)

@@ -1,0 +1,1 @@
+"""A `Scenario` in, bus lines and shuttle routes out."""

@@ -1,0 +1,155 @@
+"""Leg prices, and the pool of routes that they are fitted to."""
+
+import copy
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+
+from odmts.arrays import Bools, Floats, Ints
+from odmts.design.cuts import Cuts, find_cuts
+from odmts.design.halves import split_parties
+from odmts.design.monitor import Monitor
+from odmts.design.network_search import PricedProblem
+from odmts.design.price_kernel import Smoothing, Supply, sweep_cuts, sweep_legs, take_up_slack
+from odmts.design.problem import Problem
+from odmts.design.route_kernel import Search
+from odmts.design.route_search import search_routes
+from odmts.design.routes import Routes
+import os
+def T(n,d): return type(d)(os.environ.get(n,d))
+
+_OVERSHOOT = T("OS",1.5)
+_LEAST_DEMAND = T("LD",3e-3)
+# In temperatures: routes with a reduced cost under the first join the pool, and over the second leave it.
+_JOIN, _LEAVE = T("JOIN",9.0), T("LEAVE",10.0)
+_ROUTES_FOR_A_LEG = T("KEEP",12)
+_STEPS_TO_RESTOCK, _STEPS_TO_PROVE = T("STEPS",3_000), 300_000
+
+
+def seat_share_prices(problem: Problem) -> Floats:
+    """Prices that no route can undercut: each leg's own time, and its seats' share of the cheapest way to drive it."""
+    legs = problem.legs
+    minutes, km_cost = np.vstack([legs.travel, legs.hub_travel]).T
+    least_cost_a_minute = (km_cost[minutes > 0] / minutes[minutes > 0]).min(initial=np.inf)
+    rate = legs.rider_min_cost + (least_cost_a_minute / legs.capacity if np.isfinite(least_cost_a_minute) else 0)
+    return np.asarray(legs.seats * rate * np.maximum(legs.hub_travel[:, 0] - 1e-6 * legs.capacity, 0))
+
+
+class Market:
+    """Prices of legs and cuts under which the pool's routes supply what parties demand, at a temperature."""
+
+    def __init__(self, problem: Problem, monitor: Monitor, prices: Floats, temperature: float) -> None:
+        self.problem, self.monitor = problem, monitor
+        self.prices, self.temperature = prices, temperature
+        self.demands = np.zeros(problem.leg_count)
+        self._ceiling, self._headroom = np.full(problem.leg_count, np.inf), np.zeros(problem.leg_count)
+        self.cuts, self.cut_prices = Cuts.none(problem), np.zeros(0)
+        self._set_pool(Routes.alone(problem))
+
+    def fork(self) -> Self:
+        twin = copy.copy(self)
+        twin.prices, twin.cut_prices, twin.demands = self.prices.copy(), self.cut_prices.copy(), self.demands.copy()
+        return twin
+
+    @property
+    def reduced_costs(self) -> Floats:
+        return np.asarray(self.pool.cost + self.cut_prices @ self._usage - self.pool.total(self.prices))
+
+    @property
+    def weights(self) -> Floats:
+        return np.exp(np.clip(-self.reduced_costs / self.temperature, -600, 300))
+
+    def priced(self) -> PricedProblem:
+        """The network problem at today's prices. Its value is an estimate, as routes outside the pool may undercut."""
+        constant = self.problem.fixed_cost - float(self.cut_prices @ self.cuts.limit)
+        return PricedProblem(self.problem, self.prices.copy(), constant)
+
+    def restock(self) -> None:
+        """Bring the routes that the prices make attractive into the pool, and drop those that they do not."""
+        search = Search(_JOIN * self.temperature, _ROUTES_FOR_A_LEG, _STEPS_TO_RESTOCK, give=np.zeros(0))
+        found, _ = search_routes(self.problem, self.monitor, self.prices, self.cuts.charges(self.cut_prices), search)
+        self._set_pool(self._attractive().merged(*found))
+        held_back = self.prices >= self._ceiling - 1e-9 * self.temperature
+        self._headroom = np.maximum(T("TR",3.0) * self.temperature, self._headroom * np.where(held_back, T("GROW",2.0), T("SHR",0.4)))
+        self._ceiling = self.prices + self._headroom
+
+    def cool(self, temperature: float) -> None:
+        self.temperature = temperature
+        self._set_pool(self._attractive())
+
+    def add_cuts(self) -> int:
+        """Drop the cuts that have no price, add those that the weights break, and return how many are new."""
+        found = find_cuts(self.problem, self.pool, self.weights, least_excess=T("EXC",0.05), largest=T("LARGE",9))
+        binding = self.cut_prices > 0
+        kept = self.cuts.take(binding)
+        found = found.take(~np.isin(found.names(), kept.names()))
+        self.cuts, self.cut_prices = kept.joined(found), np.append(self.cut_prices[binding], np.zeros(len(found)))
+        self._usage = self.cuts.usage(self.pool)
+        return len(found)
+
+    def fit(self, networks: list[Bools], mix: Floats, sweeps: int, reweigh: Callable[[Floats], None] | None = None) -> None:
+        """Fit the prices to a mix of networks. `reweigh` gets their costs after each sweep, and may change `mix`."""
+        problem, by_leg, columns = self.problem, self.pool.by_leg, self.problem.choices.legs.shape[1]
+        bus_cost = np.array([problem.bus_cost(network) for network in networks])
+        line_costs = np.array([problem.lines.cost(network) for network in networks])
+        weights = self.weights
+        supply = Supply(by_leg.indptr.view(np.uint32), by_leg.indices.view(np.uint32), weights)
+        cut_supply = Supply(self._usage.indptr.astype(np.uint32), self._usage.indices.astype(np.uint32), weights)
+        smoothing = Smoothing(self.temperature, _OVERSHOOT, _LEAST_DEMAND, self._ceiling)
+        work = np.diff(by_leg.indptr)[problem.choices.legs].sum(axis=1) + 50.0 + 30 * len(networks)
+        *halves, straddling = split_parties(problem, work)
+
+        def sweep(parties: Ints) -> Floats:
+            share, sums = np.empty((len(networks), columns, columns)), np.zeros((3, len(networks)))
+            sweep_legs(parties, problem.choices, bus_cost, mix, supply, smoothing, self.prices, self.demands, share, sums)
+            return sums[0]
+
+        for _ in range(sweeps):
+            factors = np.empty(problem.legs.capacity + 1)
+            sweep_cuts(cut_supply, self._usage.data, self.cuts.limit, self.temperature, self.cut_prices, factors)
+            party_costs = sum(self.monitor.map(sweep, halves)) + sweep(straddling)
+            if reweigh:
+                reweigh(line_costs + party_costs)
+
+    def tightened(self) -> Self:
+        """A copy whose prices are as high as the pool's routes allow, the legs most in demand first."""
+        twin, by_leg = self.fork(), self.pool.by_leg
+        slack, order = self.reduced_costs, np.argsort(-self.demands, kind="stable")
+        in_demand = order[: (self.demands > 0.05).sum()]
+        for legs, part in [(in_demand, 0.2), (in_demand, 0.3), (in_demand, 0.5), (order, 1.0), (order, 1.0)]:
+            take_up_slack(legs, by_leg.indptr, by_leg.indices, part, self._ceiling, slack, twin.prices)
+        return twin
+
+    def proven(self) -> PricedProblem:
+        """The network problem at prices that no feasible route undercuts, so that its minimum is a lower bound."""
+        tight = self.tightened()
+        for _ in range(T("PASSES",1)):
+            tight._set_pool(tight.pool.merged(*tight._lower_until_valid(_STEPS_TO_RESTOCK, retry=False)))
+            tight = tight.tightened()
+        tight._lower_until_valid(_STEPS_TO_PROVE, retry=True)
+        if self.problem.in_split_group.any():
+            tight.prices = np.where(self.problem.in_split_group, seat_share_prices(self.problem), tight.prices)
+        return tight.priced()
+
+    def _lower_until_valid(self, steps: int, *, retry: bool) -> list[Routes]:
+        """Lower prices until no route undercuts them, and return some that did.
+
+        A group too dense to search in full gets lower prices, which prune more, until it can be.
+        """
+        problem, charges = self.problem, self.cuts.charges(self.cut_prices)
+        search = Search(-1e-10 * problem.cost_scale, _ROUTES_FOR_A_LEG, steps, give=(self.demands+1e-3)**-T('GIVE',2.0))
+        found, unfinished = search_routes(problem, self.monitor, self.prices, charges, search)
+        discount = 0.002 * problem.cost_scale
+        while retry and unfinished.any():
+            if T("V",0): print("unfinished", unfinished.sum(), discount)
+            self.prices -= discount * problem.legs.seats * unfinished[problem.leg_group]
+            _, unfinished = search_routes(problem, self.monitor, self.prices, charges, search, among=unfinished)
+            discount *= 1.5
+        return found
+
+    def _attractive(self) -> Routes:
+        return self.pool.take((self.reduced_costs < _LEAVE * self.temperature) | (self.pool.legs[:, 1:] < 0).all(axis=1))
+
+    def _set_pool(self, pool: Routes) -> None:
+        self.pool, self._usage = pool, self.cuts.usage(pool)

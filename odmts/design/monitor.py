@@ -1,0 +1,110 @@
+"""The clock, the cancel signal, and the best design and bound of one solve."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from odmts.design.network_rules import Lines
+from odmts.design.plan import Plan
+from odmts.result import Progress, Status, proven_gap
+
+OPTIMAL_GAP = 1e-6
+THREADS = 2
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+class Stopped(Exception):  # noqa: N818 - it ends a solve early, and is no error
+    """Raised from `Monitor.check` to unwind a solve, whose best design is safe in the monitor."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+class Monitor:
+    """Only whether a solve is stopped depends on the clock. What it does next never does, so it can be repeated."""
+
+    def __init__(
+        self,
+        time_limit_s: float = float("inf"),
+        on_progress: Callable[[Progress], None] | None = None,
+        should_stop: Callable[[], bool] | None = None,
+    ) -> None:
+        self.time_limit_s = time_limit_s
+        self.best: Plan | None = None
+        self.lower_bound = 0.0
+        self._started = time.monotonic()
+        self._on_progress, self._should_stop = on_progress, should_stop
+        self._helper = ThreadPoolExecutor(THREADS - 1, thread_name_prefix="odmts")
+        self._stage = ""
+        self._lines: list[tuple[str, str]] = []
+
+    @property
+    def elapsed_s(self) -> float:
+        return time.monotonic() - self._started
+
+    @property
+    def remaining_s(self) -> float:
+        return self.time_limit_s - self.elapsed_s
+
+    @property
+    def objective(self) -> float:
+        return self.best.objective if self.best else float("inf")
+
+    @property
+    def gap(self) -> float:
+        return proven_gap(self.objective, self.lower_bound)
+
+    def restart_clock(self) -> None:
+        self._started = time.monotonic()
+
+    def check(self) -> None:
+        if self._should_stop and self._should_stop():
+            raise Stopped("cancelled")
+        if self.remaining_s <= 0:
+            raise Stopped("time_limit")
+
+    def enter(self, stage: str) -> None:
+        self.check()
+        if stage != self._stage:
+            self._stage = stage
+            self._report()
+
+    def offer(self, plan: Plan, lines: Lines) -> None:
+        if plan.objective < self.objective:
+            self.best, self._lines = plan, lines.named(plan.network)
+            self._report()
+
+    def prove(self, lower_bound: float) -> None:
+        """Take a bound that holds for the whole model."""
+        if lower_bound > self.lower_bound:
+            self.lower_bound = lower_bound
+            self._report()
+
+    def map(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+        """Run kernels side by side, with a look at the clock before each."""
+        tasks, outcomes = list(items), {}
+        # Taking the next number is atomic, so each task runs once, in whichever thread is free.
+        numbers = iter(range(len(tasks)))
+
+        def take_tasks() -> None:
+            for number in numbers:
+                self.check()
+                outcomes[number] = work(tasks[number])
+
+        helper = self._helper.submit(take_tasks)
+        try:
+            take_tasks()
+        finally:
+            deque(numbers, maxlen=0)
+            if not helper.cancel():
+                helper.result()
+        return [outcomes[number] for number in range(len(tasks))]
+
+    def _report(self) -> None:
+        if self._on_progress:
+            objective = self.best.objective if self.best else None
+            bound = min(self.lower_bound, self.objective)
+            self._on_progress(Progress(self._stage, self.elapsed_s, objective, bound, self._lines))

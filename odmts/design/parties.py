@@ -1,0 +1,77 @@
+"""Trips become parties: riders who travel together and fit in one shuttle."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from odmts.arrays import Floats, Ints
+from odmts.result import Party
+from odmts.scenario import Scenario
+
+SLACK = 1e-9
+
+
+class _Trip(NamedTuple):
+    departure_min: float
+    id: str
+    origin: str
+    destination: str
+    passengers: int
+
+
+def time_buckets(scenario: Scenario, minutes: Floats) -> Ints:
+    return np.floor((minutes - scenario.period.start_min) / scenario.parameters.bucket_min + SLACK).astype(np.int64)
+
+
+def form_parties(scenario: Scenario) -> list[Party]:
+    """The period's parties in order of departure, all riding direct so far."""
+    table = scenario.period_trips.sort_values("departure_min", kind="stable")
+    columns = ("departure_min", "trip_id", "origin", "destination", "passengers")
+    trips = [_Trip(*row) for row in zip(*(table[column].tolist() for column in columns), strict=True)]
+    if scenario.parameters.merge_trips:
+        matching: dict[tuple[str, str, int], list[_Trip]] = defaultdict(list)
+        buckets = time_buckets(scenario, table["departure_min"].to_numpy(dtype=float))
+        for trip, bucket in zip(trips, buckets.tolist(), strict=True):
+            matching[trip.origin, trip.destination, bucket].append(trip)
+        batches = sorted(matching.values(), key=lambda batch: batch[-1].departure_min)
+    else:
+        batches = [[trip] for trip in trips]
+
+    parties: list[Party] = []
+    for batch in batches:
+        last = batch[-1]
+        for load in _fill_shuttles(batch, scenario.parameters.capacity):
+            trip_riders = [riders for _, riders in load]
+            party = Party(
+                id=f"p{len(parties) + 1}",
+                trip_id=load[0][0].id,
+                passengers=sum(trip_riders),
+                hubs=[],
+                origin=last.origin,
+                destination=last.destination,
+                departure_min=float(last.departure_min),
+                trip_ids=[trip.id for trip, _ in load],
+                trip_riders=trip_riders,
+                merge_wait_rider_min=sum(riders * (last.departure_min - trip.departure_min) for trip, riders in load),
+            )
+            parties.append(party)
+    return parties
+
+
+def _fill_shuttles(trips: list[_Trip], capacity: int) -> Iterator[list[tuple[_Trip, int]]]:
+    """Split riders into full loads and a remainder. A load says how many riders come from each trip."""
+    load: list[tuple[_Trip, int]] = []
+    free_seats = capacity
+    for trip in trips:
+        waiting = int(trip.passengers)
+        while waiting:
+            boarding = min(waiting, free_seats)
+            load.append((trip, boarding))
+            waiting, free_seats = waiting - boarding, free_seats - boarding
+            if not free_seats:
+                yield load
+                load, free_seats = [], capacity
+    if load:
+        yield load

@@ -1,0 +1,112 @@
+"""A design in the solver's own terms, and its translation to and from a `Design`."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from odmts.arrays import Bools, Ints
+from odmts.design.problem import Problem
+from odmts.design.routes import time_routes
+from odmts.result import Design, Party, Route, RouteKind
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A network and the routes driven, as rows of legs. A party with no leg in a route rides direct."""
+
+    network: Bools
+    route_legs: Ints
+    objective: float
+
+    @classmethod
+    def of(cls, problem: Problem, network: Bools, route_legs: Ints) -> Self:
+        """Cost a network with routes that hold either both legs of a party or neither."""
+        first, last = chosen_hubs(problem, route_legs)
+        rides, choices = first >= 0, problem.choices
+        objective = problem.fixed_cost + problem.lines.cost(network) + choices.direct_cost[~rides].sum()
+        objective += (choices.seats[rides] * problem.bus_cost(network)[first[rides], last[rides]]).sum()
+        return cls(network, route_legs, float(objective + time_routes(problem, route_legs).cost.sum()))
+
+    @classmethod
+    def all_direct(cls, problem: Problem) -> Self:
+        return cls.of(problem, problem.lines.nearest_valid([]), np.zeros((0, problem.legs.capacity), dtype=np.int32))
+
+    @classmethod
+    def salvaged(cls, problem: Problem, network: Bools, route_legs: Ints) -> Self:
+        """Make a valid plan of routes that may not be: break up infeasible ones, and send stranded parties direct."""
+        route_legs = _compact(route_legs)
+        first, last = chosen_hubs(problem, route_legs)
+        served = (first >= 0) & (last >= 0) & np.isfinite(problem.bus_cost(network)[first, last])
+        route_legs = _compact(np.where(served[problem.leg_party[route_legs]], route_legs, -1))
+        feasible = time_routes(problem, route_legs).feasible
+        loose = route_legs[~feasible][route_legs[~feasible] >= 0]
+        rows = np.full((feasible.sum() + len(loose), max(problem.legs.capacity, route_legs.shape[1])), -1, np.int32)
+        rows[len(loose) :, : route_legs.shape[1]], rows[: len(loose), 0] = route_legs[feasible], loose
+        return cls.of(problem, network, np.ascontiguousarray(rows[:, : problem.legs.capacity]))
+
+
+def chosen_hubs(problem: Problem, route_legs: Ints) -> tuple[Ints, Ints]:
+    """Each party's first and last hub, or -1."""
+    used = route_legs[route_legs >= 0]
+    hubs = np.full((2, len(problem.parties)), -1)
+    hubs[(problem.legs.is_pickup[used] == 0).astype(int), problem.leg_party[used]] = problem.leg_hub[used]
+    return hubs[0], hubs[1]
+
+
+def _compact(route_legs: Ints) -> Ints:
+    """Close the holes within rows, and drop the empty ones."""
+    packed = np.take_along_axis(route_legs, np.argsort(route_legs < 0, axis=1, kind="stable"), axis=1)
+    return np.asarray(packed[packed[:, 0] >= 0])
+
+
+def to_design(problem: Problem, plan: Plan) -> Design:
+    hubs, (_, next_hub) = problem.lines.hubs, problem.lines.paths(plan.network)
+    parties = []
+    for party, hub, last in zip(problem.parties, *np.array(chosen_hubs(problem, plan.route_legs)).tolist(), strict=True):
+        passed = [hub] if hub >= 0 else []
+        while passed and passed[-1] != last:
+            passed.append(next_hub[passed[-1], last])
+        parties.append(party._replace(hubs=[hubs[each] for each in passed]))
+    routes = sorted(_hub_routes(problem, plan) + _direct_routes(problem, parties), key=lambda route: route.start_min)
+    numbered = [route._replace(id=f"r{number}") for number, route in enumerate(routes, 1)]
+    return Design(problem.lines.named(plan.network), parties, numbered)
+
+
+def _hub_routes(problem: Problem, plan: Plan) -> list[Route]:
+    scenario, rows, legs = problem.scenario, plan.route_legs, problem.legs
+    timing, is_pickup = time_routes(problem, rows), legs.is_pickup[rows[:, :1]] == 1
+    outer = problem.leg_stop[rows]
+    inner = np.column_stack([scenario.stop_rows(scenario.hubs)[problem.leg_hub[rows[:, 0]]], outer[:, :-1]])
+    _, step_km = scenario.travel.between(np.where(is_pickup, outer, inner), np.where(is_pickup, inner, outer))
+    route_km = (step_km * (rows >= 0)).sum(axis=1)
+
+    routes = []
+    columns = (problem.leg_party[rows], (rows >= 0).sum(axis=1), problem.leg_hub[rows[:, 0]], is_pickup[:, 0], route_km)
+    for members, length, hub_index, pickup, km, at_hub_min, ride_min, spent_min in zip(
+        *(column.tolist() for column in (*columns, *timing[:3])), strict=True
+    ):
+        hub, aboard = scenario.hubs[hub_index], [problem.parties[member] for member in members[:length]]
+        kind: RouteKind = "pickup" if pickup else "dropoff"
+        party_min = spent_min[:length]
+        if pickup:
+            aboard, party_min = aboard[::-1], party_min[::-1]
+            stops, span = [*(party.origin for party in aboard), hub], (aboard[0].departure_min, at_hub_min)
+        else:
+            stops, span = [hub, *(party.destination for party in aboard)], (at_hub_min, at_hub_min + max(ride_min))
+        riders = sum(party.passengers for party in aboard)
+        routes.append(Route("", kind, hub, [party.id for party in aboard], *span, stops, km, riders, party_min))
+    return routes
+
+
+def _direct_routes(problem: Problem, parties: list[Party]) -> list[Route]:
+    scenario, direct = problem.scenario, [party for party in parties if not party.hubs]
+    origins, destinations = [party.origin for party in direct], [party.destination for party in direct]
+    all_minutes, all_km = scenario.travel.between(scenario.stop_rows(origins), scenario.stop_rows(destinations))
+    routes = []
+    for party, minutes, km in zip(direct, all_minutes.tolist(), all_km.tolist(), strict=True):
+        riders = party.passengers if scenario.parameters.share_direct else 1
+        span, stops = (party.departure_min, party.departure_min + minutes), [party.origin, party.destination]
+        route = Route("", "direct", None, [party.id], *span, stops, km, riders, [minutes])
+        routes += [route] * (party.passengers // riders)
+    return routes

@@ -1,0 +1,201 @@
+"""A scenario as the arrays that both methods work on.
+
+A *leg* is one party's pickup to, or dropoff from, one of its candidate hubs. Legs may share a route only within
+a *group*: the same kind, hub and time bucket. A route lists its legs from the hub outward, so a pickup is
+listed against its driving order. That lets one formula time both kinds:
+
+    ride     minutes along the route between the hub and the leg's stop
+    anchor   ready + ride for a pickup, ready for a dropoff
+    at_hub   the latest anchor aboard: when the shuttle reaches the hub, or leaves it
+    spent    at_hub - anchor + ride, which is the party's time
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from odmts.arrays import Bools, Floats, Ints
+from odmts.design.network_rules import Lines
+from odmts.design.parties import SLACK, form_parties, time_buckets
+from odmts.errors import InputError
+from odmts.result import Party
+from odmts.scenario import Scenario
+
+# Searching a group takes memory and time in the square of its legs, so a larger one is searched in pieces.
+MAX_GROUP_LEGS = 2500
+
+
+class Legs(NamedTuple):
+    """One entry for each leg, sorted by group. Costs are in objective units.
+
+    Going outward from leg `a` to leg `b` takes `travel[row[a] + column[b]]`, which is (minutes, cost of the km).
+    `hub_travel` is the same between the hub and each leg.
+    """
+
+    seats: Ints
+    ready_min: Floats
+    limit_min: Floats
+    is_pickup: Floats
+    row: Ints
+    column: Ints
+    hub_travel: Floats
+    travel: Floats
+    capacity: int
+    rider_min_cost: float
+
+
+class Choices(NamedTuple):
+    """What each party chooses between: its direct ride, or one pickup leg with one dropoff leg.
+
+    The first `pickups` columns of `legs` and `hubs` are pickups, nearest hub first, and the rest are dropoffs.
+    """
+
+    seats: Ints
+    direct_cost: Floats
+    legs: Ints
+    hubs: Ints
+    pickups: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    scenario: Scenario
+    parties: list[Party]
+    lines: Lines
+    legs: Legs
+    choices: Choices
+    leg_party: Ints
+    leg_hub: Ints
+    leg_stop: Ints
+    leg_group: Ints
+    group_start: Ints
+    in_split_group: Bools
+    fixed_cost: float
+
+    @classmethod
+    def of(cls, scenario: Scenario, *, seed: int = 0, split_groups: bool = True) -> Self:
+        parameters, parties = scenario.parameters, form_parties(scenario)
+        if not parties:
+            raise InputError(f"No trip leaves in the period {scenario.period}. Choose another period.")
+        seats = np.array([party.passengers for party in parties], dtype=np.int32)
+        departure_min = np.array([party.departure_min for party in parties])
+        origin = scenario.stop_rows(party.origin for party in parties)
+        destination = scenario.stop_rows(party.destination for party in parties)
+        hub_stop = scenario.stop_rows(scenario.hubs)
+
+        direct_min, direct_km = scenario.travel.between(origin, destination)
+        shuttles = 1 if parameters.share_direct else seats
+        direct_cost = parameters.objective(parameters.shuttle_cost_per_km * shuttles * direct_km, seats * direct_min)
+
+        first, last, hub_ready_min = _candidate_hubs(scenario, origin, destination, seed)
+        hubs = np.hstack([first, last]).astype(np.int32)
+        is_pickup = np.broadcast_to(np.arange(hubs.shape[1]) < first.shape[1], hubs.shape)
+        ready_min = departure_min[:, None] + np.hstack([np.zeros(first.shape), hub_ready_min])
+        stop = np.where(is_pickup, origin[:, None], destination[:, None])
+        group_key = (time_buckets(scenario, ready_min) * 2 + is_pickup) * len(hub_stop) + hubs
+
+        order = np.lexsort((ready_min.ravel(), group_key.ravel()))
+        party_legs = np.argsort(order).astype(np.int32).reshape(hubs.shape)
+        leg_party, leg_hub, leg_stop = order // hubs.shape[1], hubs.ravel()[order], stop.ravel()[order]
+        group_start, in_split_group = _group_ranges(group_key.ravel()[order], split=split_groups)
+        legs = _leg_arrays(
+            scenario, leg_stop, hub_stop[leg_hub], is_pickup.ravel()[order], seats[leg_party], ready_min.ravel()[order]
+        )
+        return cls(
+            scenario=scenario,
+            parties=parties,
+            lines=Lines.of(scenario),
+            legs=legs,
+            choices=Choices(seats, direct_cost, party_legs, hubs, first.shape[1]),
+            leg_party=leg_party.astype(np.int32),
+            leg_hub=leg_hub,
+            leg_stop=leg_stop,
+            leg_group=np.repeat(np.arange(len(group_start) - 1), np.diff(group_start)),
+            group_start=group_start,
+            in_split_group=in_split_group,
+            fixed_cost=parameters.objective(0.0, sum(party.merge_wait_rider_min for party in parties)),
+        )
+
+    @property
+    def leg_count(self) -> int:
+        return len(self.leg_party)
+
+    @cached_property
+    def alone_cost(self) -> Floats:
+        """The cost of each leg in a shuttle of its own."""
+        minutes, km_cost = self.legs.hub_travel.T
+        return np.asarray(km_cost + self.legs.rider_min_cost * self.legs.seats * minutes)
+
+    @cached_property
+    def cost_scale(self) -> float:
+        """A typical leg's cost: the unit for temperatures and tolerances, so that they suit any city."""
+        nearest = self.choices.legs[:, [0, self.choices.pickups]]
+        return max(float(self.alone_cost[nearest].mean()), float(self.choices.direct_cost.mean()) / 3, 1e-6)
+
+    def bus_cost(self, network: Bools) -> Floats:
+        """One rider's cost from each first hub to each last hub, or inf where that is not possible."""
+        cost, _ = self.lines.paths(network)
+        if self.scenario.parameters.require_bus_leg:
+            np.fill_diagonal(cost, np.inf)
+        return cost
+
+    def option_costs(self, prices: Floats, bus_cost: Floats) -> Floats:
+        """Each party's cost by (pickup, dropoff) if its legs cost `prices`."""
+        seats, _, legs, hubs, pickups = self.choices
+        bus = seats[:, None, None] * bus_cost[hubs[:, :pickups, None], hubs[:, None, pickups:]]
+        return np.asarray(prices[legs[:, :pickups, None]] + bus + prices[legs[:, None, pickups:]])
+
+
+def _candidate_hubs(scenario: Scenario, origin: Ints, destination: Ints, seed: int) -> tuple[Ints, Ints, Floats]:
+    """Each party's first hubs, its last hubs, and the estimated minutes from its departure to each last hub."""
+    parameters, hub_stop = scenario.parameters, scenario.stop_rows(scenario.hubs)
+    every_stop = np.arange(len(scenario.stops))[:, None]
+    to_hub_min, _ = scenario.travel.between(every_stop, hub_stop)
+    from_hub_min, _ = scenario.travel.between(hub_stop, every_stop)
+    first = np.argsort(to_hub_min, axis=1, kind="stable")[origin, : parameters.first_hubs]
+    last = np.argsort(from_hub_min, axis=1, kind="stable")[destination, : parameters.last_hubs]
+    ways_min = to_hub_min[origin[:, None], first][:, :, None] + to_hub_min[hub_stop[first][:, :, None], last[:, None]]
+    ready_min = parameters.bus_wait_min + ways_min.mean(axis=1)
+    if parameters.arrival_noise_min:
+        ready_min += np.random.default_rng(seed).laplace(0, parameters.arrival_noise_min, ready_min.shape)
+    return first, last, ready_min
+
+
+def _group_ranges(sorted_keys: Ints, *, split: bool) -> tuple[Ints, Bools]:
+    """Where each group starts, with the end of the last, and which legs are in a piece of an oversized group."""
+    _, starts, sizes = np.unique(sorted_keys, return_index=True, return_counts=True)
+    oversized = (sizes > MAX_GROUP_LEGS) & split
+    pieces = [
+        start + np.linspace(0, size, size // (MAX_GROUP_LEGS // 4), endpoint=False, dtype=int)
+        for start, size in zip(starts[oversized], sizes[oversized], strict=True)
+    ]
+    return np.unique(np.concatenate([starts, *pieces, [len(sorted_keys)]])), np.repeat(oversized, sizes)
+
+
+def _leg_arrays(
+    scenario: Scenario, stop: Ints, hub_stop: Ints, is_pickup: Bools, seats: Ints, ready_min: Floats
+) -> Legs:
+    parameters = scenario.parameters
+    km_cost = parameters.objective(parameters.shuttle_cost_per_km, 0.0)
+    hub_min, hub_km = scenario.travel.between(np.where(is_pickup, stop, hub_stop), np.where(is_pickup, hub_stop, stop))
+    used_stops, place = np.unique(stop, return_inverse=True)
+    count = len(used_stops)
+    # Minutes and cost lie side by side, so that one cache line serves both.
+    travel = np.empty((count, count, 2))
+    for low in range(0, count, 128):
+        minutes, km = scenario.travel.between(used_stops[low : low + 128, None], used_stops)
+        travel[low : low + 128, :, 0], travel[low : low + 128, :, 1] = minutes, km_cost * km
+    return Legs(
+        seats=seats,
+        ready_min=ready_min,
+        limit_min=(1 + parameters.max_detour) * hub_min + SLACK,
+        is_pickup=is_pickup.astype(float),
+        row=np.where(is_pickup, place, place * count),
+        column=np.where(is_pickup, place * count, place),
+        hub_travel=np.column_stack([hub_min, km_cost * hub_km]),
+        travel=travel.reshape(-1, 2),
+        capacity=parameters.capacity,
+        rider_min_cost=parameters.objective(0.0, 1.0),
+    )

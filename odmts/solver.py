@@ -1,0 +1,60 @@
+"""`solve`: from a scenario to a result."""
+
+from collections.abc import Callable
+from typing import Any
+
+from odmts.design.methods import find_design
+from odmts.design.monitor import Monitor
+from odmts.evaluate import assess
+from odmts.parameters import SolverSettings
+from odmts.result import Progress, Result
+from odmts.scenario import Scenario
+
+COMPILING_STAGE = "Compiling the solver, needed only once"
+_DEFAULTS = SolverSettings()
+
+
+def solve(
+    scenario: Scenario,
+    *,
+    method: str = _DEFAULTS.method,
+    gap: float = _DEFAULTS.gap,
+    time_limit: float = _DEFAULTS.time_limit,
+    seed: int = _DEFAULTS.seed,
+    start: Result | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    should_stop: Callable[[], bool] | None = None,
+    **parameters: Any,
+) -> Result:
+    """Design the bus lines, shuttle routes and fleet for a scenario, with a proven bound on the best possible.
+
+    Further keywords change the scenario's parameters, as in `solve(scenario, capacity=4)`. `time_limit` is in
+    seconds. `start` is an earlier result for the same city to begin from: where its design is still valid, the
+    new one is no worse. Once `should_stop` returns true, the best design so far is returned as `cancelled`.
+    """
+    settings = SolverSettings(method=method, gap=gap, time_limit=time_limit, seed=seed)
+    scenario = scenario.replace(**parameters) if parameters else scenario
+    monitor = Monitor(time_limit, on_progress, should_stop)
+    outcome = find_design(scenario, settings, monitor, start)
+    assessment = assess(scenario, outcome.design)
+    objective = scenario.parameters.objective(assessment.metrics["operating_cost"], assessment.metrics["rider_min"])
+    return Result(
+        scenario_name=scenario.name,
+        synthetic=scenario.synthetic,
+        period=scenario.period,
+        parameters=scenario.parameters,
+        hubs=scenario.hubs,
+        line_rules=scenario.line_rules,
+        settings=settings,
+        method=outcome.method,
+        status=outcome.status,
+        objective=objective,
+        lower_bound=min(monitor.lower_bound, objective),
+        solve_time_s=monitor.elapsed_s,
+        warnings=assessment.warnings,
+        metrics=assessment.metrics,
+        replay=assessment.replay,
+        design=outcome.design,
+        schedules=assessment.schedules,
+        warm_start=outcome.warm_start,
+    )
