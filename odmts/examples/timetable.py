@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from odmts.examples.city import BusRoute, City, km_along
@@ -87,5 +86,6 @@ def _stops_along(city: City, route: BusRoute, *, inbound: bool) -> "pd.Series[fl
         kerbside = stops[(stops["street"] == street) & (stops["kerb"] != inbound)]
         stop_km += zip(kerbside.index, covered_km + kerbside["street_km"], strict=True)
         covered_km = marks_km[-1]
-    ids, km = zip(*dict.fromkeys(stop_km), strict=True)
-    return pd.Series(np.negative(km) if inbound else km, index=ids, dtype=float).sort_values(kind="stable")
+    # A hub where two streets join is on both.
+    passed = pd.DataFrame(stop_km, columns=["stop_id", "km"]).drop_duplicates().set_index("stop_id")["km"]
+    return (-passed if inbound else passed).sort_values(kind="stable")

@@ -11,10 +11,13 @@ from odmts.evaluate.today.routing import OUTCOMES
 from odmts.views.text import count, minutes, money, percent
 
 UNKNOWN = "\N{EN DASH}"
-COST_CAVEAT = (
-    "Each cost is for the whole period and all riders. Today's counts vehicles in service, without layovers or runs "
-    "to the depot. Shuttle costs leave out empty driving, and shuttle times assume that a shuttle is booked ahead."
-)
+CAVEATS = [
+    "Shuttles only takes every rider straight from door to door, with no buses and no sharing between trips.",
+    "Each cost is for the whole period and all riders. A timetable's cost leaves out layovers and runs to the depot, "
+    "and a shuttle's leaves out empty driving. Riders on a timetable set out without planning around it, and wait; "
+    "the first shuttle of a ride is taken to be there when its first rider is ready.",
+]
+MOST_GROUPS = 12
 TRIP_HEADINGS = {
     "trip_id": "Trip",
     "group": "Group",
@@ -113,6 +116,17 @@ def unserved_riders(baseline: Baseline) -> dict[str, int]:
         return {}
     riders = baseline.trips[baseline.trips["travel_min"].isna()].groupby("outcome")["riders"].sum()
     return {label: int(riders[outcome]) for outcome, label in OUTCOMES.items() if outcome in riders}
+
+
+def group_table(comparison: Comparison) -> pd.DataFrame:
+    """Text: the mean trip under each system for the largest rider groups, over the riders whom today serves."""
+    trips = comparison.trips.dropna(subset="today_min").replace({"group": {"": "No group"}})
+    rows = []
+    for group, riders in trips.groupby("group")["riders"].sum().nlargest(MOST_GROUPS).items():
+        members = trips[trips["group"] == group]
+        means = {SYSTEM_LABELS[name]: minutes(rider_mean(members, f"{name}_min") or 0) for name in comparison.systems}
+        rows.append({"Group": group, "Riders": f"{riders:,}", **means})
+    return pd.DataFrame(rows)
 
 
 def trip_table(comparison: Comparison) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from odmts.arrays import Bools, Ints
 from odmts.errors import InputError
-from odmts.inputs.gtfs.tables import FeedFiles
+from odmts.inputs.gtfs.tables import FeedFiles, Table
 
 WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 MIDWEEK = (1, 2, 3)
@@ -52,14 +52,17 @@ class Calendar:
         return datetime.date.fromordinal(min(usual_days, key=lambda day: abs(day - near.toordinal())))
 
 
-def read_calendar(files: FeedFiles, trip_services: Ints, service_ids: "pd.Index[str]") -> Calendar:
+def read_calendar(files: FeedFiles, trips: Table) -> Calendar:
     """The calendar of the services that trips use. Either file may be missing."""
+    trip_services, names = pd.factorize(trips.text("service_id"))
+    service_ids = pd.Index(names, dtype=object)
     table = files.table("calendar.txt", ["service_id", *WEEKDAYS, "start_date", "end_date"])
     weekly = pd.DataFrame({name: table.codes(name, range(2)) == 1 for name in WEEKDAYS}).assign(
         service=table.rows_in("service_id", service_ids),
         first_day=table.days("start_date"),
         last_day=table.days("end_date"),
     )
+    listed = weekly["service"].to_numpy()
     weekly = weekly[(weekly["service"] >= 0) & weekly[WEEKDAYS].any(axis=1)]
     table = files.table("calendar_dates.txt", ["service_id", "date", "exception_type"])
     exceptions = pd.DataFrame(
@@ -76,5 +79,7 @@ def read_calendar(files: FeedFiles, trip_services: Ints, service_ids: "pd.Index[
             f"{files.label} gives no date on which its trips run. "
             "It needs a calendar.txt or calendar_dates.txt with the service ids of trips.txt."
         )
+    if (undated := ~np.isin(trip_services, np.append(listed, exceptions["service"]))).any():
+        files.notes.append(f"Left out {trips.describe(undated)}: the service is in neither calendar file.")
     first_date, last_date = (datetime.date.fromordinal(int(day)) for day in (days.min(), days.max()))
     return Calendar(trip_services, weekly, exceptions, first_date, last_date)

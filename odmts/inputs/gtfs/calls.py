@@ -11,11 +11,8 @@ from odmts.travel import great_circle_km
 NOT_AVAILABLE = 1
 
 
-def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """`trip`, `stop`, `arrival_min`, `departure_min`, `can_board` and `can_alight`, by trip and in order.
-
-    What had to be left out or mended is added to `notes`.
-    """
+def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame) -> pd.DataFrame:
+    """`trip`, `stop`, `arrival_min`, `departure_min`, `can_board` and `can_alight`, by trip and in order."""
     required = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
     table = files.required_table("stop_times.txt", required, ["pickup_type", "drop_off_type", "shape_dist_traveled"])
     arrival, departure = (table.minutes(column, required=False) for column in ("arrival_time", "departure_time"))
@@ -34,8 +31,8 @@ def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame,
 
     def leave_out(wrong: "pd.Series[bool]", reason: str) -> pd.DataFrame:
         if wrong.any():
-            notes.append(f"Left out {_describe(table, calls, wrong.to_numpy())}: {reason}.")
-        return calls[~wrong]
+            files.notes.append(f"Left out {_describe(table, calls, wrong.to_numpy())}: {reason}.")
+        return calls[~wrong] if wrong.any() else calls
 
     calls = leave_out(calls["trip"] < 0, "the trip is not in trips.txt")
     calls = leave_out(calls["stop"] < 0, "the stop is not in stops.txt")
@@ -44,7 +41,7 @@ def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame,
     calls = leave_out(times.ffill().isna() | times.bfill().isna(), "a trip must have a time at its first and last stop")
     calls = leave_out(~calls["trip"].duplicated(keep=False), "the trip has only one stop")
     if (mended := _make_times_advance(calls)).any():
-        notes.append(f"Moved the times in {_describe(table, calls, mended)} later: they ran backward.")
+        files.notes.append(f"Moved the times in {_describe(table, calls, mended)} later: they ran backward.")
     _fill_blank_times(calls, stops)
     return calls.drop(columns=["sequence", "distance"]).reset_index(drop=True)
 
@@ -59,14 +56,14 @@ def _make_times_advance(calls: pd.DataFrame) -> Bools:
     """Read 23:58 followed by 00:04 as crossing midnight, and hold any other earlier time at the one before it."""
     columns = ["arrival_min", "departure_min"]
     given = calls[columns].to_numpy()
-    trips = calls["trip"].to_numpy().repeat(2)
-    times = pd.Series(given.ravel())
-    crosses_midnight = times.ffill().groupby(trips).diff() < -DAY_MIN / 2
-    times += DAY_MIN * crosses_midnight.groupby(trips).cumsum()
-    advancing = times.groupby(trips).cummax().to_numpy().reshape(-1, 2)
-    mended = (advancing > given).any(axis=1)
-    calls[columns] = advancing
-    return np.asarray(mended)
+    trips = calls["trip"].to_numpy(dtype=np.int32).repeat(2)
+    times = pd.Series(given.ravel(), copy=False)
+    steps_min = times.ffill().diff().where(np.diff(trips, prepend=-1) == 0)
+    if not (steps_min < 0).any():
+        return np.zeros(len(calls), dtype=bool)
+    times = times + DAY_MIN * (steps_min < -DAY_MIN / 2).groupby(trips).cumsum()
+    calls[columns] = advancing = times.groupby(trips).cummax().to_numpy().reshape(-1, 2)
+    return np.asarray((advancing > given).any(axis=1))
 
 
 def _fill_blank_times(calls: pd.DataFrame, stops: pd.DataFrame) -> None:

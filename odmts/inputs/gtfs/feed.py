@@ -59,15 +59,13 @@ class Feed:
 def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
     """Read a GTFS folder, zip file or zip's bytes. `label` is what messages call it."""
     files = FeedFiles(source, label)
-    notes: list[str] = []
     stops = read_stops(files)
     trips = files.required_table("trips.txt", ["trip_id", "service_id"])
     trip_ids = trips.ids("trip_id")
-    trip_services, service_ids = pd.factorize(trips.text("service_id"))
-    calendar = read_calendar(files, trip_services, pd.Index(service_ids, dtype=object))
-    calls = read_calls(files, trip_ids, stops, notes)
+    calendar = read_calendar(files, trips)
+    calls = read_calls(files, trip_ids, stops)
     if calls.empty:
-        raise InputError(" ".join([f"{files.label} has no trip with times at two stops.", *notes]))
+        raise InputError(" ".join([f"{files.label} has no trip with times at two stops.", *files.notes]))
     agencies = files.table("agency.txt", [], ["agency_name"]).text("agency_name")
     versions = files.table("feed_info.txt", [], ["feed_version"]).text("feed_version")
     return Feed(
@@ -75,10 +73,10 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
         synthetic=SYNTHETIC_VERSION in versions,
         stops=stops,
         calls=calls,
-        runs=read_runs(files, trip_ids, calls, notes),
-        transfers=read_transfers(files, stops, notes),
+        runs=read_runs(files, trip_ids, calls),
+        transfers=read_transfers(files, stops),
         calendar=calendar,
-        notes=notes,
+        notes=files.notes,
     )
 
 

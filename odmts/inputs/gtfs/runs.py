@@ -9,25 +9,25 @@ from odmts.limits import Limit
 RUNS = Limit(5_000_000, "departures", "Check headway_secs, or cut the feed to your area.")
 
 
-def read_runs(files: FeedFiles, trip_ids: "pd.Index[str]", calls: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def read_runs(files: FeedFiles, trip_ids: "pd.Index[str]", calls: pd.DataFrame) -> pd.DataFrame:
     """`trip`, its `first_call` and `call_count` in `calls`, the `shift_min` to their times, `start_min`, `end_min`."""
     trips, first_call, call_count = np.unique(calls["trip"], return_index=True, return_counts=True)
     timetabled = pd.DataFrame({"trip": trips, "first_call": first_call, "call_count": call_count}).assign(
         start_min=calls["departure_min"].to_numpy()[first_call],
         end_min=calls["arrival_min"].to_numpy()[first_call + call_count - 1],
     )
-    runs = timetabled.merge(_read_frequent_starts(files, trip_ids, notes), on="trip", how="left")
+    runs = timetabled.merge(_read_frequent_starts(files, trip_ids), on="trip", how="left")
     shift_min = (runs.pop("frequent_start_min") - runs["start_min"]).fillna(0)
     return runs.assign(
         shift_min=shift_min, start_min=runs["start_min"] + shift_min, end_min=runs["end_min"] + shift_min
     )
 
 
-def _read_frequent_starts(files: FeedFiles, trip_ids: "pd.Index[str]", notes: list[str]) -> pd.DataFrame:
+def _read_frequent_starts(files: FeedFiles, trip_ids: "pd.Index[str]") -> pd.DataFrame:
     """Vehicles leave at `start_time`, and then each headway for as long as it is before `end_time`."""
     table = files.table("frequencies.txt", ["trip_id", "start_time", "end_time", "headway_secs"])
     if (unknown := table.rows_in("trip_id", trip_ids) < 0).any():
-        notes.append(f"Left out {table.describe(unknown)}: the trip is not in trips.txt.")
+        files.notes.append(f"Left out {table.describe(unknown)}: the trip is not in trips.txt.")
     table = table.where(~unknown)
     start_min, end_min = table.minutes("start_time"), table.minutes("end_time")
     table.refuse(end_min < start_min, "end_time", "after start_time. Past midnight, count on like 25:10:00")

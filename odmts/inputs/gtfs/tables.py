@@ -17,15 +17,15 @@ from pandas.api.types import union_categoricals
 from odmts.arrays import Bools, Floats, Ints
 from odmts.errors import InputError
 from odmts.inputs.archives import Archive
-from odmts.inputs.decoding import decode_text
+from odmts.inputs.decoding import decode
 from odmts.limits import Limit
 
-FEED_ROWS = Limit(20_000_000, "rows in one file of a feed", "Cut the feed to your area.")
+FEED_ROWS = Limit(10_000_000, "rows in one file of a feed", "Cut the feed to your area.")
 LATEST_HOUR = 7 * 24
 HEADER_SEARCH_CHARACTERS = 20_000
 CHUNK_ROWS = 500_000
 _TIME = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
-_DATE = re.compile(r"(\d{4})(\d\d)(\d\d)|(\d{4})-(\d\d)-(\d\d)")
+_DATE = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0)?|(\d{4})-(\d\d)-(\d\d)")
 
 
 @dataclass(frozen=True)
@@ -130,11 +130,12 @@ class Table:
 
 
 class FeedFiles:
-    """The folder of a zip or directory that holds `stops.txt`."""
+    """The folder of a zip or directory that holds `stops.txt`. Readers add what they leave out or mend to `notes`."""
 
     def __init__(self, source: str | Path | bytes, label: str = "") -> None:
         self._archive = Archive.open(source, label)
         self.label = self._archive.label
+        self.notes: list[str] = []
         self._anchor = self._archive.find("stops.txt")
         if self._anchor is None:
             raise InputError(f"{self.label} is not a GTFS feed: it has no stops.txt.")
@@ -147,7 +148,9 @@ class FeedFiles:
         member = self._archive.find(name, beside=self._anchor)
         content = self._archive.read(member) if member else b""
         FEED_ROWS.check(max(content.count(b"\n"), content.count(b"\r")), name)
-        text = decode_text(content, name)
+        text, guessed_encoding = decode(content, name)
+        if guessed_encoding:
+            self.notes.append(f"{name} is not UTF-8, and was read as {guessed_encoding}.")
         cells = _read_cells(text, name, required, optional) if text and not text.isspace() else pd.DataFrame()
         blank = pd.Categorical.from_codes(np.zeros(len(cells), dtype=np.int8), pd.Index([""]))
         table = Table(name, cells.assign(**{key: blank for key in (*required, *optional) if key not in cells}))
@@ -169,7 +172,7 @@ def _read_cells(text: str, name: str, required: Sequence[str], optional: Sequenc
             io.BytesIO(text[sum(map(len, lines[:skipped])) :].encode()),
             sep=max(",;\t|", key=lines[skipped].count),
             usecols=lambda header: str(header).strip().lower() in (*required, *optional),
-            dtype=str,  # Reading straight to categories would turn the id 007 into 7.
+            dtype=object,  # Reading straight to categories would turn the id 007 into 7.
             chunksize=CHUNK_ROWS,
             na_filter=False,
             index_col=False,

@@ -9,7 +9,7 @@ NEEDS_TIME, NOT_POSSIBLE = 2, 3
 NARROWING_COLUMNS = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"]
 
 
-def read_transfers(files: FeedFiles, stops: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+def read_transfers(files: FeedFiles, stops: pd.DataFrame) -> pd.DataFrame:
     """`from_stop`, `to_stop` and `least_min`, which is infinite where no change is possible.
 
     A rule for a station holds for all its platforms, unless they have a rule of their own.
@@ -25,7 +25,7 @@ def read_transfers(files: FeedFiles, stops: pd.DataFrame, notes: list[str]) -> p
     unknown = (rules < 0).any(axis=1).to_numpy()
     for unused, reason in ((narrow, "it is for single routes or trips"), (unknown & ~narrow, "a stop is unknown")):
         if (restrictive := unused & (least_min > 0)).any():
-            notes.append(f"Did not apply the rule in {table.describe(restrictive)}: {reason}.")
+            files.notes.append(f"Did not apply the rule in {table.describe(restrictive)}: {reason}.")
     rules = rules.assign(least_min=least_min, breadth=0)[~narrow & ~unknown]
 
     rows = np.arange(len(stops))

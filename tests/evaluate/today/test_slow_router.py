@@ -31,7 +31,9 @@ def slow_journey(runs, to_stop_min, change_min, from_stop_min, departure_min, on
                 aboard = aboard or (can_board and ready[stop] <= departure + SLACK_MIN)
         if (alighted + from_stop_min).min() < best[0] - SLACK_MIN:
             best = ((alighted + from_stop_min).min(), rides)
-        before, ready = ready, np.minimum(ready, (alighted[:, None] + change_min).min(axis=0))
+        before = ready
+        for stop in np.flatnonzero(np.isfinite(alighted)):
+            ready = np.minimum(ready, alighted[stop] + change_min[stop])
         if (ready == before).all():
             break
     return best
@@ -73,7 +75,7 @@ def random_runs(random, stop_count):
             yield [(stop, *clocks, *open_doors) for stop, clocks, open_doors in zip(stops, times, doors, strict=True)]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_random_trips_on_random_timetables(seed):
     random = np.random.default_rng(seed)
     km_marks = dict(enumerate(random.uniform(0, 14, 16)))

@@ -1,0 +1,76 @@
+"""The design against today's network: the answer, the charts and the tables."""
+
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from odmts.dashboard.widgets import answer, csv_download, text_table
+from odmts.dashboard.workspace import Shown
+from odmts.evaluate.today import Baseline, Comparison, compare_with_today
+from odmts.result import Result
+from odmts.views import today_charts, today_words
+from odmts.views.text import count, markdown_text
+
+COST, MEAN_TRIP = "Operating cost", "Mean trip"
+CHANGES, ARRIVALS = "Riders better and worse off than today", "How soon riders arrive"
+
+
+class Drawn(NamedTuple):
+    """What is kept between reruns. `charts` are Vega-Lite specifications by their title."""
+
+    result: Result
+    comparison: Comparison
+    charts: dict[str, dict[str, Any]]
+
+
+def show_comparison(shown: Shown, baseline: Baseline) -> None:
+    _, comparison, charts = _drawn(shown, baseline)
+    answer(today_words.headline(comparison))
+    badge = " :orange-badge[Synthetic timetable]" if baseline.synthetic else ""
+    st.caption(markdown_text(today_words.source_sentence(baseline)) + badge)
+    for note in baseline.notes:
+        st.warning(markdown_text(note), icon=":material/warning:")
+
+    totals = [title for title in (COST, MEAN_TRIP) if title in charts]
+    for column, title in zip(st.columns(len(totals)), totals, strict=True):
+        with column:
+            _show_chart(title, charts)
+    if served := today_words.served_sentence(baseline):
+        st.markdown(markdown_text(served))
+    if unserved := today_words.unserved_riders(baseline):
+        st.markdown("\n".join(f"- {reason}: {count(riders, 'rider')}" for reason, riders in unserved.items()))
+    for title in (CHANGES, ARRIVALS):
+        if title in charts:
+            _show_chart(title, charts)
+
+    st.subheader("Side by side", anchor=False)
+    text_table(today_words.side_by_side(comparison).reset_index(names="Figure"))
+    for remark in filter(None, [today_words.replay_sentence(comparison), *today_words.CAVEATS]):
+        st.caption(markdown_text(remark))
+    groups = today_words.group_table(comparison)
+    if len(groups) > 1:
+        st.subheader("Mean trip by rider group", anchor=False)
+        text_table(groups)
+    name = f"{comparison.scenario_name} {'synthetic ' if comparison.synthetic else ''}against today"
+    csv_download(today_words.trip_table(comparison), name, key="today_trips", label="Download every trip as CSV")
+
+
+def _show_chart(title: str, charts: dict[str, dict[str, Any]]) -> None:
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(f"**{title}**")
+        st.vega_lite_chart(charts[title], width="stretch", alt=title)
+
+
+def _drawn(shown: Shown, baseline: Baseline) -> Drawn:
+    last: Drawn | None = st.session_state.get("today_drawn")
+    if last and last.result is shown.result and last.comparison.baseline is baseline:
+        return last
+    comparison = compare_with_today(shown.scenario, baseline, shown.result)
+    charts = {COST: today_charts.cost_chart(comparison).to_dict()}
+    if baseline.served_riders:
+        charts[MEAN_TRIP] = today_charts.mean_trip_chart(comparison).to_dict()
+    if baseline.served_riders and baseline.trips is not None:
+        charts[CHANGES] = today_charts.change_chart(comparison).to_dict()
+        charts[ARRIVALS] = today_charts.arrival_chart(comparison).to_dict()
+    drawn = st.session_state["today_drawn"] = Drawn(shown.result, comparison, charts)
+    return drawn

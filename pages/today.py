@@ -1,0 +1,27 @@
+"""Today's network, the design and shuttles only, side by side."""
+
+import streamlit as st
+
+from odmts.dashboard.design_results import COLUMN_SHARE
+from odmts.dashboard.frame import page_header
+from odmts.dashboard.guard import guard
+from odmts.dashboard.status import require_result
+from odmts.dashboard.today_form import today_form
+from odmts.dashboard.today_results import show_comparison
+
+page_header("Today's network")
+shown = require_result()
+results, controls = st.columns([COLUMN_SHARE, 1 - COLUMN_SHARE], gap="medium")
+
+with controls, st.container(border=True):
+    find_baseline = today_form(shown.scenario)
+
+with results, guard():
+    if find_baseline:
+        show_comparison(shown, find_baseline())
+    else:
+        st.info(
+            "To compare the design with the service that runs now, upload the agency's GTFS feed under **Timetable**. "
+            "With no feed, give today's cost and mean trip under **Typed figures**.",
+            icon=":material/info:",
+        )

@@ -1,0 +1,61 @@
+import json
+import shutil
+
+import pandas as pd
+import pytest
+
+import odmts
+from odmts.cli import main
+from odmts.examples import example_folder, load_example
+
+FEED = str(example_folder("small-town") / "today.zip")
+
+
+def test_an_example_needs_no_flags_and_is_labelled_synthetic(capsys):
+    assert main(["baseline", "small-town"]) == 0
+    printed = capsys.readouterr().out
+    assert printed.startswith("Small town (synthetic data), 07:00-08:00\nToday's network costs $")
+    assert "Shuttles only" in printed
+
+
+def test_a_result_brings_its_period_and_flags_set_the_rate(tmp_path, capsys):
+    result = odmts.solve(load_example("small-town").replace(period=odmts.Period.parse("07:00-07:05")))
+    result.save(tmp_path / "result.json")
+    flags = ["--gtfs", FEED, "--date", "2026-06-10", "--cost-per-hour", "100", "--out", str(tmp_path / "today.json")]
+    assert main(["baseline", "small-town", "--result", str(tmp_path / "result.json"), *flags]) == 0
+    figures = json.loads((tmp_path / "today.json").read_text())
+    assert (figures["date"], figures["period"]["end"], figures["unserved_riders"]) == ("2026-06-10", "07:05", 0)
+    assert figures["today"]["cost"] == pytest.approx(100 * figures["vehicle_hours"])
+    assert figures["design"]["mean_travel_min"] == pytest.approx(result.replay["mean_travel_min"])
+    assert "The design costs" in capsys.readouterr().out
+
+
+def test_every_trip_as_a_table_with_those_not_served(tmp_path, capsys):
+    assert main(["baseline", "small-town", "--max-trip-min", "30", "--out", str(tmp_path / "trips.csv")]) == 0
+    trips = pd.read_csv(tmp_path / "trips.csv")
+    assert len(trips) == len(load_example("small-town").period_trips)
+    assert trips["Today (min)"].max() <= 30
+    assert f"cannot serve {trips['Riders'][trips['Today (min)'].isna()].sum()} of" in capsys.readouterr().out
+
+
+def test_typed_figures_stand_in_where_there_is_no_feed(tmp_path, capsys):
+    folder = str(shutil.copytree(example_folder("small-town"), tmp_path / "town", ignore=lambda *_: ["today.zip"]))
+    assert main(["baseline", folder]) == 2
+    assert "has no today.zip. Give a feed with --gtfs" in capsys.readouterr().err
+    assert main(["baseline", folder, "--today-cost", "1500", "--today-mean-min", "24.1"]) == 0
+    assert "Today's network costs $1,500, and the mean trip takes 24.1 min." in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--today-cost", "1500"], "Give both --today-cost and --today-mean-min"),
+        (["--today-cost", "1500", "--gtfs", FEED], "Typed figures stand in for a feed"),
+        (["--walk-kph", "0"], "walk_kph must be a number from 0.5"),
+        (["--date", "1999-01-01"], "no service on 1999-01-01"),
+        (["--gtfs", __file__], "is not a zip file"),
+    ],
+)
+def test_bad_input_exits_with_its_cause(flags, cause, capsys):
+    assert main(["baseline", "small-town", *flags]) == 2
+    assert cause in capsys.readouterr().err

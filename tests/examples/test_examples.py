@@ -1,0 +1,75 @@
+import tomllib
+
+import pytest
+
+from odmts import InputError, Parameters, Period
+from odmts.evaluate.today import assess_today
+from odmts.examples import example_folder, example_names, find_scenario_folder, load_example
+from odmts.examples.generate import CITIES, write_example
+from odmts.inputs.archives import Archive
+from odmts.inputs.gtfs import find_feed
+
+
+def contents(folder):
+    """Zips are compared by what they hold, and text without its line ends: both vary from system to system."""
+    archives = Archive.open(folder), Archive.open(folder / "today.zip")
+    return [{name: each.read(name).splitlines() for name in each.members if name != "today.zip"} for each in archives]
+
+
+@pytest.fixture(scope="module")
+def ann_arbor():
+    return load_example("ann-arbor")
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_the_committed_files_are_what_the_generator_makes(name, tmp_path):
+    write_example(CITIES[name], tmp_path)
+    is_current = contents(tmp_path) == contents(example_folder(name))
+    assert is_current, "run python -m odmts.examples"
+
+
+@pytest.mark.parametrize("name", example_names())
+def test_examples_are_labelled_synthetic_and_spell_out_their_settings(name):
+    config = tomllib.loads((example_folder(name) / "scenario.toml").read_text())
+    assert config["synthetic"] is True
+    assert "generator" in config["source"]
+    assert set(Parameters.specs()) - set(config["parameters"]) == {"hub_wait_min"}
+    feed = find_feed(example_folder(name))
+    assert (feed.synthetic, feed.notes) == (True, [])
+
+
+@pytest.mark.parametrize("city", CITIES.values(), ids=list(CITIES))
+def test_the_streets_of_a_bus_route_join(city):
+    for route in city.routes:
+        streets = [city.streets[name] for name in route.streets]
+        assert [street[-1] for street in streets[:-1]] == [street[0] for street in streets[1:]], route.name
+
+
+def test_the_main_example_has_the_papers_shape(ann_arbor):
+    assert (len(ann_arbor.stops), len(ann_arbor.hubs)) == (1267, 10)
+    assert ann_arbor.stops["stop_name"].is_unique
+    assert (ann_arbor.period, ann_arbor.parameters) == (Period.parse("06:00-10:00"), Parameters())
+    assert ann_arbor.period_trips["passengers"].sum() == 6606
+    by_hour = (ann_arbor.trips["departure_min"] // 60).value_counts()
+    assert sorted(by_hour.index) == list(range(6, 22))
+    assert by_hour[8] > 1.3 * by_hour[6]
+
+
+def test_the_main_examples_feed_costs_about_what_the_paper_reports(ann_arbor):
+    day = ann_arbor.replace(period=Period.parse("06:00-22:00"), trips=ann_arbor.trips[::50])
+    today = assess_today(day, example_folder("ann-arbor") / "today.zip")
+    assert today.cost == pytest.approx(105_866, rel=0.1)
+    assert today.served_riders > 0.99 * today.riders
+
+
+def test_an_existing_path_wins_over_an_examples_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert find_scenario_folder("small-town") == example_folder("small-town")
+    (tmp_path / "small-town").mkdir()
+    assert find_scenario_folder("small-town").resolve() == tmp_path / "small-town"
+
+
+def test_an_unknown_name_lists_the_examples():
+    for look_up in (find_scenario_folder, load_example):
+        with pytest.raises(InputError, match=r"ann-arbor .* small-town"):
+            look_up("big-town")
