@@ -115,7 +115,8 @@ class Scenario:
 
     @cached_property
     def _stop_index(self) -> "pd.Index[str]":
-        return pd.Index(self.stops["stop_id"])
+        index: pd.Index[str] = pd.Index(self.stops["stop_id"])
+        return index
 
     def stop_rows(self, stop_ids: Iterable[str]) -> Ints:
         """The rows of these stops in `stops`, which is how `travel` knows them."""

@@ -45,7 +45,7 @@ class _Checker:
         values = self.table[column]
         if values.dtype.kind == "f":
             values = values.convert_dtypes()  # Whole numbers become 7, not 7.0.
-        return values.astype(str).where(values.notna(), "").str.strip()
+        return values.astype(str).where(values.notna(), "").str.replace("\0", "").str.strip()
 
     def ids(self, column: str) -> "pd.Series[str]":
         ids = self.text(column)

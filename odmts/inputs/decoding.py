@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import Counter
 from typing import NamedTuple
 
 from odmts.errors import InputError
@@ -18,6 +19,7 @@ BYTE_ORDER_MARKS = {
 LATIN_CODE_PAGES = ["cp1252", "cp1250", "cp850", "mac_roman", "cp1257", "iso8859_2"]
 OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950", "koi8_r"]
 SAMPLE_BYTES = 4096
+SCANNED_BYTES = 2**20
 
 
 class Decoded(NamedTuple):
@@ -40,12 +42,26 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> Decoded:
         if encoding != "utf-8":
             raise _not_text(name) from error
         content = content.removeprefix(codecs.BOM_UTF8)
-        guessed = None if code_page else _guess_code_page(content, name)
-        text = _decode_as(content, code_page or guessed or "", name)
-    text = text.lstrip("\ufeff").rstrip("\0\x1a")
+        if not code_page and (mixed := _mostly_utf8(content)):
+            text, guessed = mixed, "UTF-8 with some cp1252"
+        else:
+            guessed = None if code_page else _guess_code_page(content, name)
+            text = _decode_as(content, code_page or guessed or "", name)
     if "\0" in text:
-        raise _not_text(name)
-    return Decoded(text, guessed)
+        # Fixed-width exports pad with a few. A long run is a hole in the file.
+        if "\0" * 256 in text or re.search("[\x01-\x08]", text):
+            raise _not_text(name)
+        text = text.replace("\0", "")
+    return Decoded(text.lstrip("\ufeff").rstrip("\x1a"), guessed)
+
+
+def _mostly_utf8(content: bytes) -> str | None:
+    """The text of a UTF-8 file into which a few letters were pasted from an older program."""
+    text = content.decode(errors="surrogateescape")
+    kinds = Counter("\udc80" <= letter <= "\udcff" for letter in re.findall(r"[^\x00-\x7f]", text[:SCANNED_BYTES]))
+    if kinds[False] <= kinds[True]:
+        return None
+    return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) % 256]).decode("cp1252", "replace"), text)
 
 
 def _decode_as(content: bytes, code_page: str, name: str) -> str:
@@ -69,13 +85,13 @@ def _guess_code_page(content: bytes, name: str) -> str:
     """Judge by the words that are not ASCII alone: a table's numbers would drown them."""
     from charset_normalizer import from_bytes
 
-    if b"\0" in content[:SAMPLE_BYTES]:
+    if re.search(rb"[\x01-\x08]", content[:SAMPLE_BYTES]):
         raise _not_text(name)
     first = re.search(rb"[\x80-\xff]", content)
     start = max(first.start() - 20, 0) if first else 0
-    words = [word for word in re.findall(rb"[@-\xff]+", content[start : start + 2**20]) if not word.isascii()]
+    words = [word for word in re.findall(rb"[@-\xff]+", content[start : start + SCANNED_BYTES]) if not word.isascii()]
     sample = b" ".join(dict.fromkeys(words))
-    if sum(byte > 127 for byte in sample) * 2 > len(sample) > 12:
+    if sum(byte > 127 for byte in sample) * 3 > len(sample) * 2 > 10:
         best = from_bytes(sample, cp_isolation=OTHER_CODE_PAGES).best()
         if best is not None:
             return best.encoding

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
+from odmts.arrays import Ints
 from odmts.errors import InputError
 from odmts.files import write_atomically
 from odmts.inputs import settings
@@ -96,10 +97,12 @@ def _find(archive: Archive, name: str, anchor: str) -> File | None:
 def _read_table(file: File, headings: Headings, limit: limits.Limit, *needed: str) -> tuple[Table, dict[str, str]]:
     table = TableReader(headings.score, limit).read(file)
     found = headings.guess(table, {})
-    headings.require(table, found, *needed, remedy=f"Add or rename that column. {USE_IMPORT}")
+    for role in needed:
+        remedy = f"Add one called {headings.roles[role].clean_heading or role}. {USE_IMPORT}"
+        headings.require(table, found, role, remedy=remedy)
     table.refuse_overfull()
-    if not len(table) and headings is not TRAVEL_HEADINGS:
-        raise InputError(f"{table.name} has no rows below its headings. Add some, or use another file.")
+    if headings is not TRAVEL_HEADINGS:
+        table.require_rows()
     return table, found
 
 
@@ -122,7 +125,7 @@ def _read_stops(file: File, *, places_matter: bool) -> pd.DataFrame:
     return stops
 
 
-def _stop_rows(table: Table, heading: str, stop_ids: "pd.Series[str]") -> Any:
+def _stop_rows(table: Table, heading: str, stop_ids: "pd.Series[str]") -> Ints:
     rows = find_ids(table[heading], stop_ids.tolist())
     table.refuse(rows < 0, heading, UNKNOWN_STOP)
     return rows

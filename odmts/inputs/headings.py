@@ -58,9 +58,9 @@ def _end_roles(end: str, word: str) -> dict[str, Role]:
     title = word.capitalize()
     point = "(?:coord(?:inate)?s?|latlo?ng?|geom(?:etry)?|(?:centroid)?location|wkt|point)"
     return {
+        word: Role(f"{title} stop", _at_end(end, KEY, "code", "", NAME, point)),
         f"{word}_lat": Role(f"{title} latitude", _at_end(end, f"(?:centroid|gps)?{LAT}")),
         f"{word}_lon": Role(f"{title} longitude", _at_end(end, f"(?:centroid|gps)?{LON}")),
-        word: Role(f"{title} stop", _at_end(end, KEY, "code", "", NAME, point)),
     }
 
 
@@ -114,10 +114,14 @@ class Headings:
     def require(self, table: Table, found: Mapping[str, str], *roles: str, remedy: str = "") -> None:
         for role in roles:
             if role not in found:
-                raise InputError(
-                    f"{table.name} has no column for {role} ({self.roles[role].label.lower()}). Its columns are "
-                    f"{listed(table.columns)}. {remedy or f'If one of them is it, choose it (--column {role}=NAME).'}"
-                )
+                raise self.missing(table, role, remedy)
+
+    def missing(self, table: Table, role: str, remedy: str = "") -> InputError:
+        remedy = remedy or f"If one of them is it, choose it (--column {role}=NAME)."
+        label = self.roles[role].label.lower()
+        return InputError(
+            f"{table.name} has no column for the {label}. Its columns are {listed(table.columns)}. {remedy}"
+        )
 
 
 @functools.lru_cache(maxsize=4096)
@@ -172,13 +176,13 @@ STOP_HEADINGS = Headings(
         "stop_name": Role("Stop name", [f"(?:{PLACE}|hub|common)?{NAME}", f"{PLACE}?desc(?:ription)?|{PLACE}"]),
         "stop_lat": Role("Latitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LAT}"]),
         "stop_lon": Role("Longitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LON}"]),
-        "is_hub": Role("Hub or not", ["ishub|hubflag", "hub"]),
+        "is_hub": Role("Hub mark", ["ishub|hubflag", "hub"]),
     }
 )
 TRAVEL_HEADINGS = Headings(
     {
-        "travel_from": Role("From stop", [*_at_end(FROM, KEY, ""), "i|inputid"], "origin"),
-        "travel_to": Role("To stop", [*_at_end(TO, KEY, ""), "j"], "destination"),
+        "travel_from": Role("Start stop", [*_at_end(FROM, KEY, ""), "i|inputid"], "origin"),
+        "travel_to": Role("End stop", [*_at_end(TO, KEY, ""), "j"], "destination"),
         "travel_time": Role(
             "Travel time", [f"{DRIVEN}(?:(?:time|duration|dur|tt)(?:in)?{TIME_UNIT}?|{TIME_UNIT})"], "minutes"
         ),

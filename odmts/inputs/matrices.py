@@ -13,16 +13,17 @@ from odmts.arrays import Floats, Ints
 from odmts.errors import InputError
 from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ImportOptions
 from odmts.inputs.decoding import decode_text
+from odmts.inputs.file import File
 from odmts.inputs.headings import TRAVEL_HEADINGS
 from odmts.inputs.json_tables import looks_like_json, parse_json
-from odmts.inputs.omx import HDF5_SIGNATURE, read_omx
+from odmts.inputs.omx import HDF5_SIGNATURE, matrix_titles, read_omx
 from odmts.inputs.places import Places
 from odmts.inputs.reading import Source, TableReader, only_file
 from odmts.inputs.skims import Measure, Skims
 from odmts.inputs.stops import Stops
 from odmts.inputs.table import Table, listed, mask
 from odmts.inputs.units import unit_in
-from odmts.inputs.values import parse_numbers
+from odmts.inputs.values import parse_numbers, plain_numbers
 from odmts.travel import great_circle_km
 
 SAME_PLACE_KM = 0.15
@@ -38,13 +39,30 @@ def read_skims(source: Source, stops: Stops, options: ImportOptions) -> Skims:
             reply = parse_json(source.name, decode_text(source.read(limits.DOCUMENT_MB), source.name))
             if isinstance(reply, dict) and reply.keys() & {"durations", "distances", "code"}:
                 return _read_osrm(source.name, reply, stops)
-    table = TableReader(TRAVEL_HEADINGS.score, limits.MATRIX_ROWS, ["travel.csv"], options.encoding).read(source)
+    table = _reader(options).read(source)
     table.refuse_overfull()
     found = TRAVEL_HEADINGS.guess(table, options.columns)
-    is_long = len(found) > 1 or len(table) > len(table.columns) + 1
-    skims = _read_long(table, found, stops) if is_long else _read_square(table, stops)
+    skims = _read_long(table, found, stops) if _is_long(table) or len(found) > 1 else _read_square(table, stops)
     skims.notes += table.notes
     return skims
+
+
+def matrix_choices(source: File, options: ImportOptions) -> tuple[list[str], list[str]]:
+    """The roles that can be chosen for this file, and the columns or matrices to choose from."""
+    file = only_file(source)
+    if file.head().startswith(HDF5_SIGNATURE):
+        return ["travel_time", "travel_distance"], matrix_titles(file)
+    if not looks_like_json(file.head()) and _is_long(table := _reader(options).read(file)):
+        return list(TRAVEL_HEADINGS.roles), list(table.columns)
+    return [], []
+
+
+def _reader(options: ImportOptions) -> TableReader:
+    return TableReader(TRAVEL_HEADINGS.score, limits.MATRIX_ROWS, ["travel.csv"], options.encoding)
+
+
+def _is_long(table: Table) -> bool:
+    return TRAVEL_HEADINGS.score(table.header) > 2 or len(table) > len(table.columns) + 1
 
 
 def _numbers(table: Table, heading: str) -> Floats:
@@ -81,9 +99,11 @@ def _read_square(table: Table, stops: Stops) -> Skims:
     limits.MATRIX_STOPS.check(len(others), table.name)
     origins, destinations = stops.find(table[first]), stops.find(pa.array(others, pa.string()))
     stop_rows = np.intersect1d(origins[origins >= 0], destinations[destinations >= 0])
-    bare = len(table) + 1 == len(table.columns) == len(stops.table) and re.fullmatch(r"0([.,]0*)?", table.header[0])
+    bare = len(table) + 1 == len(table.columns) == len(table.header) == len(stops.table) and re.fullmatch(
+        r"0([.,]0*)?", table.header[0]
+    )
     if bare:
-        raise InputError(f"{table.name} has no stop ids. Put them along its top row and down its first column.")
+        return _read_bare_square(table, stops)
     for ends in (origins, destinations):
         if len(np.unique(ends[ends >= 0])) < (ends >= 0).sum():
             raise InputError(f"{table.name} has two rows or columns for one stop. Keep one of them.")
@@ -95,13 +115,26 @@ def _read_square(table: Table, stops: Stops) -> Skims:
     rows, columns = (np.argsort(ends)[np.searchsorted(np.sort(ends), stop_rows)] for ends in (origins, destinations))
     matrix = np.column_stack([_numbers(table, others[column])[rows] for column in columns])
     label = table.header[0] if unit_in(table.header[0], MINUTES_PER_UNIT | KM_PER_UNIT) else table.name
+    return Skims(table.name, stop_rows, _named_measure(label, matrix))
+
+
+def _read_bare_square(table: Table, stops: Stops) -> Skims:
+    """Numbers alone, so that what was taken for the header is the first stop's row."""
+    top = plain_numbers(pa.array(table.header, pa.string()))
+    matrix = np.vstack([top, np.column_stack([_numbers(table, heading) for heading in table.columns])])
+    note = f"{table.name} has no stop ids, so its rows and columns were taken in the order of {stops.name}."
+    return Skims(table.name, np.arange(len(matrix)), _named_measure(table.name, matrix), notes=[note])
+
+
+def _named_measure(label: str, matrix: Floats) -> dict[str, Measure]:
+    """A square holds times, unless its corner or its file's name speaks of distance."""
     is_distance = not unit_in(label, MINUTES_PER_UNIT) and (unit_in(label, KM_PER_UNIT) or "dist" in label.lower())
-    return Skims(table.name, stop_rows, {"travel_distance" if is_distance else "travel_time": Measure(label, matrix)})
+    return {"travel_distance" if is_distance else "travel_time": Measure(label, matrix)}
 
 
 def _read_osrm(name: str, reply: dict[str, Any], stops: Stops) -> Skims:
     """OSRM gives seconds and metres, and null where it found no route."""
-    if reply.get("code", "Ok") != "Ok":
+    if not reply.keys() & {"durations", "distances"}:
         raise InputError(f"{name} is an error reply from OSRM ({str(reply['code'])[:40]}). Ask for the table again.")
     fields = {"travel_time": ("durations", "seconds"), "travel_distance": ("distances", "metres")}
     try:

@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -24,33 +25,42 @@ SKIM_PERIODS = {"ea": 5, "am": 10, "md": 15, "pm": 19, "ev": 24}  # The hour at 
 
 
 def read_omx(file: File, stops: Stops, options: ImportOptions) -> Skims:
+    with _opened(file) as omx:
+        matrices = _own_datasets(omx, "data")
+        chosen = _choose_matrices(file.name, list(matrices), options)
+        size, width = matrices[next(iter(chosen.values()))].shape
+        limits.COLUMNS.check(max(size, width), file.name)
+        if any(matrices[name].shape != (size, size) for name in chosen.values()):
+            raise InputError(f"The matrices in {file.name} are not square. Give a row and a column for each stop.")
+        zone_rows, note = _match_zones(file.name, size, _own_datasets(omx, "lookup"), stops)
+        stop_rows, zones = np.unique(zone_rows, return_index=True)
+        stop_rows, zones = stop_rows[stop_rows >= 0], zones[stop_rows >= 0]
+        limits.MATRIX_STOPS.check(len(zones), file.name)
+        measures = {role: Measure(name, _cells(matrices[name], zones)) for role, name in chosen.items()}
+    notes = [note]
+    if len(matrices) > len(chosen):
+        notes.append(f"Of the {len(matrices):,} matrices in {file.name}, this used {' and '.join(chosen.values())}.")
+    return Skims(file.name, stop_rows, measures, chosen, notes)
+
+
+def matrix_titles(file: File) -> list[str]:
+    with _opened(file) as omx:
+        return list(_own_datasets(omx, "data"))
+
+
+@contextmanager
+def _opened(file: File) -> Iterator[Any]:
     try:
         import h5py
     except ImportError as error:
         raise MissingExtraError("Reading an OMX file", "omx") from error
     try:
         with h5py.File(file.path or io.BytesIO(file.read())) as omx:
-            matrices = _own_datasets(omx, "data")
-            chosen = _choose_matrices(file.name, list(matrices), options)
-            size, width = matrices[next(iter(chosen.values()))].shape
-            limits.COLUMNS.check(max(size, width), file.name)
-            if any(matrices[name].shape != (size, size) for name in chosen.values()):
-                raise InputError(
-                    f"The matrices in {file.name} are not square. Give one with a row and a column for each stop."
-                )
-            zone_rows, note = _match_zones(file.name, size, _own_datasets(omx, "lookup"), stops)
-            stop_rows, zones = np.unique(zone_rows, return_index=True)
-            stop_rows, zones = stop_rows[stop_rows >= 0], zones[stop_rows >= 0]
-            limits.MATRIX_STOPS.check(len(zones), file.name)
-            measures = {role: Measure(name, _cells(matrices[name], zones)) for role, name in chosen.items()}
+            yield omx
     except InputError:
         raise
     except (OSError, KeyError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(f"{file.name} is not an OMX file, or it is damaged. Export it again.") from error
-    notes = [note]
-    if len(matrices) > len(chosen):
-        notes.append(f"Of the {len(matrices):,} matrices in {file.name}, this used {' and '.join(chosen.values())}.")
-    return Skims(file.name, stop_rows, measures, chosen, notes)
 
 
 def _own_datasets(omx: Any, group_name: str) -> dict[str, Any]:

@@ -34,18 +34,16 @@ class RowLedger:
         self._left_out: list[pd.DataFrame] = []
         self.leave_out(table.overfull, OVERFULL, *list(table.columns)[:3])
 
-    def leave_out(self, rows: Bools, reason: str, *headings: str) -> None:
+    def leave_out(self, rows: Bools | np.bool_, reason: str, *headings: str) -> None:
         """`headings` name the columns whose values explain why."""
-        if (rows := rows & self.kept).any():
-            self.kept = self.kept & ~rows
-            cells = [self.table[heading].filter(rows) for heading in headings]
+        if (leaving := np.asarray(self.kept & rows)).any():
+            self.kept = self.kept & ~leaving
+            cells = [self.table[heading].filter(leaving) for heading in headings]
             values = pc.binary_join_element_wise(*cells, ", ").to_pandas() if cells else ""
-            columns = (self.table.name, self.table.rows[rows], reason, values)
+            columns = (self.table.name, self.table.rows[leaving], reason, values)
             self._left_out.append(pd.DataFrame(dict(zip(LEFT_OUT_COLUMNS, columns, strict=True))))
 
     def require_some(self) -> None:
-        if not len(self.table):
-            raise InputError(f"{self.table.name} has no rows below its headings. Add some, or use another file.")
         if not self.kept.any():
             left_out = self.left_out
             example = left_out[left_out["reason"] == left_out["reason"].mode()[0]].iloc[0]

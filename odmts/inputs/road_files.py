@@ -1,6 +1,7 @@
 """Road networks as one-way edges, from OSMnx GraphML or node-link JSON."""
 
 import io
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -102,6 +103,8 @@ def _from_graph(
             what = f"node {node}"
             lat, lon = (about["lat"], about["lon"]) if "lat" in about else (about["y"], about["x"])
             numbers[node] = roads.add_node(float(lat), float(lon))
+            if not math.isfinite(roads.lat[-1] + roads.lon[-1]):
+                raise ValueError
         roads.places.check_degrees(name)
         for source, target, link in links:
             what = f"the link from {source} to {target}"
@@ -130,7 +133,7 @@ def _add_link(roads: RoadEdges, tail: int, head: int, link: Attributes, *, both_
         shares, km = (steps_km / steps_km.sum()).tolist(), float(steps_km.sum()) if km is None else km
     roads.times_given |= "travel_time" in link
     minutes = float(link["travel_time"]) / 60 if "travel_time" in link else km / speed_kph(link) * 60
-    if not (0 <= km < np.inf and 0 <= minutes < np.inf):
+    if not (0 <= km < math.inf and 0 <= minutes < math.inf):
         raise ValueError
     for start, end, share in zip(chain, chain[1:], shares, strict=False):
         roads.edges.append((start, end, km * share, minutes * share))

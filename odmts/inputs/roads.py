@@ -1,5 +1,6 @@
 """Fastest paths between stops on a road network, and the shapes of those between hubs."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,6 +48,12 @@ def read_roads(source: str | Path | File, around: Places) -> RoadEdges:
     raise InputError(f"{file.name} is not a road network. Give an OpenStreetMap .pbf, GraphML or node-link JSON file.")
 
 
+def holds_roads(source: File) -> bool:
+    """Whether a file is a road network rather than a travel matrix."""
+    head = only_file(source).head().replace(b"\0", b"")
+    return bool(re.search(rb'OSMHeader|<graphml|<osm|"(nodes|links|multigraph)"\s*:', head))
+
+
 def _weights(minutes: Floats, km: Floats) -> Floats:
     return np.asarray(np.round(minutes * TICKS_PER_MIN) * STEPS_PER_TICK + np.round(km * STEPS_PER_KM))
 
@@ -79,6 +86,8 @@ class RoadNetwork:
             raise InputError(f"{roads.name} has no roads near the stops. Check that it covers the same area.")
         graph = _graph(tails[placed], heads[placed], _weights(minutes, km)[placed], len(places.lat))
         joined = np.flatnonzero(largest_component(graph))
+        if len(joined) < 2:
+            raise InputError(f"{roads.name} has no two places that can be driven between both ways. Check its links.")
         speeds = "its own travel times" if roads.times_given else "speed limits or usual speeds, with no traffic"
         note = f"Travel follows the fastest path on {roads.name}, at {speeds}."
         return cls(graph[joined][:, joined], places.at(joined), places.at(places.on_earth), note)

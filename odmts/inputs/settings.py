@@ -50,10 +50,14 @@ def read_settings(content: bytes, default_name: str) -> tuple[dict[str, Any], Ma
 def _check_keys(config: dict[str, Any]) -> None:
     if isinstance(config.get("format"), int) and config["format"] != FORMAT:
         raise InputError(f"It has format {config['format']}, and this odmts reads format {FORMAT}. Upgrade odmts.")
-    sections = {"parameters": Parameters.specs(), "travel": TravelSettings.specs(), "period": Period().to_dict()}
+    sections: dict[str, Mapping[str, Any]] = {
+        "parameters": Parameters.specs(),
+        "travel": TravelSettings.specs(),
+        "period": Period().to_dict(),
+    }
     for place, table in [("", config), *((name, config.get(name)) for name in sections)]:
         for section, keys in sections.items():
-            if place != section and isinstance(table, dict) and (strays := table.keys() & keys):
+            if place != section and isinstance(table, dict) and (strays := table.keys() & keys.keys()):
                 raise InputError(f"{min(strays)} belongs under [{section}]. Move it there.")
     require_known(config, KINDS)
     for key, value in config.items():

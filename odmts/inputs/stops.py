@@ -11,7 +11,7 @@ from odmts.arrays import Ints
 from odmts.errors import InputError
 from odmts.inputs.choices import ImportOptions
 from odmts.inputs.gtfs import read_feed_stops
-from odmts.inputs.headings import STOP_HEADINGS
+from odmts.inputs.headings import STOP_HEADINGS, squashed
 from odmts.inputs.places import STRAY_STOP_KM, Places
 from odmts.inputs.reading import Source, TableReader, as_archive, as_file
 from odmts.inputs.report import FAR_OFF, LEFT_OUT_COLUMNS, RowLedger
@@ -34,16 +34,17 @@ class Stops:
     notes: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        defaults = {"stop_name": "", "is_hub": False, "is_station": False}
-        self.table = self.table.assign(**{name: value for name, value in defaults.items() if name not in self.table})
         self.table = self.table.reset_index(drop=True)
+        for column, default in (("stop_name", ""), ("is_hub", False), ("is_station", False)):
+            if column not in self.table:
+                self.table[column] = default
 
     @property
     def places(self) -> Places:
         return places_of(self.table)
 
     def copy(self) -> "Stops":
-        return Stops(self.name, self.table.copy(), dict(self.columns), self.left_out, list(self.notes))
+        return Stops(self.name, self.table, dict(self.columns), self.left_out, list(self.notes))
 
     def find(self, cells: Cells) -> Ints:
         """The row of each stop given by id or name, or -1. A station answers to the name it shares with platforms."""
@@ -76,8 +77,8 @@ def read_stop_table(source: Source, options: ImportOptions) -> Table | Stops:
 
 def guess_stop_columns(table: Table, options: ImportOptions) -> dict[str, str]:
     def fits(role: str, heading: str) -> bool:
-        is_flags = np.isfinite(parse_flags(table[heading])).all()
-        return bool(is_flags) if role == "is_hub" else not (is_flags and heading.lower() == "hub")
+        is_flags = np.isfinite(parse_flags(table[heading])).sum() * 2 > len(table)
+        return squashed(heading) != "hub" or bool(is_flags) == (role == "is_hub")
 
     return STOP_HEADINGS.guess(table, options.columns, fits)
 
@@ -92,8 +93,7 @@ def read_places(table: Table, found: dict[str, str]) -> Places | None:
 def parse_stops(table: Table, options: ImportOptions) -> Stops:
     found = guess_stop_columns(table, options)
     if (places := read_places(table, found)) is None:
-        STOP_HEADINGS.require(table, found, "stop_lat", "stop_lon")
-    assert places is not None
+        raise STOP_HEADINGS.missing(table, "stop_lon" if "stop_lat" in found else "stop_lat")
     places.check_degrees(table.name)
     notes, ledger = list(table.notes), RowLedger(table)
     stops = pd.DataFrame({role: table.text(found[role]) for role in ("stop_id", "stop_name") if role in found})
@@ -102,10 +102,6 @@ def parse_stops(table: Table, options: ImportOptions) -> Stops:
         named_apart = "stop_name" in found and stops["stop_name"].is_unique
         stops["stop_id"] = stops["stop_name"] if named_apart else (stops.index + 1).astype(str)
         notes.append(f"{table.name} has no id column, so stops are {'known by name' if named_apart else 'numbered'}.")
-    if "is_hub" in found:
-        flags = parse_flags(table[found["is_hub"]])
-        table.refuse(np.isnan(flags), found["is_hub"], "Write 1 for a hub and 0 for any other stop.")
-        stops["is_hub"] = flags == 1
     if {"location_type", "parent_station"} <= table.columns.keys():
         stops["is_station"] = stops["stop_id"].isin(table.text("parent_station")) & (table.text("location_type") == "1")
         inside = table.text("location_type").isin(["2", "3", "4"]).to_numpy()
@@ -113,6 +109,10 @@ def parse_stops(table: Table, options: ImportOptions) -> Stops:
     ledger.leave_out(places.far_off(STRAY_STOP_KM), FAR_OFF, *found.values())
     ledger.leave_out((stops["stop_id"] == "").to_numpy(), "no id", *found.values())
     _leave_out_repeats(stops, ledger, found.get("stop_id", ""))
+    if "is_hub" in found:
+        flags = parse_flags(table[found["is_hub"]])
+        table.refuse(np.isnan(flags) & ledger.kept, found["is_hub"], "Write 1 for a hub and 0 for any other stop.")
+        stops["is_hub"] = flags == 1
     return _checked(Stops(table.name, stops[ledger.kept], found, ledger.left_out, notes))
 
 

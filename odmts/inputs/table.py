@@ -76,6 +76,10 @@ class Table:
             others = f" {count:,} rows are like this." if count > 1 else ""
             raise self.error_at(int(broken.argmax()), heading, remedy + others)
 
+    def require_rows(self) -> None:
+        if not len(self):
+            raise InputError(f"{self.name} has no rows below its headings. Add some, or use another file.")
+
     def refuse_overfull(self) -> None:
         if self.overfull.any():
             position = int(self.overfull.argmax())

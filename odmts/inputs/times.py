@@ -14,6 +14,7 @@ from odmts.inputs.choices import MINUTES_PER_UNIT, ChoiceNeededError, ImportOpti
 from odmts.inputs.dates import EXCEL_DAY_ZERO, EXCEL_DAYS, UNIX_DAY_ZERO, parse_dates
 from odmts.inputs.headings import squashed
 from odmts.inputs.table import Cells, Table, mask, quoted
+from odmts.inputs.units import unit_in
 from odmts.inputs.values import plain_numbers
 from odmts.period import DAY_MIN
 
@@ -172,38 +173,53 @@ def _read_numbers(numbers: Floats, cells: Cells, heading: str, where: str, optio
     given = numbers[np.isfinite(numbers)]
     typical, all_whole = np.median(given), bool((given == np.floor(given)).all())
     times = Times(np.full(len(numbers), np.nan), numbers.copy(), np.zeros(len(numbers)))
-    unit = options.clock_unit or _unit_in(heading)
-    per_second = [scale for scale in (1, 1e3, 1e6, 1e9) if UNIX_SECONDS[0] < typical / scale < UNIX_SECONDS[1]]
-    if per_second:
+    if per_second := [scale for scale in (1, 1e3, 1e6, 1e9) if UNIX_SECONDS[0] < typical / scale < UNIX_SECONDS[1]]:
         if not options.timezone:
             raise _timezone_needed(f"{where}: the times count from 1970 in UTC, so the local time zone is needed.")
         times.day[:], times.minute = UNIX_DAY_ZERO, numbers / per_second[0] / 60
         _to_local(times, np.zeros(len(numbers)), options.timezone)
-    elif not unit and not all_whole and (typical < 2 or EXCEL_DAYS[0] < given.min() <= given.max() < EXCEL_DAYS[1]):
+        return times
+    unit = options.clock_unit or _unit_in(heading)
+    low, high = np.quantile(given, [0.1, 0.9], method="nearest")
+    if not unit and not all_whole and (typical < 2 or EXCEL_DAYS[0] < low <= high < min(EXCEL_DAYS[1], low + 800)):
         days = np.floor(numbers) if typical >= 2 else np.zeros(len(numbers))
-        times.day, times.minute = (
-            np.where(days, days + EXCEL_DAY_ZERO, np.nan),
-            _whole_seconds((numbers - days) * DAY_MIN),
-        )
+        times.day = np.where(days, days + EXCEL_DAY_ZERO, np.nan)
+        times.minute = _whole_seconds((numbers - days) * DAY_MIN)
         times.notes.append(f"{where}: the numbers were read as a spreadsheet's times, in days.")
-    elif unit == "hhmm" or (not unit and _is_padded_hhmm(cells)):
-        scale = 100 if given.max() < 49 and not all_whole else 0.01 if typical > 4800 else 1
+        return times
+    if not unit:
+        example = quoted(cells[int(np.isfinite(numbers).argmax())].as_py())
+        if not (unit := "hhmm" if _is_padded_hhmm(cells) else _only_fitting_unit(given)):
+            cause = f"{where}: {example} may be a clock time, or minutes, seconds or hours after midnight."
+            raise ChoiceNeededError(cause, "clock_unit")
+        reading = "a clock time" if unit == "hhmm" else f"{unit} after midnight"
+        times.notes.append(f"{where}: a number like {example} was read as {reading}, as nothing else fits.")
+    if unit == "hhmm":
+        scale = 100 if high < 49 and not all_whole else 0.01 if high > 4800 else 1
         hours, minutes = np.divmod(np.round(numbers * scale, 2), 100)
-        times.minute = np.where(minutes < 60, hours * 60 + np.floor(minutes) + np.round(minutes % 1 * 100) / 60, np.nan)
-    elif unit:
+        clock_min = hours * 60 + np.floor(minutes) + np.round(minutes % 1 * 100) / 60
+        times.minute = np.where(minutes < 60, clock_min, np.nan)
+    else:
         times.minute = numbers * MINUTES_PER_UNIT[unit]
         times.band_min[:] = 60 if unit == "hours" and all_whole else 0
-    else:
-        example = quoted(cells[int(np.isfinite(numbers).argmax())].as_py())
-        cause = f"{where}: a time like {example} may be a clock time, or minutes, seconds or hours after midnight."
-        raise ChoiceNeededError(cause, "clock_unit")
     return times
 
 
 def _unit_in(heading: str) -> str | None:
-    endings = {"hhmm": "hhmm(ss)?", "minutes": "min(ute)?s?", "seconds": "sec(ond)?s?|times", "hours": "hours?|hr"}
-    key = re.sub("(after|since|past)midnight|ofday", "", squashed(heading))
-    return next((unit for unit, ending in endings.items() if re.search(f"({ending})$", key)), None)
+    return "hhmm" if "hhmm" in squashed(heading) else unit_in(heading, MINUTES_PER_UNIT)
+
+
+def _only_fitting_unit(given: Floats) -> str | None:
+    """The unit, where the numbers themselves rule out all others."""
+    top = given.max()
+    as_clock = given * 100 if top < 49 else given
+    fits_clock = (as_clock.round(6) % 100 < 60).all() and (top <= 4800 or (given // 100 % 100 < 60).all())
+    if fits_clock:
+        # Twenty counts of minutes would hardly all end in 00 to 59.
+        return "hhmm" if len(np.unique(as_clock.round(6) % 100)) >= 20 else None
+    if top > 2 * DAY_MIN:
+        return None if np.ptp(given) < 400 and EXCEL_DAYS[0] < top < EXCEL_DAYS[1] else "seconds"
+    return "hours" if top < 49 else "minutes"
 
 
 def _is_padded_hhmm(cells: Cells) -> bool:

@@ -21,6 +21,7 @@ NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptim
 def read_trip_table(source: Source, options: ImportOptions) -> Table:
     reader = TableReader(TRIP_HEADINGS.score, limits.TRIPS, (RIDE_FILE, "trips.csv"), options.encoding, options.sheet)
     table = reader.read(source)
+    table.require_rows()
     return _unpivoted(table) if _is_square(table) else table
 
 

@@ -16,6 +16,16 @@ from odmts.inputs.table import Cells, Table, mask
 NumberKind = Literal["count", "measure", "degrees"]
 PLAIN_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 THOUSANDS = r"^[+-]?[1-9]\d{0,2}([.,]\d{3})+$"
+RESPELLINGS = {
+    r"^[\x{2212}\x{2013}]": "-",
+    r"(\d)[ '\x{2019}](\d{3})": r"\1\2",
+    r"^'|^=?\"|\"$": "",
+    r"^\(([\d.,]+)\)$|^([\d.,]+)-$": r"-\1\2",
+}
+DEGREE_RESPELLINGS = {
+    r"^([\d.,]+)\s*°?\s*[SsWw]$|^[SsWw]\s*([\d.,]+)°?$": r"-\1\2",
+    r"^[NE]\s*|\s*°?\s*[NnEe]?$": "",
+}
 YES = ["1", "1.0", "1,0", "true", "t", "yes", "y", "x", "hub", "wahr", "vrai", "verdadero", "ja", "oui", "si", "sí"]
 NO = ["0", "0.0", "0,0", "false", "f", "no", "n", "", "-", "falsch", "faux", "falso", "nein", "non"]
 
@@ -28,13 +38,11 @@ def parse_numbers(table: Table, heading: str, kind: NumberKind) -> Floats:
             return _finite(pc.cast(cells, pa.float64()))
         except pa.ArrowInvalid:
             pass
-    cells = pc.replace_substring(cells, "\N{MINUS SIGN}", "-")
-    cells = pc.replace_substring_regex(cells, "(\\d)[ '\u2019\u00a0\u202f](\\d{3})", r"\1\2")
-    cells = pc.replace_substring_regex(cells, '^\'|^=?"|"$', "")
-    if kind == "degrees":
-        cells = pc.replace_substring_regex(cells, r"^([\d.,]+)\s*°?\s*[SsWw]$|^[SsWw]\s*([\d.,]+)°?$", r"-\1\2")
-        cells = pc.replace_substring_regex(cells, r"^[NnEe]\s*|\s*°?\s*[NnEe]?$", "")
-    elif grouping := _thousands_mark(table, heading, cells, kind):
+    if not pc.all(pc.match_substring_regex(cells, r"^-?[\d.,]*$")).as_py():
+        cells = pc.utf8_normalize(cells, "NFKC")
+        for spelling, replacement in (RESPELLINGS | (DEGREE_RESPELLINGS if kind == "degrees" else {})).items():
+            cells = pc.replace_substring_regex(cells, spelling, replacement)
+    if kind != "degrees" and (grouping := _thousands_mark(table, heading, cells, kind)):
         grouped = pc.match_substring_regex(cells, rf"^[+-]?[1-9]\d{{0,2}}([{grouping}]\d{{3}})+([^\d{grouping}]\d*)?$")
         cells = pc.if_else(grouped, pc.replace_substring(cells, grouping, ""), cells)
     return plain_numbers(cells)

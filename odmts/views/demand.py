@@ -1,0 +1,91 @@
+"""A scenario's demand before any solve: where riders start and end, and when they leave."""
+
+from itertools import pairwise
+
+import altair as alt
+import numpy as np
+import pandas as pd
+import pydeck as pdk
+
+from odmts.period import format_clock
+from odmts.scenario import Scenario
+from odmts.views.geometry import stop_places
+from odmts.views.maps import LegendEntry, literal, tooltip
+from odmts.views.text import count
+from odmts.views.theme import COLOURS, rgba
+
+DEMAND_LEGEND = [
+    LegendEntry("Stop, larger with more riders", "pickup", "dot"),
+    LegendEntry("Stop with no riders", "neutral", "dot"),
+]
+BIN_CHOICES_MIN = (1, 2, 5, 10, 15, 30, 60)
+MOST_BINS = 48
+
+
+def demand_layer(scenario: Scenario, largest_px: float) -> pdk.Layer:
+    """Every stop, with an area that follows its riders. A picked row's `row` is its place in `scenario.stops`."""
+    trips, stop_count = scenario.period_trips, len(scenario.stops)
+    starting, ending = (
+        np.bincount(scenario.stop_rows(trips[end]), trips["passengers"], stop_count)
+        for end in ("origin", "destination")
+    )
+    riders = starting + ending
+    radii = np.maximum(largest_px * np.sqrt(riders / max(riders.max(), 1)), 2).round(1)
+    places, labels = stop_places(scenario).tolist(), list(scenario.stop_labels.values())
+    rows = [
+        {
+            "position": places[row],
+            "radius": radii[row],
+            "colour": rgba("pickup" if riders[row] else "neutral", 0.55),
+            "row": row,
+            "tooltip": tooltip(labels[row], f"{count(starting[row], 'rider')} from here, {ending[row]:,.0f} to here"),
+        }
+        # Small ones last, so that they lie on top and can be clicked.
+        for row in np.argsort(-riders, kind="stable").tolist()
+    ]
+    return pdk.Layer(
+        "ScatterplotLayer",
+        rows,
+        id="demand",
+        get_position="position",
+        get_radius="radius",
+        radius_units=literal("pixels"),
+        get_fill_color="colour",
+        pickable=True,
+        auto_highlight=True,
+        highlight_color=rgba("bus"),
+    )
+
+
+def departure_counts(scenario: Scenario) -> pd.DataFrame:
+    """The `riders` who leave from each `start_min` to its `end_min`, in round steps over the period."""
+    period, trips = scenario.period, scenario.period_trips
+    step_min = next(step for step in BIN_CHOICES_MIN if period.hours * 60 <= step * MOST_BINS)
+    edges = np.append(np.arange(period.start_min, period.end_min, step_min), period.end_min)
+    riders, _ = np.histogram(trips["departure_min"], edges, weights=trips["passengers"])
+    spans = [f"{format_clock(start)} to {format_clock(end)}" for start, end in pairwise(edges)]
+    return pd.DataFrame({"start_min": edges[:-1], "end_min": edges[1:], "riders": riders, "span": spans})
+
+
+def departures_sentence(counts: pd.DataFrame) -> str:
+    busiest = counts.iloc[int(counts["riders"].to_numpy().argmax())]
+    return f"Most leave from {busiest['span']}: {count(busiest['riders'], 'rider')}."
+
+
+def departures_chart(counts: pd.DataFrame) -> alt.Chart:
+    start_min, end_min = counts["start_min"].min(), counts["end_min"].max()
+    step_min = counts["end_min"].iloc[0] - start_min
+    tick_min = next(step for step in (5, 15, 30, 60, 120, 240, 480) if end_min - start_min <= 6 * step)
+    clock = "format(floor(datum.value / 60), '02d') + ':' + format(datum.value % 60, '02d')"
+    ticks = np.arange(np.ceil(start_min / tick_min) * tick_min, end_min + 1, tick_min).tolist()
+    chart: alt.Chart = (
+        alt.Chart(counts, height=220)
+        .mark_bar(color=COLOURS["pickup"], binSpacing=1)
+        .encode(
+            alt.X("start_min:Q", bin="binned", title="Departure time").axis(values=ticks, labelExpr=clock),
+            alt.X2("end_min:Q"),
+            alt.Y("riders:Q", title=f"Riders in {step_min:g} minutes").axis(tickMinStep=1, format=",d"),
+            tooltip=[alt.Tooltip("span:N", title="Leaving"), alt.Tooltip("riders:Q", title="Riders", format=",d")],
+        )
+    )
+    return chart

@@ -1,0 +1,28 @@
+"""Bring your own city."""
+
+import streamlit as st
+
+from odmts.dashboard.data_files import forget_uploads, page_errors, upload_boxes
+from odmts.dashboard.data_form import import_form
+from odmts.dashboard.data_library import manage_scenarios, open_zip
+from odmts.dashboard.data_outcome import show_outcome
+from odmts.dashboard.deployment import require_editable
+from odmts.dashboard.frame import page_header
+from odmts.dashboard.widgets import answer
+
+page_header("Data", about_scenario=False)
+require_editable()
+answer("Bring your own city. A file of trips is enough to start, just as your agency has it.")
+importing, opening, managing = st.tabs(["Import files", "Open a scenario zip", "Your scenarios"])
+
+with importing, page_errors():
+    st.subheader("1. Add your files", anchor=False)
+    uploads = upload_boxes()
+    if "trips" not in uploads.files:
+        forget_uploads()
+    elif imported := import_form(uploads):
+        show_outcome(imported, uploads)
+with opening, page_errors():
+    open_zip()
+with managing, page_errors():
+    manage_scenarios()
