@@ -142,7 +142,7 @@ ANN_ARBOR = City(
         Block("14:00-18:00", 7100, 16.75, 0.3),
         Block("18:00-22:00", 3300, 18.0, 0.25),
     ],
-    typical_trip_km=8,
+    distance_decay_km=2,
     party_size_shares=[1],
     routes=[
         BusRoute("Washtenaw", 10, ["Washtenaw Avenue", "East Washtenaw Avenue"]),

@@ -64,7 +64,7 @@ class City:
     centres: Sequence[Centre]
     groups: Sequence[Group]
     blocks: Sequence[Block]
-    typical_trip_km: float
+    distance_decay_km: float
     party_size_shares: Sequence[float]
     routes: Sequence[BusRoute]
     period: Period = field(default_factory=Period)

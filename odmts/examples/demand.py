@@ -19,7 +19,7 @@ def make_trips(city: City) -> pd.DataFrame:
     random = np.random.RandomState(city.seed)
     lat, lon = (city.stops[column].to_numpy() for column in ("stop_lat", "stop_lon"))
     apart_km = great_circle_km(lat[:, None], lon[:, None], lat, lon)
-    nearness = np.exp(-apart_km / city.typical_trip_km) * (apart_km >= SHORTEST_TRIP_KM)
+    nearness = np.exp(-apart_km / city.distance_decay_km) * (apart_km >= SHORTEST_TRIP_KM)
     homes = _density(city, "homes")
     pair_weights = []
     for group in city.groups:

@@ -40,7 +40,7 @@ SMALL_TOWN = City(
         Group("Seniors", 0.2, {"shops": 1, "homes": 0.3}),
     ],
     blocks=[Block("07:00-08:00", 220, 7.6, 0.7)],
-    typical_trip_km=15,
+    distance_decay_km=15,
     party_size_shares=[0.78, 0.16, 0.04, 0.02],
     routes=[
         BusRoute("Mill", 20, ["Mill Road", "Orchard Lane"]),
