@@ -61,5 +61,5 @@ for end in filter(chosen.__contains__, END_LAYERS):
 if "bus" in chosen:
     layers += line_layers(scenario, lines, view)
     legend[:0] = line_legend(lines)
-show_map([*layers, *hub_layers(scenario, view)], view, key="map", alt="The design on a map", legend=legend)
+show_map([*layers, *hub_layers(scenario, view, lines)], view, key="map", alt="The design on a map", legend=legend)
 st.caption("Point at anything for its details. Drag to move, and scroll or pinch to zoom.")

@@ -117,6 +117,6 @@ def _line_map(runs: list[Compared]) -> None:
     changes = comparison.line_changes(base.result, other.result)
     scenario = other.scenario.with_hubs({*base.scenario.hubs, *other.scenario.hubs})
     view = map_view(scenario.stops, height_px=460)
-    layers = [stop_layer(scenario), *line_layers(scenario, changes, view), *hub_layers(scenario, view)]
+    layers = [stop_layer(scenario), *line_layers(scenario, changes, view), *hub_layers(scenario, view, changes)]
     legend = [*comparison.change_legend(changes), HUB_ENTRY._replace(label="Hub in either run")]
     show_map(layers, view, key="compare_map", alt="Lines kept, added and removed", legend=legend)

@@ -28,8 +28,9 @@ def scenario_picker() -> None:
         "Scenario",
         keys,
         keys.index(current.source) if is_listed else None,
-        format_func=lambda key: f"{names[key]} (synthetic)" if key in example_names() else names[key],
+        format_func=names.__getitem__,
         placeholder="A saved run is open",
+        help="The examples are synthetic. Add your own city on the Data page.",
         key=f"scenario_{current.form_key}",
     )
     if chosen is not None and not (is_listed and chosen == current.source):

@@ -54,7 +54,8 @@ def show_design(shown: Shown) -> None:
         st.subheader("Riders on each line", anchor=False)
         lines = line_table(scenario, result)
         whole_numbers = dict.fromkeys(["Riders", "Cost ($)"], st.column_config.NumberColumn(format="localized"))
-        st.dataframe(lines, hide_index=True, column_config=whole_numbers)
+        tenths = dict.fromkeys(["Time (min)", "Length (km)"], st.column_config.NumberColumn(format="%.1f"))
+        st.dataframe(lines, hide_index=True, column_config=whole_numbers | tenths)
         csv_download(lines, f"{scenario.name} lines", key="download_lines")
     with st.expander("All figures"):
         text_table(figure_table(result))
@@ -64,5 +65,5 @@ def show_design(shown: Shown) -> None:
 
 def _network_map(scenario: Scenario, lines: pd.DataFrame, legend: list[LegendEntry]) -> None:
     view = map_view(scenario.stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
-    layers = [stop_layer(scenario), *line_layers(scenario, lines, view), *hub_layers(scenario, view)]
+    layers = [stop_layer(scenario), *line_layers(scenario, lines, view), *hub_layers(scenario, view, lines)]
     show_map(layers, view, key="design_map", alt="Hubs and bus lines", legend=[*legend, HUB_ENTRY, STOP_ENTRY])

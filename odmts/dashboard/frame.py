@@ -1,13 +1,16 @@
 """What surrounds every page: its set-up, the link that it was opened with, and its heading."""
 
+import runpy
 from pathlib import Path
 
 import streamlit as st
 from streamlit.navigation.page import StreamlitPage
 from streamlit.runtime.pages_manager import PagesManager
 
+from odmts.bundled import bundled_root
 from odmts.dashboard.deployment import is_view_only, street_map_by_default
 from odmts.dashboard.guard import guard, show_error
+from odmts.dashboard.maps import SIDEBAR_PX
 from odmts.dashboard.visitor import meet_browser
 from odmts.dashboard.workspace import collect_finished_job, open_saved_run, workspace
 from odmts.errors import OdmtsError
@@ -18,14 +21,11 @@ from odmts.views.text import markdown_text
 ASSETS = Path(__file__).parent / "assets"
 
 
-def set_up_page() -> None:
-    st.set_page_config(page_icon=str(ASSETS / "icon.svg"), layout="wide", initial_sidebar_state=250)
-    st.logo(str(ASSETS / "logo.svg"), icon_image=str(ASSETS / "icon.svg"), size="large")
-    st.html(ASSETS / "style.css")
-
-
 def show_page(page: StreamlitPage) -> None:
-    st.set_page_config(page_title=f"{page.title} \N{MIDDLE DOT} odmts")
+    icon = str(ASSETS / "icon.svg")
+    st.set_page_config(f"{page.title} \N{MIDDLE DOT} odmts", icon, layout="wide", initial_sidebar_state=SIDEBAR_PX)
+    st.logo(str(ASSETS / "logo.svg"), icon_image=icon, size="large")
+    st.html(ASSETS / "style.css")
     meet_browser()
     st.sidebar.toggle(
         "Street map",
@@ -55,8 +55,8 @@ def page_header(title: str, scenario: Scenario | None = None, *, about_scenario:
 def ensure_frame() -> None:
     """Until `st.navigation` has run once, Streamlit serves a deep link straight from `pages/`, without `app.py`."""
     if PagesManager.uses_pages_directory:
-        PagesManager.uses_pages_directory = False
-        st.rerun()
+        runpy.run_path(str(bundled_root() / "app.py"))
+        st.stop()
 
 
 def scenario_line(scenario: Scenario) -> str:

@@ -18,7 +18,7 @@ def headline_cards(result: Result, base: Result | None = None) -> list[Card]:
         "operating_cost": f"{money(model['operating_cost'] / riders)} a rider",
         "mean_travel_min": f"Model: {minutes(model['mean_travel_min'])}",
         "fleet_size": f"Model: {count(model['fleet_size'], 'shuttle')}",
-        "open_lines": f"{percent(model['bus_riders'] / riders)} of riders use a line",
+        "open_lines": f"{percent(model['bus_riders'] / riders)} ride a line",
     }
     cards = []
     for name, note in notes.items():

@@ -1,7 +1,7 @@
 """Maps on a page.
 
 view = map_view(scenario.stops)
-layers = [stop_layer(scenario), *line_layers(scenario, result.lines, view), *hub_layers(scenario, view)]
+layers = [stop_layer(scenario), *line_layers(scenario, result.lines, view), *hub_layers(scenario, view, result.lines)]
 show_map(layers, view, key="network", alt="The bus network", legend=[*line_legend(result.lines), HUB_ENTRY])
 """
 
@@ -16,7 +16,7 @@ from odmts.dashboard.visitor import window_width_px
 from odmts.views.geometry import View
 from odmts.views.maps import LegendEntry, base_map, legend_html
 
-SIDEBAR_PX = 250
+SIDEBAR_PX = 230
 PHONE_PX = 768
 
 

@@ -52,7 +52,11 @@ def editing_map(shown: Shown) -> None:
         lines = line_changes(current.baseline.result, shown.result)
         legend = change_legend(lines)
     view = map_view(current.opened.stops, share=COLUMN_SHARE, height_px=500)
-    layers = [*line_layers(scenario, lines, view), stop_layer(scenario, pickable=True), *hub_layers(scenario, view)]
+    layers = [
+        *line_layers(scenario, lines, view),
+        stop_layer(scenario, pickable=True),
+        *hub_layers(scenario, view, lines),
+    ]
     for layer in layers:
         layer.id += f"#{st.session_state.get('map_clicks', 0)}"
     alt = "Stops, hubs and lines. Click a stop to add or drop a hub."

@@ -15,7 +15,7 @@ from odmts.views.maps import LegendEntry, short_label
 from odmts.views.setting_text import described_texts, scenario_texts
 from odmts.views.summary import gap_text
 from odmts.views.text import count, minutes, money, percent, signed
-from odmts.views.theme import COLOURS, LABELS, mode_scale
+from odmts.views.theme import LABELS, mode_scale
 
 CHANGE_COLOURS = {"Kept": "bus", "Added": "better", "Removed": "worse"}
 REPLAYED_FIGURES = ("mean_travel_min", "fleet_size")
@@ -156,7 +156,7 @@ def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
     )
     texts = (
         alt.Chart({"values": totals})
-        .mark_text(align="left", dx=6, fontSize=13, fontWeight=600, color=COLOURS["neutral"])
+        .mark_text(align="left", dx=6, fontSize=13, fontWeight=600, color="currentColor")
         .encode(x=x, y=y, text="text:N")
     )
     return alt.LayerChart(layer=[bars, texts], height=130 + 44 * len(runs))

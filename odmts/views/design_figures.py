@@ -33,11 +33,10 @@ def _labelled_bars(rows: list[tuple[str, str, float, str]]) -> alt.LayerChart:
     base = alt.Chart({"values": values}).encode(
         y=alt.Y("label:N", sort=None, title=None, axis=alt.Axis(labelFontSize=13, ticks=False, domain=False)),
         x=alt.X("value:Q", axis=None, scale=alt.Scale(domain=[0, room_for_text], nice=False)),
-        color=alt.Color("colour:N", scale=None),
         tooltip=[alt.Tooltip("label:N", title="Part"), alt.Tooltip("text:N", title="Amount")],
     )
-    bars = base.mark_bar(cornerRadiusEnd=3, size=20)
-    texts = base.mark_text(align="left", dx=6, fontSize=13, fontWeight=600).encode(text="text:N")
+    bars = base.mark_bar(cornerRadiusEnd=3, size=20).encode(color=alt.Color("colour:N", scale=None))
+    texts = base.mark_text(align="left", dx=6, fontSize=13, fontWeight=600, color="currentColor").encode(text="text:N")
     return alt.LayerChart(layer=[bars, texts], height=150)
 
 

@@ -1,6 +1,7 @@
 """Where things go on a map, for pydeck and Altair alike: the fitted view, lines side by side, labels apart."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -16,7 +17,7 @@ from odmts.views.text import count
 WORLD_PX = 512
 CLOSEST_ZOOM = 15.0
 THINNEST_LINE_PX = 2.0
-LINE_GAP_PX = 1.5
+LINE_GAP_PX = 2.0
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,10 @@ def drawn_lines(
         colour = line.get("colour") or ("existing" if line.get("existing") else "bus")
         detail = line.get("note") or (count(line["riders"], "rider") if "riders" in line else "")
         title = f"{labels[ends[0]]} \N{RIGHTWARDS ARROW} {labels[ends[1]]}"
-        drawn.append(DrawnLine(stop_rows, path, width_px, *_point_along(path, 0.6), colour, title, detail))
+        before, arrow, after = _points_along(path, np.array([0.53, 0.55, 0.57]))
+        east, north = after - before
+        heading_deg = math.degrees(math.atan2(north, east))
+        drawn.append(DrawnLine(stop_rows, path, width_px, arrow, heading_deg, colour, title, detail))
     return drawn
 
 
@@ -128,16 +132,16 @@ def _shifted_right(path: Floats, offset_px: float) -> Floats:
     return np.asarray(path + offset_px * corners / np.maximum((corners**2).sum(axis=1, keepdims=True), 0.5))
 
 
-def _point_along(path: Floats, share: float) -> tuple[Floats, float]:
+def _points_along(path: Floats, shares: Floats) -> Floats:
     reached = np.r_[0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum()]
-    marks = share * reached[-1] + np.array([-4, 0, 4])
-    before, point, after = np.stack([np.interp(marks, reached, path[:, axis]) for axis in (0, 1)], axis=1)
-    east, north = after - before
-    return point, math.degrees(math.atan2(north, east))
+    return np.stack([np.interp(shares * reached[-1], reached, path[:, axis]) for axis in (0, 1)], axis=1)
 
 
-def label_offsets(points: Floats, labels: list[str], view: View, font_px: float) -> Floats:
-    """For each point, the way to its label's centre: the side with least overlap with points, labels and the edge."""
+def label_offsets(
+    points: Floats, labels: list[str], view: View, font_px: float, lines: Sequence[DrawnLine] = ()
+) -> Floats:
+    """For each point, the way to its label's centre: the side that covers least of the others, lines and edges."""
+    on_lines = np.reshape([_points_along(line.path, np.linspace(0, 1, 20)) for line in lines], (-1, 2))
     sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
     centres, half_sizes = list(points), [np.full(2, 0.6 * font_px)] * len(points)
     half_view = np.array([view.width_px, view.height_px]) / 2
@@ -146,6 +150,7 @@ def label_offsets(points: Floats, labels: list[str], view: View, font_px: float)
         places = point + sides * (half + 0.75 * font_px)
         overlap = np.maximum(half + np.array(half_sizes) - np.abs(places[:, None] - np.array(centres)), 0)
         outside = np.maximum(np.abs(places) + half - half_view, 0).sum(axis=1)
-        centres.append(places[np.argmin(overlap.prod(axis=2).sum(axis=1) + 2 * font_px * outside)])
+        crossed = (np.abs(places[:, None] - on_lines) < half + 3).all(axis=2).sum(axis=1)
+        centres.append(places[np.argmin(overlap.prod(axis=2).sum(axis=1) + 2 * font_px * outside + 12 * crossed)])
         half_sizes.append(half)
     return np.asarray(np.reshape(centres[len(points) :], (-1, 2)) - points)

@@ -20,7 +20,8 @@ from odmts.views.text import map_text
 from odmts.views.theme import COLOURS, INK, PAPER, rgba
 
 LONGEST_LABEL = 28
-_ARROW_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><path d="M8 8 60 32 8 56 20 32z"/></svg>'
+# Half an arrowhead, on the outer side, leaves the opposite direction clear.
+_ARROW_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><path d="M10 32H62L10 62z"/></svg>'
 _TOOLTIP_STYLE = {"backgroundColor": INK, "color": PAPER, "borderRadius": "6px", "fontSize": "14px", "zIndex": "10"}
 
 
@@ -72,8 +73,10 @@ def stop_layer(scenario: Scenario, *, pickable: bool = False) -> pdk.Layer:
     )
 
 
-def hub_layers(scenario: Scenario, view: View, *, names: bool = True) -> list[pdk.Layer]:
-    """Hubs as rings, with id `hubs` and `row` as in `stop_layer`, and their names placed clear of each other."""
+def hub_layers(
+    scenario: Scenario, view: View, lines: pd.DataFrame | None = None, *, names: bool = True
+) -> list[pdk.Layer]:
+    """Hubs as rings, with id `hubs` and `row` as in `stop_layer`. Their names keep clear of each other and `lines`."""
     stop_rows = scenario.stop_rows(scenario.hubs)
     places = stop_places(scenario)[stop_rows]
     labels = [scenario.stop_labels[hub] for hub in scenario.hubs]
@@ -99,7 +102,8 @@ def hub_layers(scenario: Scenario, view: View, *, names: bool = True) -> list[pd
         return [rings]
     font_px = 10 if narrow else 13
     labels = [short_label(label) for label in labels]
-    offsets = label_offsets(view.to_pixels(*places.T), labels, view, font_px) * [1, -1]
+    drawn = [] if lines is None else drawn_lines(scenario, lines, view, widest_px=0)
+    offsets = label_offsets(view.to_pixels(*places.T), labels, view, font_px, drawn) * [1, -1]
     tags = pdk.Layer(
         "TextLayer",
         [
@@ -138,7 +142,7 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View, *, layer_id
             "path": view.to_degrees(line.path).tolist(),
             "width": round(line.width_px * view.metres_per_px, 2),
             "position": view.to_degrees(line.arrow).tolist(),
-            "size": round((1.3 * line.width_px + widest_px + 3) * view.metres_per_px, 2),
+            "size": round((1.1 * line.width_px + 1.2 * widest_px + 5) * view.metres_per_px, 2),
             "heading": round(line.heading_deg),
             "icon": "arrow",
             "ends": line.stop_rows,

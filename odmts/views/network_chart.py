@@ -75,7 +75,7 @@ def network_chart(
     )
     if hub_names:
         labels = [short_label(label) for label in labels]
-        centres = (hubs + label_offsets(hubs, labels, view, font_px=11)).tolist()
+        centres = (hubs + label_offsets(hubs, labels, view, font_px=11, lines=drawn)).tolist()
         names = chart([{"x": x, "y": y, "hub": label} for (x, y), label in zip(centres, labels, strict=True)])
         font: dict[str, Any] = {"fontSize": 11, "fontWeight": 600}
         layers.append(names.mark_text(stroke=PAPER, strokeWidth=3, strokeJoin="round", **font).encode(text="hub:N"))

@@ -1,0 +1,192 @@
+"""The pages without a browser, on a tiny town, with a runner that the test holds back or breaks."""
+
+import errno
+import os
+import threading
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from odmts import LineRules, Progress, Result
+from odmts.bundled import bundled_root
+from odmts.dashboard import library, workspace
+from odmts.dashboard.design_form import alpha_for
+from odmts.parameters import Parameters, SolverSettings
+from odmts.runs.home import odmts_home
+from odmts.runs.job_queue import JobQueue
+from odmts.runs.payload import RunError, solve_payload
+from odmts.views.setting_text import setting_title
+from tests.towns import random_town
+
+TOWN = random_town(3, trip_count=6)
+
+
+class HeldRunner:
+    def __init__(self):
+        self.may_finish, self.started = threading.Event(), threading.Event()
+        self.may_finish.set()
+        self.payloads, self.failure = [], None
+
+    def run(self, payload, on_progress, should_stop):
+        self.payloads.append(payload)
+        on_progress(Progress("Choosing lines", 1.0, 200.0, 150.0))
+        self.started.set()
+        while not self.may_finish.wait(0.01):
+            if should_stop():
+                return None
+        if self.failure:
+            raise RunError(self.failure)
+        return Result.from_json(solve_payload(payload, None, should_stop))
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def runner(monkeypatch):
+    held = HeldRunner()
+    monkeypatch.setattr(library, "_example", lambda name: TOWN.replace(name=name))
+    with JobQueue(workers=1, new_runner=lambda: held) as queue:
+        monkeypatch.setattr(workspace, "job_queue", lambda: queue)
+        yield held
+
+
+def visit(**query):
+    app = AppTest.from_file(str(bundled_root() / "app.py"), default_timeout=120)
+    app.query_params.update(query)
+    return app.run()
+
+
+def finish(app):
+    if pending := app.session_state["workspace"].pending:
+        assert pending.job.wait(120)
+    assert not app.run().exception
+    return app
+
+
+def named(widgets, label):
+    return next(widget for widget in widgets if widget.label.replace("\\", "").startswith(label))
+
+
+def words(*elements):
+    return " ".join(each.value for group in elements for each in group).replace("\\", "")
+
+
+def solve_with_seats(app, seats):
+    named(app.number_input, "Shuttle seats").set_value(seats)
+    return named(app.button, "Run the design").click().run()
+
+
+def save(app):
+    named(app.button, "Save").click().run()
+    return app.session_state["workspace"].run_id
+
+
+def test_every_parameter_has_an_input(runner):
+    app = finish(visit())
+    labels = {widget.label.replace("\\", "") for widget in (*app.number_input, *app.checkbox, *app.selectbox)}
+    assert {setting_title(spec) for spec in (Parameters.specs() | SolverSettings.specs()).values()} <= labels
+    assert not app.session_state["workspace"].is_out_of_date
+
+
+def test_dollars_an_hour_and_alpha_follow_each_other(runner):
+    app = finish(visit())
+    named(app.number_input, "Value of riders' time").set_value(36.36).run()
+    assert named(app.number_input, "Weight of riders' time").value == 0.01
+    assert "Out of date" in words(app.warning)
+    named(app.number_input, "Weight of riders' time").set_value(0.001).run()
+    assert named(app.number_input, "Value of riders' time").value == 3.6
+    assert "Out of date" not in words(app.warning)
+    assert (alpha_for(0), alpha_for(3.6)) == (0, 0.001)
+
+
+def test_a_new_solve_starts_from_the_shown_result_and_an_old_one_is_not_repeated(runner):
+    app = finish(visit())
+    first = app.session_state["workspace"].shown.result
+    finish(solve_with_seats(app, 2))
+    assert Result.from_json(runner.payloads[1].start_json).objective == first.objective
+    assert finish(solve_with_seats(app, 3)).session_state["workspace"].shown.result is first
+    assert len(runner.payloads) == 2
+
+
+def test_a_waiting_visitor_sees_their_place_and_can_cancel(runner):
+    second = finish(visit())
+    first = finish(visit())
+    runner.may_finish.clear()
+    runner.started.clear()
+    solve_with_seats(first, 1)
+    assert runner.started.wait(60)
+    assert "Best cost so far 200 (dollars and riders' time), proven gap 25.0%" in words(first.run().caption)
+    solve_with_seats(second, 2)
+    assert "you are number 1 in the queue" in second.get("progress")[0].proto.text
+    named(second.button, "Cancel").click().run()
+    assert "cancelled before it found a design" in words(finish(second).info)
+    assert second.metric
+
+
+def test_a_dead_worker_is_reported_and_the_last_design_stays(runner):
+    app = finish(visit())
+    runner.failure = "The solver was stopped twice."
+    finish(solve_with_seats(app, 2))
+    assert words(app.error) == runner.failure
+    assert app.session_state["workspace"].shown.result.parameters.capacity == 3
+    runner.failure = None
+    assert not finish(solve_with_seats(app, 2)).error
+
+
+def test_a_full_disk_is_reported_and_saving_works_once_there_is_room(runner, monkeypatch):
+    def fill_up(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    app = finish(visit())
+    with monkeypatch.context() as full:
+        full.setattr(os, "fsync", fill_up)
+        assert not save(app)
+    assert "disk is full" in words(app.error)
+    assert save(app)
+
+
+def test_a_damaged_or_unknown_link_shows_no_other_design_and_solves_nothing(runner):
+    run_id = save(finish(visit()))
+    next(odmts_home().glob("saved-runs/*")).write_bytes(b"PK")
+    for link, cause in ((run_id, "cannot be opened"), (run_id[:-1], "no saved run at this link")):
+        app = visit(run=link)
+        assert cause in words(app.error)
+        assert not app.metric
+    assert len(runner.payloads) == 1
+
+
+def test_view_only_shows_a_saved_run_and_offers_no_change(runner, monkeypatch):
+    monkeypatch.setenv("ODMTS_OPEN_WITH", save(finish(solve_with_seats(finish(visit()), 2))))
+    monkeypatch.setenv("ODMTS_VIEW_ONLY", "1")
+    app = visit()
+    assert app.session_state["workspace"].shown.result.parameters.capacity == 2
+    assert app.metric
+    assert not (app.button or app.number_input or app.exception)
+    assert len(runner.payloads) == 2
+
+
+def test_wishes_that_cannot_balance_name_the_hub_and_can_be_undone(runner):
+    app = finish(visit()).switch_page("pages/what_if.py").run()
+    finish(named(app.button, "Hold this network fixed").click().run())
+    held = app.session_state["workspace"].shown.result
+    assert set(held.line_rules.forced) == set(held.design.lines)
+    named(app.checkbox, "Both directions").uncheck()
+    named(app.button_group, "Wish").set_value("banned" if ("000", "001") in held.design.lines else "forced")
+    named(app.button, "Apply to this line").click().run()
+    assert "cannot balance at hub 00" in words(app.error)
+    named(app.button, "Back to the starting design").click().run()
+    assert app.session_state["workspace"].scenario.line_rules == LineRules()
+    assert not (app.error or app.exception)
+
+
+def test_each_visitor_lists_only_their_own_scenarios(runner, monkeypatch, tmp_path):
+    monkeypatch.setattr(library, "visitor_folder", lambda: tmp_path / "one")
+    keys = [library.add_scenario(TOWN, today_feed=feed) for feed in (b"feed", None)]
+    assert {library.scenario_names()[key] for key in keys} == {TOWN.name, f"{TOWN.name} (2)"}
+    assert library.get_scenario(keys[0]).fingerprint == TOWN.fingerprint
+    assert (library.today_feed_path(keys[0]).read_bytes(), library.today_feed_path(keys[1])) == (b"feed", None)
+    library.remove_scenario(keys[1])
+    assert keys[1] not in library.scenario_names()
+    monkeypatch.setattr(library, "visitor_folder", lambda: tmp_path / "two")
+    assert list(library.scenario_names()) == ["ann-arbor", "small-town"]
