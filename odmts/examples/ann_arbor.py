@@ -131,10 +131,10 @@ ANN_ARBOR = City(
         Centre("shops", CARPENTER, 0.4, 0.5),
     ],
     groups=[
-        Group("Workers", 0.50, {"work": 1, "shops": 0.1}),
-        Group("Students", 0.27, {"campus": 1, "shops": 0.15}),
-        Group("Seniors", 0.10, {"shops": 1, "work": 0.4, "homes": 0.3}),
-        Group("Other riders", 0.13, {"shops": 1, "homes": 0.6}),
+        Group("Workers", 0.50, {"work": 1, "shops": 0.1}, 2.4),
+        Group("Students", 0.27, {"campus": 1, "shops": 0.15}, 1.7),
+        Group("Seniors", 0.10, {"shops": 1, "work": 0.4, "homes": 0.3}, 1.0),
+        Group("Other riders", 0.13, {"shops": 1, "homes": 0.6}, 1.5),
     ],
     blocks=[
         Block("06:00-10:00", 6606, 8.0, 0.8),
@@ -142,7 +142,6 @@ ANN_ARBOR = City(
         Block("14:00-18:00", 7100, 16.75, 0.3),
         Block("18:00-22:00", 3300, 18.0, 0.25),
     ],
-    distance_decay_km=2,
     party_size_shares=[1],
     routes=[
         BusRoute("Washtenaw", 10, ["Washtenaw Avenue", "East Washtenaw Avenue"]),

@@ -28,11 +28,12 @@ class Centre(NamedTuple):
 
 
 class Group(NamedTuple):
-    """A share of the riders, and how strongly each kind of centre draws them."""
+    """A share of the riders, how strongly each kind of centre draws them, and the distance over which that fades."""
 
     name: str
     share: float
     pulls: Mapping[str, float]
+    reach_km: float
 
 
 class Block(NamedTuple):
@@ -64,7 +65,6 @@ class City:
     centres: Sequence[Centre]
     groups: Sequence[Group]
     blocks: Sequence[Block]
-    distance_decay_km: float
     party_size_shares: Sequence[float]
     routes: Sequence[BusRoute]
     period: Period = field(default_factory=Period)

@@ -19,10 +19,10 @@ def make_trips(city: City) -> pd.DataFrame:
     random = np.random.RandomState(city.seed)
     lat, lon = (city.stops[column].to_numpy() for column in ("stop_lat", "stop_lon"))
     apart_km = great_circle_km(lat[:, None], lon[:, None], lat, lon)
-    nearness = np.exp(-apart_km / city.distance_decay_km) * (apart_km >= SHORTEST_TRIP_KM)
     homes = _density(city, "homes")
     pair_weights = []
     for group in city.groups:
+        nearness = np.exp(-apart_km / group.reach_km) * (apart_km >= SHORTEST_TRIP_KM)
         draw = nearness * sum(pull * _density(city, kind) for kind, pull in group.pulls.items())
         pair_weights.append(group.share * homes[:, None] * draw / draw.sum(axis=1, keepdims=True))
     weights = np.array(pair_weights)

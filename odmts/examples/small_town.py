@@ -35,12 +35,11 @@ SMALL_TOWN = City(
         Centre("shops", SQUARE, 0.5, 4),
     ],
     groups=[
-        Group("Workers", 0.5, {"work": 1}),
-        Group("Students", 0.3, {"campus": 1, "shops": 0.2}),
-        Group("Seniors", 0.2, {"shops": 1, "homes": 0.3}),
+        Group("Workers", 0.5, {"work": 1}, 15),
+        Group("Students", 0.3, {"campus": 1, "shops": 0.2}, 15),
+        Group("Seniors", 0.2, {"shops": 1, "homes": 0.3}, 15),
     ],
     blocks=[Block("07:00-08:00", 220, 7.6, 0.7)],
-    distance_decay_km=15,
     party_size_shares=[0.78, 0.16, 0.04, 0.02],
     routes=[
         BusRoute("Mill", 20, ["Mill Road", "Orchard Lane"]),
