@@ -2,10 +2,11 @@
 
 import dataclasses
 import zoneinfo
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from odmts import limits
 from odmts.dashboard.data_files import Uploads, remembered
@@ -18,6 +19,7 @@ from odmts.inputs.roads import holds_roads
 from odmts.inputs.stops import Stops, guess_stop_columns, read_stop_table
 from odmts.inputs.table import Table
 from odmts.inputs.trip_columns import guess_trip_columns, read_trip_table
+from odmts.inputs.trip_ends import StopsNeededError
 from odmts.period import Period
 from odmts.views.text import count, markdown_text
 
@@ -58,6 +60,11 @@ def import_form(uploads: Uploads) -> Imported | None:
                 (uploads.ids, hub_count, options),
                 lambda: import_tables(trips, stops, hubs, roads, travel, options),
             )
+    except StopsNeededError:
+        st.info(
+            "These trips name their stops and give no coordinates. Add the stops in step 1.", icon=":material/info:"
+        )
+        return None
     except ChoiceNeededError as error:
         if error.option not in _questions(uploads) or _questions(uploads)[error.option].args != error.args:
             _questions(uploads)[error.option] = error
@@ -95,23 +102,30 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
             chosen[option] = _choice(option, question.choices, "Choose one", uploads)
     unanswered = None in chosen.values()
     with st.expander("More options"):
-        columns = st.columns(3)
-        chosen["profile"] = columns[0].selectbox(
+        cells = _grid()
+        chosen["profile"] = next(cells).selectbox(
             "Spread counts with no times", list(PROFILES), format_func=lambda name: PROFILES[name].capitalize()
         )
-        chosen["seed"] = columns[0].number_input("Seed for those times", 0, 2**31 - 1)
-        chosen["sheet"] = columns[0].text_input("Sheet with the trips", placeholder=AUTOMATIC).strip() or None
-        chosen["max_snap_m"] = columns[1].number_input(
+        chosen["seed"] = next(cells).number_input("Seed for those times", 0, 2**31 - 1)
+        sheet = next(cells).text_input("Sheet with the trips", placeholder=AUTOMATIC)
+        chosen["sheet"] = sheet.strip() or None
+        chosen["max_snap_m"] = next(cells).number_input(
             "Farthest move to a stop (m)", 10, 50_000, int(ImportOptions.max_snap_m), 50
         )
-        chosen["stop_spacing_m"] = columns[1].number_input(
+        chosen["stop_spacing_m"] = next(cells).number_input(
             "Distance between virtual stops (m)", 10, 50_000, None, 50, placeholder=AUTOMATIC
         )
-        others = [option for option in CHOICE_LABELS if option not in chosen and option != "date"]
-        for position, option in enumerate(others, start=1):
-            with columns[-position % 3]:
-                chosen[option] = _choice(option, OPTION_CHOICES.get(option, ()), AUTOMATIC, uploads)
+        for option in CHOICE_LABELS:
+            if option not in chosen and option != "date":
+                with next(cells):
+                    chosen[option] = _choice(option, OPTION_CHOICES.get(option, ()), AUTOMATIC, uploads)
     return ImportOptions(period=Period.parse(period) if period.strip() else None, **chosen), hub_count, unanswered
+
+
+def _grid() -> Iterator[DeltaGenerator]:
+    """Cells three to a row, for as long as they are asked for."""
+    while True:
+        yield from st.columns(3)
 
 
 def _choice(option: str, choices: Sequence[str], placeholder: str, uploads: Uploads) -> str | None:
@@ -157,10 +171,9 @@ def _table_form(table: Table, roles: list[str], guess: Mapping[str, str], key: s
 def _role_boxes(roles: list[str], names: list[str], guess: Mapping[str, str], key: str) -> dict[str, str]:
     """A box for each role. Once one is corrected they all count as chosen, so that what is shown is what is used."""
     shown = {}
-    for first in range(0, len(roles), 3):
-        for role, column in zip(roles[first : first + 3], st.columns(3), strict=False):
-            index = names.index(guess.get(role, NO_COLUMN))
-            shown[role] = column.selectbox(ALL_ROLES[role].label, names, index, key=f"data_{role}_{key}")
+    for role, cell in zip(roles, _grid(), strict=False):
+        index = names.index(guess.get(role, NO_COLUMN))
+        shown[role] = cell.selectbox(ALL_ROLES[role].label, names, index, key=f"data_{role}_{key}")
     if all(name == guess.get(role, NO_COLUMN) for role, name in shown.items()):
         return {}
     return {role: "" if name == NO_COLUMN else name for role, name in shown.items() if name != AUTOMATIC}

@@ -86,7 +86,7 @@ def _follow_map_click(scenario: Scenario, hubs_key: str) -> list[str]:
 def _demand_map(scenario: Scenario, *, with_hubs: bool) -> None:
     answer("Where riders start and end. Click a stop to make it a hub, or a hub to drop it.")
     view = map_view(scenario.stops)
-    largest_px = min(view.height_px / 28, view.height_px / 2 / len(scenario.stops) ** 0.5 + 2)
+    largest_px = min(view.height_px / 28, view.height_px / 2 / scenario.trips["origin"].nunique() ** 0.5)
     layers = [demand_layer(scenario, largest_px), *(hub_layers(scenario, view) if with_hubs else [])]
     for layer in layers:
         # New ids make the browser drop its selection and keep its zoom.

@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from collections import Counter
 from typing import NamedTuple
 
 from odmts.errors import InputError
@@ -58,8 +57,9 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> Decoded:
 def _mostly_utf8(content: bytes) -> str | None:
     """The text of a UTF-8 file into which a few letters were pasted from an older program."""
     text = content.decode(errors="surrogateescape")
-    kinds = Counter("\udc80" <= letter <= "\udcff" for letter in re.findall(r"[^\x00-\x7f]", text[:SCANNED_BYTES]))
-    if kinds[False] <= kinds[True]:
+    runs = re.findall(r"[^\x00-\x7f]+", text[:SCANNED_BYTES])
+    broken = [run for run in runs if re.search("[\udc80-\udcff]", run)]
+    if len(broken) * 2 >= len(runs) or max(map(len, broken), default=0) > 2:
         return None
     return re.sub("[\udc80-\udcff]", lambda stray: bytes([ord(stray[0]) % 256]).decode("cp1252", "replace"), text)
 
@@ -91,7 +91,7 @@ def _guess_code_page(content: bytes, name: str) -> str:
     start = max(first.start() - 20, 0) if first else 0
     words = [word for word in re.findall(rb"[@-\xff]+", content[start : start + SCANNED_BYTES]) if not word.isascii()]
     sample = b" ".join(dict.fromkeys(words))
-    if sum(byte > 127 for byte in sample) * 3 > len(sample) * 2 > 10:
+    if sum(byte > 127 for byte in sample) * 2 > len(sample) > 5:
         best = from_bytes(sample, cp_isolation=OTHER_CODE_PAGES).best()
         if best is not None:
             return best.encoding

@@ -200,7 +200,7 @@ def _read_numbers(numbers: Floats, cells: Cells, heading: str, where: str, optio
         clock_min = hours * 60 + np.floor(minutes) + np.round(minutes % 1 * 100) / 60
         times.minute = np.where(minutes < 60, clock_min, np.nan)
     else:
-        times.minute = numbers * MINUTES_PER_UNIT[unit]
+        times.minute = np.round(numbers * MINUTES_PER_UNIT[unit] * 60, 6) / 60
         times.band_min[:] = 60 if unit == "hours" and all_whole else 0
     return times
 

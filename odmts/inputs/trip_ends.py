@@ -14,6 +14,10 @@ from odmts.inputs.trip_columns import ENDS
 from odmts.travel import great_circle_km
 
 
+class StopsNeededError(InputError):
+    """The trips name stops, and none were given."""
+
+
 class TripEnds:
     """What a table says about where its trips start and end."""
 
@@ -41,7 +45,7 @@ class TripEnds:
         """New stops for the rows still kept, and the stop rows as two lines: origins and destinations."""
         origins, destinations = self.places.values()
         if origins is None or destinations is None:
-            raise InputError(
+            raise StopsNeededError(
                 f"{self.table.name} names stops and gives no coordinates. Give the stops too (--stops), "
                 "as a table, GeoJSON or a GTFS feed."
             )

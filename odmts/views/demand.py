@@ -69,7 +69,7 @@ def departure_counts(scenario: Scenario) -> pd.DataFrame:
 
 def departures_sentence(counts: pd.DataFrame) -> str:
     busiest = counts.iloc[int(counts["riders"].to_numpy().argmax())]
-    return f"Most leave from {busiest['span']}: {count(busiest['riders'], 'rider')}."
+    return f"The busiest time is {busiest['span']}, with {count(busiest['riders'], 'rider')} leaving."
 
 
 def departures_chart(counts: pd.DataFrame) -> alt.Chart:

@@ -1,0 +1,105 @@
+import re
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from odmts.inputs.bundle import scenario_from_zip
+from tests.browser.driving import PATIENCE_MS
+
+# Three stops in a line, so that the middle one is at the centre of the map.
+STOPS = "id;name;lat;lon\nW;West;45,0;7,0\n007;**Mill** $1 $2;45,0;7,02\nE;East;45,0;7,04\n"
+TRIPS = (
+    "Export for March\n"
+    "Got on,to,time,riders\n"
+    "W,E,2026-03-18 08:00,2\n"
+    "E,W,2026-03-18 08:10,1\n"
+    "W,nowhere,2026-03-18 08:20,1\n"
+    "W,E,2026-03-19 08:00,1\n"
+)
+
+
+def upload(visitor, box, file, content=None):
+    given = file if content is None else {"name": file, "mimeType": "text/csv", "buffer": content}
+    uploader = visitor.page.locator(f".st-key-data_{box}")
+    uploader.locator("input[type=file]").set_input_files(given)
+
+
+def download(visitor, label):
+    visitor.settle()
+    with visitor.page.expect_download() as started:
+        visitor.click(label)
+    return started.value.path()
+
+
+def save_and_wait_for_the_design(visitor, name):
+    visitor.fill("Name", name)
+    visitor.settle()
+    visitor.click("Save and design")
+    expect(visitor.page).to_have_title(re.compile("^Design"), timeout=PATIENCE_MS)
+    visitor.settle()
+    visitor.wait_for_result()
+    expect(visitor.page.locator(".st-key-page_header")).to_contain_text(name)
+
+
+def test_from_messy_files_to_a_design_and_on_as_one_zip(visitor):
+    visitor.open("data")
+    upload(visitor, "trips", "trips.csv", TRIPS.encode("utf-16"))
+    visitor.sees("trips.csv has no column for the origin stop")
+    visitor.choose("Origin stop", "Got on")
+    visitor.sees("holds trips on 2 days")
+    visitor.choose("Day", "2026-03-18")
+    visitor.sees("Add the stops in step 1")
+    upload(visitor, "stops", "stops.csv", STOPS.encode())
+    visitor.sees("2 of 4 rows kept: 3 riders among 3 stops")
+    left_out = pd.read_csv(download(visitor, "Download the rows left out"))
+    assert left_out[["row", "reason"]].to_numpy().tolist() == [[5, "unknown stop"], [6, "on another day"]]
+    expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_be_visible()
+
+    chart, hubs = visitor.page.get_by_test_id("stDeckGlJsonChart"), visitor.page.get_by_test_id("stMultiSelect")
+    expect(hubs).not_to_contain_text("Mill")
+    chart.scroll_into_view_if_needed()
+    visitor.page.wait_for_function(
+        "() => document.querySelector('[data-testid=stDeckGlJsonChart] canvas')?.width > 300"
+    )
+    for _ in range(120):
+        chart.hover(position={"x": 5, "y": 5})
+        chart.hover()
+        if chart.get_by_text("0 riders from here").is_visible():
+            break
+    chart.click()
+    expect(hubs).to_contain_text("**Mill** $1 $2 (007)")
+
+    zipped = download(visitor, "Download as one zip").read_bytes()
+    assert scenario_from_zip(zipped).hubs == ["W", "007", "E"]
+    save_and_wait_for_the_design(visitor, "Three stops")
+
+    visitor.go_to("Data")
+    visitor.page.get_by_role("tab", name="Your scenarios").click()
+    visitor.sees("Three stops: 3 riders")
+    visitor.click("Remove")
+    visitor.click("Yes, remove it")
+    expect(visitor.page.get_by_text("Three stops: 3 riders")).to_have_count(0)
+    visitor.page.get_by_role("tab", name="Open a scenario zip").click()
+    upload(visitor, "scenario", "town.zip", zipped)
+    visitor.sees("trips: 3 riders in 00:00 to 24:00, 3 stops and 3 hubs")
+
+
+def test_ypsilantis_counts_import_and_solve(visitor, shared_data):
+    visitor.open("data")
+    for box, name in (("trips", "core-trips.csv"), ("stops", "stops.csv"), ("hubs", "hubs.csv")):
+        upload(visitor, box, shared_data / "data" / "ypsilanti" / name)
+    visitor.sees("937 of 937 rows kept: 2,139 riders among 1,267 stops")
+    expect(visitor.page.get_by_test_id("stMultiSelect")).to_contain_text("2023")
+    visitor.sees("Departure times are synthetic")
+    save_and_wait_for_the_design(visitor, "Ypsilanti")
+
+
+def test_manhattans_trips_import_on_roads_and_solve(visitor, shared_data):
+    visitor.open("data")
+    upload(visitor, "trips", shared_data / "data" / "manhattan" / "nyc_20k.csv")
+    visitor.sees("Far-off or zero coordinates")
+    visitor.fill("Period", "04:00-04:10")
+    visitor.sees("04:00 to 04:10")
+    upload(visitor, "travel", shared_data / "data" / "manhattan" / "manhattan_network.json")
+    visitor.sees("Travel follows the fastest path")
+    save_and_wait_for_the_design(visitor, "Manhattan")
