@@ -23,7 +23,7 @@ watched, table = study_panel(
 )
 if table.empty:
     st.markdown(
-        "Shuttles with more seats let more riders share, so fewer shuttles drive fewer kilometres. "
+        "Shuttles with more seats let more riders share, which can save shuttles and money. "
         "This page designs the whole system once for each size, with the other settings of the Design page, "
         "and compares the fleet, the cost, the trip times and the bus networks."
     )

@@ -13,6 +13,7 @@ from odmts.files import write_atomically
 from odmts.parameters import require_known
 from odmts.runs.cluster import own_queue
 from odmts.runs.request import RunRequest
+from odmts.safe_text import csv_text
 from odmts.studies.plan import tabulate
 from odmts.studies.sensitivity import VARIABLES, parse_values, plan_sweep
 from odmts.studies.study import Study, StudyProgress
@@ -98,4 +99,4 @@ def _present(table: pd.DataFrame, varied: list[str], out: Path | None) -> None:
     for row in table[table["error"] != ""].to_dict("records"):
         print(f"{', '.join(f'{name}={row[name]}' for name in varied)} failed: {row['error']}", file=sys.stderr)
     if out:
-        write_atomically(out, table.to_csv(index=False).encode())
+        write_atomically(out, csv_text(table).encode())

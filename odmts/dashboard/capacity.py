@@ -74,10 +74,11 @@ def _headline(table: pd.DataFrame, names: list[str]) -> str:
         share = f" {percent(abs(after / before - 1))}" if before and abs(after / before - 1) >= 0.005 else ""
         return f"{'falls' if after < before else 'rises'}{share} to {figure.format(after)}"
 
+    seats, lines = int(first["capacity"]), (int(first["open_lines"]), int(last["open_lines"]))
     return (
-        f"With {names[-1]} instead of {first['capacity']}, the fleet {moves('replay_fleet_size')} and the operating "
-        f"cost {moves('operating_cost')}. The mean trip {moves('replay_mean_travel_min')}."
-    )
+        f"With {names[-1]} instead of {seats}, the fleet {moves('replay_fleet_size')} and the operating cost "
+        f"{moves('operating_cost')}. The mean trip {moves('replay_mean_travel_min')}."
+    ) + (f" Bus lines go from {lines[0]} to {lines[1]}." if lines[0] != lines[1] else "")
 
 
 def _larger_parties_note(table: pd.DataFrame) -> str:

@@ -8,7 +8,7 @@ import streamlit as st
 from odmts.dashboard.maps import map_view, show_map
 from odmts.dashboard.study_state import Question, Watched, kept
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_proofs, show_run_table, study_panel
-from odmts.dashboard.widgets import Card, answer, card_row
+from odmts.dashboard.widgets import Card, answer, card_row, text_table
 from odmts.studies.robustness import COVERAGE, REPEATS, DemandRobustness, NoiseRobustness, plan_days, plan_noise
 from odmts.views.maps import HUB_ENTRY, LegendEntry, hub_layers, line_layers, stop_layer
 from odmts.views.study_charts import coverage_chart
@@ -123,9 +123,7 @@ def _show_openings(watched: Watched, lines: pd.DataFrame, runs: int) -> None:
 
 def _show_runs(watched: Watched, table: pd.DataFrame, summary: pd.DataFrame, names: list[str], base: str) -> None:
     st.subheader("The spread of each figure", anchor=False)
-    shown = summary_table(summary, base)
-    numbers = {title: st.column_config.TextColumn(alignment="right") for title in shown.columns[1:]}
-    st.dataframe(shown, hide_index=True, height="content", column_config=numbers)
+    text_table(summary_table(summary, base))
     st.subheader("Every run", anchor=False)
     show_proofs(watched, table, names, [""] * len(table), "")
     show_run_table(watched, table, {"Run": names}, ["riders", *RUN_COLUMNS])

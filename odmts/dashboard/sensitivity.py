@@ -105,11 +105,11 @@ def _show(watched: Watched, table: pd.DataFrame, varied: list[str]) -> None:
     if other and MODEL_VARIABLES[other].kind is bool:
         series = [f"{variable_label(other)}: {each.lower()}" for each in series]
 
-    reach = f"from {names[0]} to {names[-1]}" if names[0] != names[-1] else f"at {names[0]}"
-    answer(spread_sentence(table, f"Over {count(len(table), 'run')} with {title.lower()} {reach}"))
+    varying = " and ".join(variable_label(each).lower() for each in varied)
+    answer(spread_sentence(table, f"Over {count(len(table), 'run')} that vary the {varying}"))
     st.caption(markdown_text(f"{proof_sentence(table)} {unproven_steps(table, name, other)}"))
     if name == "alpha":
-        note = "The more riders' time is worth, the more is spent to shorten trips."
+        note = "Each dot is the design for one value of riders' time. Lower is cheaper, and further left is faster."
         show_chart(watched, "Cost against trip time", lambda: trade_off_chart(table, names, series), note=note)
     cells = [*st.columns(2), *st.columns(2)]
     with cells[0]:

@@ -38,11 +38,12 @@ class Question:
 
 @dataclass(eq=False)
 class Watched:
-    """A study with its question. `outcomes` holds still while a page is drawn."""
+    """A study with its question. `outcomes` and `ended` hold still while a page is drawn."""
 
     question: Question
     study: Study
     outcomes: list[Outcome] = field(default_factory=list)
+    ended: bool = False
     _made: dict[Hashable, Any] = field(default_factory=dict)
 
     @property
@@ -50,6 +51,7 @@ class Watched:
         return not self.study.ended and not self.study.stored_only
 
     def catch_up(self) -> None:
+        self.ended = self.study.ended
         if len(outcomes := self.study.outcomes) != len(self.outcomes):
             self.outcomes, self._made = outcomes, {}
 

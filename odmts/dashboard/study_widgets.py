@@ -15,9 +15,10 @@ from odmts.dashboard.study_state import Question, Watched, start_study, watch_st
 from odmts.dashboard.widgets import csv_download
 from odmts.result import Result
 from odmts.studies.plan import solved_rows, tabulate
+from odmts.studies.study import Study
 from odmts.views.network_chart import network_chart
 from odmts.views.study_charts import Chart, proof_chart
-from odmts.views.study_tables import figure_of, titled
+from odmts.views.study_tables import SHORT_TITLES, figure_of, titled
 from odmts.views.text import count, markdown_text, percent
 
 REPLAY_NOTE = (
@@ -33,15 +34,16 @@ def study_panel(question: Question, button_label: str, run_name: RunName) -> tup
     study, outcomes = watched.study, watched.outcomes
     table = solved_rows(tabulate(outcomes))
     # The one run that the Design page solved is not yet a study.
-    if study.stored_only and len(table) < min(2, len(study.runs)):
+    if study.stored_only and (not watched.ended or len(table) < min(2, len(study.runs))):
         table = table.iloc[:0]
     with st.container(key="study_status"):
-        if not study.ended:
+        if not watched.ended and not study.stored_only:
             _progress(watched, len(outcomes), run_name)
             if not watched.question.is_same(question):
                 st.warning("The study that is running, and shown below, has other settings.", icon=":material/history:")
-        elif len(study.outcomes) > len(outcomes):
-            st.rerun()
+        elif not watched.ended:
+            _offer(question, button_label, 0, len(study.runs))
+            _look_up(study)
         elif len(table) < len(study.runs):
             _offer(question, button_label, len(table), len(study.runs))
         if study.error:
@@ -61,6 +63,7 @@ def _offer(question: Question, button_label: str, solved: int, total: int) -> No
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         label = "Resume" if solved else button_label
+        # Not a callback, which would miss a value that was typed just before the click.
         if st.button(label, type="primary", icon=":material/play_arrow:", key="start_study"):
             start_study(question)
             st.rerun()
@@ -70,14 +73,18 @@ def _offer(question: Question, button_label: str, solved: int, total: int) -> No
 
 
 @st.fragment(run_every=POLL_S)
+def _look_up(study: Study) -> None:
+    if study.ended:
+        st.rerun()
+    st.caption("Looking for runs that are solved already.")
+
+
+@st.fragment(run_every=POLL_S)
 def _progress(watched: Watched, drawn: int, run_name: RunName) -> None:
     study = watched.study
     progress = study.progress
-    if study.ended or (progress.finished > drawn and not study.stored_only):
+    if study.ended or progress.finished > drawn:
         st.rerun()
-    if study.stored_only:
-        st.caption("Looking for runs that are solved already.")
-        return
     details = []
     for run, place, now in study.under_way[:3]:
         gap = f", proven gap {percent(now.gap, 1)}" if now and now.gap is not None and now.lower_bound else ""
@@ -109,7 +116,7 @@ def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
     """A small map of each result's bus lines, by name, on one scale of widths."""
     across = 3 if len(results) in (3, 5, 6) else 4
     page_px = content_width_px()
-    width_px = page_px - 40 if page_px < 500 else max(190, page_px // across - 50)
+    width_px = page_px - 40 if page_px < 500 else max(190, page_px // across - 62)
     scenario = watched.question.base.scenario
 
     def specs() -> list[dict[str, Any]]:
@@ -129,8 +136,10 @@ def show_run_table(
     watched: Watched, table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequence[str]
 ) -> None:
     formats = {
-        figure.title: st.column_config.NumberColumn(format=f"%,.{figure.decimals}f", help=figure.help)
-        for figure in map(figure_of, columns)
+        figure.title: st.column_config.NumberColumn(
+            SHORT_TITLES.get(column), format=f"%,.{figure.decimals}f", help=markdown_text(figure.help)
+        )
+        for column, figure in zip(columns, map(figure_of, columns), strict=True)
     }
     shown = titled(table, leading, columns)
     pinned = {title: st.column_config.Column(pinned=True) for title in leading}

@@ -4,13 +4,13 @@ import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.guard import guard
-from odmts.dashboard.library import today_feed_path
 from odmts.dashboard.study_state import Question, Watched, kept
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_networks, show_run_table, study_panel
+from odmts.dashboard.today_feed import open_current_feed
+from odmts.dashboard.today_form import timetable_choices
 from odmts.dashboard.widgets import Card, answer, card_row
 from odmts.dashboard.workspace import workspace
 from odmts.evaluate.today.comparison import SYSTEM_LABELS
-from odmts.inputs.gtfs import read_feed
 from odmts.period import Period, format_clock
 from odmts.studies.day import PERIOD_HOURS, WholeDay, plan_day, span_of_trips, split_day
 from odmts.views.study_charts import cost_chart, fleet_chart
@@ -55,10 +55,10 @@ def day_study(topic: str) -> None:
         )
     st.subheader("The bus network through the day", anchor=False)
     show_networks(watched, dict(zip(names, day.results, strict=True)))
-    if not watched.is_solving:
+    if watched.ended:
         st.subheader("Against today's network", anchor=False)
         with guard():
-            _show_today(watched, day, source)
+            _show_today(watched, day)
     st.subheader("Every period", anchor=False)
     show_run_table(watched, table, {"Period": names}, ["riders", *RUN_COLUMNS])
 
@@ -83,14 +83,17 @@ def _show_totals(day: WholeDay, planned: int) -> None:
     card_row(cards, key="day")
 
 
-def _show_today(watched: Watched, day: WholeDay, source: str) -> None:
-    path = today_feed_path(source)
-    if path is None:
-        st.markdown("This scenario has no timetable of today's network. Add its GTFS feed to compare the whole day.")
+def _show_today(watched: Watched, day: WholeDay) -> None:
+    opened = open_current_feed()
+    if opened is None:
+        st.markdown("This scenario has no timetable. Add a GTFS feed on the **Today's network** page to compare.")
         return
+    date, settings = timetable_choices(opened)
     with st.spinner("Routing the day's trips on today's timetable"):
-        feed = watched.made("feed", lambda: read_feed(path))
-        systems = watched.made("today", lambda: day.against_today(feed).to_dict("index"))
+        systems = watched.made(
+            (opened.version, date, settings),
+            lambda: day.against_today(opened.feed, date=date, settings=settings).to_dict("index"),
+        )
     today, design = systems["today"], systems["design"]
     sentence = f"The design costs {money(design['cost'])} against {money(today['cost'])} today."
     if today["compared_riders"]:
@@ -107,5 +110,6 @@ def _show_today(watched: Watched, day: WholeDay, source: str) -> None:
         cards.append(Card(SYSTEM_LABELS[str(name)], money(system["cost"]), ", ".join(notes)))
     card_row(cards, key="today")
     served = f"{today['compared_riders']:,.0f} of {count(day.totals['riders'], 'rider')}"
-    label = " Today's timetable is synthetic." if feed.synthetic else ""
-    st.caption(markdown_text(f"Costs are for everyone. Times compare the {served} whom today's network serves.{label}"))
+    timetable = f"{'synthetic ' if opened.feed.synthetic else ''}timetable of {date}"
+    basis = f"Today is the {timetable}, at {money(settings.cost_per_hour)} a vehicle-hour."
+    st.caption(markdown_text(f"{basis} Costs are for everyone. Times compare the {served} whom it serves."))

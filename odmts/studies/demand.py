@@ -27,11 +27,15 @@ def resample_demand(scenario: Scenario, seed: int, day: int, daily_spread: float
 
     `daily_spread` is the standard deviation, as a share, of a factor that makes the whole day busier or quieter.
     """
-    trip_count = _trip_count(scenario)
     random = np.random.default_rng([seed, day])
-    level = random.gamma(daily_spread**-2, daily_spread**2) if daily_spread > 1e-6 else 1.0
-    rows = np.sort(random.integers(trip_count, size=max(1, random.poisson(trip_count * level))))
+    rows = draw_day(_trip_count(scenario), daily_spread, random)
     return _with_trips(scenario, rows, np.diff(rows, prepend=-1) == 0, random)
+
+
+def draw_day(trip_count: int, daily_spread: float, random: np.random.Generator) -> Ints:
+    """The rows of one day's trips, in order and with repeats. There is at least one."""
+    level = random.gamma(daily_spread**-2, daily_spread**2) if daily_spread > 1e-6 else 1.0
+    return np.sort(random.integers(trip_count, size=max(1, random.poisson(trip_count * level))))
 
 
 def _trip_count(scenario: Scenario) -> int:

@@ -20,6 +20,7 @@ from odmts.studies.plan import Outcome, Run
 
 POLL_S = 0.02
 REPORT_EVERY_S = 0.2
+MISSES_TO_END_LOOK_UP = 8
 
 logger = logging.getLogger(__name__)
 
@@ -55,7 +56,7 @@ class _Flight:
 class Study:
     """Starts at once, and any thread may watch it. To resume one, start another: the store answers what is done.
 
-    With `stored_only`, it solves nothing and collects the runs that the store can answer.
+    With `stored_only`, it solves nothing and collects the runs that the store can answer, until several are missing.
     """
 
     def __init__(
@@ -71,6 +72,7 @@ class Study:
         self._handed_on: dict[Run, Result | None] = {}
         self._ceilings: dict[Run, float] = {}
         self._durations_s: list[float] = []
+        self._misses = 0
         self._cancelled = threading.Event()
         self._ended = threading.Event()
         threading.Thread(target=self._carry_out, args=(queue,), name="odmts-study", daemon=True).start()
@@ -88,7 +90,7 @@ class Study:
     def progress(self) -> StudyProgress:
         outcomes, seconds_left = self.outcomes, None
         if self._durations_s:
-            typical_s, now = statistics.fmean(self._durations_s), time.monotonic()
+            typical_s, now = statistics.median(self._durations_s), time.monotonic()
             spent_s = [now - flight.running_since for flight in self._flights.copy().values() if flight.running_since]
             work_s = typical_s * (len(self.runs) - len(outcomes)) - sum(min(each, typical_s) for each in spent_s)
             seconds_left = work_s / max(1, len(spent_s))
@@ -153,6 +155,9 @@ class Study:
                 self._flights[run] = _Flight(request, job)
             else:
                 self._settle(run, None)
+                self._misses += 1
+                if self._misses == MISSES_TO_END_LOOK_UP:
+                    self.cancel()
         except QueueFullError:
             self._cancelled.wait(1)
             return False

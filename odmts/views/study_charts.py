@@ -1,6 +1,7 @@
 """Charts that set the runs of a study side by side. `names` says what each row of a table is called on the axis."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import altair as alt
 import numpy as np
@@ -8,13 +9,14 @@ import pandas as pd
 
 from odmts.period import format_clock
 from odmts.views.study_tables import figure_of
+from odmts.views.text import percent
 from odmts.views.theme import COLOURS, LABELS, mode_scale
 
-HEIGHT_PX = 300
+HEIGHT_PX = 340
 REPLAYED, MODEL = "Replayed", "Model"
 # Series that are not modes take a ramp of their own, of middle tones that read on light and dark.
 SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5470D6", "#A455C4", "#DB5A6B", "#C28A1E"]
-_LEGEND = alt.Legend(orient="top", title=None, labelLimit=220, columnPadding=12)
+_LEGEND = alt.Legend(orient="top", title=None, labelLimit=220, columnPadding=12, symbolOpacity=1)
 _TWO_TIMES = alt.Scale(domain=[REPLAYED, MODEL], range=[SERIES_COLOURS[2], COLOURS["neutral"]])
 _COST_COLUMNS = {mode: f"{mode}_cost" for mode in ("bus", "pickup", "dropoff", "direct")}
 Chart = alt.Chart | alt.LayerChart | alt.FacetChart
@@ -163,9 +165,9 @@ def trade_off_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[
         minutes=table["replay_mean_travel_min"].to_numpy(),
         model=table["mean_travel_min"].to_numpy(),
     )
-    base = alt.Chart(rows.assign(label=rows["name"] + ", gap " + rows["gap"])).encode(
+    base = alt.Chart(rows.assign(label=_gathered_labels(rows))).encode(
         x=alt.X("minutes:Q", title="Mean trip (min)").scale(zero=False, padding=30),
-        y=alt.Y("cost:Q", title="Operating cost ($)", axis=alt.Axis(format="$,.0f")).scale(zero=False, padding=24),
+        y=alt.Y("cost:Q", title="Operating cost ($)", axis=alt.Axis(format="$,.0f")).scale(zero=False, padding=48),
         color=_series_colour("series", series),
         tooltip=[
             *_tooltips(run="Run", gap="Proven gap"),
@@ -175,12 +177,27 @@ def trade_off_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[
         ],
     )
     is_left = alt.datum.minutes <= (rows["minutes"].min() + rows["minutes"].max()) / 2
+    above = alt.ExprRef("5 - 14 * length(split(datum.label, '|'))")
     labels = [
-        base.transform_filter(is_left).mark_text(align="left", dx=8, dy=-9, fontSize=12).encode(text="label:N"),
-        base.transform_filter(~is_left).mark_text(align="right", dx=-4, dy=14, fontSize=12).encode(text="label:N"),
+        base.transform_filter(side).mark_text(fontSize=12, lineBreak="|", lineHeight=14, **place).encode(text="label:N")
+        for side, place in (
+            (is_left, dict[str, Any](align="left", dx=8, dy=above)),
+            (~is_left, dict[str, Any](align="right", dx=-4, dy=16)),
+        )
     ]
     points = base.mark_point(filled=True, size=80, opacity=1)
     return alt.layer(base.mark_line().encode(order="step:Q"), points, *labels, height=HEIGHT_PX + 60)
+
+
+def _gathered_labels(rows: pd.DataFrame) -> list[str]:
+    """Points that lie close share one label of several lines, so that no text is drawn over another."""
+    places = rows[["minutes", "cost"]].to_numpy()
+    reach = np.ptp(places, axis=0) * [0.2, 0.08]
+    labels: dict[int, list[str]] = {}
+    for row, text in enumerate(rows["run"] + ", gap " + rows["gap"]):
+        near = next((other for other in labels if (abs(places[other] - places[row]) <= reach).all()), row)
+        labels.setdefault(near, []).append(text)
+    return ["|".join(labels.get(row, [])) for row in range(len(rows))]
 
 
 def coverage_chart(days: pd.DataFrame, coverage: float) -> Chart:
@@ -213,7 +230,7 @@ def coverage_chart(days: pd.DataFrame, coverage: float) -> Chart:
 
 def _run_rows(table: pd.DataFrame, names: Sequence[str], series: Sequence[str]) -> pd.DataFrame:
     runs = [f"{name}, {each}" if each else name for name, each in zip(names, series, strict=True)]
-    gaps = table["proven_gap"].map(figure_of("proven_gap").format).to_numpy()
+    gaps = [percent(gap, 2 if 1e-6 < gap < 0.001 else 1) for gap in table["proven_gap"]]
     return pd.DataFrame({"name": names, "series": series, "run": runs, "gap": gaps})
 
 

@@ -17,6 +17,15 @@ RUN_COLUMNS = [
     *("operating_cost", "replay_fleet_size", "fleet_size", "replay_mean_travel_min", "mean_travel_min"),
     *("direct_rides", "open_lines", "riders_per_ride", "objective", "proven_gap"),
 ]
+SHORT_TITLES = {
+    "operating_cost": "Cost ($)",
+    "replay_fleet_size": "Shuttles",
+    "fleet_size": "in model",
+    "replay_mean_travel_min": "Mean trip (min)",
+    "mean_travel_min": "in model",
+    "riders_per_ride": "Riders a ride",
+    "proven_gap": "Gap (%)",
+}
 _ALSO_REPLAYED = ("fleet_size", "mean_travel_min")
 
 
@@ -77,10 +86,10 @@ def summary_table(summary: pd.DataFrame, base_title: str) -> pd.DataFrame:
 
 
 def span_text(values: "pd.Series[Any]", column: str) -> str:
-    """`runs from $900 to $1,200`, or `stays at 12 shuttles` where the values read the same."""
+    """`ranges from $900 to $1,200`, or `stays at 12 shuttles` where the values read the same."""
     figure = figure_of(column)
     low, high = figure.number(values.min()), figure.format(values.max())
-    return f"stays at {high}" if low == figure.number(values.max()) else f"runs from {low} to {high}"
+    return f"stays at {high}" if low == figure.number(values.max()) else f"ranges from {low} to {high}"
 
 
 def spread_sentence(table: pd.DataFrame, opening: str) -> str:

@@ -5,21 +5,33 @@ import sys
 import pytest
 
 from odmts import InputError, MissingExtraError
+from odmts.runs.cluster import own_queue
+from odmts.runs.request import RunRequest
 from odmts.runs.store import ResultStore
 from odmts.studies import sweep
-from tests.runs.fakes import PATIENCE_S
+from odmts.studies.sensitivity import plan_sweep
+from odmts.studies.study import Study
+from tests.runs.fakes import PATIENCE_S, made_up_result, wait_until
 from tests.towns import random_town
 
 TOWN = random_town(2, trip_count=10)
 VARY = {"bucket_min": [1, 3, 5], "capacity": [1, 2, 3]}
 
 
+def loopback_cluster(**options):
+    return pytest.importorskip("distributed").LocalCluster(
+        host="127.0.0.1",
+        protocol="tcp://",
+        dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard": False},
+        **options,
+    )
+
+
 @pytest.fixture
 def cluster(tmp_path):
-    """A real scheduler and two worker processes on loopback. The workers have a home of their own."""
-    distributed = pytest.importorskip("distributed")
-    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
-    with distributed.LocalCluster(n_workers=0, scheduler_kwargs={"dashboard": False}, **options) as local:
+    """A real scheduler and two worker processes."""
+    with loopback_cluster(n_workers=0) as local:
         command = [sys.executable, "-m", "distributed.cli.dask_worker", local.scheduler_address, "--nthreads=1"]
         command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard", "--no-nanny"]
         workers = {name: subprocess.Popen([*command, f"--name={name}"], cwd=tmp_path) for name in ("one", "two")}
@@ -55,7 +67,27 @@ def test_losing_a_dask_worker_midway_gives_the_same_table_as_locally(cluster, re
     monkeypatch.setenv("ODMTS_HOME", str(tmp_path / "another-home"))
     here = request.getfixturevalue("in_process")
     assert on_dask.equals(sweep(TOWN, VARY, gap=0))
-    assert (set(on_dask["status"]), here.solves) == ({"optimal"}, 9)
+    assert (set(on_dask["error"]), here.solves) == ({""}, 9)
+
+
+def test_a_failure_on_dask_is_a_row_and_a_cancel_reaches_the_solver(monkeypatch):
+    seen = []
+
+    def solve(scenario, should_stop, **_):
+        if scenario.parameters.capacity == 1:
+            raise InputError("Hub a cannot balance.")
+        seen.append("started")
+        wait_until(should_stop)
+        seen.append("stopped")
+        return made_up_result(scenario, status="cancelled")
+
+    monkeypatch.setattr("odmts.solver.solve", solve)
+    with loopback_cluster(n_workers=1, processes=False, worker_dashboard_address="127.0.0.1:0") as local:
+        study = Study(plan_sweep(RunRequest(TOWN), {"capacity": [1, 2]}), own_queue(local.scheduler_address))
+        wait_until(lambda: seen)
+        study.cancel()
+        assert [outcome.error for outcome in study.follow()] == ["Hub a cannot balance."]
+        wait_until(lambda: seen == ["started", "stopped"])
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from odmts.inputs.bundle import scenario_from_zip, scenario_to_zip
-from odmts.studies.demand import SHIFT_MIN, resample_demand, scale_demand
+from odmts.studies.demand import SHIFT_MIN, draw_day, resample_demand, scale_demand
 from tests.towns import random_town
 
 TOWN = random_town(1, trip_count=200, minutes=60)
@@ -36,7 +36,8 @@ def test_a_repeat_is_the_same_trip_at_a_nearby_time_within_the_period(variant):
 
 def test_days_are_seeded_and_vary_as_stated():
     assert len({resample_demand(TOWN, *draw).fingerprint for draw in [(0, 1), (0, 1), (0, 2), (1, 1)]}) == 3
+    random = np.random.default_rng(0)
     for spread, deviation in ((0, 200**0.5), (0.3, (200 + 60**2) ** 0.5)):
-        counts = [len(resample_demand(TOWN, 0, day, spread).trips) for day in range(150)]
-        assert np.mean(counts) == pytest.approx(200, abs=deviation / 4)
-        assert np.std(counts) == pytest.approx(deviation, rel=0.2)
+        counts = [len(draw_day(200, spread, random)) for _ in range(2000)]
+        assert np.mean(counts) == pytest.approx(200, abs=deviation / 10)
+        assert np.std(counts) == pytest.approx(deviation, rel=0.06)
