@@ -5,7 +5,7 @@ from pathlib import Path
 import streamlit as st
 
 from odmts.dashboard.deployment import is_view_only
-from odmts.dashboard.frame import show_page
+from odmts.dashboard.frame import set_up_page, show_page
 
 SECTIONS = {
     "Start here": [
@@ -30,6 +30,7 @@ SECTIONS = {
 }
 EDITING_PAGES = {"what_if", "studies", "data"}
 
+set_up_page()
 hidden = EDITING_PAGES if is_view_only() else set()
 navigation = {
     section: [

@@ -3,6 +3,7 @@
 import numpy as np
 import streamlit as st
 
+from odmts.dashboard.design_results import show_city
 from odmts.dashboard.frame import page_header
 from odmts.dashboard.maps import map_view, show_map
 from odmts.dashboard.status import require_result
@@ -18,7 +19,7 @@ LAYERS = {"bus": "Bus lines", **END_LAYERS, **dict(reversed(ROUTE_LAYERS.items()
 TIME_STEP_MIN = 5
 
 page_header("Map")
-scenario, result = require_result()
+scenario, result = require_result(meanwhile=show_city)
 lead = st.container()
 
 layer_column, time_column = st.columns([0.66, 0.34], gap="medium")
@@ -47,7 +48,7 @@ lines = trip_layers.lines_ridden_by(result, parties)
 with lead:
     answer(busiest_line(scenario, lines, sum(party.passengers for party in parties), window))
 
-view = map_view(scenario.stops, height_px=560)
+view = map_view(scenario.stops, height_px=520)
 layers, legend = [stop_layer(scenario)], [HUB_ENTRY]
 for kind in filter(chosen.__contains__, ROUTE_LAYERS):
     routes = trip_layers.routes_serving(result, parties, kind)

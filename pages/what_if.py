@@ -7,7 +7,7 @@ from odmts.dashboard.deployment import require_editable
 from odmts.dashboard.frame import page_header
 from odmts.dashboard.headline import headline_cards, show_small_print
 from odmts.dashboard.saving import save_button
-from odmts.dashboard.status import require_result
+from odmts.dashboard.status import require_result, show_solve_status
 from odmts.dashboard.widgets import answer, card_row
 from odmts.dashboard.workspace import workspace
 from odmts.views.comparison import Compared, certainty, outcome
@@ -16,7 +16,8 @@ from odmts.views.text import markdown_text
 page_header("What if")
 require_editable()
 what_if.follow_map_click()
-shown, baseline = require_result(), workspace().baseline
+# With a design to show, the progress goes beside the map, so that the map stays under the pointer.
+shown, baseline = workspace().shown or require_result(), workspace().baseline
 pair = None
 if baseline and baseline.result is not shown.result:
     pair = Compared("the starting design", *baseline), Compared("this design", *shown)
@@ -31,6 +32,7 @@ with picture:
         st.markdown(f":material/balance: {markdown_text(certainty(*pair))}")
     show_small_print(shown.result)
 with controls:
+    show_solve_status()
     with st.container(border=True):
         hubs, lines, network = st.tabs(["Hubs", "Lines", "Network"])
     with hubs:

@@ -76,7 +76,7 @@ def _inputs(group: Group, names: list[str] | None = None) -> Group:
 
 
 def _input(name: str, spec: Spec, value: Any) -> Any:
-    label, key = markdown_text(setting_title(spec)), _key(name)
+    label, key = setting_title(spec), _key(name)
     help_text = markdown_text(spec.help + (f" In the paper: {spec.symbol}." if spec.symbol else ""))
     if spec.kind is bool:
         return st.checkbox(label, value, key=key, help=help_text)
@@ -105,7 +105,7 @@ def _input(name: str, spec: Spec, value: Any) -> Any:
 def _time_value_input(alpha: float) -> float:
     shown = None if alpha == 1 else round(alpha_to_dollars_per_hour(alpha), 2)
     typed = st.number_input(
-        markdown_text(f"{TIME_VALUE_LABEL} ($ an hour)"),
+        f"{TIME_VALUE_LABEL} ($ an hour)",
         min_value=0.0,
         value=shown,
         step=1.0,

@@ -21,11 +21,15 @@ from odmts.views.text import markdown_text
 ASSETS = Path(__file__).parent / "assets"
 
 
-def show_page(page: StreamlitPage) -> None:
+def set_up_page() -> None:
+    """Call it before `st.navigation`, which would fetch a page's icon from the internet for the browser's tab."""
     icon = str(ASSETS / "icon.svg")
-    st.set_page_config(f"{page.title} \N{MIDDLE DOT} odmts", icon, layout="wide", initial_sidebar_state=SIDEBAR_PX)
+    st.set_page_config(page_icon=icon, layout="wide", initial_sidebar_state=SIDEBAR_PX)
     st.logo(str(ASSETS / "logo.svg"), icon_image=icon, size="large")
     st.html(ASSETS / "style.css")
+
+
+def show_page(page: StreamlitPage) -> None:
     meet_browser()
     st.sidebar.toggle(
         "Street map",

@@ -1,5 +1,7 @@
 """Where the visitor's solve stands: its progress, what went wrong, or the result."""
 
+from collections.abc import Callable
+
 import streamlit as st
 
 from odmts.dashboard.deployment import is_view_only
@@ -11,8 +13,8 @@ from odmts.views.text import count, markdown_text, percent
 POLL_S = 0.5
 
 
-def require_result() -> Shown:
-    """The shown scenario and its result. Without one, show progress or an empty state and end the page."""
+def require_result(meanwhile: Callable[[], None] | None = None) -> Shown:
+    """The shown scenario and its result. Without one: progress or an empty state, `meanwhile`, and the end."""
     current = workspace()
     show_solve_status()
     if current.shown is None:
@@ -22,6 +24,8 @@ def require_result() -> Shown:
             st.info("This scenario has no design yet.", icon=":material/info:")
             if not is_view_only():
                 st.button("Run the design", type="primary", icon=":material/play_arrow:", on_click=start_solve)
+        if meanwhile:
+            meanwhile()
         st.stop()
     return current.shown
 
@@ -50,17 +54,17 @@ def _job_panel() -> None:
     job = current.pending.job
     share = min(job.progress.elapsed_s / current.pending.settings.time_limit, 1.0) if job.progress else 0.0
     with st.container(border=True, key="job", horizontal=True, vertical_alignment="center"):
-        with st.container(gap="xsmall"):
-            st.progress(share, f"**{markdown_text(job_stage(job))}**")
-            detail = job_detail(job, current.pending.settings.time_limit)
-            st.caption(markdown_text(f"{detail} The last design is shown meanwhile." if current.shown else detail))
+        with st.container(gap="xsmall", key="job_progress"):
+            st.progress(share, f"**{markdown_text(_stage(job))}**")
+            detail = _detail(job, current.pending.settings.time_limit)
+            st.caption(markdown_text(f"{detail} Meanwhile, the last design is shown." if current.shown else detail))
         if not is_view_only():
             st.button(
                 "Cancel", icon=":material/stop:", on_click=cancel_solve, disabled=job.stopping, key="cancel_solve"
             )
 
 
-def job_stage(job: Job) -> str:
+def _stage(job: Job) -> str:
     if job.stopping:
         return "Stopping, and keeping the best design so far"
     if job.state == "queued":
@@ -68,7 +72,7 @@ def job_stage(job: Job) -> str:
     return job.progress.stage if job.progress else "Starting the solver"
 
 
-def job_detail(job: Job, time_limit_s: float) -> str:
+def _detail(job: Job, time_limit_s: float) -> str:
     progress = job.progress
     if progress is None or progress.objective is None or progress.gap is None:
         return f"No design yet. The search takes at most {count(time_limit_s, 'second')}."

@@ -18,6 +18,7 @@ from odmts.views.text import count, markdown_text, minutes
 
 MAP_KEY = "what_if_map"
 COLUMN_SHARE = 0.7
+MAP_HEIGHT_PX = 460
 WISH_LABELS: dict[wishes.Wish, str] = {"forced": "Force", "banned": "Ban", "existing": "Existing"}
 
 
@@ -51,12 +52,11 @@ def editing_map(shown: Shown) -> None:
     if current.baseline and current.baseline.result is not shown.result:
         lines = line_changes(current.baseline.result, shown.result)
         legend = change_legend(lines)
-    view = map_view(current.opened.stops, share=COLUMN_SHARE, height_px=500)
-    layers = [
-        *line_layers(scenario, lines, view),
-        stop_layer(scenario, pickable=True),
-        *hub_layers(scenario, view, lines),
-    ]
+    view = map_view(current.opened.stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
+    # Stops are drawn under the lines, and clicked through an unseen copy above them.
+    targets = stop_layer(scenario, pickable=True)
+    targets.id, targets.get_fill_color = "targets", [0, 0, 0, 1]
+    layers = [stop_layer(scenario), *line_layers(scenario, lines, view), targets, *hub_layers(scenario, view, lines)]
     for layer in layers:
         layer.id += f"#{st.session_state.get('map_clicks', 0)}"
     alt = "Stops, hubs and lines. Click a stop to add or drop a hub."

@@ -65,7 +65,7 @@ def finish(app):
 
 
 def named(widgets, label):
-    return next(widget for widget in widgets if widget.label.replace("\\", "").startswith(label))
+    return next(widget for widget in widgets if widget.label.startswith(label))
 
 
 def words(*elements):
@@ -84,7 +84,7 @@ def save(app):
 
 def test_every_parameter_has_an_input(runner):
     app = finish(visit())
-    labels = {widget.label.replace("\\", "") for widget in (*app.number_input, *app.checkbox, *app.selectbox)}
+    labels = {widget.label for widget in (*app.number_input, *app.checkbox, *app.selectbox)}
     assert {setting_title(spec) for spec in (Parameters.specs() | SolverSettings.specs()).values()} <= labels
     assert not app.session_state["workspace"].is_out_of_date
 

@@ -1,0 +1,49 @@
+import re
+
+from playwright.sync_api import expect
+
+
+def test_a_first_visit_then_a_changed_parameter_then_the_map(visitor):
+    page = visitor.page
+    visitor.open_with_result()
+    visitor.sees("Synthetic data")
+    visitor.sees(re.compile("Proven (optimal|within)"))
+    visitor.sees(re.compile(r"Model: \d+ shuttles"))
+    cost = page.get_by_test_id("stMetricValue").first
+    shared_cost = cost.inner_text()
+
+    visitor.fill("Shuttle seats", 1)
+    visitor.sees("Out of date")
+    visitor.click("Run the design")
+    expect(cost).not_to_have_text(shared_cost)
+    expect(page.get_by_text("Out of date")).to_have_count(0)
+
+    visitor.go_to("Map")
+    visitor.sees("leave between 07:00 and 08:00")
+    page.get_by_text("Pickup routes").click()
+    visitor.sees(re.compile(r"Pickup routes \(\d+\)"))
+    page.get_by_role("slider").last.press("ArrowLeft")
+    visitor.sees("leave between 07:00 and 07:55")
+    assert visitor.outside_requests == []
+
+
+def test_a_run_outlasts_a_page_switch_and_a_reload_until_it_is_cancelled(visitor):
+    visitor.open_with_result()
+    visitor.choose("Scenario", "Ann Arbor")
+    visitor.sees("Run the design to see which bus lines to open")
+    # Proving the main example optimal takes far longer than this test does.
+    visitor.page.get_by_text("Solver", exact=True).click()
+    visitor.fill("Proven gap to reach (%)", 0)
+    visitor.fill("Time limit (seconds)", 900)
+    visitor.fill("Shuttle seats", 4)
+    visitor.click("Run the design")
+    visitor.sees("900 seconds")
+
+    visitor.go_to("Map")
+    visitor.sees("900 seconds")
+    visitor.open()
+    expect(visitor.page.get_by_role("spinbutton", name="Shuttle seats")).to_have_value("4")
+    visitor.sees("Best cost so far")
+    visitor.click("Cancel")
+    visitor.wait_for_result()
+    visitor.sees("The run was cancelled, so this is the best design found until then")

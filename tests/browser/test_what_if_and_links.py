@@ -1,0 +1,75 @@
+import re
+
+from playwright.sync_api import expect
+
+from odmts.dashboard.maps import map_view
+from odmts.dashboard.what_if import COLUMN_SHARE, MAP_HEIGHT_PX
+from odmts.examples import load_example
+
+ODD_NAME = "<b>$5</b> **plan** :smile: $6"
+
+
+def click_stop(visitor, stops, stop):
+    """Point at the stop until its tooltip shows that the map is drawn, then click."""
+    right, up = map_view(stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX).to_pixels(stop.stop_lon, stop.stop_lat)
+    tooltip = visitor.page.locator(".deck-tooltip:visible", has_text=stop.stop_name)
+    for attempt in range(300):
+        box = visitor.page.locator(".stDeckGlJsonChart canvas").bounding_box()
+        x, y = box["x"] + box["width"] / 2 + right, box["y"] + box["height"] / 2 - up
+        visitor.page.mouse.move(x + attempt % 2 / 2, y)
+        visitor.page.wait_for_timeout(200)
+        if tooltip.count():
+            break
+    expect(tooltip).to_be_visible()
+    visitor.page.mouse.click(x, y)
+
+
+def save_as(visitor, name):
+    visitor.click("Save this run")
+    visitor.fill("Name", name)
+    visitor.page.get_by_role("button", name="Save", exact=True).click()
+    visitor.sees("Link to this run")
+
+
+def shown_text(visitor):
+    return visitor.page.get_by_test_id("stMain").inner_text().replace("\N{WORD JOINER}", "")
+
+
+def test_a_hub_edit_is_compared_and_shared_without_the_owners_list(new_visitor, server):
+    owner, stops = new_visitor(), load_example("small-town").stops
+    owner.open_with_result("What if")
+    save_as(owner, "As it is")
+    stop = next(stops[~stops["is_hub"]].nlargest(1, "stop_lat").itertuples())
+    click_stop(owner, stops, stop)
+    owner.sees(f"Added hub: {stop.stop_name}")
+    owner.sees("Against the starting design")
+    save_as(owner, ODD_NAME)
+
+    owner.go_to("Compare")
+    owner.sees("Against A, B costs")
+    expect(owner.page.get_by_role("row", name="Hubs not in every run")).to_contain_text(stop.stop_name)
+    owner.sees(re.compile(r"Kept: \d+ lines?"))
+    assert f"B: {ODD_NAME}" in shown_text(owner)
+    comparison_link = owner.page.url
+    owner.open("compare")
+    expect(owner.page.get_by_role("button", name="Rename")).to_have_count(2)
+
+    guest, solved = new_visitor(), set(server.home.glob("results-*/*"))
+    guest.open(comparison_link)
+    guest.sees("Against A, B costs")
+    expect(guest.page.get_by_role("button", name=re.compile("Rename|Delete"))).to_have_count(0)
+    guest.open(f"?run={comparison_link[-32:]}")
+    guest.wait_for_result()
+    assert ODD_NAME in shown_text(guest)
+    guest.go_to("Compare")
+    guest.sees("A comparison needs two saved runs")
+    assert "As it is" not in shown_text(guest)
+    assert set(server.home.glob("results-*/*")) == solved
+
+    owner.click("Share")
+    with owner.page.expect_download() as download:
+        owner.click("Download as one file")
+    assert download.value.suggested_filename == "b-5-b-plan-smile-6.odmts.zip"
+    file = {"name": download.value.suggested_filename, "mimeType": "application/zip"}
+    guest.page.locator("input[type=file]").set_input_files(file | {"buffer": download.value.path().read_bytes()})
+    expect(guest.page.get_by_role("button", name="Rename")).to_have_count(1)
