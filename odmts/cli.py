@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import sys
+import time
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 
@@ -21,6 +22,7 @@ INTERRUPTED_EXIT = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    started = time.monotonic()
     arguments = sys.argv[1:] if arguments is None else list(arguments)
     parser = argparse.ArgumentParser(prog="odmts", description="Design on-demand multimodal transit systems.")
     parser.add_argument("--version", action="version", version=f"odmts {_version()}")
@@ -32,10 +34,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 module = importlib.import_module(f"odmts.commands.{module_name}")
                 module.add_arguments(subparser)
                 subparser.set_defaults(run=module.run)
-        options = parser.parse_args(arguments)
+        options = parser.parse_args(arguments, argparse.Namespace(started=started))
         return int(options.run(options))
     except OdmtsError as error:
         return _fail(str(error))
+    except BrokenPipeError:
+        return 0
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror or error}.")
     except MemoryError:

@@ -6,11 +6,11 @@ from typing import Any
 from odmts.design.methods import find_design
 from odmts.design.monitor import Monitor
 from odmts.evaluate import assess
+from odmts.first_run import COMPILING_STAGE, prepare_kernels
 from odmts.parameters import SolverSettings
 from odmts.result import Progress, Result
 from odmts.scenario import Scenario
 
-COMPILING_STAGE = "Compiling the solver, needed only once"
 _DEFAULTS = SolverSettings()
 
 
@@ -34,10 +34,20 @@ def solve(
     """
     settings = SolverSettings(method=method, gap=gap, time_limit=time_limit, seed=seed)
     scenario = scenario.replace(**parameters) if parameters else scenario
-    monitor = Monitor(time_limit, on_progress, should_stop)
+    return solve_monitored(scenario, settings, Monitor(settings.time_limit, on_progress, should_stop), start)
+
+
+def solve_monitored(scenario: Scenario, settings: SolverSettings, monitor: Monitor, start: Result | None) -> Result:
+    """`solve`, on a clock that may already be running. Compiling does not count against it."""
+    monitor.shift_clock(-prepare_kernels(lambda: monitor.announce(COMPILING_STAGE)))
+    monitor.announce("Preparing the trips")
+    monitor.reserve_s = min(_finishing_s(scenario) + 0.01 * settings.time_limit, settings.time_limit / 2)
     outcome = find_design(scenario, settings, monitor, start)
+    monitor.announce("Sizing the fleet")
     assessment = assess(scenario, outcome.design)
     objective = scenario.parameters.objective(assessment.metrics["operating_cost"], assessment.metrics["rider_min"])
+    if monitor.lower_bound > objective * (1 + 1e-6) + 1e-9:
+        raise ArithmeticError(f"The bound {monitor.lower_bound} is above the objective {objective}. Please report this.")
     return Result(
         scenario_name=scenario.name,
         synthetic=scenario.synthetic,
@@ -58,3 +68,9 @@ def solve(
         schedules=assessment.schedules,
         warm_start=outcome.warm_start,
     )
+
+
+def _finishing_s(scenario: Scenario) -> float:
+    """About how long it takes to size the fleet and write the result, which must fit within the time limit too."""
+    riders = float(scenario.period_trips["passengers"].sum())
+    return 1e-4 * riders * (1 + riders / 30_000)

@@ -5,14 +5,17 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from odmts.commands import flags
+from odmts.design.monitor import Monitor
 from odmts.errors import InputError
+from odmts.first_run import COMPILING_STAGE
 from odmts.result import Progress, Result
-from odmts.solver import COMPILING_STAGE, solve
+from odmts.solver import solve_monitored
 
 INTERRUPTED_EXIT = 128 + signal.SIGINT
 
@@ -29,7 +32,10 @@ def run(options: argparse.Namespace) -> int:
     if options.out:
         _require_writable(options.out)
     with _catching_interrupt() as interrupted, _progress_line() as show:
-        result = solve(scenario, **settings.to_dict(), start=start, on_progress=show, should_stop=interrupted.is_set)
+        monitor = Monitor(settings.time_limit, show, interrupted.is_set)
+        # The limit covers the whole command, loading included.
+        monitor.shift_clock(time.monotonic() - options.started)
+        result = solve_monitored(scenario, settings, monitor, start)
         try:
             if options.out:
                 result.save(options.out)

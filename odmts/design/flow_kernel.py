@@ -47,7 +47,7 @@ def _residual_distances(
             tail, head, cost = arcs.tail[arc], arcs.head[arc], arcs.cost[arc]
             if distance[tail] + cost < distance[head] - _TINY and flow[arc - low] < capacity[arcs.line[arc]] - _TINY:
                 distance[head], arrival[head], changed = distance[tail] + cost, arc, True
-            elif flow[arc - low] > _TINY and distance[head] - cost < distance[tail] - 2 * _TINY and head != SINK:
+            elif flow[arc - low] > _TINY and distance[head] - cost < distance[tail] - 2 * _TINY:
                 distance[tail], arrival[tail], changed = distance[head] - cost, ~arc, True
 
 

@@ -60,6 +60,15 @@ class Market:
     def weights(self) -> Floats:
         return np.exp(np.clip(-self.reduced_costs / self.temperature, -600, 300))
 
+    @property
+    def is_settled(self) -> bool:
+        """Whether next to no leg in demand is held back by its ceiling."""
+        return bool(self.demands[self._held_back].sum() <= 0.03 * self.demands.sum())
+
+    @property
+    def _held_back(self) -> Bools:
+        return self.prices >= self._ceiling - 1e-9 * self.temperature
+
     def priced(self) -> PricedProblem:
         """The network problem at today's prices. Its value is an estimate, as routes outside the pool may undercut."""
         constant = self.problem.fixed_cost - float(self.cut_prices @ self.cuts.limit)
@@ -70,8 +79,7 @@ class Market:
         search = Search(_JOIN * self.temperature, _ROUTES_FOR_A_LEG, _STEPS_TO_RESTOCK, give=np.zeros(0))
         found, _ = search_routes(self.problem, self.monitor, self.prices, self.cuts.charges(self.cut_prices), search)
         self._set_pool(self._attractive().merged(*found))
-        held_back = self.prices >= self._ceiling - 1e-9 * self.temperature
-        self._headroom = np.maximum(T("TR",3.0) * self.temperature, self._headroom * np.where(held_back, T("GROW",2.0), T("SHR",0.4)))
+        self._headroom = np.maximum(T("TR",3.0) * self.temperature, self._headroom * np.where(self._held_back, T("GROW",2.0), T("SHR",0.4)))
         self._ceiling = self.prices + self._headroom
 
     def cool(self, temperature: float) -> None:
@@ -124,29 +132,25 @@ class Market:
     def proven(self) -> PricedProblem:
         """The network problem at prices that no feasible route undercuts, so that its minimum is a lower bound."""
         tight = self.tightened()
-        for _ in range(T("PASSES",1)):
-            tight._set_pool(tight.pool.merged(*tight._lower_until_valid(_STEPS_TO_RESTOCK, retry=False)))
-            tight = tight.tightened()
-        tight._lower_until_valid(_STEPS_TO_PROVE, retry=True)
+        tight._lower_until_valid()
         if self.problem.in_split_group.any():
             tight.prices = np.where(self.problem.in_split_group, seat_share_prices(self.problem), tight.prices)
         return tight.priced()
 
-    def _lower_until_valid(self, steps: int, *, retry: bool) -> list[Routes]:
-        """Lower prices until no route undercuts them, and return some that did.
+    def _lower_until_valid(self) -> None:
+        """Lower prices until no route undercuts them.
 
         A group too dense to search in full gets lower prices, which prune more, until it can be.
         """
         problem, charges = self.problem, self.cuts.charges(self.cut_prices)
-        search = Search(-1e-10 * problem.cost_scale, _ROUTES_FOR_A_LEG, steps, give=(self.demands+1e-3)**-T('GIVE',2.0))
-        found, unfinished = search_routes(problem, self.monitor, self.prices, charges, search)
+        search = Search(-1e-10 * problem.cost_scale, 1, _STEPS_TO_PROVE, give=(self.demands+1e-3)**-T('GIVE',2.0))
+        _, unfinished = search_routes(problem, self.monitor, self.prices, charges, search)
         discount = 0.002 * problem.cost_scale
-        while retry and unfinished.any():
+        while unfinished.any():
             if T("V",0): print("unfinished", unfinished.sum(), discount)
             self.prices -= discount * problem.legs.seats * unfinished[problem.leg_group]
             _, unfinished = search_routes(problem, self.monitor, self.prices, charges, search, among=unfinished)
             discount *= 1.5
-        return found
 
     def _attractive(self) -> Routes:
         return self.pool.take((self.reduced_costs < _LEAVE * self.temperature) | (self.pool.legs[:, 1:] < 0).all(axis=1))

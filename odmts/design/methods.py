@@ -2,14 +2,21 @@
 
 from typing import Any, NamedTuple
 
+from odmts.design import warm_start
 from odmts.design.decomposition import Decomposition
 from odmts.design.monitor import OPTIMAL_GAP, Monitor, Stopped
 from odmts.design.network_rules import check_line_rules
 from odmts.design.plan import Plan, to_design
 from odmts.design.problem import Problem
+from odmts.design.route_search import routes_if_within
+from odmts.design.routes import Routes
+from odmts.errors import TooLargeError
 from odmts.parameters import SolverSettings
 from odmts.result import Design, Result, Status
 from odmts.scenario import Scenario
+
+# Variables of Model 1: `auto` solves up to the first exactly, and `mip` refuses more than the second.
+SMALL_MODEL, LARGEST_MODEL = 60_000, 200_000
 
 
 class Outcome(NamedTuple):
@@ -19,20 +26,42 @@ class Outcome(NamedTuple):
     warm_start: dict[str, Any]
 
 
-def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, start: Result | None) -> Outcome:
+def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, earlier: Result | None) -> Outcome:
     check_line_rules(scenario)
     problem = Problem.of(scenario, seed=settings.seed)
+    start = warm_start.unpack(problem, earlier) if earlier else None
     monitor.offer(Plan.all_direct(problem), problem.lines)
-    method = "mip" if settings.method == "mip" else "decomposition"
+    if start:
+        monitor.offer(start.plan, problem.lines)
+    method, decomposition = "mip" if settings.method == "mip" else "decomposition", None
+    status: Status
     try:
-        if method == "mip":
+        routes = _routes_for_exact_model(problem, monitor, settings.method)
+        gap = 0.0 if routes and settings.method == "auto" else settings.gap
+        if method == "decomposition":
+            decomposition = Decomposition(problem, monitor, gap, settings.seed, start)
+            decomposition.run(briefly=routes is not None)
+        if routes and monitor.gap >= OPTIMAL_GAP:
+            # Imported late, since PuLP is slow to load and large cases do without it.
             from odmts.design.mip import solve_mip
 
-            solve_mip(problem, monitor, settings.gap, settings.seed)
-        else:
-            Decomposition(problem, monitor, settings.gap, settings.seed).run()
-        status: Status = "gap_reached" if monitor.gap <= settings.gap else "stalled"
+            method = "mip"
+            solve_mip(problem, routes, monitor, gap, settings.seed)
+        status = "gap_reached" if monitor.gap <= settings.gap else "stalled"
     except Stopped as stop:
         status = stop.status
+    stored = warm_start.pack(problem, decomposition.market.prices, decomposition.mix) if decomposition else {}
     assert monitor.best
-    return Outcome(to_design(problem, monitor.best), method, "optimal" if monitor.gap < OPTIMAL_GAP else status, {})
+    return Outcome(to_design(problem, monitor.best), method, "optimal" if monitor.gap < OPTIMAL_GAP else status, stored)
+
+
+def _routes_for_exact_model(problem: Problem, monitor: Monitor, method: str) -> Routes | None:
+    if method == "decomposition":
+        return None
+    routes = routes_if_within(problem, monitor, LARGEST_MODEL if method == "mip" else SMALL_MODEL)
+    if routes is None and method == "mip":
+        raise TooLargeError(
+            f"This case is too large for the mip method: its model would have over {LARGEST_MODEL:,} variables. "
+            "Use the decomposition method (--method decomposition), or a shorter period."
+        )
+    return routes

@@ -14,32 +14,13 @@ from odmts.design.mip_model import Model, build_model
 from odmts.design.monitor import OPTIMAL_GAP, Monitor, Stopped
 from odmts.design.plan import Plan, to_design
 from odmts.design.problem import Problem
-from odmts.design.route_search import enumerate_routes
 from odmts.design.routes import Routes, leg_tags
-from odmts.errors import TooLargeError
 
-MAX_VARIABLES = 200_000
 _POLL_S = 0.05
 _WAIT_TO_STOP_S = 0.5
 
 
-def routes_if_within(problem: Problem, monitor: Monitor, most_variables: int) -> Routes | None:
-    """Every route, or None if the model would have more variables than this."""
-    lines = problem.lines
-    room = most_variables - len(problem.parties) * (1 + int((lines.allowed | lines.existing).sum()))
-    if room < problem.leg_count or problem.in_split_group.any():
-        return None
-    return enumerate_routes(problem, monitor, most=room)
-
-
-def solve_mip(problem: Problem, monitor: Monitor, gap: float, seed: int, routes: Routes | None = None) -> None:
-    monitor.enter("Listing shuttle routes")
-    routes = routes or routes_if_within(problem, monitor, MAX_VARIABLES)
-    if routes is None:
-        raise TooLargeError(
-            f"This case is too large for the mip method: its model would have over {MAX_VARIABLES:,} variables. "
-            "Use the decomposition method (--method decomposition), or a shorter period."
-        )
+def solve_mip(problem: Problem, routes: Routes, monitor: Monitor, gap: float, seed: int) -> None:
     monitor.enter("Building the exact model")
     model = build_model(problem, routes, monitor)
     monitor.enter("Solving the exact model")

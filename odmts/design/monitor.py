@@ -33,6 +33,7 @@ class Monitor:
         should_stop: Callable[[], bool] | None = None,
     ) -> None:
         self.time_limit_s = time_limit_s
+        self.reserve_s = 0.0
         self.best: Plan | None = None
         self.lower_bound = 0.0
         self._started = time.monotonic()
@@ -47,7 +48,7 @@ class Monitor:
 
     @property
     def remaining_s(self) -> float:
-        return self.time_limit_s - self.elapsed_s
+        return self.time_limit_s - self.reserve_s - self.elapsed_s
 
     @property
     def objective(self) -> float:
@@ -57,8 +58,9 @@ class Monitor:
     def gap(self) -> float:
         return proven_gap(self.objective, self.lower_bound)
 
-    def restart_clock(self) -> None:
-        self._started = time.monotonic()
+    def shift_clock(self, seconds: float) -> None:
+        """Count this much more time as used, or less if negative."""
+        self._started -= seconds
 
     def check(self) -> None:
         if self._should_stop and self._should_stop():
@@ -68,6 +70,9 @@ class Monitor:
 
     def enter(self, stage: str) -> None:
         self.check()
+        self.announce(stage)
+
+    def announce(self, stage: str) -> None:
         if stage != self._stage:
             self._stage = stage
             self._report()

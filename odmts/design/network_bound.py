@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from odmts.arrays import Bools, Floats
+from odmts.design.market import T
 from odmts.design.monitor import Monitor
 from odmts.design.network_search import PricedProblem
 from odmts.design.party_flows import PartyFlows
@@ -67,11 +68,7 @@ class NetworkBound:
         node = heapq.heappop(self._open)
         columns = np.arange(self._branchable, dtype=np.int32)
         self._highs.changeColsBounds(len(columns), columns, node.low, node.high)
-        try:
-            outcome = self._cut_until_stable(node, min(target, self.network_cost - self._tolerance))
-        except BaseException:
-            heapq.heappush(self._open, node)
-            raise
+        outcome = self._cut_until_stable(node, target)
         if outcome is None:
             return
         bound, values, reduced_costs = outcome
@@ -102,7 +99,7 @@ class NetworkBound:
         known = self._gain_counts > 0
         mean_gains = self._gains / np.maximum(self._gain_counts, 1)
         guess = (mean_gains[known].mean() if known.any() else 1.0) * np.ones(self._branchable)
-        guess[self._line_count :] *= 3
+        guess[self._line_count :] *= T('DEG',.1)
         score = np.maximum(np.where(known, mean_gains, guess) * distances, self._tolerance).prod(axis=0)
         if (down > _WHOLE).any():
             column = int(np.where(down > _WHOLE, score, -1).argmax())
@@ -127,11 +124,13 @@ class NetworkBound:
             if solved is None:
                 return None
             bound, values, reduced_costs = solved
+            others = min(self._open[0].bound if self._open else np.inf, self._closed_bound, self.network_cost)
+            self._monitor.prove(min(bound, others))
             point, costs = values[: self._line_count].clip(0, 1), values[self._branchable :]
             whole = np.abs(point - point.round()).max(initial=0) < _WHOLE
             if whole:
                 self._consider(point)
-            close = upper - bound < (0.03 if is_root else 0.25) * (self.network_cost - bound)
+            close = upper - bound < (T('RC',0.03) if is_root else T('CL',.25)) * (self.network_cost - bound)
             if bound >= min(target, self.network_cost - self._tolerance) or (close and not whole):
                 break
             # Cutting between the optimum and a point inside keeps the optimum from leaping between corners.
@@ -158,6 +157,8 @@ class NetworkBound:
         highs, least_costs = highspy.Highs(), self._flows.least_costs
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", T("EW",-1))
+        highs.setOptionValue("simplex_scale_strategy", T("SC",2))
         hubs, width = self._branchable - self._line_count, self._branchable + len(least_costs)
         highs.addVars(width, np.append(low, least_costs), np.append(high, np.full(len(least_costs), np.inf)))
         costs = np.concatenate([self._open_cost, np.zeros(hubs), np.ones(len(least_costs))])
@@ -189,8 +190,8 @@ class NetworkBound:
         self.rounds += 1
         constants, tolls = self._flows.cuts(at)
         broken = np.flatnonzero(constants - tolls @ point > costs + self._tolerance / max(len(costs), 1) + 2e-7)
-        stale = np.flatnonzero(self._idle > 12)
-        if len(stale) > len(costs):
+        stale = np.flatnonzero(self._idle > T('IDLE',8))
+        if len(stale):
             self._highs.deleteRows(len(stale), (stale + self._first_cut).astype(np.int32))
             self._idle = np.delete(self._idle, stale)
         rows = np.zeros((len(broken), self._branchable + len(costs)))

@@ -1,5 +1,7 @@
 """A few networks with weights. Prices fitted to one network flatter all the others, so they are fitted to a mix."""
 
+from typing import Self
+
 import numpy as np
 
 from odmts.arrays import Bools, Floats
@@ -18,6 +20,12 @@ class NetworkMix:
         self.weights /= self.weights.sum()
         self._pace = np.full(len(networks), 0.3)
         self._last_lead = np.zeros(len(networks))
+
+    @classmethod
+    def of(cls, networks: list[Bools], weights: list[float]) -> Self:
+        """A mix of networks that may repeat."""
+        distinct, place = np.unique(np.array(networks), axis=0, return_inverse=True)
+        return cls(list(distinct), np.bincount(place.ravel(), np.fmax(np.fmin(weights, 1), _LEAST_WEIGHT)).astype(float))
 
     def heaviest(self, count: int) -> list[Bools]:
         return [self.networks[index] for index in np.argsort(-self.weights, kind="stable")[:count]]

@@ -34,6 +34,16 @@ def enumerate_routes(problem: Problem, monitor: Monitor, *, most: int) -> Routes
     return routes
 
 
+def routes_if_within(problem: Problem, monitor: Monitor, most_variables: int) -> Routes | None:
+    """Every route, or None if Model 1 would have more variables than this."""
+    lines = problem.lines
+    room = most_variables - len(problem.parties) * (1 + int((lines.allowed | lines.existing).sum()))
+    if room < problem.leg_count or problem.in_split_group.any():
+        return None
+    monitor.enter("Listing shuttle routes")
+    return enumerate_routes(problem, monitor, most=room)
+
+
 def search_routes(
     problem: Problem, monitor: Monitor, prices: Floats, charges: CutCharges, search: Search, among: Bools | None = None
 ) -> tuple[list[Routes], Bools]:

@@ -1,0 +1,59 @@
+"""Getting every kernel compiled, or loaded from numba's cache, before a solve needs it."""
+
+import functools
+import time
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numba.core import event
+
+from odmts.design.market import Market
+from odmts.design.monitor import Monitor
+from odmts.design.network_search import anneal_network
+from odmts.design.party_flows import PartyFlows
+from odmts.design.plan import to_design
+from odmts.design.polish import polish, round_weights
+from odmts.design.problem import Problem
+from odmts.evaluate import assess
+from odmts.scenario import Scenario
+
+COMPILING_STAGE = "Compiling the solver, needed only once"
+
+
+class _CompileWatch(event.Listener):  # type: ignore[misc]
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self.compiled, self._announce = False, announce
+
+    def on_start(self, _: object) -> None:
+        if not self.compiled:
+            self.compiled = True
+            self._announce()
+
+    def on_end(self, _: object) -> None:
+        """numba requires both hooks."""
+
+
+def prepare_kernels(announce: Callable[[], None]) -> float:
+    """Call `announce` if kernels must be compiled, and return the seconds that it took, or 0 if they were cached."""
+    watch, started = _CompileWatch(announce), time.monotonic()
+    with event.install_listener("numba:compile", watch):
+        _call_each_kernel()
+    return time.monotonic() - started if watch.compiled else 0.0
+
+
+@functools.cache
+def _call_each_kernel() -> None:
+    ids = ["a", "b", "c", "d"]
+    stops = {"stop_id": ids, "stop_lat": 0.0, "stop_lon": [0, 0.01, 0.1, 0.11], "is_hub": [False, True, True, False]}
+    trips = {"trip_id": ids, "origin": "a", "destination": "d", "departure_min": [360, 360, 360, 420], "passengers": 1}
+    scenario = Scenario("", pd.DataFrame(stops), pd.DataFrame(trips))
+    problem, monitor, random = Problem.of(scenario), Monitor(), np.random.default_rng(0)
+    market = Market(problem, monitor, problem.alone_cost / 2, 1.0)
+    network = anneal_network(market.priced(), monitor, problem.lines.forced, moves=1, heat=1, random=random)
+    market.restock()
+    market.fit([network], np.ones(1), 1)
+    market.add_cuts()
+    PartyFlows(market.tightened().priced(), monitor).cuts(np.ones(2))
+    plan = polish(market, round_weights(market, network), moves_for_a_party=1, heat=1, random=random)
+    assess(scenario, to_design(problem, plan))
