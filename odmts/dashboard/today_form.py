@@ -25,19 +25,17 @@ from odmts.evaluate.today.settings import TypedFigures
 from odmts.parameters import Spec
 from odmts.scenario import Scenario
 from odmts.views.setting_text import setting_title
-from odmts.views.text import markdown_text
 
 TIMETABLE, TYPED = "Timetable", "Typed figures"
 
 
 def today_form(scenario: Scenario) -> Callable[[], Baseline] | None:
     """Draw the controls. Once they say enough, return what works out the baseline, to be called where it is shown."""
-    source = st.segmented_control(
-        "Today's figures from",
-        [TIMETABLE, TYPED],
-        key=kept(f"today_source_{workspace().source}", TIMETABLE),
-        required=True,
-        width="stretch",
+    choose_source = partial(st.segmented_control, "Today's figures from", [TIMETABLE, TYPED], required=True)
+    source = _remembered(
+        f"today_source_{workspace().source}",
+        TIMETABLE,
+        lambda value, key: choose_source(default=value, key=key, width="stretch"),
     )
     if source == TYPED:
         # Figures typed for one city and period say nothing about another.
@@ -51,47 +49,56 @@ def today_form(scenario: Scenario) -> Callable[[], Baseline] | None:
     opened = None
     with guard():
         opened = open_current_feed()
-    choices = _timetable_inputs(opened) if opened else None
+    if opened:
+        _timetable_inputs(opened)
     if not is_view_only():
         _feed_upload(replaces=opened is not None)
-    return (
-        partial(_route, scenario, opened, (scenario.fingerprint, opened.version), *choices)
-        if opened and choices
-        else None
-    )
+    if opened is None:
+        return None
+    return partial(_route, scenario, opened, (scenario.fingerprint, opened.version), *timetable_choices(opened))
 
 
-def _timetable_inputs(opened: OpenFeed) -> tuple[datetime.date, dict[str, float]]:
-    calendar = opened.feed.calendar
-    date = st.date_input(
+def timetable_choices(opened: OpenFeed) -> tuple[datetime.date, TodaySettings]:
+    """The date and settings that the visitor last chose, for any page that rides today's timetable."""
+    specs = TodaySettings.specs()
+    settings = {name: st.session_state[kept(f"today_{name}", spec.default)] for name, spec in specs.items()}
+    return st.session_state[kept(_date_key(opened), opened.typical_date)], TodaySettings.from_dict(settings)
+
+
+def _date_key(opened: OpenFeed) -> str:
+    return f"today_date_{zlib.crc32(opened.version.encode())}"
+
+
+def _timetable_inputs(opened: OpenFeed) -> None:
+    choose_date = partial(
+        st.date_input,
         "Date",
-        None,
-        calendar.first_date,
-        calendar.last_date,
-        key=kept(f"today_date_{zlib.crc32(opened.version.encode())}", opened.typical_date),
+        min_value=opened.feed.calendar.first_date,
+        max_value=opened.feed.calendar.last_date,
         format="YYYY-MM-DD",
-        required=True,
-        help="The day whose timetable is used. It starts on a typical weekday of the feed.",
+        help="The day whose timetable is used. It starts as a typical weekday of the feed.",
     )
+    _remembered(_date_key(opened), opened.typical_date, choose_date)
     (rate_name, rate_spec), *walking = TodaySettings.specs().items()
-    values = {rate_name: _number_input(f"today_{rate_name}", rate_spec)}
+    _number_input(f"today_{rate_name}", rate_spec)
     with st.expander("Walking and waiting"):
-        values |= {name: _number_input(f"today_{name}", spec) for name, spec in walking}
-    return date or opened.typical_date, {name: value for name, value in values.items() if value is not None}
+        for name, spec in walking:
+            _number_input(f"today_{name}", spec)
 
 
-def _number_input(key: str, spec: Spec) -> float | None:
-    return st.number_input(
-        markdown_text(setting_title(spec)),
-        float(spec.low),
-        float(spec.high),
-        None,
-        float(spec.step),
-        "%.10g",
-        key=kept(key, spec.default),
-        help=markdown_text(spec.help),
-        placeholder=None if spec.default is None else f"{spec.default:g}",
+def _number_input(key: str, spec: Spec) -> Any:
+    bounds = float(spec.low), float(spec.high)
+    choose = partial(
+        st.number_input, setting_title(spec), *bounds, step=float(spec.step), format="%.10g", help=spec.help
     )
+    return _remembered(key, spec.default, choose)
+
+
+def _remembered(key: str, default: Any, draw: Callable[..., Any]) -> Any:
+    """Draw a control at its last value. A value set through its state would not show if that run were cut short."""
+    chosen = draw(value=st.session_state[kept(key, default)], key=f"{key}_control")
+    st.session_state[key] = default if chosen is None else chosen
+    return st.session_state[kept(key, default)]
 
 
 def _feed_upload(*, replaces: bool) -> None:
@@ -117,7 +124,7 @@ def _feed_upload(*, replaces: bool) -> None:
 
 @st.cache_resource(max_entries=16, show_spinner="Routing every trip on today's timetable")
 def _route(
-    _scenario: Scenario, _opened: OpenFeed, versions: tuple[str, str], date: datetime.date, settings: dict[str, Any]
+    _scenario: Scenario, _opened: OpenFeed, versions: tuple[str, str], date: datetime.date, settings: TodaySettings
 ) -> Baseline:
     """Streamlit leaves arguments with an underscore out of its key, so `versions` stands for them."""
-    return assess_today(_scenario, _opened.feed, date=date, settings=TodaySettings.from_dict(settings))
+    return assess_today(_scenario, _opened.feed, date=date, settings=settings)

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
+from odmts.dashboard.operations_vehicles import operations_of
 from odmts.dashboard.widgets import answer, csv_download, text_table
 from odmts.dashboard.workspace import Shown
 from odmts.evaluate.today import Baseline, Comparison, compare_with_today
@@ -28,13 +29,16 @@ def show_comparison(shown: Shown, baseline: Baseline) -> None:
     answer(today_words.headline(comparison))
     badge = " :orange-badge[Synthetic timetable]" if baseline.synthetic else ""
     st.caption(markdown_text(today_words.source_sentence(baseline)) + badge)
-    for note in baseline.notes:
-        st.warning(markdown_text(note), icon=":material/warning:")
+    if baseline.notes:
+        st.warning("  \n".join(map(markdown_text, baseline.notes)), icon=":material/warning:")
 
     totals = [title for title in (COST, MEAN_TRIP) if title in charts]
     for column, title in zip(st.columns(len(totals)), totals, strict=True):
         with column:
             _show_chart(title, charts)
+    if replayed := today_words.replay_sentence(comparison):
+        st.caption(markdown_text(replayed))
+    empty_driving = st.empty()
     if served := today_words.served_sentence(baseline):
         st.markdown(markdown_text(served))
     if unserved := today_words.unserved_riders(baseline):
@@ -45,7 +49,7 @@ def show_comparison(shown: Shown, baseline: Baseline) -> None:
 
     st.subheader("Side by side", anchor=False)
     text_table(today_words.side_by_side(comparison).reset_index(names="Figure"))
-    for remark in filter(None, [today_words.replay_sentence(comparison), *today_words.CAVEATS]):
+    for remark in today_words.assumptions(baseline):
         st.caption(markdown_text(remark))
     groups = today_words.group_table(comparison)
     if len(groups) > 1:
@@ -53,6 +57,10 @@ def show_comparison(shown: Shown, baseline: Baseline) -> None:
         text_table(groups)
     name = f"{comparison.scenario_name} {'synthetic ' if comparison.synthetic else ''}against today"
     csv_download(today_words.trip_table(comparison), name, key="today_trips", label="Download every trip as CSV")
+
+    # The schedules take a moment, so the rest of the page does not wait for them.
+    empty_cost = operations_of(*shown).empty_cost
+    empty_driving.caption(markdown_text(today_words.empty_driving_sentence(comparison, empty_cost)))
 
 
 def _show_chart(title: str, charts: dict[str, dict[str, Any]]) -> None:

@@ -9,7 +9,7 @@ from odmts.evaluate.today.comparison import SYSTEM_LABELS
 from odmts.views.text import minutes, money, percent
 from odmts.views.theme import COLOURS, PAPER
 
-SYSTEM_COLOURS = {"today": COLOURS["existing"], "design": COLOURS["bus"], "shuttles_only": COLOURS["direct"]}
+SYSTEM_COLOURS = {"today": "#A5803D", "design": COLOURS["bus"], "shuttles_only": COLOURS["direct"]}
 CHANGES = {
     "better_share": ("Better off", COLOURS["better"]),
     "same_share": ("Within a minute", COLOURS["neutral"]),
@@ -17,7 +17,6 @@ CHANGES = {
 }
 ROW_PX = 44
 SMALLEST_LABELLED_SHARE = 0.08
-_LEGEND = alt.Legend(orient="top", title=None, columnPadding=10)
 _SYSTEM_AXIS = alt.Y("System:N", sort=None, title=None, axis=alt.Axis(ticks=False, domain=False, labelFontSize=13))
 
 
@@ -50,7 +49,7 @@ def change_chart(comparison: Comparison) -> alt.LayerChart:
     bars = base.mark_bar(size=28).encode(
         x=alt.X("start:Q", axis=None, scale=alt.Scale(domain=[0, 1])),
         x2="end:Q",
-        color=alt.Color("Change:N", scale=alt.Scale(domain=labels, range=colours), legend=_LEGEND),
+        color=alt.Color("Change:N", scale=alt.Scale(domain=labels, range=colours), legend=_legend(90)),
     )
     texts = base.mark_text(color=PAPER, fontSize=13, fontWeight=600).encode(x="middle:Q", text="Riders:N")
     return alt.LayerChart(
@@ -71,12 +70,12 @@ def arrival_chart(comparison: Comparison) -> alt.Chart:
     )
     colours = alt.Scale(domain=list(times), range=[SYSTEM_COLOURS[name] for name in comparison.systems])
     chart: alt.Chart = (
-        alt.Chart(rows, height=300)
+        alt.Chart(rows, height=380)
         .mark_line(strokeWidth=3)
         .encode(
             x=alt.X("minutes:Q", title="Minutes after setting out", scale=alt.Scale(nice=False)),
             y=alt.Y("share:Q", title="Riders arrived", axis=alt.Axis(format=".0%"), scale=alt.Scale(domain=[0, 1])),
-            color=alt.Color("System:N", scale=colours, legend=_LEGEND),
+            color=alt.Color("System:N", scale=colours, legend=_legend(50)),
             tooltip=[
                 "System:N",
                 alt.Tooltip("minutes:Q", title="Minutes"),
@@ -85,6 +84,11 @@ def arrival_chart(comparison: Comparison) -> alt.Chart:
         )
     )
     return chart
+
+
+def _legend(axis_px: int) -> alt.Legend:
+    """Above the chart and over its axis too, which gives it room on a phone."""
+    return alt.Legend(orient="none", direction="horizontal", legendX=-axis_px, legendY=-32, title=None)
 
 
 def _bars(values: "pd.Series[float]", texts: "pd.Series[str]", title: str) -> alt.LayerChart:

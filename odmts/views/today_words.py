@@ -11,12 +11,6 @@ from odmts.evaluate.today.routing import OUTCOMES
 from odmts.views.text import count, minutes, money, percent
 
 UNKNOWN = "\N{EN DASH}"
-CAVEATS = [
-    "Shuttles only takes every rider straight from door to door, with no buses and no sharing between trips.",
-    "Each cost is for the whole period and all riders. A timetable's cost leaves out layovers and runs to the depot, "
-    "and a shuttle's leaves out empty driving. Riders on a timetable set out without planning around it, and wait; "
-    "the first shuttle of a ride is taken to be there when its first rider is ready.",
-]
 MOST_GROUPS = 12
 TRIP_HEADINGS = {
     "trip_id": "Trip",
@@ -38,14 +32,15 @@ def headline(comparison: Comparison) -> str:
     if design is None:
         takes = f", and the mean trip takes {minutes(today.mean_travel_min)}" if today.mean_travel_min else ""
         return f"Today's network costs {money(today.cost)}{takes}."
+    if today.mean_travel_min is None or design.mean_travel_min is None:
+        return f"Today's network costs {money(today.cost)}, and serves none of these trips."
     if today.cost:
         change = design.cost / today.cost - 1
         cost = f"{_against(change, percent(abs(change)), 'less', 'more')} today's network"
     else:
         cost = f"{money(design.cost)} where today's network costs nothing"
-    if today.mean_travel_min is None or design.mean_travel_min is None:
-        return f"The design costs {cost}. Today's network serves none of these trips."
-    longer_min = design.mean_travel_min - today.mean_travel_min
+    # From the means as they are shown, so that a reader's subtraction agrees.
+    longer_min = round(design.mean_travel_min, 1) - round(today.mean_travel_min, 1)
     time = _against(longer_min, minutes(abs(longer_min)), "shorter", "longer")
     sentence = f"The design costs {cost}, and its mean trip is {time} today's."
     if design.better_share is None or design.worse_share is None:
@@ -70,7 +65,7 @@ def served_sentence(baseline: Baseline) -> str:
         return ""
     riders = count(baseline.riders, "rider")
     if not baseline.served_riders:
-        return f"Today's network serves none of the {riders}, so there are no times to compare."
+        return f"None of the {riders} can travel on it, so there are no times to compare."
     served = baseline.trips.dropna(subset="travel_min")
     walk, wait, ride = (minutes(rider_mean(served, f"{part}_min") or 0) for part in ("walk", "wait", "ride"))
     spent = f"Its mean trip has {walk} of walking, {wait} of waiting and {ride} aboard."
@@ -89,6 +84,24 @@ def replay_sentence(comparison: Comparison) -> str:
         f"The design's {minutes(design.mean_travel_min)} is replayed: each shuttle waits until its riders have really "
         f"reached the hub. The model, which plans on estimated arrivals, says {minutes(design.model_mean_travel_min)}."
     )
+
+
+def empty_driving_sentence(comparison: Comparison, empty_cost: float) -> str:
+    total = money(comparison.systems["design"].cost + empty_cost)
+    return f"Shuttles driving empty between rides would add {money(empty_cost)} to the design, making {total}."
+
+
+def assumptions(baseline: Baseline) -> list[str]:
+    """What a reader must know to weigh the figures."""
+    shuttles = (
+        "Each cost is for the whole period and all riders. Shuttles only takes every trip straight from door to door, "
+        "with no buses. Shuttle costs leave out empty driving, and a shuttle is there when its first rider is ready."
+    )
+    timetable = (
+        "Today's cost leaves out layovers and runs to the depot. "
+        "Today's riders set out without looking at the timetable, so their wait for the first vehicle counts."
+    )
+    return [shuttles] if baseline.trips is None else [shuttles, timetable]
 
 
 def side_by_side(comparison: Comparison) -> pd.DataFrame:

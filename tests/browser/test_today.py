@@ -28,6 +28,7 @@ def test_a_design_against_the_examples_feed_an_uploaded_one_and_typed_figures(vi
     visitor.sees("Synthetic timetable")
     visitor.sees("serves all 283 riders")
     visitor.sees("is replayed")
+    visitor.sees(re.compile(r"driving empty between rides would add \$\d"))
     expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_have_count(4)
     with visitor.page.expect_download() as download:
         visitor.click("Download every trip as CSV")
@@ -44,6 +45,7 @@ def test_a_design_against_the_examples_feed_an_uploaded_one_and_typed_figures(vi
     visitor.sees(re.compile(r"cannot serve \d+ of the 283 riders"))
     visitor.open("today")
     visitor.sees("Timetable of **Mill** $1 $2 line")
+    expect(visitor.page.get_by_role("spinbutton", name="Vehicle cost")).to_have_value("100")
     visitor.click("Go back to the scenario's feed")
     visitor.sees("serves all 283 riders")
 

@@ -39,7 +39,7 @@ def test_three_systems_for_the_same_riders(town):
 def test_the_comparison_in_words(town):
     comparison = compare_with_today(*town)
     assert today_words.headline(comparison) == (
-        "The design costs 33% less than today's network, and its mean trip is 16.2 min shorter than today's. "
+        "The design costs 33% less than today's network, and its mean trip is 16.3 min shorter than today's. "
         "62% of riders arrive sooner, and 12% later."
     )
     assert today_words.served_sentence(town[1]).startswith("Today's network cannot serve 2 of the 10 riders.")
@@ -57,12 +57,12 @@ def test_where_today_serves_nobody_only_costs_compare(town):
     scenario, _, result = town
     comparison = compare_with_today(scenario, assess_today(scenario, make_feed({"t": "A 08:00, B 08:20"})), result)
     assert comparison.systems["design"] == pytest.approx((16, None, None, None, None, None))
-    assert today_words.headline(comparison).endswith("Today's network serves none of these trips.")
+    assert today_words.headline(comparison).endswith("$24.00, and serves none of these trips.")
 
 
 @pytest.mark.parametrize("merge_trips", [False, True])
 def test_against_typed_figures_the_design_has_its_replayed_mean_and_no_shares(merge_trips):
-    scenario = random_town(3, stop_count=6, trip_count=20, merge_trips=merge_trips, shuttle_cost_per_km=3)
+    scenario = random_town(5, stop_count=8, hub_count=4, trip_count=30, merge_trips=merge_trips, shuttle_cost_per_km=3)
     result = odmts.solve(scenario)
     design = compare_with_today(scenario, typed_baseline(scenario, cost=900, mean_travel_min=30), result).systems[
         "design"
