@@ -1,0 +1,47 @@
+"""The public cases, checked by their own audit and against their known optima."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import odmts
+
+TOWNS = [(town, capacity) for town in ("town-a", "town-b", "town-c") for capacity in (1, 2, 3, 4)]
+
+
+@pytest.fixture
+def check(shared_data, tmp_path):
+    def solve_and_audit(case, capacity, **settings):
+        folder = shared_data / "cases" / case
+        result = odmts.solve(odmts.load_scenario(folder), capacity=capacity, time_limit=600, **settings)
+        result.save(tmp_path / "result.json")
+        command = [sys.executable, shared_data / "tools" / "audit.py", folder, tmp_path / "result.json"]
+        audit = subprocess.run(command, capture_output=True, text=True)
+        assert audit.returncode == 0, audit.stderr
+        known = json.loads((shared_data / "cases" / "expected.json").read_text())[case][str(capacity)]
+        assert result.lower_bound <= known["best"] * (1 + 1e-6)
+        assert result.objective >= known.get("bound", known["best"]) * (1 - 1e-6)
+        return result, result.objective / known["best"] - 1
+
+    return solve_and_audit
+
+
+@pytest.mark.parametrize(("case", "capacity"), TOWNS)
+def test_mip_finds_the_optimum(check, case, capacity):
+    result, excess = check(case, capacity, method="mip", gap=0)
+    assert result.status == "optimal"
+    assert excess < 1e-6
+
+
+@pytest.mark.parametrize(("case", "capacity"), [*TOWNS, ("ypsilanti-300", 3), ("ypsilanti-1000", 1)])
+def test_the_decomposition_comes_within_a_percent(check, case, capacity):
+    _, excess = check(case, capacity, method="decomposition", gap=0.005)
+    assert excess < 0.01
+
+
+def test_a_morning_peak_is_solved_to_the_default_gap(check):
+    result, excess = check("ypsilanti-am", 3)
+    assert result.status == "gap_reached"
+    assert excess < 0.003
