@@ -26,6 +26,7 @@ with st.container():
         )
 
 if not is_view_only():
+    st.divider()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.subheader("Your saved runs", anchor=False)
         current = workspace_if_open()

@@ -27,7 +27,8 @@ def choose_runs() -> dict[str, SavedRun]:
     own = {run_id: label for run_id, label in own_runs(visitor_folder()).items() if label}
     linked = list(dict.fromkeys(filter(None, st.query_params.get("runs", "").split(","))))[:MOST_RUNS]
     if linked and linked != st.session_state.get("compared"):
-        st.session_state["linked_runs"] = st.session_state["compared"] = linked
+        st.session_state["compared"] = linked
+        st.session_state["linked_runs"] = [run_id for run_id in linked if run_id not in own]
     labels = {run_id: run.label for run_id, run in _load(st.session_state.get("linked_runs", [])).items()} | own
     if not labels:
         return {}

@@ -10,7 +10,6 @@ from streamlit.runtime.pages_manager import PagesManager
 from odmts.bundled import bundled_root
 from odmts.dashboard.deployment import is_view_only, street_map_by_default
 from odmts.dashboard.guard import guard, show_error
-from odmts.dashboard.maps import SIDEBAR_PX
 from odmts.dashboard.visitor import meet_browser
 from odmts.dashboard.workspace import collect_finished_job, open_saved_run, workspace
 from odmts.errors import OdmtsError
@@ -24,7 +23,7 @@ ASSETS = Path(__file__).parent / "assets"
 def set_up_page() -> None:
     """Call it before `st.navigation`, which would fetch a page's icon from the internet for the browser's tab."""
     icon = str(ASSETS / "icon.svg")
-    st.set_page_config(page_icon=icon, layout="wide", initial_sidebar_state=SIDEBAR_PX)
+    st.set_page_config(page_icon=icon, layout="wide")
     st.logo(str(ASSETS / "logo.svg"), icon_image=icon, size="large")
     st.html(ASSETS / "style.css")
 

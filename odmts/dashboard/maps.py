@@ -16,7 +16,7 @@ from odmts.dashboard.visitor import window_width_px
 from odmts.views.geometry import View
 from odmts.views.maps import LegendEntry, base_map, legend_html
 
-SIDEBAR_PX = 230
+SIDEBAR_PX = 300
 PHONE_PX = 768
 
 
@@ -29,7 +29,7 @@ def content_width_px(share: float = 1.0) -> int:
 def map_view(stops: pd.DataFrame, *, share: float = 1.0, height_px: int = 520) -> View:
     """A view of a table of stops, for a map that takes this `share` of the page's width."""
     width_px = content_width_px(share)
-    return View.of_stops(stops, width_px, min(height_px, width_px), margin_px=16 if width_px < 500 else 32)
+    return View.of_stops(stops, width_px, min(height_px, width_px), margin_px=16 if width_px < 500 else 40)
 
 
 def show_map(

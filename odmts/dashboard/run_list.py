@@ -5,7 +5,6 @@ from datetime import datetime, timedelta, timezone
 import streamlit as st
 
 from odmts.dashboard import saved_runs
-from odmts.dashboard.deployment import is_view_only
 from odmts.dashboard.guard import guard
 from odmts.dashboard.saved_runs import RUN_FILE_SUFFIX, RunLabel
 from odmts.dashboard.saving import label_inputs, run_link, show_link
@@ -18,21 +17,26 @@ from odmts.views.text import markdown_text
 def show_own_runs() -> None:
     for run_id, label in saved_runs.own_runs(visitor_folder()).items():
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"run_{run_id}"):
-            with st.container(gap=None):
+            with st.container(gap=None, key=f"run_label_{run_id}"):
                 if label is None:
                     st.markdown(":red[:material/error:] **A damaged run**")
                     st.caption("Its file cannot be read. Your other runs are not affected.")
                 else:
                     st.markdown(f"**{markdown_text(label.name)}**")
                     st.caption(markdown_text(" \N{MIDDLE DOT} ".join(filter(None, [_local_time(label), label.note]))))
-            if label is not None and st.button("Open", key=f"open_{run_id}"):
-                with guard():
-                    open_saved_run(run_id)
-                    st.switch_page("pages/design.py")
-            if label is not None:
-                _share_menu(run_id, label)
-            if not is_view_only():
-                _edit_menu(run_id, label)
+            with st.container(horizontal=True, width="content", gap="xsmall"):
+                if label is not None:
+                    _open_button(run_id)
+                    _share_menu(run_id, label)
+                    _rename_menu(run_id, label)
+                _delete_menu(run_id)
+
+
+def _open_button(run_id: str) -> None:
+    if st.button("Open", key=f"open_{run_id}"):
+        with guard():
+            open_saved_run(run_id)
+            st.switch_page("pages/design.py")
 
 
 def _share_menu(run_id: str, label: RunLabel) -> None:
@@ -51,14 +55,16 @@ def _share_menu(run_id: str, label: RunLabel) -> None:
         )
 
 
-def _edit_menu(run_id: str, label: RunLabel | None) -> None:
-    if label is not None:
-        with st.popover("Rename", icon=":material/edit:"), st.form(f"rename_{run_id}", border=False, width=320):
-            name, note = label_inputs(label)
-            if st.form_submit_button("Save the name and note", type="primary"):
-                with guard():
-                    saved_runs.rename_run(visitor_folder(), run_id, name, note)
-                    st.rerun()
+def _rename_menu(run_id: str, label: RunLabel) -> None:
+    with st.popover("Rename", icon=":material/edit:"), st.form(f"rename_{run_id}", border=False, width=320):
+        name, note = label_inputs(label)
+        if st.form_submit_button("Save the name and note", type="primary"):
+            with guard():
+                saved_runs.rename_run(visitor_folder(), run_id, name, note)
+                st.rerun()
+
+
+def _delete_menu(run_id: str) -> None:
     with st.popover("Delete", icon=":material/delete:"):
         st.write("Links to this run will stop working.")
         if st.button("Delete for good", type="primary", key=f"delete_{run_id}"):

@@ -75,7 +75,7 @@ def _stage(job: Job) -> str:
 def _detail(job: Job, time_limit_s: float) -> str:
     progress = job.progress
     if progress is None or progress.objective is None or progress.gap is None:
-        return f"No design yet. The search takes at most {count(time_limit_s, 'second')}."
+        return f"Nothing found yet. The search takes at most {count(time_limit_s, 'second')}."
     proof = f"proven gap {percent(progress.gap, 1)}" if progress.lower_bound > 0 else "no gap proven yet"
     return (
         f"Best cost so far {progress.objective:,.0f} (dollars and riders' time), {proof}, "

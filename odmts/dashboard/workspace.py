@@ -112,9 +112,8 @@ def open_scenario(key: str) -> None:
 
 
 def open_saved_run(run_id: str) -> None:
-    """Show a saved run, with no solve."""
+    """Show a saved run, with no solve. One that is under way goes on, since another tab may be waiting for it."""
     label, scenario, result = load_run(run_id)
-    leave_job()
     _keep(
         Workspace(
             label.source, scenario, scenario, result.settings, Shown(scenario, result), run_id=run_id, from_link=True

@@ -171,7 +171,7 @@ def is_same_city(base: Scenario, other: Scenario) -> bool:
 
 
 def line_changes(base: Result, other: Result) -> pd.DataFrame:
-    """The lines of both with their `change`, ready for `maps.line_layers`."""
+    """The lines of both with their `change`, ready for `maps.line_layers`. A removed one is drawn thinnest."""
     before, after = (
         {(line["origin"], line["destination"]): line["riders"] for line in result.lines.to_dict("records")}
         for result in (base, other)
@@ -179,9 +179,11 @@ def line_changes(base: Result, other: Result) -> pd.DataFrame:
     rows = []
     for line, riders in (before | after).items():
         change = "Removed" if line not in after else "Kept" if line in before else "Added"
-        note = f"{change}: {count(riders, 'rider')}" + (f", from {before[line]:,}" if change == "Kept" else "")
+        note = f"{change}: {'had ' if change == 'Removed' else ''}{count(riders, 'rider')}" + (
+            f", from {before[line]:,}" if change == "Kept" else ""
+        )
         colour = "existing" if line in other.line_rules.existing_min else CHANGE_COLOURS[change]
-        rows.append((*line, riders, change, colour, note))
+        rows.append((*line, after.get(line, 0), change, colour, note))
     return pd.DataFrame(rows, columns=["origin", "destination", "riders", "change", "colour", "note"])
 
 

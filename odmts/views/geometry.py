@@ -103,9 +103,9 @@ def drawn_lines(
     places, labels = stop_places(scenario), scenario.stop_labels
     most_riders = most_riders or (max(lines["riders"], default=0) if "riders" in lines else 0)
     drawn = []
-    for line in lines.to_dict("records"):
+    all_stop_rows = np.stack([scenario.stop_rows(lines[end]) for end in ("origin", "destination")], axis=1)
+    for line, stop_rows in zip(lines.to_dict("records"), all_stop_rows.tolist(), strict=True):
         ends = line["origin"], line["destination"]
-        stop_rows = scenario.stop_rows(ends).tolist()
         first, last = places[stop_rows]
         path = view.to_pixels(*np.array([first, *scenario.line_shapes.get(ends, []), last]).T)
         share = min(line["riders"] / most_riders, 1) if most_riders else 0.25

@@ -20,6 +20,7 @@ from odmts.views.text import map_text
 from odmts.views.theme import COLOURS, INK, PAPER, rgba
 
 LONGEST_LABEL = 28
+MOST_BACKGROUND_STOPS = 10_000
 # Half an arrowhead, on the outer side, leaves the opposite direction clear.
 _ARROW_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><path d="M10 32H62L10 62z"/></svg>'
 _TOOLTIP_STYLE = {"backgroundColor": INK, "color": PAPER, "borderRadius": "6px", "fontSize": "14px", "zIndex": "10"}
@@ -52,8 +53,9 @@ def literal(text: str) -> str:
 
 
 def stop_layer(scenario: Scenario, *, pickable: bool = False) -> pdk.Layer:
-    """Every stop as a faint dot, with id `stops`. A picked row's `row` is its place in `scenario.stops`."""
-    rows = [{"position": place} for place in stop_places(scenario).tolist()]
+    """Stops as faint dots, with id `stops`. A picked row's `row` is its place in `scenario.stops`."""
+    stride = 1 if pickable else 1 + len(scenario.stops) // MOST_BACKGROUND_STOPS
+    rows = [{"position": place} for place in stop_places(scenario)[::stride].tolist()]
     if pickable:
         for number, (row, label) in enumerate(zip(rows, scenario.stop_labels.values(), strict=True)):
             row.update(row=number, tooltip=tooltip(label))
@@ -64,7 +66,7 @@ def stop_layer(scenario: Scenario, *, pickable: bool = False) -> pdk.Layer:
         id="stops",
         get_position="position",
         get_radius=20,
-        radius_min_pixels=(1.6 if not sparse else 2.6) + (1.6 if pickable else 0),
+        radius_min_pixels=(2.6 if sparse else 1.6) + (1.6 if pickable else 0),
         radius_max_pixels=8,
         get_fill_color=rgba("neutral", 0.55),
         pickable=pickable,

@@ -16,7 +16,7 @@ from odmts.views.text import count
 from odmts.views.theme import rgba
 
 Window = tuple[float, float]
-MOST_ROUTES_DRAWN = 1500
+MOST_ROUTES_DRAWN = 4000
 END_COLOURS = {"origin": "pickup", "destination": "dropoff"}
 ROUTE_NAMES = {"pickup": "Pickup", "dropoff": "Dropoff", "direct": "Direct ride"}
 
