@@ -1,4 +1,4 @@
-"""The design as it would be run and ridden: shuttles, buses, cost, who gains, and any one trip."""
+"""The design as it would be run and ridden: buses, shuttles, cost, who gains, and any one trip."""
 
 import streamlit as st
 
@@ -8,8 +8,8 @@ from odmts.dashboard.operations_vehicles import operations_of, show_buses, show_
 from odmts.dashboard.status import require_result
 
 TABS = {
-    "Shuttles": show_shuttles,
     "Buses": show_buses,
+    "Shuttles": show_shuttles,
     "Cost and CO₂": show_footprint,
     "Who gains": show_gains,
     "One trip": show_one_trip,
@@ -17,7 +17,10 @@ TABS = {
 
 page_header("Operations")
 operations = operations_of(*require_result())
-for tab, show in zip(st.tabs(list(TABS), key="operations_tab", on_change="rerun"), TABS.values(), strict=True):
+first = "Buses" if operations.result.design.lines else "Shuttles"
+for tab, show in zip(
+    st.tabs(list(TABS), default=first, key="operations_tab", on_change="rerun"), TABS.values(), strict=True
+):
     if tab.open:
         with tab:
             show(operations)

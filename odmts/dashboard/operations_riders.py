@@ -84,16 +84,14 @@ def show_one_trip(operations: Operations) -> None:
     if from_picked:
         names = {row: name for row, name in names.items() if row in from_picked}
     label = markdown_text(f"Trips from {scenario.stop_labels[picked]}") if picked and from_picked else "Trip"
-    # The longest chain of vehicles makes the most telling first example.
-    first = int(trips["transfers"].loc[list(names)].argmax())
-    row = st.selectbox(label, list(names), first, names.__getitem__)
+    row = st.selectbox(label, list(names), _typical_trip(trips.loc[list(names)]), names.__getitem__)
     trip, legs = trips.iloc[row], operations.itinerary(row)
     with lead:
         answer(one_trip.trip_sentence(scenario, trip))
 
     view = map_view(scenario.stops, height_px=440)
-    (path, ends), legend = one_trip.journey_layers(scenario, trip, legs)
-    layers = [one_trip.start_layer(scenario, trips), path, *hub_layers(scenario, view), ends]
+    journey, legend = one_trip.journey_layers(scenario, trip, legs)
+    layers = [one_trip.start_layer(scenario, trips), *hub_layers(scenario, view), *journey]
     legend += [HUB_ENTRY, LegendEntry("Stop where trips begin", "neutral", "dot")]
     show_map(layers, view, key=TRIP_MAP, alt="The chosen trip", legend=legend, on_select="rerun")
     st.caption("Click a stop to list the trips that begin there. Click it again, or an empty place, to list them all.")
@@ -101,6 +99,13 @@ def show_one_trip(operations: Operations) -> None:
         duties = planned_duties(operations)
         shuttle_of = dict(zip(duties["route"].tolist(), duties["shuttle"].tolist(), strict=True))
         text_table(one_trip.leg_table(scenario, legs, shuttle_of))
+
+
+def _typical_trip(trips: pd.DataFrame) -> int:
+    """The place of the trip to show first: one by bus if there is any, and of middling length."""
+    by_bus = trips["journey_type"] == "bus"
+    travel_min = trips["travel_min"].where(by_bus) if by_bus.any() else trips["travel_min"]
+    return int((travel_min - travel_min.median()).abs().argmin())
 
 
 @lru_cache(maxsize=2)
@@ -113,8 +118,10 @@ def _today_minutes(scenario: Scenario) -> "pd.Series[float] | None":
     with st.popover("Today's timetable", icon=":material/tune:"):
         find_baseline = today_form(scenario)
     with guard():
-        if find_baseline and (routed := find_baseline().trips) is not None:
-            return routed.set_index("trip_id")["travel_min"]
+        if find_baseline and (baseline := find_baseline()).trips is not None:
+            if baseline.synthetic:
+                st.badge("Synthetic timetable", color="orange")
+            return baseline.trips.set_index("trip_id")["travel_min"]
     return None
 
 

@@ -115,8 +115,8 @@ def show_buses(operations: Operations) -> None:
     st.dataframe(bus_service.load_table(scenario, lines), hide_index=True)
     st.caption(
         f"A bus leaves every {60 / scenario.parameters.buses_per_hour:.3g} minutes with everyone who reached the hub "
-        "since the last one. The design and its trip times assume that they all fit. For more room, raise "
-        "**Buses an hour** on the Design page."
+        "since the last one. The design and its trip times assume that they all fit: for more room, raise "
+        "**Buses an hour** on the Design page. Buses after the period's end are not in the cost."
     )
     st.subheader("Loops", anchor=False)
     text_table(bus_service.loop_table(scenario, loops))

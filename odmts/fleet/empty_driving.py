@@ -10,13 +10,14 @@ from scipy.optimize import linear_sum_assignment
 
 from odmts.arrays import Ints
 from odmts.fleet.tasks import NO_TASK, SLACK_MIN, Tasks
-from odmts.travel import Travel
+from odmts.travel import Travel, TravelMatrix
 
 SWEEPS = 3
 SHUTTLES_IN_A_GROUP = 500
 # Small fleets are cheap to pair, so they get more cuts than one for each task of a shuttle.
 MOST_EXTRA_CUTS = 120
 PAIRS_IN_A_SWEEP = 1_000_000
+MOST_MATRIX_STOPS = 2_000
 
 
 def cut_empty_driving(tasks: Tasks, travel: Travel, schedules: list[list[int]]) -> list[list[int]]:
@@ -28,7 +29,7 @@ def cut_empty_driving(tasks: Tasks, travel: Travel, schedules: list[list[int]]) 
     for number, schedule in enumerate(schedules):
         shuttle[schedule] = number
     by_start = np.argsort(tasks.start_min, kind="stable")
-    tasks, shuttle = tasks.take(by_start), shuttle[by_start]
+    (tasks, travel), shuttle = _with_matrix(tasks.take(by_start), travel), shuttle[by_start]
 
     random = np.random.default_rng(0)
     spacing = count / max(count / fleet, min(MOST_EXTRA_CUTS, PAIRS_IN_A_SWEEP / fleet**2))
@@ -48,6 +49,15 @@ def cut_empty_driving(tasks: Tasks, travel: Travel, schedules: list[list[int]]) 
     for number, task in zip(shuttle.tolist(), by_start.tolist(), strict=True):
         rearranged.setdefault(number, []).append(task)
     return list(rearranged.values())
+
+
+def _with_matrix(tasks: Tasks, travel: Travel) -> tuple[Tasks, Travel]:
+    """The same pairs of stops come up at every cut, so work them out once where there is room."""
+    stops, rows = np.unique(np.concatenate([tasks.first_stop, tasks.last_stop]), return_inverse=True)
+    if len(stops) > MOST_MATRIX_STOPS:
+        return tasks, travel
+    renumbered = Tasks(rows[: len(tasks)], rows[len(tasks) :], tasks.start_min, tasks.end_min)
+    return renumbered, TravelMatrix(*travel.between(stops[:, None], stops))
 
 
 def _pair_halves(tasks: Tasks, travel: Travel, before: Ints, after: Ints) -> Ints:

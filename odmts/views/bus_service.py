@@ -9,6 +9,7 @@ from odmts.scenario import Scenario
 from odmts.views.shuttle_duties import LEGEND, clock_axis
 from odmts.views.text import count, kilometres, minutes
 from odmts.views.theme import COLOURS
+from odmts.views.today_words import UNKNOWN
 
 ARROW = " \N{RIGHTWARDS ARROW} "
 
@@ -87,7 +88,9 @@ def load_table(scenario: Scenario, lines: pd.DataFrame) -> pd.DataFrame:
             "Riders": lines["riders"],
             "Mean bus (riders)": lines["mean_load"].round(1),
             "Fullest bus (riders)": lines["peak_load"],
-            "Fullest bus leaves": lines["peak_min"].map(format_clock, na_action="ignore").fillna("\N{EN DASH}"),
+            "Fullest bus leaves": [
+                UNKNOWN if pd.isna(minute) else format_clock(minute) for minute in lines["peak_min"]
+            ],
             "Riders without a seat": lines["without_seat"],
         }
     )

@@ -4,6 +4,7 @@ import altair as alt
 import pandas as pd
 
 from odmts.evaluate.metrics import ratio
+from odmts.views.shuttle_duties import LEGEND
 from odmts.views.text import kilometres, money, percent
 from odmts.views.theme import COLOURS
 
@@ -52,7 +53,7 @@ def footprint_chart(footprint: pd.DataFrame) -> alt.Chart:
         .encode(
             x=alt.X("share:Q", title="Share of the total", axis=alt.Axis(format="%", tickCount=5)).scale(domain=[0, 1]),
             y=alt.Y("measure:N", title=None, sort=None),
-            color=alt.Color("driving:N", scale=colours, legend=alt.Legend(title=None, orient="top")),
+            color=alt.Color("driving:N", scale=colours, legend=LEGEND),
             order="order:Q",
             tooltip=[alt.Tooltip("driving:N", title="Driving"), alt.Tooltip("amount:N", title="Amount")],
         )

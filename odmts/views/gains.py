@@ -12,9 +12,9 @@ from odmts.views.geometry import View
 from odmts.views.maps import LegendEntry, tooltip
 from odmts.views.text import count, minutes, percent, signed
 from odmts.views.theme import rgba
+from odmts.views.today_words import UNKNOWN
 
 NO_GROUP = "No group"
-UNKNOWN = "\N{EN DASH}"
 SQUARE_SIDES_KM = (0.25, 0.5, 1, 2, 5, 10, 25, 100)
 SQUARES_ACROSS = 24
 # Shades of the theme's better and worse, from the most time saved to the most lost.
@@ -97,4 +97,4 @@ def gains_table(gains: pd.DataFrame, heading: str, names: "pd.Series[str]", yard
     )
     if gains["unserved"].any():
         table["Newly served riders"] = gains["unserved"].map("{:,}".format)
-    return table.loc[gains["change_min"].sort_values(kind="stable").index].fillna(UNKNOWN)
+    return table.loc[gains["change_min"].sort_values(kind="stable").index].astype(object).fillna(UNKNOWN)

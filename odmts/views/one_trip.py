@@ -57,11 +57,11 @@ def leg_table(scenario: Scenario, legs: list[Leg], shuttle_of: dict[str, int]) -
     rows = []
     for leg in legs:
         numbers = ", ".join(str(shuttle_of[route]) for route in leg.routes if route in shuttle_of)
-        vehicle = f"Shuttle{'s' if len(leg.routes) > 1 else ''} {numbers}" if numbers else ""
-        aboard = f", with {leg.riders} riders on its route" if leg.riders > 1 else ""
-        times = clock_seconds(leg.start_min), clock_seconds(leg.end_min), minutes(leg.end_min - leg.start_min)
-        rows.append((LEG_LABELS[leg.kind], line_name(scenario, *leg.stops), *times, vehicle + aboard))
-    return pd.DataFrame(rows, columns=["Leg", "Where", "From", "Until", "Time", "Vehicle"])
+        name = f"{LEG_LABELS[leg.kind]}{'s' if len(leg.routes) > 1 else ''} {numbers}".strip()
+        aboard = f" ({leg.riders} riders)" if leg.riders > 1 else ""
+        when = f"{clock_seconds(leg.start_min)} to {clock_seconds(leg.end_min)}"
+        rows.append((name + aboard, line_name(scenario, *leg.stops), when, minutes(leg.end_min - leg.start_min)))
+    return pd.DataFrame(rows, columns=["Leg", "Where", "When", "Time"])
 
 
 def start_layer(scenario: Scenario, trips: pd.DataFrame) -> pdk.Layer:
@@ -74,7 +74,7 @@ def start_layer(scenario: Scenario, trips: pd.DataFrame) -> pdk.Layer:
             starts.index, starts, stop_rows.tolist(), stop_places(scenario)[stop_rows].tolist(), strict=True
         )
     ]
-    radius_px = 5 if len(rows) < 300 else 3.2
+    radius_px = 5 if len(rows) < 300 else 2.8
     return _dots(rows, "starts", radius_px, get_fill_color=rgba("neutral", 0.5), auto_highlight=True, pickable=True)
 
 
@@ -95,7 +95,7 @@ def journey_layers(scenario: Scenario, trip: pd.Series, legs: list[Leg]) -> tupl
     outline = {"stroked": True, "get_line_color": rgba(PAPER), "line_width_min_pixels": 2}
     layers = [
         pdk.Layer("PathLayer", paths, id="journey", get_path="path", get_color="colour", **look),
-        _dots(ends, "journey-ends", 8, get_fill_color="colour", **outline),
+        _dots(ends, "journey-ends", 6, get_fill_color="colour", **outline),
     ]
     modes = [LegendEntry(LEG_LABELS[kind], kind) for kind in dict.fromkeys(ride.kind for ride in rides)]
     return layers, [*END_ENTRIES.values(), *modes]

@@ -15,7 +15,7 @@ DRIVE_COLOURS = [COLOURS[mode] for mode in ("pickup", "dropoff", "direct", "neut
 STATE_LABELS = {"loaded": "With riders", "empty": "Driving empty", "idle": "Standing"}
 STATE_COLOURS = [COLOURS["shuttle_transfer"], COLOURS["neutral"], COLOURS["neutral"] + "40"]
 ROW_PX = 17
-LEGEND = alt.Legend(title=None, orient="top", columnPadding=10)
+LEGEND = alt.Legend(title=None, orient="top", columns=alt.ExprRef("width < 400 ? 2 : 4"))
 
 
 def shuttle_sentence(operations: Operations) -> str:
@@ -59,9 +59,9 @@ def timeline_chart(scenario: Scenario, duties: pd.DataFrame, shuttles: range) ->
         alt.Chart(rows, height=alt.Step(ROW_PX))
         .mark_bar(cornerRadius=1.5)
         .encode(
-            x=clock_axis("start_min", duties["start_min"].min(), duties["end_min"].max()),
+            x=clock_axis("start_min", scenario.period.start_min, duties["end_min"].max()),
             x2="end_min:Q",
-            y=alt.Y("shuttle:O", title="Shuttle", axis=alt.Axis(ticks=False, domain=False)),
+            y=alt.Y("shuttle:O", title="Shuttle", axis=alt.Axis(ticks=False, domain=False, labelOverlap=False)),
             color=alt.Color("drive:N", scale=colours, legend=LEGEND),
             size=alt.when(alt.datum.riders == 0).then(alt.value(4)).otherwise(alt.value(ROW_PX - 5)),
             tooltip=[alt.Tooltip(f"{name}:N", title=title) for name, title in (tips | {"distance": "Length"}).items()],
@@ -78,7 +78,7 @@ def use_chart(use: pd.DataFrame) -> alt.Chart:
     )
     colours = alt.Scale(domain=list(STATE_LABELS.values()), range=STATE_COLOURS)
     chart: alt.Chart = (
-        alt.Chart(rows, height=280)
+        alt.Chart(rows, height=320)
         .mark_bar()
         .encode(
             x=alt.X("hour:O", title="Hour from", axis=alt.Axis(labelAngle=0, labelOverlap=True)),

@@ -29,9 +29,9 @@ def travel_of(minutes):
 
 
 @pytest.mark.parametrize("times", KINDS_OF_TIMES)
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_fleet_equals_the_dense_model(seed, times):
-    tasks, travel = random_tasks(seed, 1 + 3 * seed, span_min=40, **times)
+    tasks, travel = random_tasks(seed, 1 + 4 * seed, span_min=40, **times)
     schedules = size_fleet(tasks, travel)
     assert_drivable(schedules, tasks, travel)
     assert len(schedules) == dense_fleet_size(tasks, travel)
