@@ -45,7 +45,9 @@ class _Checker:
         values = self.table[column]
         if values.dtype.kind == "f":
             values = values.convert_dtypes()  # Whole numbers become 7, not 7.0.
-        return values.astype(str).where(values.notna(), "").str.replace("\0", "").str.strip()
+        if values.dtype != "str" or values.hasnans:
+            values = values.astype(str).where(values.notna(), "")
+        return values.str.replace("\0", "").str.strip()
 
     def ids(self, column: str) -> "pd.Series[str]":
         ids = self.text(column)

@@ -69,11 +69,16 @@ def forget_uploads() -> None:
         del slots[slot]
 
 
+def without_flags(message: str) -> str:
+    """A message names the command's flag in brackets. The page has a control for it instead."""
+    return re.sub(r" \(--[^)]*\)", "", message)
+
+
 @contextmanager
 def page_errors() -> Iterator[None]:
-    """`guard`, without the advice on command-line flags that a message gives in brackets."""
+    """`guard`, in the page's words."""
     with guard():
         try:
             yield
         except InputError as error:
-            raise InputError(re.sub(r" \(--[^)]*\)", "", str(error))) from error
+            raise InputError(without_flags(str(error))) from error

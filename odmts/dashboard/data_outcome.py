@@ -5,7 +5,7 @@ import secrets
 import streamlit as st
 
 from odmts import limits
-from odmts.dashboard.data_files import Uploads, remembered
+from odmts.dashboard.data_files import Uploads, remembered, without_flags
 from odmts.dashboard.data_library import keep_scenario, zip_download
 from odmts.dashboard.maps import map_view, picked_rows, show_map
 from odmts.dashboard.widgets import Card, answer, card_row, text_table
@@ -67,7 +67,7 @@ def _show_report(report: ImportReport, scenario: Scenario) -> None:
         label, icon = "Download the rows left out", ":material/download:"
         st.download_button(label, report.left_out_csv, "left-out.csv", "text/csv", icon=icon, on_click="ignore")
     if report.notes:
-        st.info("\n".join(f"- {markdown_text(note)}" for note in report.notes))
+        st.info("\n".join(f"- {markdown_text(without_flags(note))}" for note in report.notes))
 
 
 def _follow_map_click(scenario: Scenario, hubs_key: str) -> list[str]:

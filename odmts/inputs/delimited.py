@@ -57,7 +57,7 @@ def _find_delimiter(lines: list[str], score: HeaderScore) -> str:
     if present:
         return max(present, key=merit) if len(present) > 1 else present[0]
     known, even_rows, _ = merit(" ")
-    return " " if known > 1 and even_rows > 1 else ","
+    return " " if known > 2 and even_rows > 1 else ","
 
 
 def _read_regular(name: str, text: str, lines: list[str], delimiter: str, score: HeaderScore) -> Table | None:

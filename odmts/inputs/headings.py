@@ -72,7 +72,8 @@ class Headings:
 
     def score(self, row: Sequence[str]) -> int:
         """How many roles this row names."""
-        return len({role for heading in row[:MOST_HEADINGS_SCORED] for role in self._ranks(heading)})
+        surest = (min(ranks, key=ranks.__getitem__) for ranks in map(self._ranks, row[:MOST_HEADINGS_SCORED]) if ranks)
+        return len(set(surest))
 
     @functools.cached_property
     def _clean_roles(self) -> dict[str, str]:

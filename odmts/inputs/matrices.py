@@ -14,7 +14,7 @@ from odmts.errors import InputError
 from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ImportOptions
 from odmts.inputs.decoding import decode_text
 from odmts.inputs.file import File
-from odmts.inputs.headings import TRAVEL_HEADINGS
+from odmts.inputs.headings import TRAVEL_HEADINGS, squashed
 from odmts.inputs.json_tables import looks_like_json, parse_json
 from odmts.inputs.omx import HDF5_SIGNATURE, matrix_titles, read_omx
 from odmts.inputs.places import Places
@@ -41,8 +41,10 @@ def read_skims(source: Source, stops: Stops, options: ImportOptions) -> Skims:
                 return _read_osrm(source.name, reply, stops)
     table = _reader(options).read(source)
     table.refuse_overfull()
-    found = TRAVEL_HEADINGS.guess(table, options.columns)
-    skims = _read_long(table, found, stops) if _is_long(table) or len(found) > 1 else _read_square(table, stops)
+    if _is_long(table):
+        skims = _read_long(table, TRAVEL_HEADINGS.guess(table, options.columns), stops)
+    else:
+        skims = _read_square(table, stops)
     skims.notes += table.notes
     return skims
 
@@ -62,7 +64,13 @@ def _reader(options: ImportOptions) -> TableReader:
 
 
 def _is_long(table: Table) -> bool:
-    return TRAVEL_HEADINGS.score(table.header) > 2 or len(table) > len(table.columns) + 1
+    """A square's headings come again down its first column, or are numbers."""
+    first, *others = table.columns
+    if len(table) > limits.COLUMNS.most:
+        return True
+    down_the_side = {squashed(cell).lstrip("0") for cell in table[first].to_pylist()}
+    like_ids = sum(squashed(heading).lstrip("0") in down_the_side or heading[0].isdigit() for heading in others)
+    return like_ids * 2 <= len(others)
 
 
 def _numbers(table: Table, heading: str) -> Floats:

@@ -23,7 +23,9 @@ def read_osm(file: File, file_format: str, around: Places) -> RoadEdges:
     except ImportError as error:
         raise MissingExtraError("Reading an OpenStreetMap file", "roads") from error
     source = (
-        osmium.io.File(str(file.path), file_format) if file.path else osmium.io.FileBuffer(file.read(), file_format)
+        osmium.io.File(str(file.path.resolve()), file_format)
+        if file.path
+        else osmium.io.FileBuffer(file.read(), file_format)
     )
     kinds = [("highway", kind + suffix) for kind in ROAD_KPH for suffix in ("", "_link")]
     ways = osmium.FileProcessor(source, osmium.osm.NODE | osmium.osm.WAY).with_locations()

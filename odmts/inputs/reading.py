@@ -83,7 +83,8 @@ class TableReader:
             text, guessed = decode(file.read(row_limit=self.row_limit), file.name, self.encoding)
             table = read_delimited(file.name, text, self.score)
         if guessed:
-            return table.noting(f"{file.name} is not UTF-8, and was read as {guessed}. Check the accents in names.")
+            advice = "If names look wrong, choose its code page (--encoding)."
+            return table.noting(f"{file.name} is not plain UTF-8, and was read as {guessed}. {advice}")
         return table
 
     def _read_archive(self, archive: Archive) -> Table:

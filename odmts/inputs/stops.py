@@ -20,6 +20,7 @@ from odmts.inputs.values import find_ids, parse_flags
 from odmts.travel import EARTH_RADIUS_KM
 
 DEFAULT_SPACING_M = 250
+NEIGHBOUR_DEGREES = 0.003
 METRES_PER_DEGREE = math.radians(EARTH_RADIUS_KM * 1000)
 
 
@@ -47,9 +48,14 @@ class Stops:
         return Stops(self.name, self.table, dict(self.columns), self.left_out, list(self.notes))
 
     def find(self, cells: Cells) -> Ints:
-        """The row of each stop given by id or name, or -1. A station answers to the name it shares with platforms."""
-        names, is_station = self.table["stop_name"], self.table["is_station"]
-        names = names.where(is_station | ~names.isin(names[is_station]), "")
+        """The row of each stop given by id or name, or -1.
+
+        A name that neighbours share, such as the two sides of a street, means their station or else the first.
+        """
+        by_name = self.table.sort_values("is_station", ascending=False, kind="stable")
+        degrees = by_name.groupby("stop_name")[["stop_lat", "stop_lon"]]
+        together = (degrees.transform("max") - degrees.transform("min")).max(axis=1) < NEIGHBOUR_DEGREES
+        names = by_name["stop_name"].mask(together & by_name["stop_name"].duplicated(), "").sort_index()
         return find_ids(cells, self.table["stop_id"].tolist(), names.tolist())
 
 
@@ -122,7 +128,7 @@ def _leave_out_repeats(stops: pd.DataFrame, ledger: RowLedger, id_heading: str) 
     repeats = kept["stop_id"].duplicated().reindex(stops.index, fill_value=False).to_numpy()
     if repeats.any():
         first = kept.groupby("stop_id")[["stop_lat", "stop_lon"]].transform("first").reindex(stops.index)
-        moved = ((first - stops[["stop_lat", "stop_lon"]]).abs() > 0.001).any(axis=1).to_numpy()
+        moved = ((first - stops[["stop_lat", "stop_lon"]]).abs() > NEIGHBOUR_DEGREES).any(axis=1).to_numpy()
         ledger.table.refuse(repeats & moved, id_heading, "An earlier row has this id in another place. Keep one.")
         ledger.leave_out(repeats, "repeats an earlier stop", id_heading)
 

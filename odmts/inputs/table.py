@@ -2,6 +2,7 @@
 
 import dataclasses
 import itertools
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -110,16 +111,16 @@ def filled_width(row: Sequence[str]) -> int:
 
 
 def find_header(rows: Sequence[Sequence[str]], score: HeaderScore) -> int:
-    """The row with the most known headings, or else the first that is as wide as most. A title is neither."""
+    """The first row that is as wide as most, which a title is not, unless another has more known headings."""
     widths = [filled_width(row) for row in rows]
     usual_width = max(Counter(filter(None, widths)).most_common(), key=lambda pair: pair[::-1], default=(0, 0))[0]
-    merits = []
-    for row, width in zip(rows, widths, strict=True):
-        known = score(row) if width else -1
-        merits.append((known if known > 1 or width >= usual_width > 0 else -1, width >= usual_width))
-        if known > 1 and width >= usual_width:
-            break
-    return merits.index(max(merits)) if merits else 0
+    best = next((position for position, width in enumerate(widths) if width >= usual_width), 0)
+    best_score = max(score(rows[best]), 1) if rows else 0
+    for position, row in enumerate(rows[: best if best_score > 2 else None]):
+        # A row with numbers is data, even if its other cells read Home and Work.
+        if not any(re.fullmatch(r"[-\s]*\d[\d\s.,:/-]*", cell) for cell in row) and score(row) > best_score:
+            best, best_score = position, score(row)
+    return best
 
 
 def table_from_rows(name: str, rows: Iterable[Sequence[str]], score: HeaderScore, delimiter: str = "") -> Table:
@@ -175,4 +176,7 @@ def table_from_columns(
         is_content &= ~((filled_count == 1) & mask(pc.starts_with(next(iter(named.values())), "#")))
     overfull = np.zeros(row_count, dtype=bool) if overfull is None else overfull
     rows = np.arange(row_count) + header_row + 1
-    return Table(name, named, rows, overfull, kept_header, header_row, delimiter).where(is_content | overfull)
+    notes = (f"The headings of {name} are in row {header_row}, and what is above them was not used.",) * (
+        header_row > 1
+    )
+    return Table(name, named, rows, overfull, kept_header, header_row, delimiter, notes).where(is_content | overfull)

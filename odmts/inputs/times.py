@@ -144,7 +144,7 @@ def _apply_zones(times: Times, zones: Cells, where: str, options: ImportOptions)
     elif len(offsets) and np.ptp(offsets) > 60:
         raise _timezone_needed(f"{where}: the stamps are in several time zones, so the local one is needed.")
     elif 0 in offsets:
-        times.notes.append(f"{where}: the stamps are in UTC and were kept so. For local time, choose a time zone.")
+        times.notes.append(f"{where}: the stamps are in UTC and stay so unless you choose a time zone (--timezone).")
 
 
 def _offset_min(zone: str) -> float:

@@ -28,7 +28,7 @@ def read_trip_table(source: Source, options: ImportOptions) -> Table:
 def _is_square(table: Table) -> bool:
     """Counts with origins down the side and destinations along the top."""
     first, *others = table.columns
-    if len(others) < 2 or len(table) > limits.COLUMNS.most or TRIP_HEADINGS.score(others) > 1:
+    if len(others) < 2 or len(table) > limits.COLUMNS.most:
         return False
     return len(set(others) & set(table[first].to_pylist())) * 2 > min(len(others), len(table))
 

@@ -136,6 +136,20 @@ def test_a_square_of_counts():
     }
 
 
+def test_a_row_of_data_is_never_taken_for_the_header():
+    imported = run_import(
+        "A,B,why,then\n007,NA,Shop,School\n12,NA,Home,Work\n", columns={"origin": "A", "destination": "B"}
+    )
+    assert imported.report.rows_kept == 2
+    assert run_import(stops=STOPS.replace("Market", "Station"), hubs="Campus\nStation\n").scenario.hubs == ["NA", "12"]
+
+
+def test_a_shared_name_means_a_stop_only_where_its_bearers_are_neighbours():
+    stops = STOPS + "13,Market,42.2451,-83.652,0\n14,Campus,42.3,-83.7,0\n"
+    imported = run_import("from,to\nEast Depot,Market\nEast Depot,Campus\n", stops)
+    assert (imported.scenario.trips["destination"].tolist(), left_out(imported)) == (["12"], {3: "unknown stop"})
+
+
 def test_repeated_trip_ids_are_replaced():
     imported = run_import(TRIPS.replace("t2", "t1"))
     assert imported.scenario.trips["trip_id"].tolist() == ["1", "2", "3", "4"]

@@ -93,6 +93,12 @@ def test_a_square_of_times_takes_its_km_from_the_map(travel):
     assert "no distance for 12 pairs" in notes(imported)
 
 
+def test_a_square_whose_ids_read_like_headings():
+    ids = ["O", "D", "H", "M"]
+    stops, travel = pd.DataFrame({"id": ids, "lat": LAT, "lon": LON}), pd.DataFrame(MINUTES, ids, ids).to_csv()
+    np.testing.assert_allclose(run_import("from,to\nO,M\n", stops, travel=travel).scenario.matrix.minutes, MINUTES)
+
+
 def test_miles_or_km_is_asked_and_a_doubtful_unit_is_noted():
     with pytest.raises(ChoiceNeededError, match=r"miles or km.*miles would fit.*--distance-unit"):
         run_import(travel=long_table(minutes=MINUTES, distance=KM / 1.609))
