@@ -4,7 +4,7 @@ import streamlit as st
 
 from odmts.dashboard.capacity import plan_capacities, show_capacities
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.study_state import Question, kept, studied_scenario
+from odmts.dashboard.study_state import Question, restored, studied_scenario
 from odmts.dashboard.study_widgets import study_panel
 from odmts.views.study_tables import value_text
 
@@ -13,7 +13,7 @@ most_seats = st.segmented_control(
     "Compare shuttles of",
     [4, 5, 6],
     format_func=lambda seats: f"1 to {seats} seats",
-    key=kept("most_seats", 4),
+    **restored("most_seats", 4, argument="default"),
     required=True,
 )
 watched, table = study_panel(

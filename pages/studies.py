@@ -5,7 +5,7 @@ import streamlit as st
 from odmts.dashboard.frame import page_header
 from odmts.dashboard.robustness import demand_study, noise_study
 from odmts.dashboard.sensitivity import sensitivity_study
-from odmts.dashboard.study_state import kept, studied_scenario
+from odmts.dashboard.study_state import restored, studied_scenario
 from odmts.dashboard.whole_day import day_study
 
 STUDIES = {
@@ -18,10 +18,10 @@ STUDIES = {
     "Whole day": (day_study, "What does a day of service cost, with a design for each period and one fleet?"),
 }
 
-key = kept("study", "Sensitivity")
-topic = st.session_state[key]
+choice = restored("study", "Sensitivity", argument="default")
+topic = choice["default"]
 page_header("Studies", studied_scenario(topic))
-st.segmented_control("Study", list(STUDIES), key=key, required=True, label_visibility="collapsed")
+st.segmented_control("Study", list(STUDIES), **choice, required=True, label_visibility="collapsed")
 show_study, question = STUDIES[topic]
 st.markdown(f"{question} The other settings are those of the Design page.")
 show_study(topic)

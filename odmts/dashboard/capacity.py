@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from odmts.dashboard.study_state import Watched, kept
+from odmts.dashboard.study_state import Watched, restored
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_networks, show_run_table
 from odmts.dashboard.widgets import answer
 from odmts.evaluate.replay import replay_design
@@ -33,14 +33,14 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
     with left:
         show_chart(watched, "Shuttles needed", lambda: fleet_chart(table, names, order), note=REPLAY_NOTE)
     with right:
-        key = kept("capacity_rider_time", False)
-        rider_time = st.session_state[key]
+        toggle = restored("capacity_rider_time", False)
+        rider_time = toggle["value"]
         card = show_chart(
             watched,
             "Operating cost and riders' time" if rider_time else "Operating cost",
             lambda: cost_chart(table, names, order, rider_time=rider_time),
         )
-        card.toggle("Add riders' time", key=key, help="At the value of time that the design was made with.")
+        card.toggle("Add riders' time", **toggle, help="At the value of time that the design was made with.")
     left, right = st.columns(2)
     if len(table) > 1:
         with left:

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.maps import map_view, show_map
-from odmts.dashboard.study_state import Question, Watched, kept
+from odmts.dashboard.study_state import Question, Watched, restored
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_proofs, show_run_table, study_panel
 from odmts.dashboard.widgets import Card, answer, card_row, text_table
 from odmts.studies.robustness import COVERAGE, REPEATS, DemandRobustness, NoiseRobustness, plan_days, plan_noise
@@ -25,8 +25,8 @@ def noise_study(topic: str) -> None:
     with st.container(horizontal=True):
         runs = _repeats("Noisy runs", "noise_runs")
         help_text = "The scale of the Laplace noise on each estimated arrival (t1). The paper uses 1 minute."
-        key = kept("noise_min", 1.0)
-        noise_min = st.number_input("Noise (minutes)", 0.1, 30.0, step=0.5, key=key, help=help_text, width=200)
+        start = restored("noise_min", 1.0)
+        noise_min = st.number_input("Noise (minutes)", 0.1, 30.0, step=0.5, **start, help=help_text, width=200)
     question = Question(topic, lambda base, options: plan_noise(base, *options), (runs, noise_min))
     watched, table = study_panel(question, "Run the study", lambda labels: _noise_name(labels["run"]))
     if table.empty or (noisy := table[table["run"] > 0]).empty:
@@ -46,12 +46,12 @@ def demand_study(topic: str) -> None:
             0,
             50,
             step=5,
-            key=kept("demand_swing", 0),
+            **restored("demand_swing", 0),
             help="How much whole days differ in ridership, as a standard deviation. At 0, days differ by chance alone.",
             width=200,
         )
-        key = kept("demand_coverage", round(100 * COVERAGE.default))
-        coverage = st.number_input("Days to cover (%)", 50, 100, key=key, help=COVERAGE.help, width=200) / 100
+        start = restored("demand_coverage", round(100 * COVERAGE.default))
+        coverage = st.number_input("Days to cover (%)", 50, 100, **start, help=COVERAGE.help, width=200) / 100
     question = Question(topic, lambda base, options: plan_days(base, *options), (days, swing / 100))
     watched, table = study_panel(question, "Run the study", lambda labels: _day_name(labels["day"]))
     found = DemandRobustness.of(watched.outcomes, coverage) if len(table) else None
@@ -84,7 +84,7 @@ def demand_study(topic: str) -> None:
 
 def _repeats(label: str, key: str) -> int:
     low, high = int(REPEATS.low), int(REPEATS.high)
-    return int(st.number_input(label, low, high, key=kept(key, REPEATS.default), help=REPEATS.help, width=200))
+    return int(st.number_input(label, low, high, **restored(key, REPEATS.default), help=REPEATS.help, width=200))
 
 
 def _noise_name(run: int) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from odmts.dashboard.study_state import Question, Watched, kept
+from odmts.dashboard.study_state import Question, Watched, restored
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_proofs, show_run_table, study_panel
 from odmts.dashboard.widgets import answer
 from odmts.errors import InputError
@@ -40,7 +40,8 @@ _DOLLARS_AN_HOUR = Spec(float, 0.0, "", "", high=100_000)
 
 
 def sensitivity_study(topic: str) -> None:
-    choice = st.selectbox("What to vary", [*PRESETS, OWN_CHOICE], key=kept("sensitivity_preset", next(iter(PRESETS))))
+    choices = [*PRESETS, OWN_CHOICE]
+    choice = st.selectbox("What to vary", choices, **restored("sensitivity_preset", choices[0], among=choices))
     variations = PRESETS.get(choice) or _own_variations()
     watched, table = study_panel(Question(topic, _plan, variations), "Run the study", _run_name)
     if not table.empty:
@@ -58,12 +59,14 @@ def _run_name(labels: Mapping[str, Any]) -> str:
 def _own_variations() -> Variations:
     left, right = st.columns(2)
     names = list(MODEL_VARIABLES)
-    first = left.selectbox("Parameter", names, format_func=variable_label, key=kept("vary_first", "buses_per_hour"))
+    first = left.selectbox(
+        "Parameter", names, format_func=variable_label, **restored("vary_first", "buses_per_hour", among=names)
+    )
     second = right.selectbox(
         "Second parameter",
         ["", *names],
         format_func=lambda name: variable_label(name) if name else "None",
-        key=kept("vary_second", ""),
+        **restored("vary_second", "", among=["", *names]),
     )
     if first == second:
         raise InputError("Choose two different parameters.")
@@ -73,10 +76,10 @@ def _own_variations() -> Variations:
             texts[name] = "false, true"
         elif name:
             spec = MODEL_VARIABLES[name]
-            unit = "$ an hour" if name == "alpha" else spec.unit
-            label = markdown_text(f"{variable_label(name)} ({unit}), with commas between the values")
+            unit = "dollars an hour" if name == "alpha" else spec.unit.replace("$", "dollars")
+            help_text = markdown_text(f"{spec.help} Put commas between the values.")
             texts[name] = column.text_input(
-                label, key=kept(f"vary_{name}", _suggested(name)), help=markdown_text(spec.help)
+                f"Values ({unit})", **restored(f"vary_{name}", _suggested(name)), help=help_text
             )
     return tuple((name, tuple(sorted(set(_values(name, text))))) for name, text in texts.items())
 

@@ -80,11 +80,9 @@ _lock = threading.Lock()
 
 def watch_study(question: Question) -> Watched:
     """The study that is being solved on this topic, or else what is known of the answer, with no solve."""
-    studies = _visitor().studies
-    watched = studies.get(question.topic)
+    watched = _visitor().studies.get(question.topic)
     if watched is None or not (watched.is_solving or watched.question.is_same(question)):
-        watched = _replace(question, Study(_runs(question), nullcontext(job_queue()), stored_only=True))
-        watched.study.wait(LOOK_UP_WAIT_S)
+        watched = _look_up(question)
     watched.catch_up()
     return watched
 
@@ -100,26 +98,48 @@ def start_study(question: Question) -> None:
     require_editable()
     scheduler = os.environ.get("ODMTS_SCHEDULER", "").strip()
     study = Study(_runs(question), own_queue(scheduler) if scheduler else nullcontext(job_queue()))
-    _replace(question, study)
+    studies = _visitor().studies
+    if earlier := studies.get(question.topic):
+        earlier.study.cancel()
+    studies[question.topic] = Watched(question, study)
+    st.session_state.pop(f"look_up_{question.topic}", None)
     study.wait(LOOK_UP_WAIT_S)
 
 
 def kept(key: str, default: Any) -> str:
-    """The key for a control whose value outlasts a page switch and a reload, as the study does."""
-    controls = _visitor().controls
-    controls[key] = st.session_state.setdefault(key, controls.get(key, default))
+    """The key of a session value that outlasts a page switch and a reload. For a widget, use `restored`."""
+    st.session_state[key] = _last_value(key, default)
     return key
+
+
+def _last_value(key: str, default: Any) -> Any:
+    controls = _visitor().controls
+    controls[key] = st.session_state.get(key, controls.get(key, default))
+    return controls[key]
+
+
+def restored(key: str, default: Any, *, argument: str = "value", among: Sequence[Any] = ()) -> dict[str, Any]:
+    """The arguments that start a widget on the visitor's last value: `argument`, or else its index `among` options.
+
+    A value set through the session state would be lost whenever a rerun cuts short the run that sets it.
+    """
+    value = _last_value(key, default)
+    return {"key": key, "index": among.index(value)} if among else {"key": key, argument: value}
 
 
 def _runs(question: Question) -> Sequence[Run]:
     return question.plan(question.base, question.options)
 
 
-def _replace(question: Question, study: Study) -> Watched:
-    studies = _visitor().studies
-    if earlier := studies.get(question.topic):
-        earlier.study.cancel()
-    studies[question.topic] = watched = Watched(question, study)
+def _look_up(question: Question) -> Watched:
+    """Kept for this tab alone, as another tab of the same visitor may be asking something else."""
+    watched: Watched | None = st.session_state.get(f"look_up_{question.topic}")
+    if watched is None or not watched.question.is_same(question):
+        study = Study(_runs(question), nullcontext(job_queue()), stored_only=True)
+        if watched:
+            watched.study.cancel()
+        st.session_state[f"look_up_{question.topic}"] = watched = Watched(question, study)
+        study.wait(LOOK_UP_WAIT_S)
     return watched
 
 

@@ -1,5 +1,6 @@
 """What every study shows: its button and progress, charts, small maps and table."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -25,6 +26,8 @@ REPLAY_NOTE = (
     "Fleets and trip times are replayed: each dropoff shuttle waits until its riders really arrive. "
     "The model's own figures, beside them, use estimated arrivals."
 )
+REDRAW_S = 1.0
+LONGEST_REDRAW_S = 10.0
 RunName = Callable[[Mapping[str, Any]], str]
 
 
@@ -38,7 +41,7 @@ def study_panel(question: Question, button_label: str, run_name: RunName) -> tup
         table = table.iloc[:0]
     with st.container(key="study_status"):
         if not watched.ended and not study.stored_only:
-            _progress(watched, len(outcomes), run_name)
+            _progress(watched, len(outcomes), time.monotonic(), run_name)
             if not watched.question.is_same(question):
                 st.warning("The study that is running, and shown below, has other settings.", icon=":material/history:")
         elif not watched.ended:
@@ -80,10 +83,12 @@ def _look_up(study: Study) -> None:
 
 
 @st.fragment(run_every=POLL_S)
-def _progress(watched: Watched, drawn: int, run_name: RunName) -> None:
+def _progress(watched: Watched, drawn: int, drawn_at: float, run_name: RunName) -> None:
     study = watched.study
     progress = study.progress
-    if study.ended or progress.finished > drawn:
+    # Quick runs would otherwise redraw the page without pause. Each further one changes the picture less.
+    pause_s = min(REDRAW_S * (1 + drawn), LONGEST_REDRAW_S)
+    if study.ended or (progress.finished > drawn and time.monotonic() > drawn_at + pause_s):
         st.rerun()
     details = []
     for run, place, now in study.under_way[:3]:

@@ -4,7 +4,7 @@ import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.guard import guard
-from odmts.dashboard.study_state import Question, Watched, kept
+from odmts.dashboard.study_state import Question, Watched, restored
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_networks, show_run_table, study_panel
 from odmts.dashboard.today_feed import open_current_feed
 from odmts.dashboard.today_form import timetable_choices
@@ -22,7 +22,7 @@ def day_study(topic: str) -> None:
     span, source = span_of_trips(workspace().scenario), workspace().source
     with st.container(horizontal=True):
         start, end = (
-            st.text_input(label, key=kept(f"day_{label}_{source}", format_clock(minute)), width=140)
+            st.text_input(label, **restored(f"day_{label}_{source}", format_clock(minute)), width=140)
             for label, minute in (("From", span.start_min), ("Until", span.end_min))
         )
         hours = st.number_input(
@@ -30,7 +30,7 @@ def day_study(topic: str) -> None:
             PERIOD_HOURS.low,
             float(PERIOD_HOURS.high),
             step=PERIOD_HOURS.step,
-            key=kept("day_hours", PERIOD_HOURS.default),
+            **restored("day_hours", PERIOD_HOURS.default),
             help=PERIOD_HOURS.help,
             width=200,
         )

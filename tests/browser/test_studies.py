@@ -20,9 +20,9 @@ def choose_study(visitor, name, words):
 def test_each_study_runs_and_one_outlasts_a_reload_and_a_cancel(visitor):
     visitor.open("studies")
     visitor.choose("What to vary", "Your own choice")
-    visitor.fill("Buses an hour (buses an hour), with commas between the values", "4, 600")
+    visitor.fill("Values (buses an hour)", "4, 600")
     visitor.sees("must be a number from 0.25 to 60, not 600")
-    visitor.fill("Buses an hour (buses an hour), with commas between the values", "4, 6")
+    visitor.fill("Values (buses an hour)", "4, 6")
     visitor.sees("2 runs, each")
     run_until(visitor, "Over 2 runs")
     expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_have_count(4)
