@@ -10,10 +10,12 @@ from odmts.dashboard.workspace import Shown
 from odmts.evaluate.today import Baseline, Comparison, compare_with_today
 from odmts.result import Result
 from odmts.views import today_charts, today_words
+from odmts.views.maps import legend_html
 from odmts.views.text import count, markdown_text
 
 COST, MEAN_TRIP = "Operating cost", "Mean trip"
 CHANGES, ARRIVALS = "Riders better and worse off than today", "How soon riders arrive"
+LEGENDS = {CHANGES: today_charts.CHANGE_LEGEND, ARRIVALS: today_charts.SYSTEM_LEGEND}
 
 
 class Drawn(NamedTuple):
@@ -66,6 +68,8 @@ def show_comparison(shown: Shown, baseline: Baseline) -> None:
 def _show_chart(title: str, charts: dict[str, dict[str, Any]]) -> None:
     with st.container(border=True, gap="xsmall"):
         st.markdown(f"**{title}**")
+        if title in LEGENDS:
+            st.html(legend_html(LEGENDS[title]))
         st.vega_lite_chart(charts[title], width="stretch", alt=title)
 
 

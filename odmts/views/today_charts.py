@@ -6,6 +6,7 @@ import pandas as pd
 
 from odmts.evaluate.today import Comparison
 from odmts.evaluate.today.comparison import SYSTEM_LABELS
+from odmts.views.maps import LegendEntry
 from odmts.views.text import minutes, money, percent
 from odmts.views.theme import COLOURS, PAPER
 
@@ -15,6 +16,9 @@ CHANGES = {
     "same_share": ("Within a minute", COLOURS["neutral"]),
     "worse_share": ("Worse off", COLOURS["worse"]),
 }
+# Legends are drawn as HTML, which wraps on a phone.
+CHANGE_LEGEND = [LegendEntry(label, colour, "dot") for label, colour in CHANGES.values()]
+SYSTEM_LEGEND = [LegendEntry(SYSTEM_LABELS[name], colour) for name, colour in SYSTEM_COLOURS.items()]
 ROW_PX = 44
 SMALLEST_LABELLED_SHARE = 0.08
 _SYSTEM_AXIS = alt.Y("System:N", sort=None, title=None, axis=alt.Axis(ticks=False, domain=False, labelFontSize=13))
@@ -49,7 +53,7 @@ def change_chart(comparison: Comparison) -> alt.LayerChart:
     bars = base.mark_bar(size=28).encode(
         x=alt.X("start:Q", axis=None, scale=alt.Scale(domain=[0, 1])),
         x2="end:Q",
-        color=alt.Color("Change:N", scale=alt.Scale(domain=labels, range=colours), legend=_legend(90)),
+        color=alt.Color("Change:N", scale=alt.Scale(domain=labels, range=colours), legend=None),
     )
     texts = base.mark_text(color=PAPER, fontSize=13, fontWeight=600).encode(x="middle:Q", text="Riders:N")
     return alt.LayerChart(
@@ -70,12 +74,12 @@ def arrival_chart(comparison: Comparison) -> alt.Chart:
     )
     colours = alt.Scale(domain=list(times), range=[SYSTEM_COLOURS[name] for name in comparison.systems])
     chart: alt.Chart = (
-        alt.Chart(rows, height=380)
+        alt.Chart(rows, height=320)
         .mark_line(strokeWidth=3)
         .encode(
             x=alt.X("minutes:Q", title="Minutes after setting out", scale=alt.Scale(nice=False)),
             y=alt.Y("share:Q", title="Riders arrived", axis=alt.Axis(format=".0%"), scale=alt.Scale(domain=[0, 1])),
-            color=alt.Color("System:N", scale=colours, legend=_legend(50)),
+            color=alt.Color("System:N", scale=colours, legend=None),
             tooltip=[
                 "System:N",
                 alt.Tooltip("minutes:Q", title="Minutes"),
@@ -84,11 +88,6 @@ def arrival_chart(comparison: Comparison) -> alt.Chart:
         )
     )
     return chart
-
-
-def _legend(axis_px: int) -> alt.Legend:
-    """Above the chart and over its axis too, which gives it room on a phone."""
-    return alt.Legend(orient="none", direction="horizontal", legendX=-axis_px, legendY=-32, title=None)
 
 
 def _bars(values: "pd.Series[float]", texts: "pd.Series[str]", title: str) -> alt.LayerChart:
