@@ -1,7 +1,5 @@
 """The dashboard's navigation. Serve it with `odmts dashboard` or `streamlit run app.py`."""
 
-from pathlib import Path
-
 import streamlit as st
 
 from odmts.dashboard.deployment import is_view_only
@@ -36,7 +34,7 @@ navigation = {
     section: [
         st.Page(f"pages/{name}.py", title=title, icon=f":material/{icon}:", help=purpose)
         for name, title, icon, purpose in pages
-        if name not in hidden and (Path(__file__).parent / "pages" / f"{name}.py").exists()
+        if name not in hidden
     ]
     for section, pages in SECTIONS.items()
 }

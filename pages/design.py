@@ -5,9 +5,10 @@ import streamlit as st
 
 from odmts.dashboard.deployment import is_view_only
 from odmts.dashboard.design_form import scenario_picker, settings_form
-from odmts.dashboard.design_results import COLUMN_SHARE, show_city, show_design
+from odmts.dashboard.design_results import COLUMN_SHARE, show_city, show_design, show_details
 from odmts.dashboard.frame import ensure_frame, page_header
 from odmts.dashboard.status import show_solve_status
+from odmts.dashboard.visitor import is_phone
 from odmts.dashboard.widgets import text_table
 from odmts.dashboard.workspace import workspace
 from odmts.views.setting_text import scenario_texts
@@ -29,3 +30,8 @@ with results:
         show_design(shown)
     else:
         show_city()
+
+if shown:
+    # Columns stack on a phone, where the controls should come before the long tail of details.
+    with st.container() if is_phone() else results:
+        show_details(shown)

@@ -12,7 +12,7 @@
 | `deployment` | `is_view_only()`: offer nothing that solves, uploads or saves |
 | `guard` | `with guard():` shows an error in place, and the rest of the page goes on |
 | `maps` | `map_view(...)` and `show_map(...)`, for the layers of `odmts.views.maps` |
-| `widgets` | the answer sentence, figure cards, a CSV download, inputs from a `Spec` |
+| `widgets` | the answer sentence, figure cards, a table of text, a CSV download |
 
 Pass users' text and every sentence with a `$` through `odmts.views.text.markdown_text`.
 """

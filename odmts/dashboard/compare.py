@@ -96,7 +96,7 @@ def show_comparison(saved: dict[str, SavedRun]) -> None:
 def _run_cards(runs: list[Compared], notes: list[str]) -> None:
     with st.container(horizontal=True, key="cards_runs"):
         for run, note in zip(runs, notes, strict=True):
-            with st.container(border=True, gap="xsmall", height="stretch"):
+            with st.container(border=True, gap="xsmall"):
                 st.markdown(f"**{markdown_text(run.name)}**")
                 about = markdown_text(f"{run.scenario.name} \N{MIDDLE DOT} {period_text(run.scenario)}")
                 st.markdown(f":small[{about}] {synthetic_badge(run.scenario)}")

@@ -45,6 +45,10 @@ def show_design(shown: Shown) -> None:
     _network_map(scenario, result.lines, line_legend(result.lines))
     with st.container(horizontal=True):
         save_button(shown)
+
+
+def show_details(shown: Shown) -> None:
+    scenario, result = shown
     money_column, rider_column = st.columns(2, border=True)
     money_column.markdown("**Where the money goes**")
     money_column.altair_chart(cost_chart(result), alt="Operating cost by mode")

@@ -12,24 +12,23 @@ import pandas as pd
 import pydeck as pdk
 import streamlit as st
 
-from odmts.dashboard.visitor import window_width_px
+from odmts.dashboard.visitor import is_phone, window_width_px
 from odmts.views.geometry import View
 from odmts.views.maps import LegendEntry, base_map, legend_html
 
 SIDEBAR_PX = 300
-PHONE_PX = 768
 
 
 def content_width_px(share: float = 1.0) -> int:
     """About how wide a column with this share of the page is. On a phone, columns stack at full width."""
     window_px = window_width_px()
-    return window_px - 34 if window_px < PHONE_PX else int((min(window_px - SIDEBAR_PX, 1500) - 96) * share)
+    return window_px - 34 if is_phone() else int((min(window_px - SIDEBAR_PX, 1500) - 96) * share)
 
 
 def map_view(stops: pd.DataFrame, *, share: float = 1.0, height_px: int = 520) -> View:
     """A view of a table of stops, for a map that takes this `share` of the page's width."""
     width_px = content_width_px(share)
-    return View.of_stops(stops, width_px, min(height_px, width_px), margin_px=16 if width_px < 500 else 40)
+    return View.of_stops(stops, width_px, min(height_px, int(0.85 * width_px)), margin_px=16 if width_px < 500 else 40)
 
 
 def show_map(

@@ -11,6 +11,7 @@ from odmts.runs.home import odmts_home
 
 COOKIE = "odmts_visitor"
 LAPTOP_WIDTH_PX = 1366
+PHONE_WIDTH_PX = 768
 _SECRET = re.compile(r"[0-9a-f]{32}")
 _BROWSER_SCRIPT = """
 export default function ({ data, setStateValue }) {
@@ -34,6 +35,10 @@ def visitor_folder() -> Path:
 def window_width_px() -> int:
     width = st.session_state.get("browser", {}).get("width")
     return min(max(width, 280), 3840) if isinstance(width, int) else LAPTOP_WIDTH_PX
+
+
+def is_phone() -> bool:
+    return window_width_px() < PHONE_WIDTH_PX
 
 
 def meet_browser() -> None:

@@ -29,7 +29,7 @@ def card_row(cards: Iterable[Card], *, key: str) -> None:
     """Figures in bordered cards, which wrap on a narrow screen."""
     with st.container(horizontal=True, key=f"cards_{key}"):
         for card in cards:
-            with st.container(border=True, gap=None, height="stretch"):
+            with st.container(border=True, gap=None):
                 label, value, note, help_text, change = map(markdown_text, card)
                 st.metric(label, value, change or None, "off", help=help_text or None, delta_arrow="off")
                 if note:

@@ -140,17 +140,16 @@ def _points_along(path: Floats, shares: Floats) -> Floats:
 def label_offsets(
     points: Floats, labels: list[str], view: View, font_px: float, lines: Sequence[DrawnLine] = ()
 ) -> Floats:
-    """For each point, the way to its label's centre: the side that covers least of the others, lines and edges."""
+    """For each point, the way to its label's centre: within the view, on the side where it covers least."""
     on_lines = np.reshape([_points_along(line.path, np.linspace(0, 1, 20)) for line in lines], (-1, 2))
     sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
     centres, half_sizes = list(points), [np.full(2, 0.6 * font_px)] * len(points)
     half_view = np.array([view.width_px, view.height_px]) / 2
     for point, label in zip(points, labels, strict=True):
         half = np.array([0.26 * len(label) + 0.4, 0.72]) * font_px
-        places = point + sides * (half + 0.75 * font_px)
+        places = np.clip(point + sides * (half + 0.75 * font_px), half - half_view, half_view - half)
         overlap = np.maximum(half + np.array(half_sizes) - np.abs(places[:, None] - np.array(centres)), 0)
-        outside = np.maximum(np.abs(places) + half - half_view, 0).sum(axis=1)
         crossed = (np.abs(places[:, None] - on_lines) < half + 3).all(axis=2).sum(axis=1)
-        centres.append(places[np.argmin(overlap.prod(axis=2).sum(axis=1) + 2 * font_px * outside + 12 * crossed)])
+        centres.append(places[np.argmin(overlap.prod(axis=2).sum(axis=1) + font_px**2 / 16 * crossed)])
         half_sizes.append(half)
     return np.asarray(np.reshape(centres[len(points) :], (-1, 2)) - points)

@@ -1,0 +1,95 @@
+// The map, on three canvases: the ground and the hubs are drawn once, and the vehicles between them every frame.
+// Sizes are shares of the map's font, so that the picture looks the same at any scale.
+
+// Sizes a canvas to its box, and gives a pen that draws in the map's own pixels.
+function fittedPen(canvas, map) {
+  canvas.width = canvas.clientWidth * devicePixelRatio
+  canvas.height = canvas.clientHeight * devicePixelRatio
+  const scale = Math.min(canvas.width / map.width, canvas.height / map.height)
+  const pen = canvas.getContext("2d")
+  pen.setTransform(scale, 0, 0, scale, canvas.width / 2, canvas.height / 2)
+  return Object.assign(pen, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" })
+}
+
+function traceDots(pen, places, radius) {
+  pen.beginPath()
+  for (const [x, y] of places) {
+    pen.moveTo(x + radius, y)
+    pen.arc(x, y, radius, 0, 2 * Math.PI)
+  }
+}
+
+function traceLines(pen, paths) {
+  pen.beginPath()
+  for (const path of paths) path.forEach(([x, y], point) => (point ? pen.lineTo(x, y) : pen.moveTo(x, y)))
+}
+
+function drawGround(pen, map, theme) {
+  Object.assign(pen, { fillStyle: theme.ink, globalAlpha: 0.16 })
+  traceDots(pen, map.stops, (map.stops.length < 300 ? 0.16 : 0.1) * map.font)
+  pen.fill()
+  for (const { path, width, colour } of map.lines) {
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width, globalAlpha: 0.5 })
+    traceLines(pen, [path])
+    pen.stroke()
+  }
+}
+
+function drawHubs(pen, map, theme) {
+  Object.assign(pen, { fillStyle: theme.paper, strokeStyle: theme.ink, lineWidth: 0.16 * map.font })
+  traceDots(pen, map.hubs.map((hub) => hub.place), 0.42 * map.font)
+  pen.fill()
+  pen.stroke()
+  const font = `600 ${map.font}px ${theme.font}`
+  Object.assign(pen, { font, fillStyle: theme.ink, strokeStyle: theme.paper, lineWidth: 0.3 * map.font })
+  for (const { name, namePlace } of map.hubs) {
+    pen.strokeText(name, ...namePlace)
+    pen.fillText(name, ...namePlace)
+  }
+}
+
+function drawVehicles(pen, { map, motion }, shuttles, buses, theme) {
+  pen.save()
+  pen.resetTransform()
+  pen.clearRect(0, 0, pen.canvas.width, pen.canvas.height)
+  pen.restore()
+  const radius = (shuttles.length < 100 ? 0.36 : shuttles.length < 1000 ? 0.26 : 0.15) * map.font
+  for (let state = motion.states.length - 1; state >= 0; state--) {
+    drawShuttles(pen, shuttles.filter((shuttle) => shuttle.state === state), motion.states[state], radius)
+  }
+  for (const bus of buses) drawBus(pen, bus, map.font, motion.busColour, theme)
+}
+
+function drawShuttles(pen, shuttles, { name, colour }, radius) {
+  const places = shuttles.map((shuttle) => shuttle.place)
+  Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth: 0.4 * radius })
+  if (name === "empty") {
+    traceDots(pen, places, 0.7 * radius)
+    pen.stroke()
+    return
+  }
+  if (name !== "idle") {
+    Object.assign(pen, { globalAlpha: 0.35, lineWidth: radius })
+    traceLines(pen, shuttles.map((shuttle) => [shuttle.trail, shuttle.place]))
+    pen.stroke()
+    pen.globalAlpha = 1
+  }
+  traceDots(pen, places, name === "idle" ? 0.6 * radius : radius)
+  pen.fill()
+}
+
+// A bus points the way that it drives, and shows how many riders it carries.
+function drawBus(pen, { place, heading, riders }, size, colour, theme) {
+  pen.save()
+  pen.translate(...place)
+  pen.rotate(heading)
+  pen.beginPath()
+  pen.roundRect(-0.95 * size, -0.5 * size, 2 * size, size, [0.15 * size, 0.5 * size, 0.5 * size, 0.15 * size])
+  Object.assign(pen, { fillStyle: colour, strokeStyle: theme.paper, lineWidth: 0.2 * size })
+  pen.stroke()
+  pen.fill()
+  pen.rotate(-heading)
+  Object.assign(pen, { fillStyle: "#FFF", font: `700 ${0.76 * size}px ${theme.font}` })
+  pen.fillText(riders, 0, 0.05 * size)
+  pen.restore()
+}
