@@ -1,8 +1,10 @@
 """The Operations page's tabs about vehicles: shuttles, buses, and their cost and CO2."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -21,7 +23,7 @@ from odmts.views.setting_text import setting_title
 from odmts.views.summary import replay_difference
 from odmts.views.text import count, kilometres, markdown_text, money, percent
 
-SHUTTLES_ON_A_PAGE = 25
+MOST_SHUTTLES_ON_A_PAGE = 30
 LOAD_LEGEND = {
     "bus": LegendEntry("Everyone has a seat", "bus"),
     "worse": LegendEntry("Overloaded", "worse"),
@@ -63,7 +65,8 @@ def show_shuttles(operations: Operations) -> None:
 
     st.subheader("Schedules", anchor=False)
     shuttles = range(1, fleet + 1)
-    pages = {f"{part[0]} to {part[-1]}": part for part in _split(shuttles, SHUTTLES_ON_A_PAGE)}
+    parts = np.array_split(shuttles, math.ceil(fleet / MOST_SHUTTLES_ON_A_PAGE))
+    pages = {f"{part[0]} to {part[-1]}": range(part[0], part[-1] + 1) for part in parts}
     if len(pages) > 1:
         shuttles = pages[st.selectbox("Shuttles shown", list(pages), key="operations_shuttles", width=200)]
     st.altair_chart(shuttle_duties.timeline_chart(scenario, duties, shuttles), alt="Each shuttle's drives over time")
@@ -167,7 +170,3 @@ def _factor_inputs(*names: str) -> OperatingFactors:
                 width=220,
             )
     return OperatingFactors(**values)
-
-
-def _split(numbers: range, size: int) -> list[range]:
-    return [numbers[low : low + size] for low in range(0, len(numbers), size)]

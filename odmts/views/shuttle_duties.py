@@ -27,7 +27,7 @@ def shuttle_sentence(operations: Operations) -> str:
         return f"{drives}, and none empty between routes."
     share = percent(operations.empty_km / (operations.empty_km + loaded_km))
     return (
-        f"{drives} and {kilometres(operations.empty_km)} empty, which is {share} of the distance. "
+        f"{drives} and {kilometres(operations.empty_km)} empty, which is {share} of shuttle driving. "
         f"Empty driving adds {money(operations.empty_cost)} that the design's cost leaves out."
     )
 

@@ -47,7 +47,7 @@ def open_tabs(scenario, design):
 def test_the_answers_are_those_worked_out_by_hand():
     app = open_tabs(worked_scenario(), worked_design())
     assert answers(app) == [
-        "3 shuttles drive 12.0 km with riders and 13.0 km empty, which is 52% of the distance. "
+        "3 shuttles drive 12.0 km with riders and 13.0 km empty, which is 52% of shuttle driving. "
         "Empty driving adds $13.00 that the design's cost leaves out.",
         "The 3 lines need 3 buses, on 1 loop. Everyone gets a seat. "
         "The fullest bus, from H to M, has 3 riders for 40 seats.",
