@@ -1,16 +1,55 @@
-"""Design on-demand multimodal transit systems."""
+"""Design on-demand multimodal transit systems.
 
-from odmts.errors import InputError, MissingExtraError, OdmtsError, TooLargeError
-from odmts.inputs.folder import load_scenario, save_scenario
-from odmts.line_rules import ExistingLine, LineRules
-from odmts.parameters import Parameters, SolverSettings
-from odmts.period import Period
-from odmts.result import Progress, Result
-from odmts.scenario import Scenario
-from odmts.solver import solve
+The public names are those in `__all__`, and in the `__all__` of `odmts.studies`, `odmts.evaluate.today` and
+`odmts.exports`. Each is imported when it is first used, so that a command loads only what it needs.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from odmts.errors import InputError, MissingExtraError, OdmtsError, TooLargeError
+    from odmts.examples import load_example
+    from odmts.inputs.choices import ImportOptions
+    from odmts.inputs.folder import load_scenario, save_scenario
+    from odmts.inputs.importer import import_scenario
+    from odmts.line_rules import ExistingLine, LineRules
+    from odmts.parameters import Parameters, SolverSettings, TravelSettings
+    from odmts.period import Period
+    from odmts.result import Progress, Result
+    from odmts.scenario import Scenario
+    from odmts.solver import solve
+    from odmts.studies import sweep
+else:
+
+    def __getattr__(name: str) -> object:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"odmts.{module}"), name)
+        raise AttributeError(f"module 'odmts' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__
+
+
+_HOMES = {
+    "errors": ["InputError", "MissingExtraError", "OdmtsError", "TooLargeError"],
+    "examples": ["load_example"],
+    "inputs.choices": ["ImportOptions"],
+    "inputs.folder": ["load_scenario", "save_scenario"],
+    "inputs.importer": ["import_scenario"],
+    "line_rules": ["ExistingLine", "LineRules"],
+    "parameters": ["Parameters", "SolverSettings", "TravelSettings"],
+    "period": ["Period"],
+    "result": ["Progress", "Result"],
+    "scenario": ["Scenario"],
+    "solver": ["solve"],
+    "studies": ["sweep"],
+}
 
 __all__ = [
     "ExistingLine",
+    "ImportOptions",
     "InputError",
     "LineRules",
     "MissingExtraError",
@@ -22,7 +61,11 @@ __all__ = [
     "Scenario",
     "SolverSettings",
     "TooLargeError",
+    "TravelSettings",
+    "import_scenario",
+    "load_example",
     "load_scenario",
     "save_scenario",
     "solve",
+    "sweep",
 ]

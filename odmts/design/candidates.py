@@ -14,7 +14,7 @@ from odmts.design.problem import Problem
 
 # A small case can afford more of everything: it gets as many moves as one of this many parties.
 _LEAST_PARTIES = 1500
-_MOST_MOVES_FOR_A_PARTY = 400
+_FIRST_MOVES, _MOST_MOVES = 5.0, 400
 
 
 @dataclass(eq=False)
@@ -35,7 +35,7 @@ class Candidates:
         self._effort = max(1.0, _LEAST_PARTIES / len(problem.parties))
         self._best: tuple[Plan, Market] | None = None
         self._earlier: Plan | None = None
-        self._moves = 5.0
+        self._moves, self._last_gain, self._gain_from_polish = _FIRST_MOVES, np.inf, 0.0
 
     def begin_with(self, plan: Plan) -> None:
         self._earlier = plan
@@ -67,7 +67,9 @@ class Candidates:
             if candidate is None or candidate.estimate > min(best_fitted * (1 + self._doubt), self._monitor.objective):
                 break
             own = market.fork()
-            own.fit([candidate.network], np.ones(1), 8)
+            own.fit([candidate.network], np.ones(1), 3)
+            own.restock()
+            own.fit([candidate.network], np.ones(1), 7)
             candidate.fitted = True
             self._raise_estimates(own)
             fitted.append((candidate, own))
@@ -77,7 +79,7 @@ class Candidates:
         best_fitted = min((each.estimate for each in self._known.values() if each.fitted), default=np.inf)
         for candidate, own in sorted(fitted, key=lambda pair: pair[0].estimate):
             if candidate.estimate <= best_fitted * (1 + self._doubt) or self._best is None:
-                plan = self._design(own, candidate.network, moves=5)
+                plan = self._design(own, candidate.network, moves=_FIRST_MOVES)
                 if T("V",0): print(f"\n{self._monitor.elapsed_s:.2f} design",candidate.network.sum(),plan.objective)
                 if self._best is None or plan.objective < self._best[0].objective + self._gain_from_polish:
                     self._try_as_best(plan, own)
@@ -85,16 +87,13 @@ class Candidates:
     def polish_while_it_pays(self, *, least_gain: float) -> None:
         """Anneal the best design again, each time for longer, until that gains less than this share."""
         self._monitor.enter("Polishing shuttle routes")
-        while self._best and self._problem.legs.capacity > 1 and self._moves < _MOST_MOVES_FOR_A_PARTY:
+        while self._best and self._last_gain > least_gain * self._monitor.objective and self._moves < _MOST_MOVES:
             plan, market = self._best
             self._moves *= 3
-            polished = self._polish(market, plan, self._moves)
-            self._best, self._gain_from_polish = (polished, market), self._gain_from_polish + plan.objective - polished.objective
-            if T("V",0): print(f"\n{self._monitor.elapsed_s:.2f} polish",self._moves,polished.objective)
-            if polished.objective > plan.objective * (1 - least_gain):
-                return
-
-    _gain_from_polish = 0.0
+            self._best = self._polish(market, plan, self._moves), market
+            self._last_gain = plan.objective - self._best[0].objective
+            self._gain_from_polish += self._last_gain
+            if T("V",0): print(f"\n{self._monitor.elapsed_s:.2f} polish",self._moves,self._best[0].objective)
 
     @property
     def _doubt(self) -> float:
@@ -120,7 +119,9 @@ class Candidates:
             carried = Plan.salvaged(self._problem, network, self._earlier.route_legs)
             plan = min(plan, carried, key=lambda each: each.objective)
         self._monitor.offer(plan, self._problem.lines)
-        return self._polish(market, plan, moves) if self._problem.legs.capacity > 1 else plan
+        return self._polish(market, plan, moves)
 
     def _polish(self, market: Market, plan: Plan, moves: float) -> Plan:
+        if self._problem.legs.capacity == 1:
+            return plan
         return polish(market, plan, moves_for_a_party=moves * self._effort, heat=T("PH",0.02), random=self._random)

@@ -47,7 +47,7 @@ class Decomposition:
         if self._is_done():
             return
         self._fit_prices()
-        self._candidates.design_best(self.market, self.mix, most=2 if self._is_warm else 5)
+        self._candidates.design_best(self.market, self.mix, most=2 if self._is_warm else 8)
         self._candidates.polish_while_it_pays(least_gain=8e-4)
         tree = self._start_proof()
         self._search(tree, _CUT_ROUNDS_FOR_A_FIRST_PROOF if tree.network_cost >= self._target else 8)
@@ -93,7 +93,7 @@ class Decomposition:
             self._prove_if_late()
             if market.temperature > _COOL * scale:
                 market.cool(max(market.temperature * _COOLING, _COOL * scale))
-            elif flattery < max(self.gap / 10, 2e-4) and market.is_settled:
+            elif flattery < (3e-3 if self._is_warm else 1e-3) and market.is_settled:
                 return
 
     def _refine_prices(self, network: Bools) -> None:

@@ -1,0 +1,8 @@
+"""Run each benchmark in turn, in a process of its own."""
+
+import subprocess
+import sys
+
+for name in ("solving", "fleet", "importing", "timetable"):
+    print(f"\n## {name}\n", flush=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=False)
