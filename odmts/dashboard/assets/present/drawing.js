@@ -25,11 +25,11 @@ function traceLines(pen, paths) {
 }
 
 function drawGround(pen, map, theme) {
-  Object.assign(pen, { fillStyle: theme.ink, globalAlpha: 0.16 })
+  Object.assign(pen, { fillStyle: theme.ink, globalAlpha: 0.2 })
   traceDots(pen, map.stops, (map.stops.length < 300 ? 0.16 : 0.1) * map.font)
   pen.fill()
   for (const { path, width, colour } of map.lines) {
-    Object.assign(pen, { strokeStyle: colour, lineWidth: width, globalAlpha: 0.5 })
+    Object.assign(pen, { strokeStyle: colour, lineWidth: width, globalAlpha: 0.6 })
     traceLines(pen, [path])
     pen.stroke()
   }
@@ -43,8 +43,10 @@ function drawHubs(pen, map, theme) {
   const font = `600 ${map.font}px ${theme.font}`
   Object.assign(pen, { font, fillStyle: theme.ink, strokeStyle: theme.paper, lineWidth: 0.3 * map.font })
   for (const { name, namePlace } of map.hubs) {
-    pen.strokeText(name, ...namePlace)
-    pen.fillText(name, ...namePlace)
+    const room = (pen.canvas.width / pen.getTransform().a - pen.measureText(name).width - map.font / 2) / 2
+    const place = [clamp(namePlace[0], -room, room), namePlace[1]]
+    pen.strokeText(name, ...place)
+    pen.fillText(name, ...place)
   }
 }
 
@@ -78,18 +80,18 @@ function drawShuttles(pen, shuttles, { name, colour }, radius) {
   pen.fill()
 }
 
-// A bus points the way that it drives, and shows how many riders it carries.
-function drawBus(pen, { place, heading, riders }, size, colour, theme) {
+// A bus points the way that it drives, with a windscreen at the front.
+function drawBus(pen, { place, heading }, size, colour, theme) {
   pen.save()
   pen.translate(...place)
   pen.rotate(heading)
+  pen.scale(size, size)
   pen.beginPath()
-  pen.roundRect(-0.95 * size, -0.5 * size, 2 * size, size, [0.15 * size, 0.5 * size, 0.5 * size, 0.15 * size])
-  Object.assign(pen, { fillStyle: colour, strokeStyle: theme.paper, lineWidth: 0.2 * size })
+  pen.roundRect(-0.95, -0.42, 1.9, 0.84, [0.12, 0.3, 0.3, 0.12])
+  Object.assign(pen, { fillStyle: colour, strokeStyle: theme.paper, lineWidth: 0.2 })
   pen.stroke()
   pen.fill()
-  pen.rotate(-heading)
-  Object.assign(pen, { fillStyle: "#FFF", font: `700 ${0.76 * size}px ${theme.font}` })
-  pen.fillText(riders, 0, 0.05 * size)
+  pen.fillStyle = "#FFF"
+  pen.fillRect(0.48, -0.27, 0.22, 0.54)
   pen.restore()
 }

@@ -12,6 +12,10 @@ function lastUpTo(values, limit) {
   return low
 }
 
+function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high)
+}
+
 function between([fromX, fromY], [toX, toY], share) {
   return [fromX + (toX - fromX) * share, fromY + (toY - fromY) * share]
 }
@@ -37,17 +41,16 @@ function measureLines(lines) {
 }
 
 function busesAt({ map, motion }, lineReach, time) {
-  return motion.buses
-    .filter(([, leaves, arrives]) => leaves <= time && time < arrives)
-    .map(([line, leaves, arrives, riders]) => {
-      const { path } = map.lines[line]
-      const reach = lineReach[line]
-      const driven = (reach.at(-1) * (time - leaves)) / (arrives - leaves)
-      const point = Math.min(lastUpTo(reach, driven), path.length - 2)
-      const [from, to] = [path[point], path[point + 1]]
-      const share = (driven - reach[point]) / (reach[point + 1] - reach[point] || 1)
-      return { riders, place: between(from, to, share), heading: Math.atan2(to[1] - from[1], to[0] - from[0]) }
-    })
+  return motion.buses.map(({ lines, leaves, arrives }) => {
+    const run = Math.max(lastUpTo(leaves, time), 0)
+    const { path } = map.lines[lines[run]]
+    const reach = lineReach[lines[run]]
+    const driven = reach.at(-1) * clamp((time - leaves[run]) / (arrives[run] - leaves[run] || 1), 0, 1)
+    const point = Math.min(lastUpTo(reach, driven), path.length - 2)
+    const [from, to] = [path[point], path[point + 1]]
+    const share = (driven - reach[point]) / (reach[point + 1] - reach[point] || 1)
+    return { place: between(from, to, share), heading: Math.atan2(to[1] - from[1], to[0] - from[0]) }
+  })
 }
 
 function ridersArrivedBy({ motion }, time) {

@@ -51,7 +51,7 @@ class Player {
     const { map, motion } = this.scene
     const existing = map.lines.find((line) => line.colour !== motion.busColour)
     const entries = [
-      motion.buses.length > 0 && { name: "bus", label: "Buses, marked with their riders", colour: motion.busColour },
+      motion.buses.length > 0 && { name: "bus", label: "Buses", colour: motion.busColour },
       ...motion.states,
       existing && { name: "existing", label: "Existing line", colour: existing.colour },
     ]
@@ -87,7 +87,7 @@ class Player {
   scrub(time) {
     const { start, end } = this.scene.motion
     this.setPlaying(false)
-    this.time = Math.min(Math.max(time, start), end)
+    this.time = clamp(time, start, end)
     this.draw()
   }
 

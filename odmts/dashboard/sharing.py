@@ -1,0 +1,107 @@
+"""The Share page's parts: the report, the link and the downloads. A file is made only when its button is pressed."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from odmts import exports
+from odmts.dashboard.deployment import is_view_only
+from odmts.dashboard.operations_vehicles import download_name
+from odmts.dashboard.saved_runs import RUN_FILE_SUFFIX, run_to_file
+from odmts.dashboard.saving import run_link, save_button, show_link, shown_label, shown_run
+from odmts.dashboard.workspace import Shown, workspace
+from odmts.exports.tables import TABLES
+from odmts.safe_text import csv_text, file_name
+
+MEDIA_TYPES = {
+    "html": "text/html",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "csv": "text/csv",
+    "geojson": "application/geo+json",
+    "zip": "application/zip",
+}
+NO_TRIPS = ":green-badge[No individual trips]"
+HOLDS_TRIPS = ":orange-badge[Holds individual trips]"
+
+
+def show_report(shown: Shown) -> None:
+    label = shown_label()
+    title, note = (label.name, label.note) if label else ("", "")
+    _heading("Report", NO_TRIPS)
+    st.markdown(
+        "One file for a council or the public: a summary in plain words, the network, charts, assumptions and the "
+        "model's limits. It opens in any browser with no network, and prints on A4 or Letter."
+    )
+    if label or not is_view_only():
+        st.caption("It is headed by the run's name and note." if label else "Save the run to give it a title and note.")
+    make = partial(exports.report_html, *shown, title=title, note=note)
+    _download(shown, "Download the report", make, "report", ".html", primary=True)
+
+
+def show_run_link(shown: Shown) -> None:
+    _heading("Link", HOLDS_TRIPS)
+    st.markdown("Opens this design in another browser, with no solve. Whoever has the link cannot change the run.")
+    if shown_label():
+        show_link(run_link(workspace().run_id))
+        st.caption("It works for anyone who can reach this server, until the run is deleted.")
+    elif is_view_only():
+        st.caption("Only a saved run has a link, and nothing can be saved on this view-only dashboard.")
+    else:
+        st.caption("Only a saved run has a link.")
+        save_button(shown, "Save to get a link")
+
+
+def show_spreadsheets(shown: Shown) -> None:
+    _heading("Spreadsheets", HOLDS_TRIPS)
+    st.markdown("The workbook has the figures, the assumptions and four tables. Each table also comes as CSV.")
+    with st.container(horizontal=True):
+        _download(shown, "Excel workbook", partial(exports.design_workbook, *shown), "design", ".xlsx")
+        for name in TABLES:
+            _download(shown, f"{name.capitalize()} (CSV)", partial(_csv, shown, name), name, ".csv")
+
+
+def show_network_files(shown: Shown) -> None:
+    has_lines = bool(shown.result.design.lines)
+    _heading("Network", NO_TRIPS)
+    feed = "the bus timetable for transit tools" if has_lines else "no GTFS feed, as the design opens no bus line"
+    st.markdown(f"The hubs and lines for a GIS, and {feed}.")
+    with st.container(horizontal=True):
+        _download(shown, "Network (GeoJSON)", partial(exports.design_geojson, *shown), "network", ".geojson")
+        if has_lines:
+            _download(shown, "Bus feed (GTFS)", partial(exports.design_gtfs, *shown), "gtfs", ".zip")
+
+
+def show_whole_run(shown: Shown) -> None:
+    run = shown_run(shown)
+    _heading("Everything", HOLDS_TRIPS)
+    st.markdown("The run for another installation to open on its Compare page, or every route for a GIS.")
+    with st.container(horizontal=True):
+        _download(shown, "The run as one file", partial(run_to_file, run), "run", RUN_FILE_SUFFIX)
+        routes = partial(exports.design_geojson, *shown, shuttle_routes=True)
+        _download(shown, "All routes (GeoJSON)", routes, "routes", ".geojson")
+
+
+def _heading(title: str, badge: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.subheader(title, anchor=False, width="content")
+        st.markdown(badge, width="content")
+
+
+def _csv(shown: Shown, name: str) -> bytes:
+    """The byte-order mark makes Excel read the file as UTF-8."""
+    return csv_text(exports.design_table(*shown, name)).encode("utf-8-sig")
+
+
+def _download(
+    shown: Shown, label: str, make: Callable[[], str | bytes], content: str, suffix: str, *, primary: bool = False
+) -> None:
+    st.download_button(
+        label,
+        make,
+        file_name(download_name(shown.scenario, content), suffix),
+        MEDIA_TYPES[suffix.rpartition(".")[2]],
+        type="primary" if primary else "secondary",
+        icon=":material/download:",
+        on_click="ignore",
+    )

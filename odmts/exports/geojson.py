@@ -1,0 +1,56 @@
+"""A design as GeoJSON (RFC 7946), for a GIS."""
+
+import json
+import re
+from typing import Any
+
+import pandas as pd
+
+from odmts.exports.matching import matched_operations
+from odmts.exports.tables import lines_table, routes_table
+from odmts.result import Result
+from odmts.scenario import Scenario
+from odmts.views.geometry import stop_places
+
+
+def design_geojson(scenario: Scenario, result: Result, *, shuttle_routes: bool = False) -> str:
+    """The hubs and the lines, told apart by the property `layer`. `shuttle_routes` adds those, and so single trips."""
+    operations = matched_operations(scenario, result)
+    scenario = operations.scenario
+    place = dict(zip(scenario.stop_labels, stop_places(scenario).tolist(), strict=True))
+
+    def feature(layer: str, shape: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
+        return {
+            "type": "Feature",
+            "geometry": {"type": shape, "coordinates": coordinates},
+            "properties": {"layer": layer, **properties, "synthetic": scenario.synthetic},
+        }
+
+    features = [
+        feature("hub", "Point", place[hub], {"stop_id": hub, "name": scenario.stop_labels[hub]})
+        for hub in scenario.hubs
+    ]
+    for line in _properties(lines_table(operations)):
+        path = line_path(scenario, line["from_stop_id"], line["to_stop_id"])
+        features.append(feature("line", "LineString", path, line))
+    if shuttle_routes:
+        routes = routes_table(operations)
+        for row, route in zip(routes.index, _properties(routes), strict=True):
+            path = [place[stop] for stop in result.design.routes[row].stops]
+            features.append(feature("shuttle route", "LineString", path, route))
+    collection = {"type": "FeatureCollection", "name": scenario.name, "features": features}
+    return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+
+
+def line_path(scenario: Scenario, origin: str, destination: str) -> list[list[float]]:
+    """[lon, lat] from hub to hub: along the road where it is known, and else straight."""
+    first, last = stop_places(scenario)[scenario.stop_rows([origin, destination])].tolist()
+    road = ([round(lon, 5), round(lat, 5)] for lon, lat in scenario.line_shapes.get((origin, destination), []))
+    return [first, *(point for point in road if point not in (first, last)), last]
+
+
+def _properties(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Rows under names that a GIS can query: `Length (km)` becomes `length_km`."""
+    names = ["_".join(re.findall(r"\w+", heading.lower().replace("$", "dollars"))) for heading in table.columns]
+    rows: list[dict[str, Any]] = json.loads(table.set_axis(names, axis="columns").to_json(orient="records"))
+    return rows

@@ -1,0 +1,115 @@
+"""A design as four tables under a reader's headings. Times are the replayed ones, with the model's beside them."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from odmts.errors import InputError
+from odmts.evaluate.operations import Operations
+from odmts.exports.matching import matched_operations
+from odmts.result import Result
+from odmts.scenario import Scenario
+from odmts.views.bus_service import line_name
+from odmts.views.design_figures import JOURNEY_LABELS, line_table
+from odmts.views.shuttle_duties import DRIVE_LABELS, clock_seconds, duty_table
+
+CLOCK_COLUMNS = {"Leaves", "Arrives", "Leaves in the model", "Arrives in the model"}
+
+
+def design_table(scenario: Scenario, result: Result, name: str) -> pd.DataFrame:
+    """The table called `lines`, `journeys`, `routes` or `shuttle schedules`. All but the first show single trips."""
+    if name not in TABLES:
+        raise InputError(f"There is no table called {name!r}. The tables are {', '.join(TABLES)}.")
+    return TABLES[name](matched_operations(scenario, result)).reset_index(drop=True)
+
+
+def lines_table(operations: Operations) -> pd.DataFrame:
+    """The busiest first. Nothing is known about the vehicles of an existing line."""
+    scenario, lines = operations.scenario, operations.result.lines
+    fullest = operations.bus_loads.groupby(["origin", "destination"])["riders"].max().to_dict()
+    peaks = [fullest.get(line, 0) for line in zip(lines["origin"], lines["destination"], strict=True)]
+    table = line_table(scenario, operations.result)
+    further = {
+        "Kind": lines["existing"].map({True: "Existing", False: "Bus"}),
+        "Fullest bus (riders)": pd.Series(peaks, dtype="Int64").mask(lines["existing"].astype(bool)),
+        "From stop id": lines["origin"],
+        "To stop id": lines["destination"],
+    }
+    return table.assign(**further)
+
+
+def _journeys(operations: Operations) -> pd.DataFrame:
+    """One row for each trip, or for each part of a trip that fills more than one shuttle."""
+    scenario, design, trips = operations.scenario, operations.result.design, operations.replay.trips
+    hubs = {party.id: line_name(scenario, *party.hubs) for party in design.parties}
+    first_routes: dict[str, list[str]] = {party.id: [] for party in design.parties}
+    last_routes = dict.fromkeys(hubs, "")
+    for route in design.routes:
+        for party in route.parties if route.needs_shuttle else []:
+            if route.kind == "dropoff":
+                last_routes[party] = route.id
+            else:
+                first_routes[party].append(route.id)
+    return pd.DataFrame(
+        {
+            "Trip": trips["trip_id"],
+            "Group": trips["group"],
+            "Riders": trips["riders"],
+            "From": trips["origin"].map(scenario.stop_labels),
+            "To": trips["destination"].map(scenario.stop_labels),
+            "Journey": trips["journey_type"].map(JOURNEY_LABELS),
+            "Hubs": trips["party"].map(hubs),
+            "Leaves": trips["departure_min"].map(clock_seconds),
+            "Arrives": trips["arrival_min"].map(clock_seconds),
+            "Trip time (min)": trips["travel_min"].round(2),
+            "Trip time in the model (min)": _model_travel_min(operations).round(2),
+            "Waiting (min)": trips["wait_min"].round(2).abs(),
+            "By car (min)": trips["drive_min"].round(2),
+            "Transfers": trips["transfers"],
+            "Pickup or direct route": trips["party"].map(lambda party: " ".join(first_routes[party])),
+            "Dropoff route": trips["party"].map(last_routes),
+            "From stop id": trips["origin"],
+            "To stop id": trips["destination"],
+        }
+    )
+
+
+def _model_travel_min(operations: Operations) -> "pd.Series[float]":
+    """For each row of the replayed trips. The model differs from the replay only in the time of the dropoff."""
+    trips, parties = operations.replay.trips, operations.replay.parties.set_index("id")
+    dropoff_min = {
+        party: minutes
+        for route in operations.result.design.routes
+        if route.kind == "dropoff"
+        for party, minutes in zip(route.parties, route.party_min, strict=True)
+    }
+    arrival_min = (parties["last_hub_min"] + pd.Series(dropoff_min, dtype=float)).fillna(parties["arrival_min"])
+    return trips["party"].map(arrival_min).astype(float) - trips["departure_min"]
+
+
+def routes_table(operations: Operations) -> pd.DataFrame:
+    """Every route that moves a shuttle, in order of time. The index is its place among the design's routes."""
+    scenario, planned, replayed = operations.scenario, operations.result.routes, operations.replay.routes
+    table = pd.DataFrame(
+        {
+            "Route": planned["id"],
+            "Drive": planned["kind"].map(DRIVE_LABELS),
+            "Hub": planned["hub"].map(lambda hub: scenario.stop_labels.get(hub, "")),
+            "Stops": planned["stops"].map(lambda stops: line_name(scenario, *stops)),
+            "Riders": replayed["riders"],
+            "Distance (km)": replayed["km"].round(2),
+            "Leaves": replayed["start_min"].map(clock_seconds),
+            "Arrives": replayed["end_min"].map(clock_seconds),
+            "Leaves in the model": planned["start_min"].map(clock_seconds),
+            "Arrives in the model": planned["end_min"].map(clock_seconds),
+        }
+    )
+    return table.loc[replayed[replayed["needs_shuttle"]].sort_values("start_min", kind="stable").index]
+
+
+TABLES: dict[str, Callable[[Operations], pd.DataFrame]] = {
+    "lines": lines_table,
+    "journeys": _journeys,
+    "routes": routes_table,
+    "shuttle schedules": lambda operations: duty_table(operations.scenario, operations.duties),
+}

@@ -1,0 +1,96 @@
+"""The Excel workbook: what the run is, its figures, and the four tables."""
+
+import io
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from odmts.errors import TooLargeError
+from odmts.evaluate.figures import FIGURES
+from odmts.evaluate.operations import Operations
+from odmts.exports.matching import matched_operations
+from odmts.exports.tables import CLOCK_COLUMNS, TABLES
+from odmts.period import DAY_MIN, parse_clock
+from odmts.result import Result
+from odmts.scenario import Scenario
+from odmts.views.report_words import assumptions, data_sentence
+from odmts.views.summary import headline, proof, replay_difference
+from odmts.views.theme import INK, PAPER
+
+EXCEL_ROWS = 1_048_576
+WIDEST_COLUMN = 48
+PROSE_COLUMNS = {"Value", "Meaning"}
+
+
+def design_workbook(scenario: Scenario, result: Result) -> bytes:
+    """An .xlsx file. It shows single trips. No cell holds a formula or a link."""
+    operations = matched_operations(scenario, result)
+    sheets = {"About": _about(operations), "Figures": _figures(result)}
+    sheets |= {name.capitalize(): make(operations) for name, make in TABLES.items()}
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        for name, table in sheets.items():
+            if len(table) >= EXCEL_ROWS:
+                raise TooLargeError(f"{name} would take {len(table):,} rows, more than Excel has. Use the CSV files.")
+            sheet = book.add_worksheet(name)
+            _fill_sheet(book, sheet, table)
+            if operations.scenario.synthetic:
+                sheet.set_header("&CSynthetic data")
+    return buffer.getvalue()
+
+
+def _about(operations: Operations) -> pd.DataFrame:
+    scenario, result = operations.scenario, operations.result
+    rows = [
+        ("Scenario", scenario.name),
+        ("Data", data_sentence(scenario)),
+        ("Summary", headline(result)),
+        ("Proof", proof(result)),
+        ("Times", replay_difference(result)),
+        *(("Warning", warning) for warning in result.warnings),
+        *assumptions(scenario).items(),
+    ]
+    return pd.DataFrame(rows, columns=["Item", "Value"])
+
+
+def _figures(result: Result) -> pd.DataFrame:
+    model = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": 100 * result.gap} | result.metrics
+    rows = [
+        (figure.label, result.replay.get(name), model.get(name), figure.unit, figure.help)
+        for name, figure in FIGURES.items()
+    ]
+    return pd.DataFrame(rows, columns=["Figure", "Replayed", "In the model", "Unit", "Meaning"])
+
+
+def _fill_sheet(book: Any, sheet: Any, table: pd.DataFrame) -> None:
+    heading_look = book.add_format({"bold": True, "font_color": PAPER, "bg_color": INK})
+    for column, heading in enumerate(table.columns):
+        values = table[heading].reset_index(drop=True).dropna()
+        width = min(max(map(len, map(str, values.head(500))), default=0), WIDEST_COLUMN)
+        if heading in CLOCK_COLUMNS:
+            values, look = values.map(parse_clock).astype(float) / DAY_MIN, {"num_format": "[hh]:mm:ss"}
+        elif pd.api.types.is_numeric_dtype(values):
+            width, look = 10, {"num_format": "#,##0.00" if pd.api.types.is_float_dtype(values) else "#,##0"}
+        elif heading in PROSE_COLUMNS:
+            width, look = 2 * WIDEST_COLUMN, {}
+        else:
+            # The text format keeps a name as text even after someone edits its cell.
+            look = {"num_format": "@"}
+        cell_look = book.add_format(look | {"valign": "top", "text_wrap": heading in PROSE_COLUMNS})
+        sheet.set_column(column, column, max(width, len(heading)) + 3)
+        sheet.write_string(0, column, heading, heading_look)
+        for row, value in zip(values.index, values.tolist(), strict=True):
+            _write_cell(sheet, row + 1, column, value, cell_look)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: str | float, look: Any) -> None:
+    if not isinstance(value, str):
+        sheet.write_number(row, column, value, look)
+    elif value.startswith("<r>"):
+        # XlsxWriter would take this for its own markup, and leave it unescaped. In pieces it stays text.
+        sheet.write_rich_string(row, column, value[0], value[1], value[2:], look)
+    elif value:
+        sheet.write_string(row, column, value, look)
