@@ -1,0 +1,8 @@
+"""Runs put straight into a server's store, so that a test can open their link without a solve."""
+
+from odmts.dashboard.saved_runs import RunLabel, SavedRun, save_run
+
+
+def saved_run_id(server, monkeypatch, run, name="Plan A", note=""):
+    monkeypatch.setenv("ODMTS_HOME", str(server.home))
+    return save_run(server.home / "another-owner", SavedRun(RunLabel(name, note), *run))

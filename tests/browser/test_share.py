@@ -1,0 +1,57 @@
+import json
+import re
+
+import openpyxl
+from playwright.sync_api import expect
+
+from odmts.dashboard.saved_runs import run_from_file
+from odmts.inputs.gtfs import read_feed
+from tests.browser.saved import saved_run_id
+from tests.exports.runs import HOSTILE_HUBS, SCRIPT, hostile_run, rail_run
+
+FILE_NAME = re.compile(r"synthetic-[a-z0-9-]+\.(html|xlsx|csv|geojson|zip|odmts\.zip)")
+
+
+def download(visitor, label, folder):
+    with visitor.page.expect_download() as started:
+        visitor.click(label)
+    assert FILE_NAME.fullmatch(started.value.suggested_filename)
+    path = folder / started.value.suggested_filename
+    started.value.save_as(path)
+    return path
+
+
+def test_the_downloaded_report_opens_offline_and_every_file_loads(new_visitor, server, monkeypatch, tmp_path):
+    visitor, run_id = new_visitor(), saved_run_id(server, monkeypatch, hostile_run(), f"Plan {SCRIPT}", "For <b>you")
+    visitor.open(f"share?run={run_id}")
+    expect(visitor.page.get_by_test_id("stCode")).to_have_text(f"{server.url}/?run={run_id}")
+
+    report, reader, requests = download(visitor, "Download the report", tmp_path), new_visitor(offline=True).page, []
+    reader.on("request", lambda request: requests.append(request.url))
+    reader.goto(report.as_uri())
+    expect(reader.locator("h1")).to_have_text(f"Plan {SCRIPT}")
+    expect(reader.get_by_text("For <b>you")).to_be_visible()
+    expect(reader.get_by_text("Synthetic data", exact=True)).to_be_visible()
+    expect(reader.locator("svg:visible")).to_have_count(5)
+    expect(reader.locator(".map text", has_text=HOSTILE_HUBS["M"]).last).to_be_visible()
+    assert reader.locator("script, img, b").count() == 0
+    assert requests == [report.as_uri()]
+    assert 2 <= len(re.findall(rb"/Type /Page\b", reader.pdf(format="A4"))) <= 5
+
+    assert openpyxl.load_workbook(download(visitor, "Excel workbook", tmp_path))["Journeys"].max_row == 6
+    assert "'=HYPERLINK" in download(visitor, "Lines (CSV)", tmp_path).read_text(encoding="utf-8-sig")
+    assert len(json.loads(download(visitor, "Network (GeoJSON)", tmp_path).read_bytes())["features"]) == 6
+    assert len(read_feed(download(visitor, "Bus feed (GTFS)", tmp_path)).runs) == 12
+    assert run_from_file(download(visitor, "The run as one file", tmp_path).read_bytes()).label.note == "For <b>you"
+    assert visitor.outside_requests == []
+
+    visitor.open(f"share?run={saved_run_id(server, monkeypatch, rail_run())}")
+    visitor.sees("no GTFS feed, as the design opens no bus line")
+    expect(visitor.page.get_by_role("button", name="GTFS")).to_have_count(0)
+
+
+def test_a_link_comes_with_saving(visitor, server):
+    visitor.open_with_result("Share")
+    visitor.click("Save to get a link")
+    visitor.page.get_by_role("button", name="Save", exact=True).click()
+    expect(visitor.page.get_by_test_id("stCode")).to_have_text(re.compile(rf"{server.url}/\?run=[0-9a-f]{{32}}"))

@@ -1,0 +1,40 @@
+import pytest
+
+from odmts import Period, save_scenario
+from odmts.cli import main
+from tests.exports.runs import worked_run
+
+
+@pytest.fixture(autouse=True)
+def solved_folder(tmp_path, monkeypatch):
+    """The folder's own settings differ from those that were solved."""
+    monkeypatch.chdir(tmp_path)
+    scenario, result = worked_run()
+    save_scenario(scenario.with_hubs("a").replace(capacity=1, period=Period(0, 600)), tmp_path / "town")
+    result.save("result.json")
+
+
+def test_the_report_has_the_results_own_settings(tmp_path):
+    assert main(["report", "town", "result.json", "--out", "new/plan.html", "--title", "Plan Å"]) == 0
+    report = (tmp_path / "new" / "plan.html").read_text(encoding="utf-8")
+    assert "<h1>Plan Å</h1>" in report
+    assert "08:00 to 09:00 · 4-seat shuttles" in report
+    assert "H; M; K" in report
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["small-town", "result.json"], "does not belong to the scenario 'Small town'"),
+        (["town", "missing.json"], "Cannot read missing.json"),
+        (["town", "town/stops.csv"], "not an odmts result"),
+        (["town", "result.json", "--out", "result.json"], "is an input or a folder"),
+        (["town", "result.json", "--out", "."], "is an input or a folder"),
+    ],
+)
+def test_bad_input_names_its_cause_and_writes_nothing(arguments, cause, tmp_path, capsys):
+    before = (tmp_path / "result.json").read_bytes()
+    assert main(["report", *arguments]) == 2
+    assert cause in capsys.readouterr().err
+    assert not (tmp_path / "report.html").exists()
+    assert (tmp_path / "result.json").read_bytes() == before

@@ -1,0 +1,66 @@
+import datetime
+
+import gtfs_guru
+import gtfs_kit
+import pytest
+
+from odmts import InputError, Period
+from odmts.exports import design_gtfs
+from odmts.inputs.gtfs import read_feed
+from odmts.result import Design
+from tests.evaluate.worked_example import nobody, result_of
+from tests.exports.runs import edge_runs, hostile_run, rail_run, worked_run
+
+DAY = datetime.date(2030, 6, 10)
+
+
+def night_run():
+    """An empty period that crosses midnight and is no whole number of headways."""
+    scenario, _ = nobody()
+    scenario = scenario.with_hubs("HMK").replace(period=Period.parse("23:30-00:50"), buses_per_hour=7)
+    design = Design([("H", "M"), ("M", "H"), ("M", "K"), ("K", "M")], [], [])
+    return scenario, result_of(scenario, design)
+
+
+def written(run, folder):
+    path = folder / "feed.zip"
+    path.write_bytes(design_gtfs(*run, first_day=DAY))
+    return path
+
+
+def test_our_reader_finds_the_buses_that_the_design_pays_for():
+    feed = read_feed(design_gtfs(*worked_run(), first_day=DAY))
+    runs = feed.runs_between(DAY, 0, 24 * 60)
+    assert (feed.synthetic, feed.notes, list(feed.stops["stop_id"])) == (True, [], ["H", "M", "K"])
+    assert len(runs) == 3 * 4
+    assert (runs["end_min"] - runs["start_min"]).sum() == pytest.approx(4 * (10 + 10 + 20))
+    assert runs["start_min"].between(480, 540, inclusive="left").all()
+
+
+def test_an_independent_library_finds_the_headway_the_buses_and_the_time_zone(tmp_path):
+    feed = gtfs_kit.read_feed(written(worked_run(), tmp_path), dist_units="km")
+    routes = feed.compute_route_stats([f"{DAY:%Y%m%d}"], trip_stats=feed.compute_trip_stats())
+    assert routes["num_trips"].tolist() == [4, 4, 4]
+    assert routes["mean_headway"].tolist() == pytest.approx([15, 15, 15])
+    assert routes["service_distance"].sum() == pytest.approx(worked_run()[1].metrics["bus_km"], rel=0.01)
+    assert feed.trips["block_id"].nunique() == 3
+    assert feed.agency["agency_timezone"].tolist() == ["Europe/Rome"]
+
+
+@pytest.mark.parametrize(
+    "run", [worked_run(line_shapes={("H", "M"): [(7.07, 45.01)]}), hostile_run(), night_run(), edge_runs()["bus only"]]
+)
+def test_a_validator_finds_no_error(run, tmp_path):
+    verdict = gtfs_guru.validate(str(written(run, tmp_path)), date=DAY.isoformat())
+    assert [error.code for error in verdict.errors()] == []
+
+
+def test_a_name_in_the_feed_is_one_line_and_no_formula():
+    scenario, result = worked_run()
+    stops = scenario.stops.assign(stop_name='=A1,\n"B"')
+    assert set(read_feed(design_gtfs(scenario.replace(stops=stops), result)).stops["stop_name"]) == {'\'=A1, "B"'}
+
+
+def test_a_design_without_bus_lines_has_no_feed():
+    with pytest.raises(InputError, match="opens no bus line"):
+        design_gtfs(*rail_run())

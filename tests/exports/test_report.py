@@ -1,0 +1,101 @@
+import dataclasses
+from html.parser import HTMLParser
+
+import pytest
+
+from odmts import LineRules
+from odmts.exports import report_html
+from tests.exports.runs import HOSTILE_HUBS, HOSTILE_TITLE, SCRIPT, edge_runs, hostile_run, worked_run
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.attributes, self.texts = [], set(), []
+        self.feed(html)
+        self.text = " ".join(" ".join(self.texts).split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.attributes |= {name for name, _ in attributes}
+
+    def handle_data(self, text):
+        if self.lasttag != "style":
+            self.texts.append(text)
+
+
+@pytest.fixture(scope="module")
+def report():
+    scenario, result = worked_run(source="A 2026 survey", line_rules=LineRules(banned=(("H", "K"),)))
+    proven = dataclasses.replace(result, lower_bound=result.objective * 0.9876, status="gap_reached")
+    return report_html(scenario, proven)
+
+
+def test_the_report_tells_the_replayed_figures_with_the_models_beside_them(report):
+    text = Page(report).text
+    assert "With 3 bus lines and 3 shuttles, serving 7 riders costs $172, and the mean trip takes 21.0 minutes." in text
+    assert "Mean trip 21.0 min Model: 19.7 min" in text
+    assert "Shuttles needed 3 Model: 2 shuttles" in text
+
+
+@pytest.mark.parametrize(
+    "part",
+    [
+        "Proven within 1.3% of optimal",
+        "Shuttle seats 4 riders",
+        "Wait for a bus 5 minutes",
+        "Lines banned H → K",
+        "Synthetic data: these figures describe no real riders. Source: A 2026 survey",
+        "Limits of the model",
+        "H M 3 3 10.0 5.0 $40",
+    ],
+)
+def test_the_report_has_its_proof_assumptions_source_limits_and_lines(report, part):
+    assert part in Page(report).text
+
+
+def test_the_report_draws_inline_and_fetches_nothing(report):
+    page = Page(report)
+    assert page.tags.count("svg") == 5
+    assert not page.attributes & {"src", "href", "xlink:href"}
+    assert "script" not in page.tags
+    assert "://" not in report
+
+
+def test_the_report_names_no_trip_no_stop_but_hubs_and_no_departure():
+    scenario, _ = worked_run()
+    stops = scenario.stops.assign(stop_name=["Hub" if is_hub else "Doorstep" for is_hub in scenario.stops["is_hub"]])
+    report = report_html(scenario.replace(stops=stops), worked_run()[1])
+    assert "Doorstep" not in report
+    assert not {"t0", "t3", "p0", "08:03", "08:39"} & set(Page(report).text.split())
+
+
+def test_real_data_is_not_labelled_synthetic():
+    scenario, result = worked_run()
+    report = report_html(scenario.replace(synthetic=False), dataclasses.replace(result, synthetic=False))
+    assert "synthetic data" not in report.lower()
+
+
+def test_hostile_names_stay_text(report):
+    page = Page(report_html(*hostile_run(), title=f"<b>{SCRIPT}", note=f"<i>{SCRIPT}"))
+    assert set(page.tags) == set(Page(report).tags)
+    assert page.attributes == Page(report).attributes
+    for name in (HOSTILE_TITLE, f"<b>{SCRIPT}", f"<i>{SCRIPT}", f"</p>{SCRIPT}", *HOSTILE_HUBS.values()):
+        assert name in page.text
+
+
+@pytest.mark.parametrize(
+    ("name", "sentence", "pictures"),
+    [
+        ("bus only", "This design needs no shuttles", 4),
+        ("direct only", "The design opens no bus line", 5),
+        ("nobody", "Nobody travels in this period", 1),
+        ("rail", "Existing lines, at no cost H → K (6.0 min)", 3),
+    ],
+)
+def test_a_report_leaves_out_what_would_be_empty(name, sentence, pictures):
+    page = Page(report_html(*edge_runs()[name]))
+    assert sentence in page.text
+    assert "no bound on the best possible score was proven" in page.text
+    assert page.tags.count("svg") == pictures
+    assert not {"nan", "NaN", "None", "<NA>"} & set(page.text.split())
