@@ -41,7 +41,8 @@ def show_outcome(imported: Imported, uploads: Uploads) -> None:
         key=hubs_key,
     )
     counts = departure_counts(scenario)
-    answer(departures_sentence(counts))
+    drawn = "These departure times are synthetic, as the file gives no exact ones."
+    answer(drawn if imported.report.times_are_synthetic else departures_sentence(counts))
     st.altair_chart(departures_chart(counts), alt="Riders by departure time")
     st.subheader("5. Save it", anchor=False)
     if hubs:

@@ -25,8 +25,10 @@ PLACE = (
 )
 KEY = "(?:id|no|nr|num|number|key|uid)"
 NAME = "(?:name|nom|nombre|label|title)"
-LAT = "(?:lat|latitude|y|ycoord(?:inate)?|breite|breitengrad|latitud)(?:deg|degrees|dd|wgs84)?"
-LON = "(?:lon|lng|long|longitude|x|xcoord(?:inate)?|lange|laenge|langengrad|longitud)(?:deg|degrees|dd|wgs84)?"
+LAT = "(?:lat|latitude|breite|breitengrad|latitud)(?:deg|degrees|dd|wgs84)?"
+LON = "(?:lon|lng|long|longitude|lange|laenge|langengrad|longitud)(?:deg|degrees|dd|wgs84)?"
+# These may be metres on a projection, so a column named for degrees goes first.
+Y, X = (f"(?:point|coord)?{axis}(?:coord(?:inate)?)?(?:wgs84)?" for axis in "yx")
 STATED = "(?:trip|ride|journey|actual|scheduled|sched|requested|planned|desired|local|tpep|lpep|first)*"
 LEAVING = "(?:departure|depart|departed|dep|pickup|pu|start|started|boarding|board|origin|o|tapon|tapin|entry|checkin)"
 ASKING = "(?:request|requested|booking|tap|transaction|event)"
@@ -54,13 +56,13 @@ def _at_end(end: str, *details: str) -> list[str]:
     return [f"{STATED}{end}{PLACE}?{detail}|{PLACE}?{detail}{end}|{end}{detail}{PLACE}" for detail in details]
 
 
-def _end_roles(end: str, word: str) -> dict[str, Role]:
+def _end_roles(end: str, word: str, number: int) -> dict[str, Role]:
     title = word.capitalize()
     point = "(?:coord(?:inate)?s?|latlo?ng?|geom(?:etry)?|(?:centroid)?location|wkt|point)"
     return {
         word: Role(f"{title} stop", _at_end(end, KEY, "code", "", NAME, point)),
-        f"{word}_lat": Role(f"{title} latitude", _at_end(end, f"(?:centroid|gps)?{LAT}")),
-        f"{word}_lon": Role(f"{title} longitude", _at_end(end, f"(?:centroid|gps)?{LON}")),
+        f"{word}_lat": Role(f"{title} latitude", [*_at_end(end, f"(?:centroid|gps)?{LAT}", Y), f"{LAT}{number}"]),
+        f"{word}_lon": Role(f"{title} longitude", [*_at_end(end, f"(?:centroid|gps)?{LON}", X), f"{LON}{number}"]),
     }
 
 
@@ -138,15 +140,17 @@ def _heading_called(table: Table, name: str) -> str:
 
 
 TRIP_HEADINGS = Headings(
-    _end_roles(FROM, "origin")
-    | _end_roles(TO, "destination")
+    _end_roles(FROM, "origin", 1)
+    | _end_roles(TO, "destination", 2)
     | {
         "departure": Role(
             "Departure time",
             [
                 f"{STATED}{LEAVING}{STATED}{MOMENT}{CLOCK_UNIT}|{MOMENT}(?:of)?{LEAVING}|abfahrt(?:szeit)?",
-                f"{STATED}{LEAVING}{CLOCK_UNIT}|{ASKING}{MOMENT}{CLOCK_UNIT}",
+                f"(?!{LEAVING}s?$){STATED}{LEAVING}{CLOCK_UNIT}|{ASKING}{MOMENT}{CLOCK_UNIT}",
                 f"(?:trip)?{MOMENT}{CLOCK_UNIT}|hour(?:ofday)?|hr|time(?:band|slot|period|bin)|uhrzeit|zeit|heure|hora",
+                # Last, since a column called Start more often holds a stop.
+                LEAVING,
             ],
         ),
         "date": Role(
@@ -175,8 +179,8 @@ STOP_HEADINGS = Headings(
     {
         "stop_id": Role("Stop id", [f"(?:{PLACE}|hub){KEY}", f"{KEY}|(?:{PLACE}|atco)?code", f"{PLACE}s?|hubs?|ref"]),
         "stop_name": Role("Stop name", [f"(?:{PLACE}|hub|common)?{NAME}", f"{PLACE}?desc(?:ription)?|{PLACE}"]),
-        "stop_lat": Role("Latitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LAT}"]),
-        "stop_lon": Role("Longitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LON}"]),
+        "stop_lat": Role("Latitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LAT}", f"{PLACE}?{Y}"]),
+        "stop_lon": Role("Longitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LON}", f"{PLACE}?{X}"]),
         "is_hub": Role("Hub mark", ["ishub|hubflag", "hub"]),
     }
 )

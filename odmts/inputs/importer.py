@@ -138,9 +138,8 @@ def import_tables(
         ),
     )
     notes = [*table.notes, *describe_unused(table, found), *departures.notes, *trip_notes, *stops.notes]
-    report = ImportReport(
-        len(table), ledger.left_out, stops.left_out, found | stops.columns, list(dict.fromkeys(notes))
-    )
+    columns, notes = found | stops.columns, list(dict.fromkeys(notes))
+    report = ImportReport(len(table), ledger.left_out, stops.left_out, columns, notes, bool(departures.band_min.any()))
     imported = Imported(scenario, report, network)
     return imported.with_hubs(scenario.hubs) if network else imported
 

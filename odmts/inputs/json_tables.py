@@ -37,6 +37,8 @@ def json_table(name: str, document: Any) -> Table:
     if isinstance(document, dict):
         lists = [value for value in document.values() if isinstance(value, list)]
         document = document.get("features", lists[0] if len(lists) == 1 else [document])
+    if isinstance(document, list) and all(isinstance(item, str | int) for item in document):
+        document = [{"id": item} for item in document]
     if not isinstance(document, list) or not all(isinstance(item, dict) for item in document):
         raise InputError(f"{name} is JSON, but neither GeoJSON features nor a list of records. Save it as CSV.")
     records = [_feature_record(item) if "geometry" in item else item for item in document]

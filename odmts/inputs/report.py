@@ -1,6 +1,6 @@
 """What an import read, kept, left out and assumed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -83,7 +83,8 @@ class ImportReport:
     left_out: pd.DataFrame
     left_out_stops: pd.DataFrame
     columns: dict[str, str]
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    times_are_synthetic: bool
 
     @property
     def rows_kept(self) -> int:

@@ -57,9 +57,17 @@ def looks_like_times(table: Table, heading: str) -> bool:
     return sum(bool(re.search(r"(?<![\d:])\d{1,2}:[0-5]\d(?!\d)", cell)) for cell in sample) * 2 > len(sample)
 
 
+def minute_heading(table: Table, hour_heading: str) -> str | None:
+    """The column that goes with one of hours, such as `dep_minute` with `dep_hour`."""
+    stem, found = re.subn("(hour|hr)$", "", squashed(hour_heading))
+    return next((each for each in table.columns if found and squashed(each) in (f"{stem}minute", f"{stem}min")), None)
+
+
 def parse_times(table: Table, heading: str, options: ImportOptions, date_heading: str | None = None) -> Times:
     """The times in one column. Where they carry no dates, those come from the column `date_heading`."""
     times = _read_column(table, heading, options)
+    if (minutes := minute_heading(table, heading)) and times.band_min.any():
+        times.minute, times.band_min[:] = times.minute + plain_numbers(table[minutes]), 0
     if date_heading and np.isnan(times.day).all():
         times.day = parse_dates(table[date_heading], f"{table.name}, column {date_heading}", options, times.notes)
     return times

@@ -4,17 +4,19 @@ import re
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from odmts import limits
 from odmts.inputs.choices import ImportOptions
 from odmts.inputs.headings import TO, TRIP_HEADINGS, squashed
 from odmts.inputs.reading import Source, TableReader
-from odmts.inputs.table import Table, listed, table_from_columns
-from odmts.inputs.times import looks_like_times
+from odmts.inputs.table import Table, listed, mask, table_from_columns
+from odmts.inputs.times import looks_like_times, minute_heading
 from odmts.inputs.values import plain_numbers
 
 ENDS = ("origin", "destination")
 RIDE_FILE = "rider_trip.txt"
+SPLITS_ROWS = "day(type|ofweek)?$|period$|status$|^dow$"
 NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptime|duration|wait|travel|length|updated"
 
 
@@ -56,10 +58,12 @@ def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
             # In GTFS-ride, trip_id is the vehicle's trip.
             return heading != "trip_id" or "rider_id" not in table.columns
         if role in ("departure", "date"):
-            sample = table.sample(heading)
-            least_digits = 1 if role == "departure" else 4
-            return sum(len(re.findall(r"\d", cell)) >= least_digits for cell in sample) * 2 > len(sample)
-        return len(table[heading].unique()) > 1 or bool(table.sample(heading))
+            sample, least_digits = table.sample(heading), 1 if role == "departure" else 4
+            has_digits = sum(len(re.findall(r"\d", cell)) >= least_digits for cell in sample) * 2 > len(sample)
+            # Under a name like this, times that cannot be read are reported, not replaced by made-up ones.
+            if not has_digits and not re.search("(time|departure)$", squashed(heading)):
+                return False
+        return bool(mask(pc.not_equal(table[heading], "")).any())
 
     found = TRIP_HEADINGS.guess(table, options.columns, fits)
     settled = found.keys() | options.columns.keys()
@@ -96,8 +100,12 @@ def holds_only_dates(table: Table, heading: str) -> bool:
 
 
 def describe_unused(table: Table, found: dict[str, str]) -> list[str]:
-    unused = [heading for heading in table.columns if heading not in found.values()]
+    used = {*found.values(), minute_heading(table, found.get("departure", ""))}
+    unused = [heading for heading in table.columns if heading not in used]
     notes = [f"These columns of {table.name} were not used: {listed(unused, 30)}."] if unused else []
+    for heading in unused:
+        if re.search(SPLITS_ROWS, squashed(heading)) and 1 < len(kinds := table[heading].unique()) <= 31:
+            notes.append(f"Check {heading}: rows were kept together whatever it says ({listed(kinds.to_pylist(), 7)}).")
     if "passengers" not in found:
         notes.append(f"{table.name} has no column of rider counts, so each row is one rider.")
     return notes

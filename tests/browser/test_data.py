@@ -21,7 +21,9 @@ TRIPS = (
 def upload(visitor, box, file, content=None):
     given = file if content is None else {"name": file, "mimeType": "text/csv", "buffer": content}
     uploader = visitor.page.locator(f".st-key-data_{box}")
-    uploader.locator("input[type=file]").set_input_files(given)
+    visitor.settle()
+    with visitor.page.expect_response(re.compile("/upload_file/")):
+        uploader.locator("input[type=file]").set_input_files(given)
 
 
 def download(visitor, label):

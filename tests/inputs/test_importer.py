@@ -21,6 +21,8 @@ COUNTS = "start_stop,end_stop,counts\n007,12,900\nNA,B4,100\n"
     ("header", "row"),
     [
         ("Origin Stop,Destination Stop,Departure Time,Riders", "007,12,8:00,2"),
+        ("O,D,Time,Trips", "007,12,8:00,2"),
+        ("fare,lat1,lon1,lat2,lon2,time,n", f"1,{POINTS},8:00,2"),
         ("from_stop_id,to_stop_id,dep_time,pax", "007,12,8:00,2"),
         ("PULocationID,DOLocationID,tpep_dropoff_datetime,tpep_pickup_datetime,passenger_count", "007,12,9:00,8:00,2"),
         ("start,end,from,to,# of passengers", "8:00,9:00,007,12,2"),

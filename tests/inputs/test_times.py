@@ -66,6 +66,18 @@ def test_a_heading_can_state_the_unit():
     assert minutes(["600"], "Start time (s)") == [10]
 
 
+def test_hours_and_minutes_in_two_columns():
+    assert run_import("from,to,dep_hour,dep_min\n007,NA,8,5\n").scenario.trips["departure_min"].tolist() == [485]
+
+
+def test_a_mostly_unreadable_time_column_is_reported_not_replaced():
+    assert left_out(run_import(timed_trips(["n/a", "n/a", "8:00"]))).keys() == {2, 3}
+
+
+def test_weekdays_that_were_kept_together_are_noted():
+    assert "Check day" in notes(run_import("from,to,day,time\n007,NA,Mon,8:00\n007,NA,Tue,8:00\n"))
+
+
 def test_utc_stamps_are_noted():
     assert "in UTC" in notes(run_import(timed_trips(["2026-03-18T08:05:00Z"])))
 
