@@ -7,6 +7,7 @@ from odmts.dashboard.robustness import demand_study, noise_study
 from odmts.dashboard.sensitivity import sensitivity_study
 from odmts.dashboard.study_state import restored, studied_scenario
 from odmts.dashboard.whole_day import day_study
+from odmts.studies.day import span_of_trips
 
 STUDIES = {
     "Sensitivity": (sensitivity_study, "How much do cost, fleet and trip time depend on one or two parameters?"),
@@ -20,7 +21,8 @@ STUDIES = {
 
 choice = restored("study", "Sensitivity", argument="default")
 topic = choice["default"]
-page_header("Studies", studied_scenario(topic))
+scenario = studied_scenario(topic)
+page_header("Studies", scenario.replace(period=span_of_trips(scenario)) if topic == "Whole day" else scenario)
 st.segmented_control("Study", list(STUDIES), **choice, required=True, label_visibility="collapsed")
 show_study, question = STUDIES[topic]
 st.markdown(f"{question} The other settings are those of the Design page.")

@@ -11,7 +11,7 @@ from odmts.evaluate.shuttles import busy_shuttles
 from odmts.runs.request import RunRequest
 from odmts.studies.plan import Run
 from odmts.studies.sensitivity import plan_sweep
-from odmts.views.study_charts import busy_chart, change_chart, cost_chart, fleet_chart
+from odmts.views.study_charts import BUSY_STEP_MIN, busy_chart, change_chart, cost_chart, fleet_chart
 from odmts.views.study_tables import RUN_COLUMNS, figure_of, proof_sentence, unproven_steps, value_text, value_texts
 from odmts.views.text import markdown_text, percent
 
@@ -27,7 +27,7 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
     scenario = watched.question.base.scenario
 
     answer(_headline(table, names))
-    notes = [proof_sentence(table), unproven_steps(table, "capacity"), _larger_parties_note(table)]
+    notes = [proof_sentence(table), unproven_steps(table, "capacity"), *_explain_rises(table, names)]
     st.caption(markdown_text(" ".join(notes)))
     left, right = st.columns(2)
     with left:
@@ -52,7 +52,7 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
             lambda: busy_chart(
                 {name: busy_shuttles(replay_design(scenario, each.design).routes) for name, each in results.items()}
             ),
-            note="The fleet is larger than the peak, because shuttles also drive empty to their next riders.",
+            note=f"Means over {BUSY_STEP_MIN} minutes. The fleet is larger, as shuttles also drive empty.",
         )
     st.subheader("The bus network", anchor=False)
     show_networks(watched, results)
@@ -81,9 +81,15 @@ def _headline(table: pd.DataFrame, names: list[str]) -> str:
     ) + (f" Bus lines go from {lines[0]} to {lines[1]}." if lines[0] != lines[1] else "")
 
 
-def _larger_parties_note(table: pd.DataFrame) -> str:
-    if not (table["objective"].pct_change() > 1e-8).any():
-        return ""
-    return (
-        "More seats can raise the objective here, because groups that smaller shuttles split must then stay together."
-    )
+def _explain_rises(table: pd.DataFrame, names: list[str]) -> list[str]:
+    rises = (table[["objective", "operating_cost", "replay_fleet_size"]].pct_change() > 1e-8).any()
+    notes = []
+    if rises["operating_cost"] or rises["replay_fleet_size"]:
+        fewest, cheapest = (names[int(table[column].argmin())] for column in ("replay_fleet_size", "operating_cost"))
+        notes.append(
+            f"The fleet is smallest with {fewest} and the cost lowest with {cheapest}. Either can rise with more "
+            "seats, because each design weighs cost against riders' time and may move riders from buses to shuttles."
+        )
+    if rises["objective"]:
+        notes.append("The objective rises where groups that a smaller shuttle would split must stay together.")
+    return notes

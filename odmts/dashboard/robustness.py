@@ -63,8 +63,8 @@ def demand_study(topic: str) -> None:
     st.caption(markdown_text(f"{_sample_note(len(resampled), coverage)} {proof_sentence(table)} {REPLAY_NOTE}"))
     cards = [
         (f"Fleet for {percent(coverage)} of days", found.fleet_size, found.model_fleet_size),
-        ("Fleet on the scenario's own day", own["replay_fleet_size"], own["fleet_size"]),
-        ("Fleet on the hardest day", resampled["replay_fleet_size"].max(), resampled["fleet_size"].max()),
+        ("The scenario's own day", own["replay_fleet_size"], own["fleet_size"]),
+        ("Hardest resampled day", resampled["replay_fleet_size"].max(), resampled["fleet_size"].max()),
     ]
     card_row(
         [

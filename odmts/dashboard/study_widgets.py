@@ -119,14 +119,14 @@ def show_proofs(watched: Watched, table: pd.DataFrame, names: list[str], series:
 
 def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
     """A small map of each result's bus lines, by name, on one scale of widths."""
-    across = 3 if len(results) in (3, 5, 6) else 4
+    across = 2 if len(watched.study.runs) <= 4 else 3
     page_px = content_width_px()
-    width_px = page_px - 40 if page_px < 500 else max(190, page_px // across - 62)
+    width_px = page_px - 40 if page_px < 500 else max(190, page_px // across - 72)
     scenario = watched.question.base.scenario
 
     def specs() -> list[dict[str, Any]]:
         most = max(max(result.lines["riders"], default=0) for result in results.values())
-        size: dict[str, Any] = {"width": width_px, "height": round(0.72 * width_px)}
+        size: dict[str, Any] = {"width": width_px, "height": round(0.58 * width_px)}
         return [network_chart(scenario, each.lines, **size, most_riders=most).to_dict() for each in results.values()]
 
     with st.container(horizontal=True, key="study_networks"):

@@ -90,10 +90,11 @@ def _show_today(watched: Watched, day: WholeDay) -> None:
         return
     date, settings = timetable_choices(opened)
     with st.spinner("Routing the day's trips on today's timetable"):
-        systems = watched.made(
+        table = watched.made(
             (opened.version, date, settings),
-            lambda: day.against_today(opened.feed, date=date, settings=settings).to_dict("index"),
+            lambda: day.against_today(opened.feed, date=date, settings=settings),
         )
+    systems = table.to_dict("index")
     today, design = systems["today"], systems["design"]
     sentence = f"The design costs {money(design['cost'])} against {money(today['cost'])} today."
     if today["compared_riders"]:
@@ -113,3 +114,5 @@ def _show_today(watched: Watched, day: WholeDay) -> None:
     timetable = f"{'synthetic ' if opened.feed.synthetic else ''}timetable of {date}"
     basis = f"Today is the {timetable}, at {money(settings.cost_per_hour)} a vehicle-hour."
     st.caption(markdown_text(f"{basis} Costs are for everyone. Times compare the {served} whom it serves."))
+    for note in table.attrs["notes"]:
+        st.warning(markdown_text(note), icon=":material/warning:")

@@ -63,20 +63,24 @@ class WholeDay:
         """Rows `today`, `design` and `shuttles_only` over the solved periods, from today's GTFS feed.
 
         `cost` is for all riders. Times and shares are over the `compared_riders`, whom today's network serves.
+        `attrs["notes"]` lists any cautions about the feed.
         """
         if not self.results:
             raise InputError("No period was solved, so there is nothing to compare with today's network.")
         feed = feed if isinstance(feed, Feed) else read_feed(feed)
-        tables, served = [], []
+        tables, served, notes = [], [], []
         for result in self.results:
             scenario = self.scenario.replace(period=result.period)
             baseline = assess_today(scenario, feed, date=date, settings=settings)
             tables.append(compare_with_today(scenario, baseline, result).table)
             served.append(baseline.served_riders)
+            notes += baseline.notes
         weighted = pd.concat(table.drop(columns="cost") * riders for table, riders in zip(tables, served, strict=True))
         means = weighted.groupby("system", sort=False).sum(min_count=1) / sum(served)
         costs = pd.concat(tables).groupby("system", sort=False)[["cost"]].sum()
-        return costs.join(means).assign(compared_riders=sum(served))
+        systems = costs.join(means).assign(compared_riders=sum(served))
+        systems.attrs["notes"] = list(dict.fromkeys(notes))
+        return systems
 
 
 def whole_day(

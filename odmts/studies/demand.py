@@ -3,11 +3,11 @@
 import numpy as np
 
 from odmts import limits
-from odmts.arrays import Ints
+from odmts.arrays import Floats, Ints
 from odmts.errors import InputError
 from odmts.scenario import Scenario
 
-SHIFT_MIN = 10
+SHIFT_HOURS = 1
 
 
 def scale_demand(scenario: Scenario, scale: float, seed: int) -> Scenario:
@@ -45,16 +45,25 @@ def _trip_count(scenario: Scenario) -> int:
 
 
 def _with_trips(scenario: Scenario, rows: Ints, is_repeat: np.ndarray, random: np.random.Generator) -> Scenario:
-    """A repeat leaves up to `SHIFT_MIN` earlier or later. At the same instant it would always share a shuttle."""
-    trips, period = scenario.period_trips.iloc[rows], scenario.period
-    departure_min = trips["departure_min"].to_numpy()
-    earliest_s = np.ceil(60 * np.maximum(departure_min - SHIFT_MIN, period.start_min))
-    end_s = np.ceil(60 * np.minimum(departure_min + SHIFT_MIN, period.end_min))
-    shifted_min = np.floor(earliest_s + random.random(len(rows)) * (end_s - earliest_s)) / 60
+    """A repeat leaves at another time, because next to its twin it would share a shuttle far too easily."""
+    trips = scenario.period_trips.iloc[rows]
+    departure_min = np.where(is_repeat, _other_departures(scenario, rows, random), trips["departure_min"])
     copy_number = trips.groupby("trip_id").cumcount().to_numpy() + 1
     return scenario.replace(
         trips=trips.assign(
             trip_id=[f"{trip}#{number}" for trip, number in zip(trips["trip_id"], copy_number, strict=True)],
-            departure_min=np.where(is_repeat, shifted_min, departure_min),
+            departure_min=departure_min,
         )
     )
+
+
+def _other_departures(scenario: Scenario, rows: Ints, random: np.random.Generator) -> Floats:
+    """For each row, the time of a trip that leaves within about `SHIFT_HOURS` of it.
+
+    Steps are taken in the order of departure and turn back at the ends, so every time is as likely and peaks stay.
+    """
+    departure_min = scenario.period_trips["departure_min"].to_numpy(dtype=float)
+    count, order = len(departure_min), np.argsort(departure_min, kind="stable")
+    reach = round(count * min(1, SHIFT_HOURS / scenario.period.hours))
+    ranks = (np.argsort(order)[rows] + random.integers(-reach, reach + 1, size=len(rows))) % (2 * count)
+    return departure_min[order[np.minimum(ranks, 2 * count - 1 - ranks)]]

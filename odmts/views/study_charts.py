@@ -13,6 +13,7 @@ from odmts.views.text import percent
 from odmts.views.theme import COLOURS, LABELS, mode_scale
 
 HEIGHT_PX = 340
+BUSY_STEP_MIN = 5
 REPLAYED, MODEL = "Replayed", "Model"
 # Series that are not modes take a ramp of their own, of middle tones that read on light and dark.
 SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5470D6", "#A455C4", "#DB5A6B", "#C28A1E"]
@@ -87,8 +88,10 @@ def change_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str]
 
 
 def busy_chart(busy: Mapping[str, pd.DataFrame]) -> Chart:
-    """One line for each table of `evaluate.shuttles.busy_shuttles`, by name."""
+    """One line for each table of `evaluate.shuttles.busy_shuttles`, by name, smoothed to keep them apart."""
     rows = pd.concat(table.assign(name=name) for name, table in busy.items())
+    rows["minute"] = (rows["minute"] / BUSY_STEP_MIN).round() * BUSY_STEP_MIN
+    rows = rows.groupby(["name", "minute"], as_index=False)[["shuttles"]].mean().round(1)
     rows["clock"] = rows["minute"].map(format_clock)
     first, last = (rows["minute"].min(), rows["minute"].max()) if len(rows) else (0, 0)
     step = next(step for step in (5, 15, 30, 60, 120, 240, 720) if last - first <= 7 * step)
@@ -96,7 +99,7 @@ def busy_chart(busy: Mapping[str, pd.DataFrame]) -> Chart:
     ticks = np.arange(-(-first // step) * step, last + 1, step).tolist()
     lines: alt.Chart = (
         alt.Chart(rows, height=HEIGHT_PX)
-        .mark_line(strokeWidth=1.8)
+        .mark_line(strokeWidth=2)
         .encode(
             x=alt.X("minute:Q", title=None, axis=alt.Axis(values=ticks, labelExpr=clock)).scale(nice=False, zero=False),
             y=alt.Y("shuttles:Q", title="Shuttles with riders aboard", axis=alt.Axis(format=",d", tickMinStep=1)),
@@ -120,7 +123,7 @@ def figure_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str
     axis = {"$": alt.Axis(format="$,.0f"), "shuttles": alt.Axis(format=",d", tickMinStep=1)}
     base = alt.Chart(rows).encode(
         x=_names_axis(names, title),
-        y=alt.Y("value:Q", title=figure.title, axis=axis.get(figure.unit, alt.Axis())).scale(zero=False, padding=12),
+        y=alt.Y("value:Q", title=figure.title, axis=axis.get(figure.unit, alt.Axis())).scale(zero=False, padding=20),
         color=_series_colour("series", series),
         tooltip=_tooltips(run="Run", text=figure.label, **{"times": "Times"} if is_replayed else {}, gap="Proven gap"),
     )
@@ -129,7 +132,9 @@ def figure_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str
         strokeDash=dash.legend(orient="bottom", title=None) if is_replayed else alt.Undefined
     )
     points = base.mark_point(filled=True, size=70, opacity=1).transform_filter(alt.datum.times == REPLAYED)
-    return alt.layer(lines, points, height=HEIGHT_PX)
+    gaps = base.transform_filter(alt.datum.times == REPLAYED).transform_calculate(label="'gap ' + datum.gap")
+    labels = [gaps.mark_text(dy=-13, fontSize=11).encode(text="label:N")] if len(table) <= 6 and not any(series) else []
+    return alt.layer(lines, points, *labels, height=HEIGHT_PX)
 
 
 def proof_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str], title: str) -> Chart:
@@ -243,7 +248,7 @@ def _series_colour(field: str, series: Sequence[str]) -> alt.Color:
     names = list(dict.fromkeys(series))
     if len(names) > len(SERIES_COLOURS):
         return alt.Color(f"{field}:N", scale=alt.Scale(domain=names, scheme="tableau20"), legend=_legend(4))
-    scale = alt.Scale(domain=names, range=SERIES_COLOURS if len(names) > 1 else SERIES_COLOURS[2:])
+    scale = alt.Scale(domain=names, range=SERIES_COLOURS if any(names) else SERIES_COLOURS[2:])
     return alt.Color(f"{field}:N", scale=scale, legend=_legend(4) if any(names) else None)
 
 

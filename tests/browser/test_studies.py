@@ -47,4 +47,4 @@ def test_each_study_runs_and_one_outlasts_a_reload_and_a_cancel(visitor):
     visitor.fill("Hours in a period", 0.5)
     visitor.sees("2 runs, each")
     run_until(visitor, "Today is the synthetic timetable")
-    visitor.sees("from 07:00 to 08:00")
+    visitor.sees("riders from 07:00 to 08:00")

@@ -3,8 +3,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from odmts import Period
 from odmts.inputs.bundle import scenario_from_zip, scenario_to_zip
-from odmts.studies.demand import SHIFT_MIN, draw_day, resample_demand, scale_demand
+from odmts.studies.demand import draw_day, resample_demand, scale_demand
 from tests.towns import random_town
 
 TOWN = random_town(1, trip_count=200, minutes=60)
@@ -21,17 +22,25 @@ def test_a_larger_scale_holds_the_trips_of_a_smaller_one():
 @pytest.mark.parametrize(
     "variant", [scale_demand(TOWN, 2, 0), resample_demand(TOWN, 0, 1)], ids=["scaled", "resampled"]
 )
-def test_a_repeat_is_the_same_trip_at_a_nearby_time_within_the_period(variant):
+def test_a_repeat_is_the_same_trip_at_another_time_within_the_period(variant):
     trips = variant.trips
     sources = TOWN.trips.set_index("trip_id").loc[trips["trip_id"].str.partition("#")[0]].reset_index()
     same = ["origin", "destination", "passengers"]
     assert trips[same].equals(sources[same])
     shift_min = (trips["departure_min"] - sources["departure_min"]).abs()
-    assert 1 < shift_min.max() <= SHIFT_MIN
+    assert shift_min[~trips["trip_id"].str.endswith("#1")].median() > 10
     assert (shift_min[trips["trip_id"].str.endswith("#1")] == 0).all()
     assert trips["trip_id"].is_unique
     assert len(variant.period_trips) == len(trips)
     assert scenario_from_zip(scenario_to_zip(variant)).fingerprint == variant.fingerprint
+
+
+def test_repeats_keep_the_peak_and_stay_in_their_part_of_a_long_period():
+    departure_min = np.r_[np.linspace(480, 490, 100), np.linspace(500, 1079, 100)]
+    town = TOWN.replace(trips=TOWN.trips.assign(departure_min=departure_min), period=Period(480, 1080))
+    trips = scale_demand(town, 20, 0).trips
+    assert (trips["departure_min"] <= 490).mean() == pytest.approx(0.5, abs=0.01)
+    assert trips["departure_min"][trips["trip_id"].str.startswith("t0#")].max() <= 490
 
 
 def test_days_are_seeded_and_vary_as_stated():
