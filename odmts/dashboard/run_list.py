@@ -33,7 +33,7 @@ def show_own_runs() -> None:
 
 
 def _open_button(run_id: str) -> None:
-    if st.button("Open", key=f"open_{run_id}"):
+    if st.button("Open run", key=f"open_{run_id}"):
         with guard():
             open_saved_run(run_id)
             st.switch_page("pages/design.py")

@@ -47,8 +47,8 @@ def outcome(base: Compared, other: Compared) -> str:
     before, after = shown_figures(base.result), shown_figures(other.result)
     cost, trip, fleet = (after[name] - before[name] for name in ("operating_cost", *REPLAYED_FIGURES))
     share = f" ({percent(abs(cost) / before['operating_cost'], 1)})" if before["operating_cost"] else ""
-    costs = f"{money(abs(cost))}{share} {'more' if cost > 0 else 'less'}" if round(cost, 2) else "the same"
-    takes = f"{minutes(abs(trip))} {'longer' if trip > 0 else 'shorter'}" if round(trip, 1) else "as long"
+    costs = f"${abs(cost):,.0f}{share} {'more' if cost > 0 else 'less'}" if round(cost) else "the same"
+    takes = f"{minutes(abs(trip))} {'longer' if trip > 0 else 'shorter'}" if round(trip, 1) else "unchanged"
     needs = count(abs(fleet), f"{'more' if fleet > 0 else 'fewer'} shuttle") if fleet else "as many shuttles"
     return f"Against {base.name}, {other.name} costs {costs} and needs {needs}. The mean trip is {takes}."
 
@@ -75,7 +75,7 @@ def certainty(base: Compared, other: Compared) -> str:
 
 def change_table(runs: Sequence[Compared]) -> pd.DataFrame:
     """One row for each input in which the runs differ."""
-    shared_hubs = set.intersection(*(set(run.scenario.hubs) for run in runs))
+    shared_hubs = set.intersection(*(set(_named_hubs(run.scenario)) for run in runs))
     columns = [_inputs(run, shared_hubs) for run in runs]
     labels = dict.fromkeys(label for column in columns for label in column)
     rows = [[label, *(column.get(label, "not used") for column in columns)] for label in labels]
@@ -83,9 +83,13 @@ def change_table(runs: Sequence[Compared]) -> pd.DataFrame:
     return pd.DataFrame(changed, columns=["Setting", *(run.name for run in runs)])
 
 
-def _inputs(run: Compared, shared_hubs: set[str]) -> dict[str, str]:
+def _named_hubs(scenario: Scenario) -> list[tuple[str, str]]:
+    return [(hub, scenario.stop_labels[hub]) for hub in scenario.hubs]
+
+
+def _inputs(run: Compared, shared_hubs: set[tuple[str, str]]) -> dict[str, str]:
     scenario, rules = run.scenario, run.scenario.line_rules
-    trips, own_hubs = scenario.period_trips, [hub for hub in scenario.hubs if hub not in shared_hubs]
+    trips = scenario.period_trips
     existing = [f"{line_name(scenario, line)} ({minutes(time)})" for line, time in rules.existing_min.items()]
     return {
         "Scenario": scenario.name + (" (synthetic)" if scenario.synthetic else ""),
@@ -93,7 +97,7 @@ def _inputs(run: Compared, shared_hubs: set[str]) -> dict[str, str]:
         "Travel times": "from straight lines" if scenario.matrix is None else "from a matrix or roads",
         **scenario_texts(scenario),
         "Hubs": count(len(scenario.hubs), "hub"),
-        "Hubs not in every run": _listed(scenario.stop_labels[hub] for hub in own_hubs),
+        "Hubs not in every run": _listed(hub[1] for hub in _named_hubs(scenario) if hub not in shared_hubs),
         "Network held fixed": "yes" if rules.fixed else "no",
         "Forced lines": _listed(line_name(scenario, line) for line in rules.forced),
         "Banned lines": _listed(line_name(scenario, line) for line in rules.banned),
@@ -139,7 +143,12 @@ def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
     ]
     costs = [run.result.metrics["operating_cost"] for run in runs]
     totals = [{"run": short_label(run.name), "cost": n, "text": money(n)} for run, n in zip(runs, costs, strict=True)]
-    y = alt.Y("run:N", sort=None, title=None, axis=alt.Axis(labelFontSize=13, labelLimit=200, ticks=False))
+    y = alt.Y(
+        "run:N",
+        sort=[short_label(run.name) for run in runs],
+        title=None,
+        axis=alt.Axis(labelFontSize=13, labelLimit=200, ticks=False),
+    )
     scale = alt.Scale(domain=[0, 1.2 * max(costs) or 1], nice=False)
     x = alt.X("cost:Q", title="Operating cost ($)", axis=alt.Axis(format="$,.0f", tickCount=5), scale=scale)
     legend = alt.Legend(orient="top", title=None, columns=2)

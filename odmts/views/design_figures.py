@@ -6,6 +6,7 @@ import pandas as pd
 from odmts.evaluate.figures import FIGURES
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.views.summary import shown_gap
 from odmts.views.text import money, percent
 from odmts.views.theme import COLOURS, LABELS
 
@@ -61,7 +62,8 @@ def line_table(scenario: Scenario, result: Result) -> pd.DataFrame:
 
 def figure_table(result: Result) -> pd.DataFrame:
     """Every figure, as text. Where the replay has its own value, that comes first and the model's beside it."""
-    model = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": result.gap} | result.metrics
+    model = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": shown_gap(result)}
+    model |= result.metrics
     rows = []
     for name, figure in FIGURES.items():
         values = [figure.format(source[name]) for source in (result.replay, model) if name in source]

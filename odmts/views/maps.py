@@ -127,7 +127,7 @@ def hub_layers(
         background_padding=[4, 2],
         background_border_radius=4,
     )
-    return [rings, tags]
+    return [tags, rings]
 
 
 def short_label(label: str) -> str:

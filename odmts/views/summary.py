@@ -29,9 +29,13 @@ def headline(result: Result) -> str:
     )
 
 
+def shown_gap(result: Result) -> float:
+    """Rounded up to a tenth of a percent, so that it never claims more than was proven."""
+    return 0 if result.status == "optimal" else math.ceil(result.gap * 1000 - 1e-9) / 1000
+
+
 def gap_text(result: Result) -> str:
-    """Rounded up, so that it never claims more than was proven."""
-    return percent(0 if result.status == "optimal" else math.ceil(result.gap * 1000 - 1e-9) / 1000, 1)
+    return percent(shown_gap(result), 1)
 
 
 def proof(result: Result) -> str:

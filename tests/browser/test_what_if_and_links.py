@@ -14,7 +14,7 @@ def click_stop(visitor, stops, stop):
     right, up = map_view(stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX).to_pixels(stop.stop_lon, stop.stop_lat)
     tooltip = visitor.page.locator(".deck-tooltip:visible", has_text=stop.stop_name)
     for attempt in range(300):
-        box = visitor.page.locator(".stDeckGlJsonChart canvas").bounding_box()
+        box = visitor.page.locator("#deckgl-overlay").bounding_box()
         x, y = box["x"] + box["width"] / 2 + right, box["y"] + box["height"] / 2 - up
         visitor.page.mouse.move(x + attempt % 2 / 2, y)
         visitor.page.wait_for_timeout(200)

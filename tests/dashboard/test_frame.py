@@ -180,6 +180,30 @@ def test_wishes_that_cannot_balance_name_the_hub_and_can_be_undone(runner):
     assert not (app.error or app.exception)
 
 
+@pytest.mark.parametrize("page", ["map", "what_if"])
+def test_one_hub_and_no_lines_still_give_a_page(runner, monkeypatch, page):
+    monkeypatch.setattr(library, "_example", lambda name: TOWN.with_hubs(["000"]))
+    app = finish(visit())
+    assert "With no bus lines" in words(app.markdown)
+    app.switch_page(f"pages/{page}.py").run()
+    assert app.get("deck_gl_json_chart")
+    assert not (app.exception or app.error)
+
+
+def test_a_saved_run_is_renamed_opened_and_deleted(runner):
+    app = finish(visit())
+    run_id = save(app)
+    finish(solve_with_seats(app, 2)).switch_page("pages/compare.py").run()
+    app.text_input[-1].set_value("Three seats")
+    named(app.button, "Save the name").click().run()
+    named(app.button, "Open run").click().run()
+    assert app.session_state["workspace"].run_id == run_id
+    assert "**Three seats**" in words(app.markdown)
+    assert named(app.number_input, "Shuttle seats").value == 3
+    named(app.switch_page("pages/compare.py").run().button, "Delete for good").click().run()
+    assert "Three seats" not in words(app.markdown)
+
+
 def test_each_visitor_lists_only_their_own_scenarios(runner, monkeypatch, tmp_path):
     monkeypatch.setattr(library, "visitor_folder", lambda: tmp_path / "one")
     keys = [library.add_scenario(TOWN, today_feed=feed) for feed in (b"feed", None)]

@@ -11,35 +11,34 @@ function fittedPen(canvas, map) {
   return Object.assign(pen, { lineCap: "round", lineJoin: "round", textAlign: "center", textBaseline: "middle" })
 }
 
-function traceDots(pen, places, radius) {
-  pen.beginPath()
+// One small path for each shape is quicker to paint than one path that spans the map.
+function drawDots(pen, places, radius, { fill = true, stroke = false } = {}) {
   for (const [x, y] of places) {
-    pen.moveTo(x + radius, y)
+    pen.beginPath()
     pen.arc(x, y, radius, 0, 2 * Math.PI)
+    if (fill) pen.fill()
+    if (stroke) pen.stroke()
   }
 }
 
-function traceLines(pen, paths) {
+function drawPath(pen, path) {
   pen.beginPath()
-  for (const path of paths) path.forEach(([x, y], point) => (point ? pen.lineTo(x, y) : pen.moveTo(x, y)))
+  for (const [x, y] of path) pen.lineTo(x, y)
+  pen.stroke()
 }
 
 function drawGround(pen, map, theme) {
   Object.assign(pen, { fillStyle: theme.ink, globalAlpha: 0.2 })
-  traceDots(pen, map.stops, (map.stops.length < 300 ? 0.16 : 0.1) * map.font)
-  pen.fill()
+  drawDots(pen, map.stops, (map.stops.length < 300 ? 0.16 : 0.1) * map.font)
   for (const { path, width, colour } of map.lines) {
     Object.assign(pen, { strokeStyle: colour, lineWidth: width, globalAlpha: 0.6 })
-    traceLines(pen, [path])
-    pen.stroke()
+    drawPath(pen, path)
   }
 }
 
 function drawHubs(pen, map, theme) {
   Object.assign(pen, { fillStyle: theme.paper, strokeStyle: theme.ink, lineWidth: 0.16 * map.font })
-  traceDots(pen, map.hubs.map((hub) => hub.place), 0.42 * map.font)
-  pen.fill()
-  pen.stroke()
+  drawDots(pen, map.hubs.map((hub) => hub.place), 0.42 * map.font, { stroke: true })
   const font = `600 ${map.font}px ${theme.font}`
   Object.assign(pen, { font, fillStyle: theme.ink, strokeStyle: theme.paper, lineWidth: 0.3 * map.font })
   for (const { name, namePlace } of map.hubs) {
@@ -66,18 +65,15 @@ function drawShuttles(pen, shuttles, { name, colour }, radius) {
   const places = shuttles.map((shuttle) => shuttle.place)
   Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth: 0.4 * radius })
   if (name === "empty") {
-    traceDots(pen, places, 0.7 * radius)
-    pen.stroke()
+    drawDots(pen, places, 0.7 * radius, { fill: false, stroke: true })
     return
   }
   if (name !== "idle") {
     Object.assign(pen, { globalAlpha: 0.35, lineWidth: radius })
-    traceLines(pen, shuttles.map((shuttle) => [shuttle.trail, shuttle.place]))
-    pen.stroke()
+    for (const { trail, place } of shuttles) drawPath(pen, [trail, place])
     pen.globalAlpha = 1
   }
-  traceDots(pen, places, name === "idle" ? 0.6 * radius : radius)
-  pen.fill()
+  drawDots(pen, places, name === "idle" ? 0.6 * radius : radius)
 }
 
 // A bus points the way that it drives, with a windscreen at the front.
