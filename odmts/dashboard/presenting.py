@@ -8,7 +8,7 @@ import streamlit as st
 
 from odmts.dashboard.frame import ASSETS
 from odmts.dashboard.headline import headline_cards
-from odmts.dashboard.operations_vehicles import operations_of
+from odmts.dashboard.operations_vehicles import operations_of, planned_duties
 from odmts.dashboard.saving import shown_label
 from odmts.dashboard.visitor import is_phone
 from odmts.dashboard.workspace import Shown
@@ -20,7 +20,7 @@ from odmts.views.summary import headline, proof, replay_difference
 STAGE = ASSETS / "present"
 SCRIPTS = ("motion.js", "drawing.js", "stage.js")
 # (width, height, font) in pixels. The browser scales the whole picture to the room that it has.
-WIDE_MAP, PHONE_MAP = (980, 500, 15), (360, 300, 10)
+WIDE_MAP, PHONE_MAP = (980, 500, 15), (360, 300, 9)
 
 
 def show_presentation(shown: Shown) -> None:
@@ -34,6 +34,7 @@ def show_presentation(shown: Shown) -> None:
         "cards": [card._asdict() for card in headline_cards(result)],
         "smallPrint": " ".join([proof(result), replay_difference(result), *result.warnings]),
     }
+    planned_duties(operations_of(*shown))
     st.html(STAGE / "page.css")
     stage = st.components.v2.component(
         "odmts_presentation",

@@ -1,17 +1,16 @@
 """The Share page's parts: the report, the link and the downloads. A file is made only when its button is pressed."""
 
+import importlib
 from collections.abc import Callable
 from functools import partial
+from types import ModuleType
 
 import streamlit as st
 
-from odmts import exports
 from odmts.dashboard.deployment import is_view_only
-from odmts.dashboard.operations_vehicles import download_name
 from odmts.dashboard.saved_runs import RUN_FILE_SUFFIX, run_to_file
 from odmts.dashboard.saving import run_link, save_button, show_link, shown_label, shown_run
 from odmts.dashboard.workspace import Shown, workspace
-from odmts.exports.tables import TABLES
 from odmts.safe_text import csv_text, file_name
 
 MEDIA_TYPES = {
@@ -21,6 +20,7 @@ MEDIA_TYPES = {
     "geojson": "application/geo+json",
     "zip": "application/zip",
 }
+TABLES = ("lines", "journeys", "routes", "shuttle schedules")
 NO_TRIPS = ":green-badge[No individual trips]"
 HOLDS_TRIPS = ":orange-badge[Holds individual trips]"
 
@@ -35,8 +35,11 @@ def show_report(shown: Shown) -> None:
     )
     if label or not is_view_only():
         st.caption("It is headed by the run's name and note." if label else "Save the run to give it a title and note.")
-    make = partial(exports.report_html, *shown, title=title, note=note)
-    _download(shown, "Download the report", make, "report", ".html", primary=True)
+
+    def report() -> str:
+        return str(_exports().report_html(*shown, title=title, note=note))
+
+    _download(shown, "Download the report", report, "report", ".html", primary=True)
 
 
 def show_run_link(shown: Shown) -> None:
@@ -56,7 +59,7 @@ def show_spreadsheets(shown: Shown) -> None:
     _heading("Spreadsheets", HOLDS_TRIPS)
     st.markdown("The workbook has the figures, the assumptions and four tables. Each table also comes as CSV.")
     with st.container(horizontal=True):
-        _download(shown, "Excel workbook", partial(exports.design_workbook, *shown), "design", ".xlsx")
+        _download(shown, "Excel workbook", lambda: _exports().design_workbook(*shown), "design", ".xlsx")
         for name in TABLES:
             _download(shown, f"{name.capitalize()} (CSV)", partial(_csv, shown, name), name, ".csv")
 
@@ -67,9 +70,9 @@ def show_network_files(shown: Shown) -> None:
     feed = "the bus timetable for transit tools" if has_lines else "no GTFS feed, as the design opens no bus line"
     st.markdown(f"The hubs and lines for a GIS, and {feed}.")
     with st.container(horizontal=True):
-        _download(shown, "Network (GeoJSON)", partial(exports.design_geojson, *shown), "network", ".geojson")
+        _download(shown, "Network (GeoJSON)", lambda: _exports().design_geojson(*shown), "network", ".geojson")
         if has_lines:
-            _download(shown, "Bus feed (GTFS)", partial(exports.design_gtfs, *shown), "gtfs", ".zip")
+            _download(shown, "Bus feed (GTFS)", lambda: _exports().design_gtfs(*shown), "gtfs", ".zip")
 
 
 def show_whole_run(shown: Shown) -> None:
@@ -78,8 +81,7 @@ def show_whole_run(shown: Shown) -> None:
     st.markdown("The run for another installation to open on its Compare page, or every route for a GIS.")
     with st.container(horizontal=True):
         _download(shown, "The run as one file", partial(run_to_file, run), "run", RUN_FILE_SUFFIX)
-        routes = partial(exports.design_geojson, *shown, shuttle_routes=True)
-        _download(shown, "All routes (GeoJSON)", routes, "routes", ".geojson")
+        _download(shown, "All routes (GeoJSON)", partial(_every_route, shown), "routes", ".geojson")
 
 
 def _heading(title: str, badge: str) -> None:
@@ -88,9 +90,18 @@ def _heading(title: str, badge: str) -> None:
         st.markdown(badge, width="content")
 
 
+def _exports() -> ModuleType:
+    """Importing it takes about a second, which the first download can spare and the page cannot."""
+    return importlib.import_module("odmts.exports")
+
+
+def _every_route(shown: Shown) -> str:
+    return str(_exports().design_geojson(*shown, shuttle_routes=True))
+
+
 def _csv(shown: Shown, name: str) -> bytes:
     """The byte-order mark makes Excel read the file as UTF-8."""
-    return csv_text(exports.design_table(*shown, name)).encode("utf-8-sig")
+    return csv_text(_exports().design_table(*shown, name)).encode("utf-8-sig")
 
 
 def _download(
@@ -99,7 +110,7 @@ def _download(
     st.download_button(
         label,
         make,
-        file_name(download_name(shown.scenario, content), suffix),
+        file_name(f"{'synthetic' if shown.scenario.synthetic else ''} {content} {shown.scenario.name}", suffix),
         MEDIA_TYPES[suffix.rpartition(".")[2]],
         type="primary" if primary else "secondary",
         icon=":material/download:",

@@ -27,10 +27,13 @@ def playback_map(operations: Operations, view: View, *, font_px: int) -> dict[st
     lines = drawn_lines(scenario, operations.result.lines, view, widest_px=0.45 * font_px)
     hubs = places[scenario.stop_rows(scenario.hubs)]
     names = [short_label(scenario.stop_labels[hub]) for hub in scenario.hubs]
-    name_places = hubs + label_offsets(hubs, names, view, 1.1 * font_px, lines)
+    name_places = hubs + label_offsets(hubs, names, view, font_px, lines)
+    # The browser fits this size to its window, so room that the city does not use is left out.
+    size = np.array([view.width_px, view.height_px])
+    width, height = np.clip(2 * np.abs([*places, *name_places]).max(axis=0) + 2 * font_px, 0.7 * size, size).tolist()
     return {
-        "width": view.width_px,
-        "height": view.height_px,
+        "width": width,
+        "height": height,
         "font": font_px,
         "stops": _on_screen(places),
         "lines": [_line(line) for line in lines],

@@ -13,7 +13,11 @@ BAND_WIDTHS_MIN = (2, 5, 10, 30, 60)
 MOST_BANDS = 20
 FLEET_STEP_MIN = 5
 HEIGHT_PX = 170
-_COUNT_AXIS = alt.Axis(format=",d", tickMinStep=1, tickCount=5)
+
+
+def _count_axis(most: float) -> alt.Axis:
+    """With more ticks than that, some would fall between whole numbers."""
+    return alt.Axis(format=",d", tickCount=min(int(most), 5))
 
 
 def trip_time_chart(operations: Operations) -> alt.LayerChart:
@@ -29,7 +33,7 @@ def trip_time_chart(operations: Operations) -> alt.LayerChart:
         .encode(
             x=alt.X("low:Q", bin="binned", title="Trip time (min)", axis=alt.Axis(format="d", tickCount=6)),
             x2="high:Q",
-            y=alt.Y("riders:Q", title="Riders", axis=_COUNT_AXIS),
+            y=alt.Y("riders:Q", title="Riders", axis=_count_axis(riders.max())),
         )
     )
     mean = alt.Chart({"values": [{"low": mean_min, "text": f"Mean: {minutes(mean_min)}"}]}).encode(x="low:Q")
@@ -53,7 +57,7 @@ def fleet_chart(operations: Operations) -> alt.LayerChart:
             x=clock_axis("minute", min(period.start_min, rows[0]["minute"]), rows[-1]["minute"], most_ticks=6).title(
                 "Time of day"
             ),
-            y=alt.Y("shuttles:Q", title="Shuttles with riders", axis=_COUNT_AXIS),
+            y=alt.Y("shuttles:Q", title="Shuttles with riders", axis=_count_axis(fleet)),
         )
     )
     size = alt.Chart({"values": [{"shuttles": fleet, "text": f"Fleet: {count(fleet, 'shuttle')}"}]})

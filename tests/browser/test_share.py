@@ -5,6 +5,7 @@ import openpyxl
 from playwright.sync_api import expect
 
 from odmts.dashboard.saved_runs import run_from_file
+from odmts.exports.tables import TABLES
 from odmts.inputs.gtfs import read_feed
 from tests.browser.saved import saved_run_id
 from tests.exports.runs import HOSTILE_HUBS, SCRIPT, hostile_run, rail_run
@@ -39,7 +40,9 @@ def test_the_downloaded_report_opens_offline_and_every_file_loads(new_visitor, s
     assert 2 <= len(re.findall(rb"/Type /Page\b", reader.pdf(format="A4"))) <= 5
 
     assert openpyxl.load_workbook(download(visitor, "Excel workbook", tmp_path))["Journeys"].max_row == 6
-    assert "'=HYPERLINK" in download(visitor, "Lines (CSV)", tmp_path).read_text(encoding="utf-8-sig")
+    for name in TABLES:
+        assert "'=HYPERLINK" in download(visitor, f"{name} (CSV)", tmp_path).read_text(encoding="utf-8-sig")
+    assert b'"shuttle route"' in download(visitor, "All routes (GeoJSON)", tmp_path).read_bytes()
     assert len(json.loads(download(visitor, "Network (GeoJSON)", tmp_path).read_bytes())["features"]) == 6
     assert len(read_feed(download(visitor, "Bus feed (GTFS)", tmp_path)).runs) == 12
     assert run_from_file(download(visitor, "The run as one file", tmp_path).read_bytes()).label.note == "For <b>you"

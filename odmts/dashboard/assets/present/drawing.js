@@ -1,10 +1,11 @@
 // The map, on three canvases: the ground and the hubs are drawn once, and the vehicles between them every frame.
 // Sizes are shares of the map's font, so that the picture looks the same at any scale.
 
-// Sizes a canvas to its box, and gives a pen that draws in the map's own pixels.
+// Sizes a canvas to its box in whole pixels, which keeps it sharp, and gives a pen that draws in the map's own pixels.
 function fittedPen(canvas, map) {
-  canvas.width = canvas.clientWidth * devicePixelRatio
-  canvas.height = canvas.clientHeight * devicePixelRatio
+  const { clientWidth, clientHeight } = canvas.parentElement
+  Object.assign(canvas.style, { width: `${clientWidth}px`, height: `${clientHeight}px` })
+  Object.assign(canvas, { width: clientWidth * devicePixelRatio, height: clientHeight * devicePixelRatio })
   const scale = Math.min(canvas.width / map.width, canvas.height / map.height)
   const pen = canvas.getContext("2d")
   pen.setTransform(scale, 0, 0, scale, canvas.width / 2, canvas.height / 2)

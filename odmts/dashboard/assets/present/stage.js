@@ -139,7 +139,8 @@ class Player {
 }
 
 function showWords(stage, words) {
-  const texts = { h1: words.title, ".about": words.about, ".headline": words.headline, ".small-print": words.smallPrint }
+  const { title, about, headline, smallPrint } = words
+  const texts = { h1: title, ".about": about, ".headline": headline, ".small-print": smallPrint }
   for (const [selector, text] of Object.entries(texts)) stage.querySelector(selector).textContent = text
   stage.querySelector(".synthetic").hidden = !words.synthetic
   const cards = words.cards.map(({ label, value, note }) =>
