@@ -1,5 +1,6 @@
 """Hubs, from a list or proposed from demand."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -11,7 +12,7 @@ from odmts import limits
 from odmts.arrays import Floats, Ints
 from odmts.errors import InputError
 from odmts.inputs.choices import ImportOptions
-from odmts.inputs.headings import STOP_HEADINGS, squashed
+from odmts.inputs.headings import STOP_HEADINGS
 from odmts.inputs.places import FAR_OFF_KM, Places
 from odmts.inputs.reading import Source
 from odmts.inputs.stops import Stops, guess_stop_columns, read_places, stop_reader
@@ -66,25 +67,20 @@ def _read_bare_list(table: Table, stops: Stops) -> Ints:
     """Ids one to a line or all on one, with or without a heading."""
     first = next(iter(table.columns))
     limits.HUBS.check(len(table), table.name)
-    rows = stops.find(table[first])
-    is_heading = np.array([STOP_HEADINGS.score([cell]) > 0 for cell in table[first].to_pylist()], dtype=bool) & (
-        rows < 0
-    )
-    titles = np.arange(len(table)) <= (is_heading.argmax() if is_heading.any() else -1)
-    table.refuse((rows < 0) & ~titles, first, REMEDY)
     top = [cell for cell in (table.header[:1] if len(table) else table.header) if cell]
-    top_rows = stops.find(pa.array(top, pa.string()))
-    is_title = (
-        titles.any()
-        or STOP_HEADINGS.score(top)
-        or (len(table) and not re.search(r"\d", squashed(top[0] if top else "")))
-    )
-    if (top_rows < 0).any() and not is_title:
-        value = quoted(top[int(top_rows.argmin())])
-        raise InputError(f"{table.name}, row {table.header_row}: the hub is {value}. {REMEDY}")
-    if (top_rows < 0).any() and not STOP_HEADINGS.score(top):
-        stops.notes.append(f"{quoted(top[0])} in {table.name} is not a stop, and was taken as a heading.")
-    return np.append(top_rows[top_rows >= 0], rows[~titles])
+    cells = [*top, *table[first].to_pylist()]
+    row_numbers = [*[table.header_row] * len(top), *table.rows]
+    rows = stops.find(pa.array(cells, pa.string()))
+    leading = list(itertools.takewhile(lambda position: rows[position] < 0, range(len(cells))))
+    title_count = max((position + 1 for position in leading if STOP_HEADINGS.score([cells[position]])), default=0)
+    if leading and not title_count and len(table) and not re.search(r"\d", cells[0]):
+        title_count = 1
+        stops.notes.append(f"{quoted(cells[0])} in {table.name} is not a stop, and was taken as a heading.")
+    for position in range(title_count, len(cells)):
+        if rows[position] < 0:
+            value = quoted(cells[position])
+            raise InputError(f"{table.name}, row {row_numbers[position]}: the hub is {value}. {REMEDY}")
+    return rows[title_count:]
 
 
 def _place_hubs(table: Table, places: Places, rows: Ints, names: list[str], stops: Stops, reach_km: float) -> Ints:

@@ -212,9 +212,8 @@ def _trips(
     table = ledger.table
     trips, notes = departures.trips(np.flatnonzero(ledger.kept), options, table.name)
     row, rider = trips.pop("row").to_numpy(), trips.pop("rider")
-    ledger.leave_out(
-        ~np.isin(np.arange(len(table)), row), OUTSIDE_PERIOD, *ledger.table.columns.keys() & {found.get("departure")}
-    )
+    # A time band that runs past the period may have had all its riders drawn outside it.
+    ledger.leave_out(np.bincount(row, minlength=len(table)) == 0, OUTSIDE_PERIOD)
     ledger.require_some()
     numbered = pd.Series(np.arange(1, len(table) + 1)).astype(str)
     ids = table.text(found["trip_id"]) if "trip_id" in found else numbered

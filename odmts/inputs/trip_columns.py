@@ -16,6 +16,7 @@ from odmts.inputs.values import plain_numbers
 
 ENDS = ("origin", "destination")
 RIDE_FILE = "rider_trip.txt"
+NOT_A_COUNT = "id$|dist|km|mile|min|dur|^column|^unnamed"
 SPLITS_ROWS = "day(type|ofweek)?$|period$|status$|^dow$"
 NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptime|duration|wait|travel|length|updated"
 
@@ -79,11 +80,7 @@ def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
         found["date"] = found.pop("departure")
     if "departure" not in found and "passengers" not in settled and len(spare) == 1:
         numbers = plain_numbers(pa.array(table.sample(spare[0]), pa.string()))
-        if (
-            len(numbers)
-            and np.isfinite(numbers).all()
-            and not re.search("id$|dist|km|mile|min|dur|^column|^unnamed", squashed(spare[0]))
-        ):
+        if len(numbers) and np.isfinite(numbers).all() and not re.search(NOT_A_COUNT, squashed(spare[0])):
             found["passengers"] = spare[0]
     return {role: found[role] for role in TRIP_HEADINGS.roles if role in found}
 
@@ -91,12 +88,10 @@ def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
 def holds_only_dates(table: Table, heading: str) -> bool:
     """Dates with no time of day. A workbook gives those as stamps at midnight."""
     midnight = "" if table.delimiter else "( 00:00:00(.0+)?)?"
+    # 08.05.30 is a time of day.
+    date = rf"(?!\d\d?\.\d\d\.\d\d$)\d+([-/.])\w+\1\d{{2,4}}{midnight}"
     sample = table.sample(heading)
-    return (
-        bool(sample)
-        and all(re.fullmatch(rf"\d+([-/.])\w+\1\d{{2,4}}{midnight}", cell) for cell in sample)
-        and not (all(re.fullmatch(r"\d\d?\.\d\d\.\d\d", cell) for cell in sample))
-    )
+    return bool(sample) and all(re.fullmatch(date, cell) for cell in sample)
 
 
 def describe_unused(table: Table, found: dict[str, str]) -> list[str]:

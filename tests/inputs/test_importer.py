@@ -99,7 +99,7 @@ def test_virtual_stops_lie_near_the_ends():
         ({"stops": None}, "Give the stops too"),
         ({"period": "03:00-04:00"}, "No trip is left of trips.csv: 4 outside the period"),
         ({"hubs": 5}, "from 1 to 4"),
-        ({"hubs": "stop_id\n007\n99\n"}, "row 3: stop_id is '99'"),
+        ({"hubs": "stop_id\n007\n99\n"}, "row 3: the hub is '99'"),
         ({"hubs": "99\n007\n"}, "row 1: the hub is '99'"),
         ({"hubs": []}, "list of hubs is empty"),
         ({"perod": "06:00-10:00"}, "Did you mean period"),
