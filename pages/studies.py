@@ -23,7 +23,7 @@ choice = restored("study", "Sensitivity", argument="default")
 topic = choice["default"]
 scenario = studied_scenario(topic)
 page_header("Studies", scenario.replace(period=span_of_trips(scenario)) if topic == "Whole day" else scenario)
-st.segmented_control("Study", list(STUDIES), **choice, required=True, label_visibility="collapsed")
+st.pills("Study", list(STUDIES), **choice, required=True, label_visibility="collapsed")
 show_study, question = STUDIES[topic]
 st.markdown(f"{question} The other settings are those of the Design page.")
 show_study(topic)

@@ -68,7 +68,7 @@ def demand_study(topic: str) -> None:
     ]
     card_row(
         [
-            Card(label, fleet.format(replayed), f"{fleet.number(model)} in the model")
+            Card(label, fleet.number(replayed), f"{fleet.format(model)} in the model")
             for label, replayed, model in cards
         ],
         key="fleets",

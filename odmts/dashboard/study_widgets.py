@@ -121,7 +121,7 @@ def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
     """A small map of each result's bus lines, by name, on one scale of widths."""
     across = 2 if len(watched.study.runs) <= 4 else 3
     page_px = content_width_px()
-    width_px = page_px - 40 if page_px < 500 else max(190, page_px // across - 72)
+    width_px = page_px - 40 if page_px < 500 else max(190, page_px // across - 68)
     scenario = watched.question.base.scenario
 
     def specs() -> list[dict[str, Any]]:

@@ -77,7 +77,7 @@ def _show_totals(day: WholeDay, planned: int) -> None:
     for_each = money(day.totals["operating_cost"] / day.totals["riders"])
     cards = [
         Card("Operating cost", text("operating_cost"), f"{for_each} for each rider"),
-        Card("One fleet for the day", text("replay_fleet_size"), f"{text('fleet_size')} in the model"),
+        Card("Shuttles for the day", f"{day.totals['replay_fleet_size']:,}", f"{text('fleet_size')} in the model"),
         Card("Mean trip", text("replay_mean_travel_min"), f"{text('mean_travel_min')} in the model"),
     ]
     card_row(cards, key="day")

@@ -139,7 +139,7 @@ class JobQueue:
 
     def _require_room(self, watcher: str, for_study: bool) -> None:
         if self._closed:
-            raise QueueFullError("The solver is shutting down. Try again in a moment.")
+            raise OdmtsError("The solver is shutting down. Try again in a moment.")
         if sum(entry.for_study == for_study for entry in self._waiting) >= MAX_WAITING:
             raise QueueFullError(f"{MAX_WAITING} runs are waiting for the solver already. Try again in a few minutes.")
         own = [entry for entry in (*self._running, *self._waiting) if watcher in entry.job.watchers]

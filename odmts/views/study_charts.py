@@ -16,7 +16,7 @@ HEIGHT_PX = 340
 BUSY_STEP_MIN = 5
 REPLAYED, MODEL = "Replayed", "Model"
 # Series that are not modes take a ramp of their own, of middle tones that read on light and dark.
-SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5470D6", "#A455C4", "#DB5A6B", "#C28A1E"]
+SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5B7CE6", "#A455C4", "#DB5A6B", "#C28A1E"]
 _LEGEND = alt.Legend(orient="top", title=None, labelLimit=220, columnPadding=12, symbolOpacity=1)
 _TWO_TIMES = alt.Scale(domain=[REPLAYED, MODEL], range=[SERIES_COLOURS[2], COLOURS["neutral"]])
 _COST_COLUMNS = {mode: f"{mode}_cost" for mode in ("bus", "pickup", "dropoff", "direct")}
@@ -114,6 +114,8 @@ def figure_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str
     """One figure over the runs, a line for each series. A replayed figure has the model's as a dashed line."""
     figure, rows = figure_of(column), _run_rows(table, names, series)
     sources = {REPLAYED: column, MODEL: column.removeprefix("replay_")}
+    if not any(series):
+        rows["name"] = rows["name"] + "|gap " + rows["gap"]
     is_replayed = column.startswith("replay_")
     rows = pd.concat(
         rows.assign(times=times, value=table[source].to_numpy(), text=table[source].map(figure.format).to_numpy())
@@ -122,7 +124,7 @@ def figure_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str
     )
     axis = {"$": alt.Axis(format="$,.0f"), "shuttles": alt.Axis(format=",d", tickMinStep=1)}
     base = alt.Chart(rows).encode(
-        x=_names_axis(names, title),
+        x=_names_axis(list(rows["name"]), title),
         y=alt.Y("value:Q", title=figure.title, axis=axis.get(figure.unit, alt.Axis())).scale(zero=False, padding=20),
         color=_series_colour("series", series),
         tooltip=_tooltips(run="Run", text=figure.label, **{"times": "Times"} if is_replayed else {}, gap="Proven gap"),
@@ -132,9 +134,7 @@ def figure_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str
         strokeDash=dash.legend(orient="bottom", title=None) if is_replayed else alt.Undefined
     )
     points = base.mark_point(filled=True, size=70, opacity=1).transform_filter(alt.datum.times == REPLAYED)
-    gaps = base.transform_filter(alt.datum.times == REPLAYED).transform_calculate(label="'gap ' + datum.gap")
-    labels = [gaps.mark_text(dy=-13, fontSize=11).encode(text="label:N")] if len(table) <= 6 and not any(series) else []
-    return alt.layer(lines, points, *labels, height=HEIGHT_PX)
+    return alt.layer(lines, points, height=HEIGHT_PX)
 
 
 def proof_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str], title: str) -> Chart:
@@ -240,16 +240,18 @@ def _run_rows(table: pd.DataFrame, names: Sequence[str], series: Sequence[str]) 
 
 
 def _names_axis(order: Sequence[str], title: str | None = None) -> alt.X:
-    axis = alt.Axis(labelAngle=0, labelOverlap="greedy", labelSeparation=4)
+    """A label breaks at a bar, before "an hour" and within a period, so that it stays narrow."""
+    lines = "split(replace(replace(datum.label, ' an hour', '|an hour'), '-', '|to '), '|')"
+    axis = alt.Axis(labelExpr=lines, labelAngle=0, labelOverlap="greedy", labelSeparation=4)
     return alt.X("name:N", title=title, axis=axis, scale=alt.Scale(domain=list(dict.fromkeys(order))))
 
 
 def _series_colour(field: str, series: Sequence[str]) -> alt.Color:
     names = list(dict.fromkeys(series))
     if len(names) > len(SERIES_COLOURS):
-        return alt.Color(f"{field}:N", scale=alt.Scale(domain=names, scheme="tableau20"), legend=_legend(4))
+        return alt.Color(f"{field}:N", scale=alt.Scale(domain=names, scheme="tableau20"), legend=_legend(3))
     scale = alt.Scale(domain=names, range=SERIES_COLOURS if any(names) else SERIES_COLOURS[2:])
-    return alt.Color(f"{field}:N", scale=scale, legend=_legend(4) if any(names) else None)
+    return alt.Color(f"{field}:N", scale=scale, legend=_legend(3) if any(names) else None)
 
 
 def _legend(columns: int) -> alt.Legend:

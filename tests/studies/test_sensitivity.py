@@ -50,3 +50,4 @@ def test_a_sweep_of_town_b_gives_the_known_optima(in_process, shared_data):
     known = json.loads((shared_data / "cases" / "expected.json").read_text())["town-b"]
     table = sweep(odmts.load_scenario(shared_data / "cases" / "town-b"), {"capacity": map(int, known)}, gap=0)
     assert list(table["objective"]) == pytest.approx([case["best"] for case in known.values()], rel=1e-6)
+    assert set(table["status"]) == {"optimal"}
