@@ -135,7 +135,7 @@ def short_label(label: str) -> str:
     return label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1].rstrip() + "\N{HORIZONTAL ELLIPSIS}"
 
 
-def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View, *, layer_id: str = "lines") -> list[pdk.Layer]:
+def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk.Layer]:
     """Lines with an arrow each and width by riders. `geometry.drawn_lines` lists the columns that `lines` may have."""
     widest_px = 6 if view.width_px < 500 else 10
     # Sizes are in metres, like the shift between the two directions, so that a pair stays apart at any zoom.
@@ -156,7 +156,7 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View, *, layer_id
     paths = pdk.Layer(
         "PathLayer",
         rows,
-        id=layer_id,
+        id="lines",
         get_path="path",
         get_width="width",
         get_color="colour",
@@ -170,7 +170,7 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View, *, layer_id
     arrows = pdk.Layer(
         "IconLayer",
         [{name: value for name, value in row.items() if name != "path"} for row in rows],
-        id=f"{layer_id}-arrows",
+        id="line-arrows",
         icon_atlas=literal(f"data:image/svg+xml;charset=utf-8,{quote(_ARROW_SVG)}"),
         icon_mapping={"arrow": {"x": 0, "y": 0, "width": 64, "height": 64, "mask": True}},
         get_icon="icon",

@@ -13,7 +13,6 @@ from playwright.sync_api import expect
 from odmts.bundled import bundled_root
 
 LAPTOP = {"width": 1366, "height": 900}
-PHONE = {"width": 390, "height": 844}
 # Long enough for a first solve that has to compile, on a busy machine.
 PATIENCE_MS = 180_000
 expect.set_options(timeout=60_000)

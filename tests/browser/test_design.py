@@ -30,7 +30,8 @@ def test_a_first_visit_then_a_changed_parameter_then_the_map(visitor):
 def test_a_run_outlasts_a_page_switch_and_a_reload_until_it_is_cancelled(visitor):
     visitor.open_with_result()
     visitor.choose("Scenario", "Ann Arbor")
-    visitor.sees("Run the design to see which bus lines to open")
+    visitor.sees("06:00 to 10:00")
+    visitor.settle()
     # Proving the main example optimal takes far longer than this test does.
     visitor.page.get_by_text("Solver", exact=True).click()
     visitor.fill("Proven gap to reach (%)", 0)
