@@ -75,9 +75,7 @@ def stop_layer(scenario: Scenario, *, pickable: bool = False) -> pdk.Layer:
     )
 
 
-def hub_layers(
-    scenario: Scenario, view: View, lines: pd.DataFrame | None = None, *, names: bool = True
-) -> list[pdk.Layer]:
+def hub_layers(scenario: Scenario, view: View, lines: pd.DataFrame | None = None) -> list[pdk.Layer]:
     """Hubs as rings, with id `hubs` and `row` as in `stop_layer`. Their names keep clear of each other and `lines`."""
     stop_rows = scenario.stop_rows(scenario.hubs)
     places = stop_places(scenario)[stop_rows]
@@ -100,8 +98,6 @@ def hub_layers(
         line_width_units=literal("pixels"),
         pickable=True,
     )
-    if not names:
-        return [rings]
     font_px = 10 if narrow else 13
     labels = [short_label(label) for label in labels]
     drawn = [] if lines is None else drawn_lines(scenario, lines, view, widest_px=0)
