@@ -66,4 +66,4 @@ def _other_departures(scenario: Scenario, rows: Ints, random: np.random.Generato
     count, order = len(departure_min), np.argsort(departure_min, kind="stable")
     reach = round(count * min(1, SHIFT_HOURS / scenario.period.hours))
     ranks = (np.argsort(order)[rows] + random.integers(-reach, reach + 1, size=len(rows))) % (2 * count)
-    return departure_min[order[np.minimum(ranks, 2 * count - 1 - ranks)]]
+    return np.asarray(departure_min[order[np.minimum(ranks, 2 * count - 1 - ranks)]])
