@@ -1,5 +1,6 @@
 """Turning promising networks into designs."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +15,8 @@ from odmts.design.problem import Problem
 
 # A small case can afford more of everything: it gets as many moves as one of this many parties.
 _LEAST_PARTIES = 1500
+# A case with more parties than this tries fewer networks.
+_MANY_PARTIES = 12_000
 _FIRST_MOVES, _MOST_MOVES = 5.0, 400
 
 
@@ -58,7 +61,7 @@ class Candidates:
         self._raise_estimates(market)
         fitted: list[tuple[_Candidate, Market]] = []
         favourites = [self._earlier.network] if self._earlier else mix.heaviest(1)
-        for _ in range(int(most * min(self._effort, 3))):
+        for _ in range(math.ceil(most * min(self._effort, 3, _MANY_PARTIES / len(self._problem.parties)))):
             waiting = [each for each in self._known.values() if not each.fitted]
             best_fitted = min((each.estimate for each in self._known.values() if each.fitted), default=np.inf)
             candidate = self._known[favourites.pop().tobytes()] if favourites else None

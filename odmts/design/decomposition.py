@@ -30,7 +30,7 @@ class Decomposition:
         # A bound proven because time ran short is kept apart, so that the clock never steers the search.
         self._bound, self._has_spare_bound = 0.0, False
         floor = seat_share_prices(problem)
-        prices = floor + (0.3 if problem.legs.capacity > 1 else 1) * (problem.alone_cost - floor)
+        prices = floor + (problem.alone_cost - floor) / problem.legs.capacity
         self._floor = PricedProblem(problem, floor, problem.fixed_cost)
         self.mix = NetworkMix([problem.lines.nearest_valid([])])
         if start:
@@ -47,9 +47,11 @@ class Decomposition:
         if self._is_done():
             return
         self._fit_prices()
+        tree = self._start_proof()
+        self._search(tree, 1)
+        self._candidates.note(tree.network)
         self._candidates.design_best(self.market, self.mix, most=2 if self._is_warm else 8)
         self._candidates.polish_while_it_pays(least_gain=8e-4)
-        tree = self._start_proof()
         self._search(tree, _CUT_ROUNDS_FOR_A_FIRST_PROOF if tree.network_cost >= self._target else 8)
         for refinement in range(_MOST_REFINEMENTS):
             if self._is_done() or briefly:
@@ -92,7 +94,7 @@ class Decomposition:
                 has_design = True
             self._prove_if_late()
             if market.temperature > _COOL * scale:
-                market.cool(max(market.temperature * _COOLING, _COOL * scale))
+                market.temperature = max(market.temperature * _COOLING, _COOL * scale)
             elif flattery < (3e-3 if self._is_warm else 1e-3) and market.is_settled:
                 return
 
@@ -101,11 +103,13 @@ class Decomposition:
         market = self.market
         self.mix.add(network)
         self._candidates.note(network)
-        market.cool(max(market.temperature * 0.85, _COOLEST * self.problem.cost_scale))
+        market.temperature = max(market.temperature * 0.85, _COOLEST * self.problem.cost_scale)
         for _ in range(3):
             market.fit(self.mix.networks, self.mix.weights, _SWEEPS, self.mix.reweigh)
             market.add_cuts()
             self._play_round()
+        market.restock()
+        market.fit(self.mix.networks, self.mix.weights, 2 * _SWEEPS, self.mix.reweigh)
 
     def _play_round(self) -> float:
         """Fit the prices to the mix, and look for a network to add. Return by what share it undercuts the mix."""
@@ -134,6 +138,7 @@ class Decomposition:
     def _search(self, tree: NetworkBound, cut_rounds: float) -> None:
         self._prove(tree.bound)
         while not (tree.finished or self._is_done() or tree.rounds >= cut_rounds):
+            self.monitor.enter("Proving the bound")
             tree.explore(self._target)
             self._prove(tree.bound)
         if T("V",0): print(f"\n{self.monitor.elapsed_s:.2f} search", tree.rounds, tree.bound, tree.network_cost)
@@ -142,7 +147,6 @@ class Decomposition:
         """The prices will get no better, so search the tree to its end, and try the networks that it turns up."""
         tried = tree.network
         while not (tree.finished or self._is_done()):
-            self.monitor.enter("Proving the bound")
             self._search(tree, tree.rounds + 10 * _CUT_ROUNDS_FOR_A_FIRST_PROOF)
             if tree.network is not tried:
                 tried = tree.network

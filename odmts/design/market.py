@@ -22,8 +22,8 @@ def T(n,d): return type(d)(os.environ.get(n,d))
 _OVERSHOOT = T("OS",1.5)
 _LEAST_DEMAND = T("LD",3e-3)
 # In temperatures: routes with a reduced cost under the first join the pool, and over the second leave it.
-_JOIN, _LEAVE = T("JOIN",9.0), T("LEAVE",10.0)
-_ROUTES_FOR_A_LEG = T("KEEP",12)
+_JOIN, _LEAVE = T("JOIN",9.0), T("LEAVE",13.0)
+_MOST_ROUTES_FOUND = 2_500_000
 _STEPS_TO_RESTOCK, _STEPS_TO_PROVE = T("STEPS",3_000), 300_000
 
 
@@ -76,15 +76,12 @@ class Market:
 
     def restock(self) -> None:
         """Bring the routes that the prices make attractive into the pool, and drop those that they do not."""
-        search = Search(_JOIN * self.temperature, _ROUTES_FOR_A_LEG, _STEPS_TO_RESTOCK, give=np.zeros(0))
+        keep = min(4 * self.problem.legs.capacity, max(2, _MOST_ROUTES_FOUND // self.problem.leg_count))
+        search = Search(_JOIN * self.temperature, keep, _STEPS_TO_RESTOCK, give=np.zeros(0))
         found, _ = search_routes(self.problem, self.monitor, self.prices, self.cuts.charges(self.cut_prices), search)
         self._set_pool(self._attractive().merged(*found))
-        self._headroom = np.maximum(T("TR",3.0) * self.temperature, self._headroom * np.where(self._held_back, T("GROW",2.0), T("SHR",0.4)))
+        self._headroom = np.maximum(T("TR",3.0) * self.temperature, self._headroom * np.where(self._held_back, T("GROW",1.6), T("SHR",0.4)))
         self._ceiling = self.prices + self._headroom
-
-    def cool(self, temperature: float) -> None:
-        self.temperature = temperature
-        self._set_pool(self._attractive())
 
     def add_cuts(self) -> int:
         """Drop the cuts that have no price, add those that the weights break, and return how many are new."""

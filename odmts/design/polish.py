@@ -100,7 +100,7 @@ def _make_guide(market: Market, network: Bools, in_use: Bools) -> tuple[Guide, I
     together.eliminate_zeros()
     leg = np.repeat(np.arange(problem.leg_count), np.diff(together.indptr))
     order = np.argsort(leg + 1 / (2 + together.data), kind="stable")
-    near = order[np.arange(len(leg)) - together.indptr[leg] < _MOST_PARTNERS]
+    near = order[np.arange(len(leg)) - together.indptr[leg] < T("PART",24)]
     start = np.searchsorted(leg[near], np.arange(problem.leg_count + 1))
     guide = Guide(problem.leg_party, usable, market.prices, start, together.indices[near].astype(np.int32), bus_cost)
     return guide, shared.legs, np.exp(-penalty / (T("APP",0.03) * scale))
