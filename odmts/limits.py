@@ -33,3 +33,17 @@ UPLOAD_MB = Limit(500, "MB in one upload", "Compress the file, or use the odmts 
 UNPACKED_MB = Limit(2_000, "MB unpacked", "Keep the days and columns that are needed.")
 DOCUMENT_MB = Limit(300, "MB in one JSON, XML or Excel file", "Cut it to your area, or use CSV, Parquet or .pbf.")
 ARCHIVE_FILES = Limit(10_000, "files in one zip", "Zip only the files that are needed.")
+
+SOLVED_RIDERS = Limit(300_000, "riders in one solved period", "Choose a shorter period, or keep one area.")
+SOLVED_STOPS = Limit(
+    15_000,
+    "stops used by one period's trips",
+    "Choose a shorter period, keep one area, or import with a wider --stop-spacing-m.",
+)
+
+FEED_ROWS = Limit(10_000_000, "rows in one file of a feed", "Cut the feed to your area.")
+FEED_DEPARTURES = Limit(5_000_000, "departures", "Check headway_secs, or cut the feed to your area.")
+FEED_CALLS = Limit(50_000_000, "calls at stops in the period", "Choose a shorter period, or cut the feed to your area.")
+FEED_WALKS = Limit(
+    20_000_000, "pairs of stops within a walk", "Shorten the longest walk, or cut the feed to your area."
+)

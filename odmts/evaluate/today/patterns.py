@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from odmts import limits
 from odmts.arrays import Bools, Floats, Ints
 from odmts.inputs.gtfs import Feed
-from odmts.limits import Limit
-
-CALLS = Limit(50_000_000, "calls at stops in the period", "Choose a shorter period, or cut the feed to your area.")
 
 
 class Patterns(NamedTuple):
@@ -35,7 +33,7 @@ class Patterns(NamedTuple):
 
 def build_patterns(feed: Feed, runs: pd.DataFrame) -> Patterns:
     """`runs` are rows of `Feed.runs_between`."""
-    CALLS.check(runs["call_count"].sum(), "The feed")
+    limits.FEED_CALLS.check(runs["call_count"].sum(), "The feed")
     stopping = feed.calls[["stop", "can_board", "can_alight"]].to_numpy(dtype=np.int32)
     times = feed.calls[["arrival_min", "departure_min"]].to_numpy()
     alike: dict[bytes, list[Floats]] = defaultdict(list)

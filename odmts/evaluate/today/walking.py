@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
 
+from odmts import limits
 from odmts.arrays import Floats, Ints
 from odmts.evaluate.today.settings import TodaySettings
-from odmts.limits import Limit
 from odmts.travel import EARTH_RADIUS_KM, great_circle_km
-
-WALKS = Limit(20_000_000, "pairs of stops within a walk", "Shorten the longest walk, or cut the feed to your area.")
 
 
 class Walks(NamedTuple):
@@ -30,7 +28,7 @@ def find_walks(
     from_tree, to_tree = stop_tree(places), stop_tree(stops)
     # A chord is shorter than its arc, so this finds every pair, and `walk_minutes` decides.
     reach_km = settings.max_walk_m / 1000 + 1e-6
-    WALKS.check(from_tree.count_neighbors(to_tree, reach_km), "The feed")
+    limits.FEED_WALKS.check(from_tree.count_neighbors(to_tree, reach_km), "The feed")
     pairs = np.sort(from_tree.sparse_distance_matrix(to_tree, reach_km, output_type="ndarray"), order=["i", "j"])
     place, stop = pairs["i"].astype(np.int64), pairs["j"].astype(np.int64)
     total_min = walk_min = walk_minutes(places, place, stops, stop, settings)

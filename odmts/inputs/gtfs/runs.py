@@ -3,10 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from odmts import limits
 from odmts.inputs.gtfs.tables import FeedFiles
-from odmts.limits import Limit
-
-RUNS = Limit(5_000_000, "departures", "Check headway_secs, or cut the feed to your area.")
 
 
 def read_runs(files: FeedFiles, trip_ids: "pd.Index[str]", calls: pd.DataFrame) -> pd.DataFrame:
@@ -33,7 +31,7 @@ def _read_frequent_starts(files: FeedFiles, trip_ids: "pd.Index[str]") -> pd.Dat
     table.refuse(end_min < start_min, "end_time", "after start_time. Past midnight, count on like 25:10:00")
     headway_s = table.numbers("headway_secs", low=1)
     counts = np.maximum(np.ceil(np.round((end_min - start_min) * 60) / headway_s), 1).astype(int)
-    RUNS.check(counts.sum(), "frequencies.txt")
+    limits.FEED_DEPARTURES.check(counts.sum(), "frequencies.txt")
     rows = np.repeat(np.arange(len(table)), counts)
     earlier_departures = np.arange(len(rows)) - (counts.cumsum() - counts)[rows]
     starts_min = start_min[rows] + earlier_departures * headway_s[rows] / 60

@@ -14,13 +14,12 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.api.types import union_categoricals
 
+from odmts import limits
 from odmts.arrays import Bools, Floats, Ints
 from odmts.errors import InputError
 from odmts.inputs.archives import Archive
 from odmts.inputs.decoding import decode
-from odmts.limits import Limit
 
-FEED_ROWS = Limit(10_000_000, "rows in one file of a feed", "Cut the feed to your area.")
 LATEST_HOUR = 7 * 24
 HEADER_SEARCH_CHARACTERS = 20_000
 CHUNK_ROWS = 500_000
@@ -147,7 +146,7 @@ class FeedFiles:
         """The named columns of a file. A missing optional column is blank, and a missing file has no rows."""
         member = self._archive.find(name, beside=self._anchor)
         content = self._archive.read(member) if member else b""
-        FEED_ROWS.check(max(content.count(b"\n"), content.count(b"\r")), name)
+        limits.FEED_ROWS.check(max(content.count(b"\n"), content.count(b"\r")), name)
         text, guessed_encoding = decode(content, name)
         if guessed_encoding:
             self.notes.append(f"{name} is not UTF-8, and was read as {guessed_encoding}.")

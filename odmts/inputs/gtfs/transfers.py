@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from odmts.inputs.gtfs.tables import FEED_ROWS, FeedFiles
+from odmts import limits
+from odmts.inputs.gtfs.tables import FeedFiles
 
 NEEDS_TIME, NOT_POSSIBLE = 2, 3
 NARROWING_COLUMNS = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"]
@@ -31,7 +32,7 @@ def read_transfers(files: FeedFiles, stops: pd.DataFrame) -> pd.DataFrame:
     rows = np.arange(len(stops))
     covered = pd.DataFrame({"named": np.append(rows, stops["station"]), "stop": np.tile(rows, 2)})
     sizes = np.bincount(covered["named"][covered["named"] >= 0])
-    FEED_ROWS.check((sizes[rules["from"]] * sizes[rules["to"]]).sum(), "transfers.txt")
+    limits.FEED_ROWS.check((sizes[rules["from"]] * sizes[rules["to"]]).sum(), "transfers.txt")
     for end in ("from", "to"):
         rules = rules.merge(covered.set_axis([end, f"{end}_stop"], axis=1), on=end)
         rules["breadth"] += rules[end] != rules[f"{end}_stop"]

@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from odmts import InputError, TooLargeError
+from odmts import InputError, TooLargeError, limits
 from odmts.inputs.archives import write_zip
 from odmts.inputs.gtfs import find_feed, read_feed, read_feed_stops, tables
-from odmts.limits import Limit
 from tests.inputs.gtfs.feeds import CALENDAR, FREQUENCIES, STOP_TIMES, TRANSFERS, WEDNESDAY, feed_files, make_feed
 
 ONE_TRIP = {"t": "A 08:00, B 08:05/08:06, C 08:20"}
@@ -187,7 +186,7 @@ def test_a_broken_feed_is_refused_with_its_cause(files, message):
 
 
 def test_too_many_rows_are_refused(monkeypatch):
-    monkeypatch.setattr(tables, "FEED_ROWS", Limit(3, "rows", "Cut it."))
+    monkeypatch.setattr(limits, "FEED_ROWS", limits.Limit(3, "rows", "Cut it."))
     with pytest.raises(TooLargeError, match=r"stops\.txt is past the limit of 3 rows"):
         make_feed(ONE_TRIP)
 
