@@ -2,7 +2,7 @@
 
 import sys
 
-from odmts.cli import main
+from odmts.cli import run_as_program
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(run_as_program())

@@ -1,12 +1,17 @@
 """The `odmts` command. Each subcommand is a module of `odmts.commands`, imported only when it is used."""
 
 import argparse
+import contextlib
+import gc
 import importlib
+import os
 import sys
+import threading
 import time
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 
+from odmts.commands import BAD_INPUT_EXIT, INTERRUPTED_EXIT
 from odmts.errors import OdmtsError
 
 COMMANDS = {
@@ -17,8 +22,19 @@ COMMANDS = {
     "report": ("report", "write a result as one HTML file"),
     "dashboard": ("dashboard", "serve the dashboard"),
 }
-BAD_INPUT_EXIT = 2
-INTERRUPTED_EXIT = 130
+
+
+def run_as_program() -> int:
+    """`main`, in a process that ends with it. Collecting garbage less often, and not on exit, saves about 0.5 s."""
+    gc.set_threshold(100_000)
+    exit_code = main()
+    gc.freeze()
+    if any(thread.name == "highs" for thread in threading.enumerate()):
+        # A stopped HiGHS can take seconds to notice, and everything is written by now.
+        with contextlib.suppress(BrokenPipeError):
+            sys.stdout.flush()
+        os._exit(exit_code)
+    return exit_code
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -10,12 +10,15 @@ from numba.core import event
 
 from odmts.design.market import Market
 from odmts.design.monitor import Monitor
+from odmts.design.network_mix import NetworkMix
 from odmts.design.network_search import anneal_network
 from odmts.design.party_flows import PartyFlows
 from odmts.design.plan import to_design
-from odmts.design.polish import polish, round_weights
+from odmts.design.polish import polish
 from odmts.design.problem import Problem
+from odmts.design.rounding import round_weights
 from odmts.evaluate import assess
+from odmts.fleet.sizing import call_matching_kernels
 from odmts.scenario import Scenario
 
 COMPILING_STAGE = "Compiling the solver, needed only once"
@@ -50,10 +53,11 @@ def _call_each_kernel() -> None:
     scenario = Scenario("", pd.DataFrame(stops), pd.DataFrame(trips))
     problem, monitor, random = Problem.of(scenario), Monitor(), np.random.default_rng(0)
     market = Market(problem, monitor, problem.alone_cost / 2, 1.0)
-    network = anneal_network(market.priced(), monitor, problem.lines.forced, moves=1, heat=1, random=random)
+    network = anneal_network(market.priced(), monitor, problem.lines.forced, random)
     market.restock()
-    market.fit([network], np.ones(1), 1)
+    market.fit(NetworkMix([network]), sweeps=1)
     market.add_cuts()
     PartyFlows(market.tightened().priced(), monitor).cuts(np.ones(2))
-    plan = polish(market, round_weights(market, network), moves_for_a_party=1, heat=1, random=random)
+    plan = polish(market, round_weights(market, network), moves_for_a_party=1, random=random)
     assess(scenario, to_design(problem, plan))
+    call_matching_kernels()

@@ -47,7 +47,9 @@ def solve_monitored(scenario: Scenario, settings: SolverSettings, monitor: Monit
     assessment = assess(scenario, outcome.design)
     objective = scenario.parameters.objective(assessment.metrics["operating_cost"], assessment.metrics["rider_min"])
     if monitor.lower_bound > objective * (1 + 1e-6) + 1e-9:
-        raise ArithmeticError(f"The bound {monitor.lower_bound} is above the objective {objective}. Please report this.")
+        raise ArithmeticError(
+            f"The bound {monitor.lower_bound} is above the objective {objective}. Please report this."
+        )
     return Result(
         scenario_name=scenario.name,
         synthetic=scenario.synthetic,

@@ -16,7 +16,13 @@ OPTIONS = [{}, {"require_bus_leg": True}, {"share_direct": True}, {"merge_trips"
 @pytest.mark.parametrize("seed", range(20))
 def test_the_optimum_lies_between_the_bound_and_the_objective(seed):
     scenario = random_town(
-        seed, stop_count=10, hub_count=2 + seed % 3, trip_count=24, minutes=6, capacity=1 + seed % 4, **OPTIONS[seed % 5]
+        seed,
+        stop_count=10,
+        hub_count=2 + seed % 3,
+        trip_count=24,
+        minutes=6,
+        capacity=1 + seed % 4,
+        **OPTIONS[seed % 5],
     )
     exact, fast = (odmts.solve(scenario, method=method, gap=0, seed=seed) for method in METHODS)
     assert_valid(scenario, exact)
@@ -30,7 +36,9 @@ def test_the_optimum_lies_between_the_bound_and_the_objective(seed):
 class TestCasesWorkedByHand:
     def test_a_crowd_opens_a_line_each_way(self, method):
         trips = [("home", "work", 0, 3)] * 10
-        scenario = street({"home": 0, "a": 1, "b": 11, "work": 12}, ["a", "b"], trips, bus_cost_per_km=1, hub_wait_min=5)
+        scenario = street(
+            {"home": 0, "a": 1, "b": 11, "work": 12}, ["a", "b"], trips, bus_cost_per_km=1, hub_wait_min=5
+        )
         result = odmts.solve(scenario, method=method, gap=0)
         assert result.design.lines == [("a", "b"), ("b", "a")]
         assert result.metrics["operating_cost"] == pytest.approx(2 * 4 * 10 + 10 * 2)

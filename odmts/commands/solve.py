@@ -10,14 +10,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from odmts.commands import flags
+from odmts.commands import INTERRUPTED_EXIT, flags
 from odmts.design.monitor import Monitor
 from odmts.errors import InputError
 from odmts.first_run import COMPILING_STAGE
 from odmts.result import Progress, Result
 from odmts.solver import solve_monitored
-
-INTERRUPTED_EXIT = 128 + signal.SIGINT
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

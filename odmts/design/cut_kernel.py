@@ -62,7 +62,11 @@ def find_broken_sets(
                 tallies[route] += leg_weight[leg]
             if limits[total_weight] > 0 and load - limits[total_weight] > excess[row] * 1.1:
                 excess[row], best_size = load - limits[total_weight], size
-            leg = _best_addition(members, size, flow, leg_weight, units, tallies, pull, pulled) if size < len(members) else -1
+            leg = (
+                _best_addition(members, size, flow, leg_weight, units, tallies, pull, pulled)
+                if size < len(members)
+                else -1
+            )
         for place in range(size):
             for route in flow.route[flow.start[members[place]] : flow.start[members[place] + 1]]:
                 tallies[route] = 0

@@ -17,7 +17,7 @@ from odmts.design.problem import Problem
 from odmts.design.route_kernel import CutCharges
 from odmts.design.routes import Routes, leg_tags
 
-_LEAST_WEIGHT = 0.004
+_LEAST_WEIGHT, _LEAST_EXCESS, _MOST_LEGS = 0.004, 0.05, 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,20 +61,20 @@ class Cuts:
         return CutCharges(start, cut, weight, (self.units * prices[:, None])[prices > 0])
 
 
-def find_cuts(problem: Problem, routes: Routes, weights: Floats, *, least_excess: float, largest: int) -> Cuts:
-    """Cuts of at most `largest` legs that routes with these weights break by `least_excess` or more."""
+def find_cuts(problem: Problem, routes: Routes, weights: Floats) -> Cuts:
+    """The cuts that routes with these weights break."""
     capacity, seats = problem.legs.capacity, problem.legs.seats
-    used = (weights > _LEAST_WEIGHT) & (routes.legs[:, 1] >= 0)
+    used = (weights > _LEAST_WEIGHT) & routes.is_shared
     shared = routes.take(used)
     flow = Flow(shared.legs, weights[used], shared.by_leg.indptr, shared.by_leg.indices)
-    seeds = np.flatnonzero(shared.by_leg @ (flow.weight * (flow.weight < 0.95)) > least_excess)
+    seeds = np.flatnonzero(shared.by_leg @ (flow.weight * (flow.weight < 0.95)) > _LEAST_EXCESS)
     cuts = Cuts.none(problem)
     for leg_weight, units in _families(seats, capacity):
-        limits = _most_units(units, largest * capacity)
-        found, excess = np.full((len(seeds), largest), -1, dtype=np.int32), np.zeros(len(seeds))
+        limits = _most_units(units, _MOST_LEGS * capacity)
+        found, excess = np.full((len(seeds), _MOST_LEGS), -1, dtype=np.int32), np.zeros(len(seeds))
         scratch = np.zeros(len(shared), np.int32), np.zeros(problem.leg_count), np.zeros(problem.leg_count, np.int32)
         find_broken_sets(seeds, flow, leg_weight, units, limits, found, excess, *scratch)
-        sets = Routes(found[excess >= least_excess], excess[excess >= least_excess], problem.leg_count).by_route
+        sets = Routes(found[excess >= _LEAST_EXCESS], excess[excess >= _LEAST_EXCESS], problem.leg_count).by_route
         members = csr_array((leg_weight[sets.indices], sets.indices, sets.indptr), shape=sets.shape)
         cuts = cuts.joined(Cuts(members, np.tile(units, (sets.shape[0], 1)), limits[members.sum(axis=1)]))
     is_first = np.zeros(len(cuts), dtype=bool)

@@ -88,4 +88,6 @@ def add_up_cuts(
         bundle = arcs.bundle[party]
         constants[bundle] += cost
         for arc in range(low, high):
-            tolls[bundle, arcs.line[arc]] += max(0.0, distance[arcs.head[arc]] - distance[arcs.tail[arc]] - arcs.cost[arc])
+            tolls[bundle, arcs.line[arc]] += max(
+                0.0, distance[arcs.head[arc]] - distance[arcs.tail[arc]] - arcs.cost[arc]
+            )

@@ -1,7 +1,6 @@
 """Leg prices, and the pool of routes that they are fitted to."""
 
 import copy
-from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -10,21 +9,22 @@ from odmts.arrays import Bools, Floats, Ints
 from odmts.design.cuts import Cuts, find_cuts
 from odmts.design.halves import split_parties
 from odmts.design.monitor import Monitor
+from odmts.design.network_mix import NetworkMix
 from odmts.design.network_search import PricedProblem
 from odmts.design.price_kernel import Smoothing, Supply, sweep_cuts, sweep_legs, take_up_slack
 from odmts.design.problem import Problem
 from odmts.design.route_kernel import Search
 from odmts.design.route_search import search_routes
 from odmts.design.routes import Routes
-import os
-def T(n,d): return type(d)(os.environ.get(n,d))
 
-_OVERSHOOT = T("OS",1.5)
-_LEAST_DEMAND = T("LD",3e-3)
+_OVERSHOOT = 1.5
+# In temperatures: how far a price may rise between two searches for routes, unless it keeps being held back.
+_HEADROOM = 3.0
+_LEAST_DEMAND = 3e-3
 # In temperatures: routes with a reduced cost under the first join the pool, and over the second leave it.
-_JOIN, _LEAVE = T("JOIN",9.0), T("LEAVE",13.0)
+_JOIN, _LEAVE = 9.0, 13.0
 _MOST_ROUTES_FOUND = 2_500_000
-_STEPS_TO_RESTOCK, _STEPS_TO_PROVE = T("STEPS",3_000), 300_000
+_STEPS_TO_RESTOCK, _STEPS_TO_PROVE = 3_000, 300_000
 
 
 def seat_share_prices(problem: Problem) -> Floats:
@@ -80,21 +80,21 @@ class Market:
         search = Search(_JOIN * self.temperature, keep, _STEPS_TO_RESTOCK, give=np.zeros(0))
         found, _ = search_routes(self.problem, self.monitor, self.prices, self.cuts.charges(self.cut_prices), search)
         self._set_pool(self._attractive().merged(*found))
-        self._headroom = np.maximum(T("TR",3.0) * self.temperature, self._headroom * np.where(self._held_back, T("GROW",1.6), T("SHR",0.4)))
+        self._headroom = np.maximum(_HEADROOM * self.temperature, self._headroom * np.where(self._held_back, 1.6, 0.4))
         self._ceiling = self.prices + self._headroom
 
-    def add_cuts(self) -> int:
-        """Drop the cuts that have no price, add those that the weights break, and return how many are new."""
-        found = find_cuts(self.problem, self.pool, self.weights, least_excess=T("EXC",0.05), largest=T("LARGE",9))
+    def add_cuts(self) -> None:
+        """Drop the cuts that have no price, and add those that the weights break."""
+        found = find_cuts(self.problem, self.pool, self.weights)
         binding = self.cut_prices > 0
         kept = self.cuts.take(binding)
         found = found.take(~np.isin(found.names(), kept.names()))
         self.cuts, self.cut_prices = kept.joined(found), np.append(self.cut_prices[binding], np.zeros(len(found)))
         self._usage = self.cuts.usage(self.pool)
-        return len(found)
 
-    def fit(self, networks: list[Bools], mix: Floats, sweeps: int, reweigh: Callable[[Floats], None] | None = None) -> None:
-        """Fit the prices to a mix of networks. `reweigh` gets their costs after each sweep, and may change `mix`."""
+    def fit(self, mix: NetworkMix, *, sweeps: int) -> None:
+        """Fit the prices to a mix of networks, and the mix's weights to the prices."""
+        networks = mix.networks
         problem, by_leg, columns = self.problem, self.pool.by_leg, self.problem.choices.legs.shape[1]
         bus_cost = np.array([problem.bus_cost(network) for network in networks])
         line_costs = np.array([problem.lines.cost(network) for network in networks])
@@ -107,15 +107,25 @@ class Market:
 
         def sweep(parties: Ints) -> Floats:
             share, sums = np.empty((len(networks), columns, columns)), np.zeros((3, len(networks)))
-            sweep_legs(parties, problem.choices, bus_cost, mix, supply, smoothing, self.prices, self.demands, share, sums)
+            sweep_legs(
+                parties,
+                problem.choices,
+                bus_cost,
+                mix.weights,
+                supply,
+                smoothing,
+                self.prices,
+                self.demands,
+                share,
+                sums,
+            )
             return sums[0]
 
         for _ in range(sweeps):
             factors = np.empty(problem.legs.capacity + 1)
             sweep_cuts(cut_supply, self._usage.data, self.cuts.limit, self.temperature, self.cut_prices, factors)
             party_costs = sum(self.monitor.map(sweep, halves)) + sweep(straddling)
-            if reweigh:
-                reweigh(line_costs + party_costs)
+            mix.reweigh(line_costs + party_costs)
 
     def tightened(self) -> Self:
         """A copy whose prices are as high as the pool's routes allow, the legs most in demand first."""
@@ -140,17 +150,17 @@ class Market:
         A group too dense to search in full gets lower prices, which prune more, until it can be.
         """
         problem, charges = self.problem, self.cuts.charges(self.cut_prices)
-        search = Search(-1e-10 * problem.cost_scale, 1, _STEPS_TO_PROVE, give=(self.demands+1e-3)**-T('GIVE',2.0))
+        # The legs least in demand give way first, as their prices count least toward the bound.
+        search = Search(-1e-10 * problem.cost_scale, 1, _STEPS_TO_PROVE, give=(self.demands + 1e-3) ** -2)
         _, unfinished = search_routes(problem, self.monitor, self.prices, charges, search)
         discount = 0.002 * problem.cost_scale
         while unfinished.any():
-            if T("V",0): print("unfinished", unfinished.sum(), discount)
             self.prices -= discount * problem.legs.seats * unfinished[problem.leg_group]
             _, unfinished = search_routes(problem, self.monitor, self.prices, charges, search, among=unfinished)
             discount *= 1.5
 
     def _attractive(self) -> Routes:
-        return self.pool.take((self.reduced_costs < _LEAVE * self.temperature) | (self.pool.legs[:, 1:] < 0).all(axis=1))
+        return self.pool.take((self.reduced_costs < _LEAVE * self.temperature) | ~self.pool.is_shared)
 
     def _set_pool(self, pool: Routes) -> None:
         self.pool, self._usage = pool, self.cuts.usage(pool)

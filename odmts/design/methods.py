@@ -1,5 +1,6 @@
 """Choosing a method, running it, and saying truly how it ended."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from odmts.design import warm_start
@@ -45,8 +46,12 @@ def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, 
             # Imported late, since PuLP is slow to load and large cases do without it.
             from odmts.design.mip import solve_mip
 
-            method = "mip"
-            solve_mip(problem, routes, monitor, gap, settings.seed)
+            method, lines = "mip", problem.lines
+            if decomposition and decomposition.tree:
+                lines = replace(lines, allowed=lines.allowed & ~decomposition.tree.hopeless_lines(monitor.objective))
+            solve_mip(
+                replace(problem, lines=lines), routes, monitor, gap, settings.seed, trust_start=bool(decomposition)
+            )
         status = "gap_reached" if monitor.gap <= settings.gap else "stalled"
     except Stopped as stop:
         status = stop.status

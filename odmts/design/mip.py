@@ -18,14 +18,22 @@ from odmts.design.routes import Routes, leg_tags
 
 _POLL_S = 0.05
 _WAIT_TO_STOP_S = 0.5
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
 
 
-def solve_mip(problem: Problem, routes: Routes, monitor: Monitor, gap: float, seed: int) -> None:
+def solve_mip(problem: Problem, routes: Routes, monitor: Monitor, gap: float, seed: int, *, trust_start: bool) -> None:
+    """Solve from the monitor's best design. If that is trusted to be good, HiGHS spends its time on the proof."""
     monitor.enter("Building the exact model")
     model = build_model(problem, routes, monitor)
     monitor.enter("Solving the exact model")
     start = _start_values(problem, routes, model, monitor.best) if monitor.best else {}
-    run = _Run(model, start, gap, seed)
+    options = {"gapRel": max(gap, OPTIMAL_GAP / 10), "gapAbs": 0, "random_seed": seed}
+    # Its own limit falls just after the monitor's, and only serves to end a thread that was left behind.
+    options["timeLimit"] = monitor.remaining_s + _WAIT_TO_STOP_S
+    run = _Run(model, start, options | (_NO_HEURISTICS if trust_start else {}))
     run.start()
     try:
         while run.is_alive():
@@ -45,14 +53,14 @@ def solve_mip(problem: Problem, routes: Routes, monitor: Monitor, gap: float, se
 class _Run(threading.Thread):
     """HiGHS in a thread of its own, since it can go for seconds without looking up."""
 
-    def __init__(self, model: Model, start: dict[pulp.LpVariable, float], gap: float, seed: int) -> None:
-        super().__init__(name="odmts-highs")
+    def __init__(self, model: Model, start: dict[pulp.LpVariable, float], options: dict[str, Any]) -> None:
+        super().__init__(name="highs")
         self.solutions: queue.SimpleQueue[Floats] = queue.SimpleQueue()
         self.bound = 0.0
         self.interrupted = False
         self.error: Exception | None = None
         self._program, self._start_values = model.program, start
-        self._solver = pulp.HiGHS(msg=False, gapRel=max(gap, OPTIMAL_GAP / 10), gapAbs=0, random_seed=seed)
+        self._solver = pulp.HiGHS(msg=False, **options)
 
     def run(self) -> None:
         try:

@@ -13,7 +13,7 @@ DRAWS_FOR_A_MOVE = 3 + 2 * LONGEST_CYCLE
 
 
 class BusOptions(NamedTuple):
-    """For each party that some network would put on a bus, its best few options, padded with worthless ones.
+    """For each party that some network would put on a bus, its options `start[p]:start[p + 1]`.
 
     An option saves `seats * max(0, worth - one rider's bus cost)`, between the hubs of the flat index `pair`.
     """

@@ -5,10 +5,9 @@ from typing import Self
 import numpy as np
 
 from odmts.arrays import Bools, Floats
-from odmts.design.market import T
 
-_MOST_NETWORKS = T("MN",12)
-_NEWCOMER_WEIGHT, _LEAST_WEIGHT = T("NW",0.1), 0.002
+_MOST_NETWORKS = 12
+_NEWCOMER_WEIGHT, _LEAST_WEIGHT = 0.1, 0.002
 
 
 class NetworkMix:
@@ -25,15 +24,18 @@ class NetworkMix:
     def of(cls, networks: list[Bools], weights: list[float]) -> Self:
         """A mix of networks that may repeat."""
         distinct, place = np.unique(np.array(networks), axis=0, return_inverse=True)
-        return cls(list(distinct), np.bincount(place.ravel(), np.fmax(np.fmin(weights, 1), _LEAST_WEIGHT)).astype(float))
+        return cls(
+            list(distinct), np.bincount(place.ravel(), np.fmax(np.fmin(weights, 1), _LEAST_WEIGHT)).astype(float)
+        )
 
-    def heaviest(self, count: int) -> list[Bools]:
-        return [self.networks[index] for index in np.argsort(-self.weights, kind="stable")[:count]]
+    @property
+    def heaviest(self) -> Bools:
+        return self.networks[int(self.weights.argmax())]
 
-    def add(self, network: Bools) -> bool:
-        """Take in a network, in place of those that have lost their weight. Return whether it is new."""
+    def add(self, network: Bools) -> None:
+        """Take in a network, in place of those that have lost their weight."""
         if any((network == known).all() for known in self.networks):
-            return False
+            return
         kept = np.argsort(-self.weights, kind="stable")[: _MOST_NETWORKS - 1]
         kept = kept[self.weights[kept] > 2 * _LEAST_WEIGHT]
         self.networks = [*(self.networks[index] for index in kept), network]
@@ -41,7 +43,6 @@ class NetworkMix:
         self.weights /= self.weights.sum()
         self._pace = np.append(np.maximum(self._pace[kept], 0.1), 0.3)
         self._last_lead = np.append(self._last_lead[kept], 0)
-        return True
 
     def reweigh(self, costs: Floats) -> None:
         """Step each weight's logarithm by its own pace, which grows while the direction holds and halves when not."""

@@ -1,6 +1,6 @@
 """The lines that may open, what they cost, and the planner's wishes about them. Hubs are known by position."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -85,7 +85,7 @@ def check_line_rules(scenario: Scenario) -> None:
     lines = Lines.of(scenario)
     labels = [scenario.stop_labels[hub] for hub in lines.hubs]
     named = [hub if label == hub else f"{label} ({hub})" for hub, label in zip(lines.hubs, labels, strict=True)]
-    Lines(named, lines.open_cost, lines.rider_cost, lines.allowed, lines.forced, lines.existing).nearest_valid([])
+    replace(lines, hubs=named).nearest_valid([])
 
 
 def _as_matrix(hubs: list[str], lines: list[Line]) -> Bools:

@@ -7,8 +7,7 @@ from odmts.design.flow_kernel import FIRST_HUB_NODE, SINK, SOURCE, PartyArcs, ad
 from odmts.design.monitor import THREADS, Monitor
 from odmts.design.network_search import PricedProblem
 
-from odmts.design.market import T
-_MOST_BUNDLES = T('BU',150)
+_MOST_BUNDLES = 150
 _CELLS_IN_A_BATCH = 2_000_000
 _ARCS_IN_A_BATCH = 200_000
 

@@ -63,7 +63,9 @@ def _compact(route_legs: Ints) -> Ints:
 def to_design(problem: Problem, plan: Plan) -> Design:
     hubs, (_, next_hub) = problem.lines.hubs, problem.lines.paths(plan.network)
     parties = []
-    for party, hub, last in zip(problem.parties, *np.array(chosen_hubs(problem, plan.route_legs)).tolist(), strict=True):
+    for party, hub, last in zip(
+        problem.parties, *np.array(chosen_hubs(problem, plan.route_legs)).tolist(), strict=True
+    ):
         passed = [hub] if hub >= 0 else []
         while passed and passed[-1] != last:
             passed.append(next_hub[passed[-1], last])

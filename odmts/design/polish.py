@@ -1,85 +1,75 @@
-"""From prices to whole routes: round the fractional solution on one network, then improve it by annealing."""
+"""Improving the routes on one network by annealing, in two threads, guided by the prices."""
+
+from functools import partial
 
 import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints
 from odmts.design.halves import split_parties
-from odmts.design.market import Market, T
+from odmts.design.market import Market
+from odmts.design.monitor import Monitor
 from odmts.design.plan import Plan, chosen_hubs
 from odmts.design.polish_kernel import LOAD, MOST_REMOVED, OUTER, ROOT, Guide, Scratch, State, try_moves
 from odmts.design.problem import Problem
-from odmts.design.routes import Routes, time_routes
+from odmts.design.routes import time_routes
 
-_MOST_PARTNERS = T("PART",24)
+# In costs of a typical leg: the first and last temperature, and how far over its party's best a leg is still tried.
+_HOT, _COLD, _MOST_REGRET = 0.02, 0.0016, 0.25
+_MOST_PARTNERS = 24
 _MOVES_IN_A_BATCH = 20_000
 
 
-def round_weights(market: Market, network: Bools) -> Plan:
-    """Give each party its cheapest option, and cover the legs with the heaviest routes that fit."""
-    problem, choices = market.problem, market.problem.choices
-    options = problem.option_costs(market.prices, problem.bus_cost(network)).reshape(len(problem.parties), -1)
-    riding = np.flatnonzero(options.min(axis=1) < choices.direct_cost)
-    pickup, dropoff = np.divmod(options.argmin(axis=1)[riding], choices.legs.shape[1] - choices.pickups)
-    waiting = np.zeros(problem.leg_count + 1, dtype=bool)
-    waiting[choices.legs[riding, pickup]] = waiting[choices.legs[riding, choices.pickups + dropoff]] = waiting[-1] = True
-
-    candidates = market.pool.legs[np.argsort(market.reduced_costs, kind="stable")]
-    chosen = [candidates[:0]]
-    while len(candidates := candidates[waiting[candidates].all(axis=1)]):
-        # A route that is the first choice of all its legs would be taken by the one-by-one greedy too.
-        rank = np.arange(len(candidates))[:, None]
-        first_choice = np.full(problem.leg_count + 1, len(candidates))
-        np.minimum.at(first_choice, candidates, np.broadcast_to(rank, candidates.shape))
-        chosen.append(candidates[((first_choice[candidates] == rank) | (candidates < 0)).all(axis=1)])
-        waiting[chosen[-1][chosen[-1] >= 0]] = False
-    return Plan.salvaged(problem, network, np.concatenate(chosen))
-
-
-def polish(market: Market, plan: Plan, *, moves_for_a_party: float, heat: float, random: np.random.Generator) -> Plan:
-    """Anneal a plan on its own network, from `heat` times a typical leg's cost. The market must be fitted to it."""
+def polish(market: Market, plan: Plan, *, moves_for_a_party: float, random: np.random.Generator) -> Plan:
+    """The best plan met on a walk from `plan`, on its own network. The market must be fitted to that network."""
     problem, monitor = market.problem, market.monitor
     state = _to_state(problem, plan)
     guide, favoured, appeal = _make_guide(market, plan.network, in_use=state.links[:, ROOT] >= 0)
     has_choice = guide.usable[problem.choices.legs].any(axis=1)
-    moves = int(moves_for_a_party * has_choice.sum())
-    scratches = [_make_scratch(problem, random) for _ in range(3)]
-    favoured_parties = problem.leg_party[np.where(favoured >= 0, favoured, favoured[:, :1])]
-    temperatures = heat * problem.cost_scale * np.geomspace(1, T("COLD",0.08), max(6, moves // _MOVES_IN_A_BATCH // 4))
+    *halves, straddling = split_parties(problem, has_choice.astype(float), guide.usable)
+    # The halves move side by side, each only its own parties. Moves at the seam come after, and may touch anyone.
+    shares = [(half, half) for half in halves] + [(straddling, np.arange(len(has_choice)))]
+    *pair, seam = (
+        _Mover(problem, guide, state, favoured, appeal, parties[has_choice[parties]], movable, random)
+        for parties, movable in shares
+    )
+    steps = max(6, int(moves_for_a_party * has_choice.sum()) // (4 * _MOVES_IN_A_BATCH))
+    for temperature in [*(problem.cost_scale * np.geomspace(_HOT, _COLD, steps)), 0.0]:
+        move = partial(
+            _Mover.move, monitor=monitor, temperature=temperature, moves_for_a_party=moves_for_a_party / steps
+        )
+        monitor.map(move, pair)
+        move(seam)
+        plan = min(plan, _to_plan(problem, plan.network, state), key=lambda each: each.objective)
+        monitor.offer(plan, problem.lines)
+    return plan
 
-    def prepare(parties: Ints, movable: Bools) -> tuple[Ints, Ints, Floats, Bools]:
-        is_seed = np.zeros(len(movable), dtype=bool)
-        is_seed[parties] = True
-        rows = np.flatnonzero(movable[favoured_parties].all(axis=1) & is_seed[favoured_parties[:, 0]])
-        return parties[has_choice[parties]], rows, appeal[rows].cumsum(), movable
 
-    *halves, straddling = split_parties(problem, has_choice.astype(float), usable=guide.usable)
-    everyone = np.arange(len(has_choice))
-    parts = [prepare(half, np.isin(everyone, half)) for half in halves] + [prepare(straddling, everyone >= 0)]
-    best = plan
-    for temperature in [*temperatures, 0.0]:
-        seeds = []
-        for parties, rows, cumulative, _ in parts:
-            count = int(moves_for_a_party * len(parties) / len(temperatures)) + (len(parties) > 0)
-            imposed = int(count * T("IMP",0.5)) if len(rows) else 0
-            drawn = rows[np.searchsorted(cumulative, np.sort(random.random(imposed)) * cumulative[-1:].sum())]
-            picks = np.concatenate([drawn, ~random.choice(parties, count - imposed)])
-            # Going through the period in order keeps the routes in play in the processor's cache.
-            when = np.concatenate([favoured_parties[drawn, 0], ~picks[imposed:]]) + 100 * random.random(count)
-            seeds.append(picks[np.argsort(when)])
+class _Mover:
+    """Makes the moves that begin at some `parties`, and touches none but the `movable` ones."""
 
-        def run(part: int, seeds: list[Ints] = seeds, temperature: float = temperature) -> None:
-            for low in range(0, len(seeds[part]), _MOVES_IN_A_BATCH):
-                monitor.check()
-                batch = seeds[part][low : low + _MOVES_IN_A_BATCH]
-                try_moves(batch, favoured, temperature, T("MR",6), problem.legs, problem.choices, guide, state, parts[part][3], scratches[part])
+    def __init__(
+        self, problem: Problem, guide: Guide, state: State, favoured: Ints, appeal: Floats, parties: Ints,
+        movable: Ints, random: np.random.Generator,
+    ) -> None:  # fmt: skip
+        everyone = np.arange(len(problem.parties))
+        is_movable, aboard = np.isin(everyone, movable), problem.leg_party[favoured]
+        own = (is_movable[aboard] | (favoured < 0)).all(axis=1) & np.isin(everyone, parties)[aboard[:, 0]]
+        self._parties, self._favoured, self._first_party = parties, favoured[own], aboard[own, 0]
+        self._cumulative_appeal = appeal[own].cumsum()
+        self._random = np.random.default_rng(random.integers(2**62))
+        self._shared = problem.legs, problem.choices, guide, state, is_movable, _make_scratch(problem, self._random)
 
-        monitor.map(run, range(2))
-        run(2)
-        current = _to_plan(problem, plan.network, state)
-        if current.objective < best.objective:
-            best = current
-            monitor.offer(best, problem.lines)
-    return best
+    def move(self, *, monitor: Monitor, temperature: float, moves_for_a_party: float) -> None:
+        count, random = int(np.ceil(moves_for_a_party * len(self._parties))), self._random
+        draws = np.sort(random.random(count // 2 if len(self._favoured) else 0)) * self._cumulative_appeal[-1:].sum()
+        imposed = np.searchsorted(self._cumulative_appeal, draws)
+        parties = random.choice(self._parties, count - len(imposed))
+        # Going through the period roughly in order keeps the routes in play in the processor's cache.
+        order = np.argsort(np.concatenate([self._first_party[imposed], parties]) + 100 * random.random(count))
+        seeds = np.concatenate([imposed, ~parties])[order]
+        for low in range(0, count, _MOVES_IN_A_BATCH):
+            monitor.check()
+            try_moves(seeds[low : low + _MOVES_IN_A_BATCH], self._favoured, temperature, *self._shared)
 
 
 def _make_guide(market: Market, network: Bools, in_use: Bools) -> tuple[Guide, Ints, Floats]:
@@ -90,20 +80,20 @@ def _make_guide(market: Market, network: Bools, in_use: Bools) -> tuple[Guide, I
     excess = options - np.minimum(options.min(axis=(1, 2)), choices.direct_cost)[:, None, None]
     regret = np.empty(problem.leg_count)
     regret[choices.legs] = np.hstack([excess.min(axis=2), excess.min(axis=1)])
-    usable = (regret < T("REG",0.25) * scale) | in_use
+    usable = (regret < _MOST_REGRET * scale) | in_use
 
     penalty = market.reduced_costs + market.pool.total(np.where(usable, np.minimum(regret, scale), np.inf))
-    kept = np.isfinite(penalty) & (market.pool.legs[:, 1:] >= 0).any(axis=1)
+    kept = np.isfinite(penalty) & market.pool.is_shared
     shared, penalty = market.pool.take(kept), np.maximum(penalty[kept], 0)
     together = (shared.by_leg * np.exp(-np.minimum(penalty / (0.1 * scale), 30))).tocsr() @ shared.by_route
     together.setdiag(0)
     together.eliminate_zeros()
     leg = np.repeat(np.arange(problem.leg_count), np.diff(together.indptr))
     order = np.argsort(leg + 1 / (2 + together.data), kind="stable")
-    near = order[np.arange(len(leg)) - together.indptr[leg] < T("PART",24)]
+    near = order[np.arange(len(leg)) - together.indptr[leg] < _MOST_PARTNERS]
     start = np.searchsorted(leg[near], np.arange(problem.leg_count + 1))
     guide = Guide(problem.leg_party, usable, market.prices, start, together.indices[near].astype(np.int32), bus_cost)
-    return guide, shared.legs, np.exp(-penalty / (T("APP",0.03) * scale))
+    return guide, shared.legs, np.exp(-penalty / (0.03 * scale))
 
 
 def _make_scratch(problem: Problem, random: np.random.Generator) -> Scratch:

@@ -15,7 +15,7 @@ from odmts.design.problem import Choices, Legs
 
 # Columns of `links`: a leg's first leg from the hub (or -1 if it is unused), the next leg outward, the seats taken.
 ROOT, OUTER, LOAD = range(3)
-MOST_REMOVED = 40
+MOST_REMOVED, _MOST_NEIGHBOURS = 20, 6
 
 
 class State(NamedTuple):
@@ -139,7 +139,11 @@ def _find_offer(legs: Legs, guide: Guide, state: State, work: Scratch, leg: int,
     work.counts[_VISIT] += 1
     for entry in range(guide.start[leg], guide.start[leg + 1]):
         root = state.links[guide.partner[entry], ROOT]
-        if root < 0 or work.seen[root] == work.counts[_VISIT] or state.links[root, LOAD] + legs.seats[leg] > legs.capacity:
+        if (
+            root < 0
+            or work.seen[root] == work.counts[_VISIT]
+            or state.links[root, LOAD] + legs.seats[leg] > legs.capacity
+        ):
             continue
         work.seen[root] = work.counts[_VISIT]
         length = _read_route(state, path, root, leg)
@@ -154,7 +158,9 @@ def _find_offer(legs: Legs, guide: Guide, state: State, work: Scratch, leg: int,
 
 
 @inner_kernel
-def _insert_party(legs: Legs, choices: Choices, guide: Guide, state: State, work: Scratch, party: int, hope: float) -> None:
+def _insert_party(
+    legs: Legs, choices: Choices, guide: Guide, state: State, work: Scratch, party: int, hope: float
+) -> None:
     """Give a party its cheapest option, keeping a leg that has been imposed on it."""
     pickups, columns, imposed = choices.pickups, choices.legs.shape[1], -1
     for column in range(columns):
@@ -171,7 +177,11 @@ def _insert_party(legs: Legs, choices: Choices, guide: Guide, state: State, work
         for dropoff in range(pickups, columns):
             bus = choices.seats[party] * guide.bus_cost[choices.hubs[party, pickup], choices.hubs[party, dropoff]]
             if work.offer_cost[pickup] + bus + work.offer_cost[dropoff] < best:
-                best, best_pickup, best_dropoff = work.offer_cost[pickup] + bus + work.offer_cost[dropoff], pickup, dropoff
+                best, best_pickup, best_dropoff = (
+                    work.offer_cost[pickup] + bus + work.offer_cost[dropoff],
+                    pickup,
+                    dropoff,
+                )
                 state.party_cost[party] = bus
     for column in (best_pickup, best_dropoff):
         if column >= 0 and column != imposed:
@@ -205,8 +215,8 @@ def _remove_neighbours(
 
 
 @inner_kernel
-def _settle(state: State, work: Scratch, allowed_rise: float) -> float:
-    """Keep the move if it costs less than `allowed_rise`, or else undo it. Return the change in cost."""
+def _settle(state: State, work: Scratch, allowed_rise: float) -> None:
+    """Keep the move if it costs less than `allowed_rise`, or else undo it."""
     change = 0.0
     for row in range(work.counts[_SAVED]):
         change += state.route_cost[work.saved_leg[row]] - work.saved_cost[row]
@@ -223,16 +233,14 @@ def _settle(state: State, work: Scratch, allowed_rise: float) -> float:
     for row in range(work.counts[_REMOVED] * undo):
         state.party_cost[work.removed[row]] = work.removed_cost[row]
     work.counts[_SAVED] = work.counts[_REMOVED] = 0
-    return 0.0 if undo else change
 
 
 @kernel
 def try_moves(
-    seeds: Ints, favoured: Ints, temperature: float, most_removed: int, legs: Legs, choices: Choices, guide: Guide,
+    seeds: Ints, favoured: Ints, temperature: float, legs: Legs, choices: Choices, guide: Guide,
     state: State, movable: Bools, work: Scratch,
-) -> float:  # fmt: skip
-    """Make one move for each seed: a row of `favoured` to impose, or `~party`. Return the change in cost."""
-    change = 0.0
+) -> None:  # fmt: skip
+    """Make one move for each seed: a row of `favoured` to impose, or `~party`."""
     for seed in seeds:
         length, driven = np.int64(0), seed >= 0
         while seed >= 0 and length < legs.capacity and favoured[seed, length] >= 0:
@@ -244,7 +252,7 @@ def try_moves(
             _remove_party(legs, choices, state, work, movable, np.int64(guide.leg_party[favoured[seed, place]]))
         if seed < 0:
             _remove_party(legs, choices, state, work, movable, ~seed)
-        _remove_neighbours(legs, choices, guide, state, work, movable, length + 1 + int(_draw(work) * most_removed))
+        _remove_neighbours(legs, choices, guide, state, work, movable, length + 1 + int(_draw(work) * _MOST_NEIGHBOURS))
         for place in range(length):
             work.path[place] = favoured[seed, place]
         _write_route(legs, state, work, length)
@@ -254,5 +262,4 @@ def try_moves(
             work.removed[row], work.removed[other] = work.removed[other], work.removed[row]
             work.removed_cost[row], work.removed_cost[other] = work.removed_cost[other], work.removed_cost[row]
             _insert_party(legs, choices, guide, state, work, work.removed[row], hope * (1 - (row + 1) / count))
-        change += _settle(state, work, -temperature * math.log(1 - _draw(work)))
-    return change
+        _settle(state, work, -temperature * math.log(1 - _draw(work)))

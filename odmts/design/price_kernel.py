@@ -7,8 +7,6 @@ is the weight of the routes that hold it, and a party spreads over its options b
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from odmts.arrays import Floats, Ints
 from odmts.compiling import inner_kernel, kernel
 from odmts.design.problem import Choices
@@ -133,7 +131,9 @@ def sweep_cuts(cuts: Supply, units: Ints, limit: Floats, temperature: float, pri
 
 
 @kernel
-def take_up_slack(order: Ints, start: Ints, route: Ints, part: float, ceiling: Floats, slack: Floats, prices: Floats) -> None:
+def take_up_slack(
+    order: Ints, start: Ints, route: Ints, part: float, ceiling: Floats, slack: Floats, prices: Floats
+) -> None:
     """Move each leg's price by `part` of the least slack among its routes: up, or down where that is negative."""
     for leg in order:
         least = ceiling[leg] - prices[leg]

@@ -16,6 +16,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from odmts import limits
 from odmts.arrays import Bools, Floats, Ints
 from odmts.design.network_rules import Lines
 from odmts.design.parties import SLACK, form_parties, time_buckets
@@ -75,7 +76,10 @@ class Problem:
     fixed_cost: float
 
     @classmethod
-    def of(cls, scenario: Scenario, *, seed: int = 0, split_groups: bool = True) -> Self:
+    def of(cls, scenario: Scenario, *, seed: int = 0) -> Self:
+        trips, holder = scenario.period_trips, f"The period {scenario.period}"
+        limits.SOLVED_RIDERS.check(trips["passengers"].sum(), holder)
+        limits.SOLVED_STOPS.check(len({*trips["origin"].unique(), *trips["destination"].unique()}), holder)
         parameters, parties = scenario.parameters, form_parties(scenario)
         if not parties:
             raise InputError(f"No trip leaves in the period {scenario.period}. Choose another period.")
@@ -99,7 +103,7 @@ class Problem:
         order = np.lexsort((ready_min.ravel(), group_key.ravel()))
         party_legs = np.argsort(order).astype(np.int32).reshape(hubs.shape)
         leg_party, leg_hub, leg_stop = order // hubs.shape[1], hubs.ravel()[order], stop.ravel()[order]
-        group_start, in_split_group = _group_ranges(group_key.ravel()[order], split=split_groups)
+        group_start, in_split_group = _group_ranges(group_key.ravel()[order])
         legs = _leg_arrays(
             scenario, leg_stop, hub_stop[leg_hub], is_pickup.ravel()[order], seats[leg_party], ready_min.ravel()[order]
         )
@@ -163,10 +167,10 @@ def _candidate_hubs(scenario: Scenario, origin: Ints, destination: Ints, seed: i
     return first, last, ready_min
 
 
-def _group_ranges(sorted_keys: Ints, *, split: bool) -> tuple[Ints, Bools]:
+def _group_ranges(sorted_keys: Ints) -> tuple[Ints, Bools]:
     """Where each group starts, with the end of the last, and which legs are in a piece of an oversized group."""
     _, starts, sizes = np.unique(sorted_keys, return_index=True, return_counts=True)
-    oversized = (sizes > MAX_GROUP_LEGS) & split
+    oversized = sizes > MAX_GROUP_LEGS
     pieces = [
         start + np.linspace(0, size, size // (MAX_GROUP_LEGS // 4), endpoint=False, dtype=int)
         for start, size in zip(starts[oversized], sizes[oversized], strict=True)

@@ -16,7 +16,7 @@ from odmts.design.problem import Legs
 _TRIANGLE_SLACK_MIN = 2e-5
 _MOST_KEPT_TO_COMPARE = 256
 # Columns of the stack of partial routes.
-_RIDE, _AT_HUB, _DEADLINE, _COST, _REDUCED = range(5)
+_RIDE, _AT_HUB, _DEADLINE, _COST, _REDUCED, STACK_COLUMNS = range(6)
 
 
 class CutCharges(NamedTuple):

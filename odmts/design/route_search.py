@@ -5,7 +5,7 @@ import numpy as np
 from odmts.arrays import Bools, Floats, Ints
 from odmts.design.monitor import Monitor
 from odmts.design.problem import Problem
-from odmts.design.route_kernel import CutCharges, Found, Search, Successors, search_groups
+from odmts.design.route_kernel import STACK_COLUMNS, CutCharges, Found, Search, Successors, search_groups
 from odmts.design.routes import Routes, leg_tags
 
 _PAIRS_IN_A_BATCH = 150_000
@@ -73,13 +73,10 @@ def _search_batch(
     whole: Ints,
 ) -> Routes:  # fmt: skip
     capacity, size = problem.legs.capacity, int(np.diff(problem.group_start)[groups].max())
-    pairs = size * size + 1
-    after = Successors(
-        np.empty(size, np.int32), np.empty(pairs, np.int32), np.empty(pairs), np.empty(pairs), np.empty((capacity, size))
-    )
+    pairs, (finish, reach) = size * size + 1, np.empty((2, capacity, size))
+    after = Successors(np.empty(size, np.int32), np.empty(pairs, np.int32), np.empty(pairs), np.empty(pairs), finish)
     found = Found(np.empty((room, capacity), np.int32), np.empty(room), np.empty(room), np.empty(room, np.int64))
-    count = search_groups(
-        groups, problem.group_start, problem.legs, prices, charges, search, after, np.empty((capacity, size)), found,
-        tags, np.zeros(len(charges.charge), np.int32), np.empty((3, capacity), np.int64), np.empty((capacity, 5)), whole,
-    )  # fmt: skip
+    tallies, trail = np.zeros(len(charges.charge), np.int32), np.empty((3, capacity), np.int64)
+    scratch = after, reach, found, tags, tallies, trail, np.empty((capacity, STACK_COLUMNS))
+    count = search_groups(groups, problem.group_start, problem.legs, prices, charges, search, *scratch, whole)
     return Routes(found.legs[:count].copy(), found.cost[:count].copy(), problem.leg_count)

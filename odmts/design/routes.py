@@ -62,6 +62,10 @@ class Routes:
     def __len__(self) -> int:
         return len(self.cost)
 
+    @property
+    def is_shared(self) -> Bools:
+        return np.asarray((self.legs[:, 1:2] >= 0).any(axis=1))
+
     def take(self, chosen: Bools | Ints) -> "Routes":
         return Routes(self.legs[chosen], self.cost[chosen], self.leg_count)
 

@@ -80,7 +80,9 @@ def assert_valid(scenario, result):
         rider_min += party.merge_wait_rider_min
         for line in itertools.pairwise(party.hubs):
             assert line in design.lines or line in wishes.existing_min
-            rider_min += party.passengers * (wishes.existing_min.get(line, rules.minutes(*line)) + parameters.bus_wait_min)
+            rider_min += party.passengers * (
+                wishes.existing_min.get(line, rules.minutes(*line)) + parameters.bus_wait_min
+            )
         if party.hubs:
             assert not parameters.require_bus_leg or party.hubs[0] != party.hubs[-1]
             needed.update([("pickup", party.hubs[0], party.id), ("dropoff", party.hubs[-1], party.id)])

@@ -17,7 +17,9 @@ WISHES = LineRules(forced=[("000", "001")], banned=[("001", "000")], existing=[(
 def priced_town(seed):
     scenario = random_town(seed, hub_count=4, trip_count=60, first_hubs=2, require_bus_leg=seed % 3 == 1)
     problem = Problem.of(scenario.replace(line_rules=WISHES) if seed % 3 == 2 else scenario)
-    return PricedProblem(problem, problem.alone_cost * np.random.default_rng(seed).uniform(0.3, 1, problem.leg_count), 5)
+    return PricedProblem(
+        problem, problem.alone_cost * np.random.default_rng(seed).uniform(0.3, 1, problem.leg_count), 5
+    )
 
 
 def every_network(lines):
@@ -39,7 +41,7 @@ def test_tree_and_annealing_find_the_cheapest_of_all_networks(seed):
         tree.explore(np.inf)
         assert max(tree.bound, monitor.lower_bound) <= least + 1e-6
     assert (tree.bound, priced.cost(tree.network)) == pytest.approx((least, least))
-    annealed = anneal_network(priced, monitor, start, moves=3000, heat=1, random=np.random.default_rng(0))
+    annealed = anneal_network(priced, monitor, start, np.random.default_rng(0))
     assert priced.cost(annealed) == pytest.approx(least)
 
 

@@ -82,7 +82,7 @@ def test_a_cut_forbids_four_riders_in_four_thirds_of_a_shuttle():
     routes = enumerate_routes(problem, Monitor(), most=100)
     pickups = routes.take(problem.legs.is_pickup[routes.legs[:, 0]] == 1)
     sizes = (pickups.legs >= 0).sum(axis=1)
-    cuts = find_cuts(problem, pickups, (sizes == 3) / 3, least_excess=0.1, largest=6)
+    cuts = find_cuts(problem, pickups, (sizes == 3) / 3)
     usage = cuts.usage(pickups).toarray()
     assert (usage @ ((sizes == 3) / 3) - cuts.limit).max() == pytest.approx(2 / 3)
     holds = pickups.by_route.toarray()
