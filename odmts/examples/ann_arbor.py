@@ -1,6 +1,6 @@
 """The main example: the paper's size and hubs, on a rough sketch of the streets of Ann Arbor and Ypsilanti."""
 
-from odmts.examples.city import Block, BusRoute, Centre, City, Group
+from odmts.examples.city import Block, BusRoute, Centre, City, Group, Site
 
 BLAKE = (42.2784, -83.7474)
 YPSILANTI = (42.2423, -83.6148)
@@ -130,11 +130,35 @@ ANN_ARBOR = City(
         Centre("shops", MAPLE, 0.3, 0.6),
         Centre("shops", CARPENTER, 0.4, 0.5),
     ],
+    sites=[
+        Site("homes", YPSILANTI, 2.0),  # Transit centres, where riders arrive from farther out.
+        Site("homes", BLAKE, 0.8),
+        Site("homes", GREEN, 1.6),  # Park-and-ride lots.
+        Site("homes", MILLER, 1.6),
+        Site("homes", (42.3100, -83.7170), 1.6),  # Student housing.
+        Site("homes", (42.2535, -83.6220), 1.0),
+        Site("homes", (42.2510, -83.6610), 1.6),  # Apartment complexes.
+        Site("homes", (42.2610, -83.5900), 1.2),
+        Site("homes", (42.2300, -83.6995), 1.6),
+        Site("homes", (42.2360, -83.7690), 1.6),
+        Site("work", BLAKE, 6),
+        Site("work", MEDICAL, 8),
+        Site("work", YPSILANTI, 2),
+        Site("work", (42.2625, -83.6500), 2),  # The second hospital.
+        Site("campus", (42.2782, -83.7345), 8),
+        Site("campus", NORTH_CAMPUS, 3),
+        Site("campus", COLLEGE, 3),
+        Site("shops", BLAKE, 3),
+        Site("shops", YPSILANTI, 2),
+        Site("shops", ARBORLAND, 1.5),
+        Site("shops", BRIARWOOD, 1.5),
+        Site("shops", CARPENTER, 1),
+    ],
     groups=[
-        Group("Workers", 0.50, {"work": 1, "shops": 0.1}, 2.4),
-        Group("Students", 0.27, {"campus": 1, "shops": 0.15}, 1.7),
-        Group("Seniors", 0.10, {"shops": 1, "work": 0.4, "homes": 0.3}, 1.0),
-        Group("Other riders", 0.13, {"shops": 1, "homes": 0.6}, 1.5),
+        Group("Workers", 0.50, {"work": 1, "shops": 0.1}, 4, share_on_the_clock=0.6),
+        Group("Students", 0.27, {"campus": 1, "shops": 0.15}, 3, share_on_the_clock=0.8),
+        Group("Seniors", 0.10, {"shops": 1, "work": 0.4, "homes": 0.3}, 2),
+        Group("Other riders", 0.13, {"shops": 1, "homes": 0.6}, 2.5),
     ],
     blocks=[
         Block("06:00-10:00", 6606, 8.0, 0.8),

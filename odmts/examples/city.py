@@ -27,13 +27,25 @@ class Centre(NamedTuple):
     weight: float
 
 
+class Site(NamedTuple):
+    """Like a centre, but all its riders use the one nearest stop: an apartment complex, a hospital, a college."""
+
+    kind: str
+    point: Point
+    weight: float
+
+
 class Group(NamedTuple):
-    """A share of the riders, how strongly each kind of centre draws them, and the distance over which that fades."""
+    """A share of the riders, how strongly each kind of centre draws them, and the distance over which that fades.
+
+    `share_on_the_clock` of their trips are timed by a shift or a class.
+    """
 
     name: str
     share: float
     pulls: Mapping[str, float]
     reach_km: float
+    share_on_the_clock: float = 0.0
 
 
 class Block(NamedTuple):
@@ -67,6 +79,7 @@ class City:
     blocks: Sequence[Block]
     party_size_shares: Sequence[float]
     routes: Sequence[BusRoute]
+    sites: Sequence[Site] = ()
     period: Period = field(default_factory=Period)
     parameters: Parameters = field(default_factory=Parameters)
 

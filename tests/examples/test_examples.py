@@ -55,6 +55,17 @@ def test_the_main_example_has_the_papers_shape(ann_arbor):
     assert by_hour[8] > 1.3 * by_hour[6]
 
 
+def test_the_main_examples_demand_has_busy_stops_and_bunched_departures(ann_arbor):
+    trips = ann_arbor.period_trips
+    for end in ("origin", "destination"):
+        assert trips[end].value_counts(normalize=True).head(20).sum() > 0.5
+        assert trips[end].nunique() > 600
+    busiest = trips.groupby(["origin", "destination"]).size().idxmax()
+    on_pair = trips[(trips["origin"] == busiest[0]) & (trips["destination"] == busiest[1])]
+    by_sixth_of_half_hour = (on_pair["departure_min"] % 30 // 5).value_counts(normalize=True)
+    assert by_sixth_of_half_hour.max() > 2 * by_sixth_of_half_hour.min()
+
+
 def test_the_main_examples_feed_costs_about_what_the_paper_reports(ann_arbor):
     day = ann_arbor.replace(period=Period.parse("06:00-22:00"), trips=ann_arbor.trips[::50])
     today = assess_today(day, example_folder("ann-arbor") / "today.zip")
