@@ -7,7 +7,7 @@ of tasks to successors. This needs no triangle inequality.
 import numpy as np
 
 from odmts.arrays import Bools, Ints
-from odmts.compiling import kernel
+from odmts.compiling import inner_kernel, kernel
 from odmts.fleet.successors import WORD_BITS, Successors, lowest_bit
 from odmts.fleet.tasks import NO_TASK
 
@@ -79,7 +79,7 @@ def _link_tasks(
     return links
 
 
-@kernel
+@inner_kernel
 def _take_successor(task: int, end_word: Ints, offset: Ints, bits: Ints, pool: Ints, next_word: Ints) -> int:
     """Remove the earliest successor of a task from a pool of tasks, and return it."""
     for word in range(next_word[task], len(pool)):

@@ -7,7 +7,7 @@ from odmts.fleet.minimum_flow import minimum_flow, recover_schedules
 from odmts.fleet.sparse_graph import build_sparse_graph
 from odmts.fleet.successors import find_successors
 from odmts.fleet.tasks import NO_TASK, SLACK_MIN, Tasks, chain_schedules
-from odmts.travel import Travel
+from odmts.travel import Travel, TravelMatrix
 
 # The sparse graph still grows faster than its tasks. Past these sizes, matching finds the same minimum sooner.
 MAX_GRAPH_TASKS = 20_000
@@ -36,3 +36,10 @@ def size_fleet(tasks: Tasks, travel: Travel) -> list[list[int]]:
             next_task[too_late] = NO_TASK
             next_task = complete_matching(successors, next_task, latest_end_first)
     return [by_start[schedule].tolist() for schedule in chain_schedules(next_task)]
+
+
+def call_matching_kernels() -> None:
+    """Get the kernels compiled that `size_fleet` calls only for large or awkward fleets."""
+    stop, minute = np.zeros(1, dtype=np.int64), np.zeros(1)
+    successors = find_successors(Tasks(stop, stop, minute, minute + 1), TravelMatrix(*np.zeros((2, 1, 1))))
+    complete_matching(successors, np.full(1, NO_TASK), np.arange(1))
