@@ -1,4 +1,4 @@
-"""The buses behind a design's lines: loops that they can drive, how many it takes, and how full they get."""
+"""The buses behind a design's lines: their loops and timetable, how many it takes, and how full they get."""
 
 import math
 from collections import deque
@@ -24,6 +24,13 @@ class Loop(NamedTuple):
     minutes: float
     km: float
     buses: int
+
+
+class LineService(NamedTuple):
+    """`buses`, counted from 1 over all loops, take turns on a line. The first leaves at `first_min`."""
+
+    first_min: float
+    buses: list[int]
 
 
 def bus_loops(scenario: Scenario, lines: list[Line], *, layover_min: float = 0.0) -> list[Loop]:
@@ -56,6 +63,26 @@ def bus_loops(scenario: Scenario, lines: list[Line], *, layover_min: float = 0.0
             loops = [*(loop for loop in loops if loop not in pair), loop_through(_joined(pair[0].hubs, pair[1].hubs))]
         every_loop += loops
     return sorted(every_loop, key=lambda loop: -loop.minutes)
+
+
+def bus_timetable(scenario: Scenario, lines: list[Line]) -> dict[Line, LineService]:
+    """A timetable that the buses of `bus_loops` can drive. The model has none: it knows only how often they run.
+
+    Each line is first driven within a headway of the period's start. A loop's spare time is spent evenly at its hubs.
+    """
+    headway_min = 60 / scenario.parameters.buses_per_hour
+    drive_min = dict(zip(lines, scenario.line_travel(lines)[0].tolist(), strict=True))
+    timetable, first_bus = {}, 1
+    for loop in bus_loops(scenario, lines):
+        stand_min = max(loop.buses * headway_min - loop.minutes, 0) / (len(loop.hubs) - 1)
+        into_loop_min = 0.0
+        for line in pairwise(loop.hubs):
+            buses_ahead = math.floor((into_loop_min + SLACK_MIN) / headway_min)
+            buses = [first_bus + (turn - buses_ahead) % loop.buses for turn in range(loop.buses)]
+            timetable[line] = LineService(scenario.period.start_min + into_loop_min - buses_ahead * headway_min, buses)
+            into_loop_min += drive_min[line] + stand_min
+        first_bus += loop.buses
+    return timetable
 
 
 def _short_cycles(lines: list[Line]) -> list[list[str]]:
@@ -100,13 +127,14 @@ def bus_legs(scenario: Scenario, design: Design, replay: Replay) -> pd.DataFrame
 def bus_loads(scenario: Scenario, design: Design, legs: pd.DataFrame) -> pd.DataFrame:
     """The `riders` on each bus that has any, by origin, destination and leaves_min. Existing lines are left out.
 
-    The model has no timetable. Here a bus leaves every headway from the period's start, with everyone who reached the
-    hub since the last one, and buses go on after the period until everyone has left.
+    Buses keep to `bus_timetable`. Each takes everyone who reached the hub since the last one, and they go on after the
+    period until everyone has left.
     """
-    headway_min, start_min = 60 / scenario.parameters.buses_per_hour, scenario.period.start_min
+    headway_min, timetable = 60 / scenario.parameters.buses_per_hour, bus_timetable(scenario, design.lines)
     paid = legs[pd.MultiIndex.from_frame(legs[["origin", "destination"]]).isin(design.lines)]
-    bus = np.floor((paid["ready_min"].to_numpy(dtype=float) - start_min + SLACK_MIN) / headway_min) + 1
-    by_bus = paid.assign(leaves_min=start_min + bus * headway_min).groupby(["origin", "destination", "leaves_min"])
+    first_min = np.array([timetable[line].first_min for line in zip(paid["origin"], paid["destination"], strict=True)])
+    turn = np.floor((paid["ready_min"].to_numpy(dtype=float) - first_min + SLACK_MIN) / headway_min) + 1
+    by_bus = paid.assign(leaves_min=first_min + turn * headway_min).groupby(["origin", "destination", "leaves_min"])
     return by_bus["riders"].sum().astype(int).reset_index()
 
 

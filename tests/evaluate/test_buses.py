@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from odmts import InputError, LineRules
-from odmts.evaluate.buses import bus_legs, bus_loads, bus_loops, line_loads
+from odmts.evaluate.buses import bus_legs, bus_loads, bus_loops, bus_timetable, line_loads
 from odmts.evaluate.metrics import connected_hubs
 from odmts.evaluate.replay import replay_design
 from odmts.result import Design, Route
@@ -62,3 +62,13 @@ def test_riders_take_the_next_bus_and_existing_lines_are_not_checked():
     ridden, unridden = line_loads(scenario, design, loads, seats=3).values.tolist()
     assert ridden == ["H", "M", 6, 1.5, 5, 495, 2]
     assert unridden[:5] == ["M", "H", 0, 0, 0]
+
+
+def test_riders_board_the_buses_of_the_loop_as_they_come_round():
+    """Three buses drive the 40-minute loop in 45. The one that leaves H at 08:00 leaves M 10 + 5/3 minutes later."""
+    scenario, design = worked_scenario(), worked_design()
+    timetable = bus_timetable(scenario, design.lines)
+    assert [timetable[line].first_min for line in design.lines] == pytest.approx([480, 480 + 35 / 3, 465 + 70 / 3])
+    assert [timetable[line].buses for line in design.lines] == [[1, 2, 3], [1, 2, 3], [3, 1, 2]]
+    loads = bus_loads(scenario, design, bus_legs(scenario, design, replay_design(scenario, design)))
+    assert loads.values.tolist() == [["H", "M", 495, 3], ["M", "K", pytest.approx(495 + 35 / 3), 3]]
