@@ -37,7 +37,8 @@ class JobQueue:
     """Runs requests on `workers` runners. A watcher is any text that stands for one visitor or one study.
 
     Single runs go before those of studies, and studies leave `reserved` workers free for them where there are
-    enough. A job goes on when its watchers leave without a word, so its result is there when they return.
+    enough. Those start with the queue, so they load the solver while the first visitor reads. A job goes on when its
+    watchers leave without a word, so its result is there when they return.
     """
 
     def __init__(
@@ -59,6 +60,9 @@ class JobQueue:
         self._finished: list[Job] = []
         self._threads: list[threading.Thread] = []
         self._closed = False
+        with self._changed:
+            for _ in range(min(reserved, self.workers)):
+                self._start_worker()
 
     def submit(self, request: RunRequest, watcher: str, *, for_study: bool = False) -> Job:
         """The job that answers a request: finished already, shared with others, or new. Raises `QueueFullError`."""
@@ -166,9 +170,12 @@ class JobQueue:
         for place, entry in enumerate(self._waiting, 1):
             entry.job.place = place
         if len(self._threads) < min(self.workers, len(self._running) + len(self._startable())):
-            self._threads.append(threading.Thread(target=self._work, name="odmts-run", daemon=True))
-            self._threads[-1].start()
+            self._start_worker()
         self._changed.notify_all()
+
+    def _start_worker(self) -> None:
+        self._threads.append(threading.Thread(target=self._work, name="odmts-run", daemon=True))
+        self._threads[-1].start()
 
     def _startable(self) -> list[_Entry]:
         study_room = self.study_workers - sum(entry.for_study for entry in self._running)

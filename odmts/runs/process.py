@@ -29,11 +29,14 @@ class WorkerLostError(Exception):
 
 
 class LocalRunner:
-    """Keeps its process from one run to the next, which saves loading the solver again."""
+    """Starts its process at once and keeps it from one run to the next, so that a run finds the solver loaded."""
 
     def __init__(self, module: str = "odmts.runs.worker") -> None:
         self._module = module
         self._worker: _Worker | None = None
+        # The first run tries again, and reports why it cannot.
+        with contextlib.suppress(OSError):
+            self._worker = _Worker(module)
 
     def run(self, payload: Payload, on_progress: OnProgress, should_stop: ShouldStop) -> Result | None:
         for _ in range(ATTEMPTS):

@@ -3,13 +3,23 @@
 import hashlib
 import json
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 
 from odmts.parameters import SolverSettings
 from odmts.result import Result
 from odmts.scenario import Scenario
 
 OBJECTIVE_TOLERANCE = 1e-9
+_PACKAGE = Path(__file__).parents[1]
+_SOLVER_FILES = ("*.py", "design/*.py", "fleet/*.py", "evaluate/*.py")
+
+
+@cache
+def solver_revision() -> str:
+    """A digest of the code behind a result. Unlike a version number, it also follows an uninstalled checkout."""
+    paths = sorted(path for pattern in _SOLVER_FILES for path in _PACKAGE.glob(pattern))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +33,8 @@ class RunRequest:
 
     @cached_property
     def key(self) -> str:
-        """Equal for requests that ask the same question, wherever they start from."""
-        question = json.dumps([self.scenario.fingerprint, self.settings.to_dict()], sort_keys=True)
+        """Equal for requests that ask the same solver the same question, wherever they start from."""
+        question = json.dumps([solver_revision(), self.scenario.fingerprint, self.settings.to_dict()], sort_keys=True)
         return hashlib.sha256(question.encode()).hexdigest()
 
     def accepts(self, result: Result) -> bool:

@@ -2,22 +2,26 @@
 
 import contextlib
 import dataclasses
+import gc
 import json
 import os
 import queue
 import signal
 import threading
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
 from odmts.result import Progress
 from odmts.runs.messages import Kind, receive, send
-from odmts.runs.payload import Payload, RunError, solve_payload
+from odmts.runs.payload import OnProgress, Payload, RunError, solve_payload
 
 Orders = queue.SimpleQueue[tuple[Payload, threading.Event]]
 
 
-def serve() -> None:
+def serve(warm_up: Callable[[OnProgress], None]) -> None:
+    # A solve makes many objects and few cycles, so garbage is mostly collected between solves.
+    gc.set_threshold(100_000)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with contextlib.suppress(OSError):
         # When memory runs out, Linux should end this process and not the server.
@@ -34,12 +38,23 @@ def serve() -> None:
     def report(progress: Progress) -> None:
         tell("progress", json.dumps(dataclasses.asdict(progress)).encode())
 
+    # Whatever goes wrong here goes wrong again in the first solve, which reports it.
+    with contextlib.suppress(Exception):
+        warm_up(report)
     while True:
         payload, cancelled = orders.get()
         try:
             tell("result", solve_payload(payload, report, cancelled.is_set))
         except RunError as error:
             tell("error", str(error).encode())
+        gc.collect()
+
+
+def _load_kernels(report: OnProgress) -> None:
+    """A run that arrives meanwhile finds the message about compiling waiting for it."""
+    from odmts.first_run import COMPILING_STAGE, prepare_kernels
+
+    prepare_kernels(lambda: report(Progress(COMPILING_STAGE, 0.0)))
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
@@ -66,4 +81,4 @@ def _listen(from_parent: IO[bytes], orders: Orders) -> None:
 
 
 if __name__ == "__main__":
-    serve()
+    serve(_load_kernels)

@@ -24,4 +24,4 @@ def solve(scenario, on_progress, should_stop, **_):
 
 if __name__ == "__main__":
     sys.modules["odmts.solver"] = SimpleNamespace(solve=solve)
-    serve()
+    serve(warm_up=lambda _: print("Nothing to load."))

@@ -132,3 +132,13 @@ def test_idle_workers_end_and_new_ones_start():
         for name in "ab":
             assert finished(queue.submit(request(name), "ann")).state == "done"
             wait_until(lambda: solver.open_runners == 0)
+
+
+def test_only_a_reserved_worker_starts_before_it_is_asked(solver):
+    with JobQueue(workers=2, reserved=0, new_runner=solver):
+        assert solver.open_runners == 0
+    with JobQueue(workers=2, new_runner=solver) as queue:
+        wait_until(lambda: solver.open_runners == 1)
+        queue.submit(request(), "ann")
+        wait_until(lambda: solver.started)
+        assert solver.open_runners == 1

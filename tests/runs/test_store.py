@@ -10,7 +10,7 @@ import pytest
 from odmts import SolverSettings
 from odmts.runs.home import odmts_home
 from odmts.runs.machine import worker_count, workers_for
-from odmts.runs.request import RunRequest
+from odmts.runs.request import RunRequest, solver_revision
 from odmts.runs.store import ResultStore
 from tests.runs.fakes import made_up_result, request
 
@@ -22,6 +22,17 @@ def test_the_key_follows_the_question_and_not_the_start():
     assert RunRequest(scenario, start=RESULT).key == KEY
     others = [request(capacity=2), request("Other"), RunRequest(scenario, SolverSettings(gap=0))]
     assert len({KEY, *(other.key for other in others)}) == 4
+
+
+def test_another_solver_asks_under_another_key(monkeypatch, tmp_path):
+    (tmp_path / "design").mkdir()
+    monkeypatch.setattr("odmts.runs.request._PACKAGE", tmp_path)
+    monkeypatch.setattr("odmts.runs.request.solver_revision", solver_revision.__wrapped__)
+    keys = []
+    for code in ("old", "new", "old"):
+        (tmp_path / "design" / "search.py").write_text(code)
+        keys.append(request().key)
+    assert keys[0] == keys[2] != keys[1]
 
 
 def test_a_result_outlives_its_store():
