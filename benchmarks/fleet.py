@@ -2,13 +2,12 @@
 
 import argparse
 import multiprocessing
-import resource
-import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
+from benchmarks.one_solve import peak_mb
 from odmts.fleet.sizing import size_fleet
 from odmts.fleet.tasks import Tasks
 from odmts.parameters import TravelSettings
@@ -41,9 +40,8 @@ def measure(route_count: int, stop_count: int, hub_share: float) -> str:
     wall_s, cpu_s = time.perf_counter(), time.process_time()
     fleet = len(size_fleet(tasks, travel))
     wall_s, cpu_s = time.perf_counter() - wall_s, time.process_time() - cpu_s
-    peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
     cells = f"{route_count:,}", f"{stop_count:,}", f"{hub_share:.0%}", f"{fleet:,}", f"{wall_s:.2f}", f"{cpu_s:.2f}"
-    return f"| {' | '.join(cells)} | {peak_mb:,.0f} |"
+    return f"| {' | '.join(cells)} | {peak_mb():,.0f} |"
 
 
 def main() -> None:

@@ -1,16 +1,20 @@
 """Time and peak memory of `odmts import` on a million seeded trip rows: `python -m benchmarks.importing`."""
 
 import argparse
+import contextlib
+import io
 import multiprocessing
-import os
-import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+
+from benchmarks.one_solve import peak_mb
 
 CASES = {
     "Coordinates and stamps, CSV, virtual stops": "--trips points.csv",
@@ -19,7 +23,6 @@ CASES = {
     "Stop ids and clock times, CSV": "--trips ids.csv --stops stops.csv",
 }
 STOP_COUNT = 3000
-BYTES_PER_RSS_UNIT = 1 if sys.platform == "darwin" else 1024
 
 
 def write_files(folder: Path, row_count: int) -> None:
@@ -42,16 +45,20 @@ def write_files(folder: Path, row_count: int) -> None:
     ids.assign(time=stamps.floor("s").time).to_csv(folder / "ids.csv", index=False)
 
 
-def measure(folder: Path, flags: str) -> str:
-    """The whole process, from its start to the written folder."""
-    started = time.perf_counter()
-    command = [sys.executable, "-m", "odmts", "import", *flags.split(), "--out", "scenario"]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"odmts import {flags} failed.")
-    peak_mb = usage.ru_maxrss * BYTES_PER_RSS_UNIT / 2**20
-    return f"{time.perf_counter() - started:.1f} | {usage.ru_utime + usage.ru_stime:.1f} | {peak_mb:,.0f}"
+def run_import(folder: Path, flags: str) -> str:
+    """The CPU time and peak memory of this process, once the command has run in it."""
+    from odmts.cli import run_as_program
+
+    sys.argv = ["odmts", "import", *flags.split(), "--out", "scenario"]
+    with contextlib.chdir(folder), contextlib.redirect_stdout(io.StringIO()):
+        if run_as_program():
+            raise RuntimeError(f"odmts import {flags} failed.")
+    return f"{time.process_time():.1f} | {peak_mb():,.0f}"
+
+
+def in_new_process(function: Callable[..., str | None], *arguments: object) -> str | None:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def main() -> None:
@@ -59,13 +66,13 @@ def main() -> None:
     parser.add_argument("--rows", type=int, default=1_000_000)
     row_count = parser.parse_args().rows
     with tempfile.TemporaryDirectory() as name:
-        # In a process of its own, since a child's peak memory starts from its parent's.
-        writer = multiprocessing.Process(target=write_files, args=(Path(name), row_count))
-        writer.start()
-        writer.join()
+        # Not in this process, since a child's peak memory starts from its parent's.
+        in_new_process(write_files, Path(name), row_count)
         print(f"| {row_count:,} trip rows | Wall s | CPU s | Peak MB |\n|---|---|---|---|")
         for title, flags in CASES.items():
-            print(f"| {title} | {measure(Path(name), flags)} |", flush=True)
+            started = time.perf_counter()
+            figures = in_new_process(run_import, Path(name), flags)
+            print(f"| {title} | {time.perf_counter() - started:.1f} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":
