@@ -3,12 +3,15 @@
 import streamlit as st
 
 from odmts.dashboard.capacity import plan_capacities, show_capacities
+from odmts.dashboard.controls import restored
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.study_state import Question, restored, studied_scenario
+from odmts.dashboard.study_state import Question, studied_scenario
 from odmts.dashboard.study_widgets import study_panel
+from odmts.dashboard.widgets import answer
 from odmts.views.study_tables import value_text
 
 page_header("Fleet and cost by capacity", studied_scenario("capacity"))
+lead = st.container()
 most_seats = st.segmented_control(
     "Compare shuttles of",
     [4, 5, 6],
@@ -22,8 +25,9 @@ watched, table = study_panel(
     lambda labels: value_text("capacity", labels["capacity"]),
 )
 if table.empty:
+    with lead:
+        answer("Shuttles with more seats let more riders share. How many shuttles, and how much money, does that save?")
     st.markdown(
-        "Shuttles with more seats let more riders share, which can save shuttles and money. "
         "This page designs the whole system once for each size, with the other settings of the Design page, "
         "and compares the fleet, the cost, the trip times and the bus networks."
     )

@@ -10,7 +10,7 @@ from odmts.dashboard.status import require_result
 from odmts.dashboard.widgets import answer
 from odmts.period import format_clock
 from odmts.views import trip_layers
-from odmts.views.maps import HUB_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
+from odmts.views.maps import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
 from odmts.views.summary import busiest_line
 
 ROUTE_LAYERS = {"direct": "Direct rides", "dropoff": "Dropoff routes", "pickup": "Pickup routes"}
@@ -49,7 +49,7 @@ with lead:
     answer(busiest_line(scenario, lines, sum(party.passengers for party in parties), window))
 
 view = map_view(scenario.stops, height_px=520)
-layers, legend = [stop_layer(scenario)], [HUB_ENTRY]
+layers, legend = [stop_layer(scenario)], [HUB_ENTRY, STOP_ENTRY]
 for kind in filter(chosen.__contains__, ROUTE_LAYERS):
     routes = trip_layers.routes_serving(result, parties, kind)
     layers.append(trip_layers.route_layer(scenario, routes, kind))
@@ -63,4 +63,4 @@ if "bus" in chosen:
     layers += line_layers(scenario, lines, view)
     legend[:0] = line_legend(lines)
 show_map([*layers, *hub_layers(scenario, view, lines)], view, key="map", alt="The design on a map", legend=legend)
-st.caption("Point at anything for its details. Drag to move, and scroll or pinch to zoom.")
+st.caption("Point at a line, a hub or a route for its details. Drag to move, and scroll or pinch to zoom.")

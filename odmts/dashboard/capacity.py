@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from odmts.dashboard.study_state import Watched, restored
+from odmts.dashboard.controls import restored
+from odmts.dashboard.study_state import Watched
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_networks, show_run_table
 from odmts.dashboard.widgets import answer
 from odmts.evaluate.replay import replay_design

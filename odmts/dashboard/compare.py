@@ -17,7 +17,7 @@ from odmts.views.maps import HUB_ENTRY, hub_layers, line_layers, stop_layer
 from odmts.views.network_chart import network_chart
 from odmts.views.setting_text import period_text
 from odmts.views.summary import REPLAY_NOTE
-from odmts.views.text import distinct_name, markdown_text
+from odmts.views.text import distinct_name, download_name, markdown_text
 
 MOST_RUNS = 4
 
@@ -90,7 +90,8 @@ def show_comparison(saved: dict[str, SavedRun]) -> None:
         with st.popover("Link to this comparison", icon=":material/link:"):
             st.caption("Anyone who can reach this server can open the link. It shows only these runs.")
             show_link(comparison_link(saved))
-        csv_download(figures, "comparison", key="download_comparison")
+        name = download_name(runs[0].scenario, "comparison", synthetic=any(run.scenario.synthetic for run in runs))
+        csv_download(figures, name, key="download_comparison")
 
 
 def _run_cards(runs: list[Compared], notes: list[str]) -> None:

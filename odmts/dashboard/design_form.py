@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from odmts.dashboard.controls import spec_input
 from odmts.dashboard.guard import guard
 from odmts.dashboard.library import is_own, remove_scenario, scenario_names
 from odmts.dashboard.workspace import open_scenario, reset_settings, start_solve, update_workspace, workspace
@@ -13,8 +14,7 @@ from odmts.examples import example_names
 from odmts.parameters import Described, Parameters, Spec, alpha_to_dollars_per_hour, dollars_per_hour_to_alpha
 from odmts.period import Period, format_clock
 from odmts.scenario import Scenario
-from odmts.views.setting_text import TIME_VALUE_LABEL, setting_title
-from odmts.views.text import markdown_text
+from odmts.views.setting_text import TIME_VALUE_LABEL
 
 PERIOD_STEP_MIN = 15
 Group = TypeVar("Group", bound=Described)
@@ -76,30 +76,16 @@ def _inputs(group: Group, names: list[str] | None = None) -> Group:
 
 
 def _input(name: str, spec: Spec, value: Any) -> Any:
-    label, key = setting_title(spec), _key(name)
-    help_text = markdown_text(spec.help + (f" In the paper: {spec.symbol}." if spec.symbol else ""))
-    if spec.kind is bool:
-        return st.checkbox(label, value, key=key, help=help_text)
-    if spec.kind is str:
-        return st.selectbox(label, spec.choices, spec.choices.index(value), key=key, help=help_text)
-    scale = 100 if spec.unit == "share" else 1
-    low, high, step = (spec.kind(scale * number) for number in (spec.low, spec.high, spec.step))
-    shown = None if value is None else round(scale * value, 10)
-    # An input can be emptied only if it starts empty, so an optional value goes in through the state.
-    if spec.default is None:
-        st.session_state.setdefault(key, shown)
-    typed = st.number_input(
-        label,
-        low,
-        high,
-        None if spec.default is None else shown,
-        step,
-        "%d" if spec.kind is int else "%g",
-        key=key,
-        help=help_text,
-        placeholder="Automatic" if spec.default is None else None,
-    )
-    return value if typed == shown else None if typed is None else round(typed / scale, 12)
+    if spec.default is not None:
+        return spec_input(spec, value, key=_key(name))
+    # An input that starts on a number cannot be emptied.
+    box, button = st.container(), st.empty()
+    if value is not None and button.button("Make it automatic", f"automatic_{name}", type="tertiary"):
+        value = None
+        _refill(name)
+        button.empty()
+    with box:
+        return spec_input(spec, value, key=_key(name), placeholder="Automatic")
 
 
 def _time_value_input(alpha: float) -> float:

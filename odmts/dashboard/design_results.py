@@ -6,12 +6,12 @@ import streamlit as st
 from odmts.dashboard.headline import show_headline
 from odmts.dashboard.maps import map_view, show_map
 from odmts.dashboard.saving import save_button, show_saved_name
-from odmts.dashboard.widgets import answer, csv_download, text_table
+from odmts.dashboard.widgets import answer, csv_download, number_table, text_table
 from odmts.dashboard.workspace import Shown, workspace
 from odmts.scenario import Scenario
 from odmts.views.design_figures import cost_chart, figure_table, journey_chart, line_table
 from odmts.views.maps import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
-from odmts.views.text import count, markdown_text
+from odmts.views.text import count, download_name, markdown_text
 
 COLUMN_SHARE = 0.72
 MAP_HEIGHT_PX = 440
@@ -59,8 +59,8 @@ def show_details(shown: Shown) -> None:
         lines = line_table(scenario, result)
         whole_numbers = dict.fromkeys(["Riders", "Cost ($)"], st.column_config.NumberColumn(format="localized"))
         tenths = dict.fromkeys(["Time (min)", "Length (km)"], st.column_config.NumberColumn(format="%.1f"))
-        st.dataframe(lines, hide_index=True, column_config=whole_numbers | tenths)
-        csv_download(lines, f"{scenario.name} lines", key="download_lines")
+        number_table(lines, whole_numbers | tenths)
+        csv_download(lines, download_name(scenario, "lines"), key="download_lines")
     with st.expander("All figures"):
         text_table(figure_table(result))
     if scenario.source:

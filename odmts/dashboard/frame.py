@@ -1,21 +1,25 @@
 """What surrounds every page: its set-up, the link that it was opened with, and its heading."""
 
 import runpy
+import sys
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import streamlit as st
-from streamlit.navigation.page import StreamlitPage
-from streamlit.runtime.pages_manager import PagesManager
 
 from odmts.bundled import bundled_root
 from odmts.dashboard.deployment import is_view_only, street_map_by_default
 from odmts.dashboard.guard import guard, show_error
+from odmts.dashboard.preparing import prepare_other_pages
 from odmts.dashboard.visitor import meet_browser
 from odmts.dashboard.workspace import collect_finished_job, open_saved_run, workspace
 from odmts.errors import OdmtsError
 from odmts.scenario import Scenario
 from odmts.views.setting_text import period_text
 from odmts.views.text import markdown_text
+
+if TYPE_CHECKING:
+    from streamlit.navigation.page import StreamlitPage
 
 ASSETS = Path(__file__).parent / "assets"
 
@@ -28,7 +32,7 @@ def set_up_page() -> None:
     st.html(ASSETS / "style.css")
 
 
-def show_page(page: StreamlitPage) -> None:
+def show_page(page: "StreamlitPage") -> None:
     meet_browser()
     st.sidebar.toggle(
         "Street map",
@@ -40,6 +44,7 @@ def show_page(page: StreamlitPage) -> None:
         if _open_link():
             collect_finished_job()
             page.run()
+            prepare_other_pages()
 
 
 def page_header(title: str, scenario: Scenario | None = None, *, about_scenario: bool = True) -> None:
@@ -56,8 +61,12 @@ def page_header(title: str, scenario: Scenario | None = None, *, about_scenario:
 
 
 def ensure_frame() -> None:
-    """Until `st.navigation` has run once, Streamlit serves a deep link straight from `pages/`, without `app.py`."""
-    if PagesManager.uses_pages_directory:
+    """Until `st.navigation` has run once, Streamlit serves a deep link straight from `pages/`, without `app.py`.
+
+    Only a private flag tells. Under a Streamlit that lacks it, that one page is served without the frame.
+    """
+    manager = getattr(sys.modules.get("streamlit.runtime.pages_manager"), "PagesManager", None)
+    if getattr(manager, "uses_pages_directory", False):
         runpy.run_path(str(bundled_root() / "app.py"))
         st.stop()
 

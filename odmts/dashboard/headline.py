@@ -6,7 +6,7 @@ from odmts.dashboard.widgets import Card, answer, card_row
 from odmts.evaluate.figures import FIGURES
 from odmts.result import Result
 from odmts.views.comparison import difference_text, shown_figures
-from odmts.views.summary import headline, proof, replay_difference
+from odmts.views.summary import headline, is_gap_met, proof, replay_difference
 from odmts.views.text import count, markdown_text, minutes, money, percent
 
 
@@ -18,7 +18,7 @@ def headline_cards(result: Result, base: Result | None = None) -> list[Card]:
         "operating_cost": f"{money(model['operating_cost'] / riders)} a rider",
         "mean_travel_min": f"Model: {minutes(model['mean_travel_min'])}",
         "fleet_size": f"Model: {count(model['fleet_size'], 'shuttle')}",
-        "open_lines": f"{percent(model['bus_riders'] / riders)} ride a line",
+        "open_lines": f"For {percent(model['bus_riders'] / riders)} of riders",
     }
     cards = []
     for name, note in notes.items():
@@ -37,7 +37,7 @@ def show_headline(result: Result) -> None:
 
 def show_small_print(result: Result) -> None:
     """The proof, the line on the replay, and the solver's warnings."""
-    icon = ":green[:material/verified:]" if result.status in ("optimal", "gap_reached") else ":orange[:material/info:]"
+    icon = ":green[:material/verified:]" if is_gap_met(result) else ":orange[:material/info:]"
     with st.container(gap="xsmall"):
         st.markdown(f"{icon} {markdown_text(proof(result))}")
         st.caption(markdown_text(replay_difference(result)))

@@ -7,10 +7,10 @@ import streamlit as st
 
 from odmts.dashboard.guard import guard
 from odmts.dashboard.maps import map_view, picked_rows, show_map
-from odmts.dashboard.operations_vehicles import planned_duties
+from odmts.dashboard.operations import planned_duties
 from odmts.dashboard.today_feed import current_feed_path
 from odmts.dashboard.today_form import today_form
-from odmts.dashboard.widgets import Card, answer, card_row, text_table
+from odmts.dashboard.widgets import MOST_ROWS_IN_FULL, Card, answer, card_row, number_table, text_table
 from odmts.evaluate.figures import FIGURES
 from odmts.evaluate.gains import gains_by, gains_by_square, trip_changes
 from odmts.evaluate.operations import Operations
@@ -22,7 +22,6 @@ from odmts.views.summary import replay_difference
 from odmts.views.text import count, markdown_text, minutes
 
 TODAY, DRIVING = "Today's network", "Driving alone"
-MOST_ROWS_IN_FULL = 30
 TRIP_MAP = "operations_trip_map"
 
 
@@ -145,6 +144,6 @@ def _group_name(group: str) -> str:
 
 def _show_table(table: pd.DataFrame) -> None:
     if len(table) > MOST_ROWS_IN_FULL:
-        st.dataframe(table, hide_index=True)
+        number_table(table)
     else:
         text_table(table)

@@ -1,27 +1,23 @@
 """The Operations page's tabs about vehicles: shuttles, buses, and their cost and CO2."""
 
 import math
-from functools import lru_cache
-from typing import Any
 
 import numpy as np
-import pandas as pd
 import streamlit as st
 
+from odmts.dashboard.controls import remembered_input
 from odmts.dashboard.maps import map_view, show_map
-from odmts.dashboard.widgets import Card, answer, card_row, csv_download, text_table
+from odmts.dashboard.operations import planned_duties
+from odmts.dashboard.widgets import Card, answer, card_row, csv_download, number_table, text_table
 from odmts.evaluate.buses import bus_loops, line_loads
 from odmts.evaluate.duties import use_by_hour
 from odmts.evaluate.figures import FIGURES
 from odmts.evaluate.metrics import ratio
 from odmts.evaluate.operations import OperatingFactors, Operations
-from odmts.result import Result
-from odmts.scenario import Scenario
 from odmts.views import bus_service, footprint, shuttle_duties
 from odmts.views.maps import HUB_ENTRY, LegendEntry, hub_layers, line_layers, stop_layer
-from odmts.views.setting_text import setting_title
 from odmts.views.summary import replay_difference
-from odmts.views.text import count, kilometres, markdown_text, money, percent
+from odmts.views.text import count, download_name, kilometres, markdown_text, money, percent
 
 MOST_SHUTTLES_ON_A_PAGE = 30
 LOAD_LEGEND = {
@@ -29,21 +25,6 @@ LOAD_LEGEND = {
     "worse": LegendEntry("Overloaded", "worse"),
     "existing": LegendEntry("Existing line", "existing"),
 }
-
-
-@lru_cache(maxsize=8)
-def operations_of(scenario: Scenario, result: Result) -> Operations:
-    """The same object for the same result, so that its tables are worked out once."""
-    return Operations(scenario, result)
-
-
-def planned_duties(operations: Operations) -> pd.DataFrame:
-    with st.spinner("Arranging the shuttles' schedules"):
-        return operations.duties
-
-
-def download_name(scenario: Scenario, content: str) -> str:
-    return f"{'synthetic ' if scenario.synthetic else ''}{content} {scenario.name}"
 
 
 def show_shuttles(operations: Operations) -> None:
@@ -104,7 +85,7 @@ def show_buses(operations: Operations) -> None:
         answer(bus_service.bus_sentence(scenario, loops, lines, seats))
 
     view, flagged = map_view(scenario.stops, height_px=460), bus_service.flagged_lines(scenario, lines, seats)
-    layers = [stop_layer(scenario), *line_layers(scenario, flagged, view), *hub_layers(scenario, view)]
+    layers = [stop_layer(scenario), *line_layers(scenario, flagged, view), *hub_layers(scenario, view, flagged)]
     legend = [entry for colour, entry in LOAD_LEGEND.items() if colour in set(flagged["colour"])]
     show_map(layers, view, key="operations_loads", alt="Bus lines by their load", legend=[*legend, HUB_ENTRY])
 
@@ -115,7 +96,7 @@ def show_buses(operations: Operations) -> None:
         origin, destination = st.selectbox("Line", ridden, format_func=names.__getitem__, width=480)
         on_line = loads[(loads["origin"] == origin) & (loads["destination"] == destination)]
         st.altair_chart(bus_service.load_chart(scenario, on_line, seats), alt="Riders on each bus of the line")
-    st.dataframe(bus_service.load_table(scenario, lines), hide_index=True)
+    number_table(bus_service.load_table(scenario, lines))
     st.caption(
         f"A bus leaves every {60 / scenario.parameters.buses_per_hour:.3g} minutes with everyone who reached the hub "
         "since the last one. The design and its trip times assume that they all fit: for more room, raise "
@@ -152,21 +133,7 @@ def show_footprint(operations: Operations) -> None:
 
 
 def _factor_inputs(*names: str) -> OperatingFactors:
-    values: dict[str, Any] = {}
+    specs = OperatingFactors.specs()
     with st.container(horizontal=True):
-        for name in names:
-            spec = OperatingFactors.specs()[name]
-            low, high, default, step = map(spec.kind, (spec.low, spec.high, spec.default, spec.step))
-            values[name] = st.number_input(
-                setting_title(spec),
-                low,
-                high,
-                default,
-                step,
-                format="%d" if spec.kind is int else "%.10g",
-                key=f"operations_{name}",
-                help=spec.help,
-                persist_state="session",
-                width=220,
-            )
+        values = {name: remembered_input(specs[name], f"operations_{name}", width=220) for name in names}
     return OperatingFactors(**values)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from odmts.dashboard.frame import ASSETS
 from odmts.dashboard.headline import headline_cards
-from odmts.dashboard.operations_vehicles import operations_of, planned_duties
+from odmts.dashboard.operations import operations_of, planned_duties
 from odmts.dashboard.saving import shown_label
 from odmts.dashboard.visitor import is_phone
 from odmts.dashboard.workspace import Shown

@@ -1,12 +1,14 @@
 """The two robustness studies: noise on arrival times, and other days of demand."""
 
+import dataclasses
 import math
 
 import pandas as pd
 import streamlit as st
 
+from odmts.dashboard.controls import remembered_input, restored
 from odmts.dashboard.maps import map_view, show_map
-from odmts.dashboard.study_state import Question, Watched, restored
+from odmts.dashboard.study_state import Question, Watched
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_proofs, show_run_table, study_panel
 from odmts.dashboard.widgets import Card, answer, card_row, text_table
 from odmts.studies.robustness import COVERAGE, REPEATS, DemandRobustness, NoiseRobustness, plan_days, plan_noise
@@ -67,10 +69,7 @@ def demand_study(topic: str) -> None:
         ("Hardest resampled day", resampled["replay_fleet_size"].max(), resampled["fleet_size"].max()),
     ]
     card_row(
-        [
-            Card(label, fleet.number(replayed), f"{fleet.format(model)} in the model")
-            for label, replayed, model in cards
-        ],
+        [Card(label, fleet.number(replayed), f"Model: {fleet.format(model)}") for label, replayed, model in cards],
         key="fleets",
     )
     show_chart(
@@ -83,8 +82,7 @@ def demand_study(topic: str) -> None:
 
 
 def _repeats(label: str, key: str) -> int:
-    low, high = int(REPEATS.low), int(REPEATS.high)
-    return int(st.number_input(label, low, high, **restored(key, REPEATS.default), help=REPEATS.help, width=200))
+    return int(remembered_input(dataclasses.replace(REPEATS, label=label), key, width=200))
 
 
 def _noise_name(run: int) -> str:
@@ -116,7 +114,7 @@ def _show_openings(watched: Watched, lines: pd.DataFrame, runs: int) -> None:
     drawn = lines.assign(riders=shares, colour=[kind.colour for kind in kinds], note=notes)
     scenario = watched.question.base.scenario
     view = map_view(scenario.stops, height_px=440)
-    layers = [stop_layer(scenario), *line_layers(scenario, drawn, view), *hub_layers(scenario, view)]
+    layers = [stop_layer(scenario), *line_layers(scenario, drawn, view), *hub_layers(scenario, view, drawn)]
     legend = [*(kind for kind in (ALWAYS, MOSTLY, SELDOM, NEVER) if kind in kinds), HUB_ENTRY]
     show_map(layers, view, key="openings", alt="How often each bus line opens", legend=legend)
 

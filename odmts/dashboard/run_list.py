@@ -15,7 +15,10 @@ from odmts.views.text import markdown_text
 
 
 def show_own_runs() -> None:
-    for run_id, label in saved_runs.own_runs(visitor_folder()).items():
+    runs = saved_runs.own_runs(visitor_folder())
+    if not runs:
+        st.caption("You have saved no run yet.")
+    for run_id, label in runs.items():
         with st.container(border=True, horizontal=True, vertical_alignment="center", key=f"run_{run_id}"):
             with st.container(gap=None, key=f"run_label_{run_id}"):
                 if label is None:

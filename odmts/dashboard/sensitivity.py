@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from odmts.dashboard.study_state import Question, Watched, restored
+from odmts.dashboard.controls import restored
+from odmts.dashboard.study_state import Question, Watched
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_proofs, show_run_table, study_panel
 from odmts.dashboard.widgets import answer
 from odmts.errors import InputError

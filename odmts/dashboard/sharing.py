@@ -10,8 +10,10 @@ import streamlit as st
 from odmts.dashboard.deployment import is_view_only
 from odmts.dashboard.saved_runs import RUN_FILE_SUFFIX, run_to_file
 from odmts.dashboard.saving import run_link, save_button, show_link, shown_label, shown_run
+from odmts.dashboard.widgets import csv_bytes
 from odmts.dashboard.workspace import Shown, workspace
-from odmts.safe_text import csv_text, file_name
+from odmts.safe_text import file_name
+from odmts.views.text import download_name
 
 MEDIA_TYPES = {
     "html": "text/html",
@@ -100,8 +102,7 @@ def _every_route(shown: Shown) -> str:
 
 
 def _csv(shown: Shown, name: str) -> bytes:
-    """The byte-order mark makes Excel read the file as UTF-8."""
-    return csv_text(_exports().design_table(*shown, name)).encode("utf-8-sig")
+    return csv_bytes(_exports().design_table(*shown, name))
 
 
 def _download(
@@ -110,7 +111,7 @@ def _download(
     st.download_button(
         label,
         make,
-        file_name(f"{'synthetic' if shown.scenario.synthetic else ''} {content} {shown.scenario.name}", suffix),
+        file_name(download_name(shown.scenario, content), suffix),
         MEDIA_TYPES[suffix.rpartition(".")[2]],
         type="primary" if primary else "secondary",
         icon=":material/download:",

@@ -8,7 +8,7 @@ from odmts.dashboard.deployment import is_view_only
 from odmts.dashboard.guard import show_error
 from odmts.dashboard.workspace import Shown, cancel_solve, start_solve, workspace
 from odmts.runs.job import Job
-from odmts.views.text import count, markdown_text, percent
+from odmts.views.text import count, gap_percent, markdown_text
 
 POLL_S = 0.5
 
@@ -76,7 +76,7 @@ def _detail(job: Job, time_limit_s: float) -> str:
     progress = job.progress
     if progress is None or progress.objective is None or progress.gap is None:
         return f"Nothing found yet. The search takes at most {count(time_limit_s, 'second')}."
-    proof = f"proven gap {percent(progress.gap, 1)}" if progress.lower_bound > 0 else "no gap proven yet"
+    proof = f"proven gap {gap_percent(progress.gap)}" if progress.lower_bound > 0 else "no gap proven yet"
     return (
         f"Best cost so far {progress.objective:,.0f} (dollars and riders' time), {proof}, "
         f"after {progress.elapsed_s:.0f} of at most {count(time_limit_s, 'second')}."

@@ -67,7 +67,6 @@ class Watched:
 @dataclass
 class _Visitor:
     studies: dict[str, Watched] = field(default_factory=dict)
-    controls: dict[str, Any] = field(default_factory=dict)
 
     @property
     def is_solving(self) -> bool:
@@ -104,27 +103,6 @@ def start_study(question: Question) -> None:
     studies[question.topic] = Watched(question, study)
     st.session_state.pop(f"look_up_{question.topic}", None)
     study.wait(LOOK_UP_WAIT_S)
-
-
-def kept(key: str, default: Any) -> str:
-    """The key of a session value that outlasts a page switch and a reload. For a widget, use `restored`."""
-    st.session_state[key] = _last_value(key, default)
-    return key
-
-
-def _last_value(key: str, default: Any) -> Any:
-    controls = _visitor().controls
-    controls[key] = st.session_state.get(key, controls.get(key, default))
-    return controls[key]
-
-
-def restored(key: str, default: Any, *, argument: str = "value", among: Sequence[Any] = ()) -> dict[str, Any]:
-    """The arguments that start a widget on the visitor's last value: `argument`, or else its index `among` options.
-
-    A value set through the session state would be lost whenever a rerun cuts short the run that sets it.
-    """
-    value = _last_value(key, default)
-    return {"key": key, "index": among.index(value)} if among else {"key": key, argument: value}
 
 
 def _runs(question: Question) -> Sequence[Run]:

@@ -13,19 +13,17 @@ from odmts.dashboard.guard import show_error
 from odmts.dashboard.maps import content_width_px
 from odmts.dashboard.status import POLL_S
 from odmts.dashboard.study_state import Question, Watched, start_study, watch_study
-from odmts.dashboard.widgets import csv_download
+from odmts.dashboard.widgets import csv_download, number_table
 from odmts.result import Result
 from odmts.studies.plan import solved_rows, tabulate
 from odmts.studies.study import Study
+from odmts.views import summary
 from odmts.views.network_chart import network_chart
 from odmts.views.study_charts import Chart, proof_chart
 from odmts.views.study_tables import SHORT_TITLES, figure_of, titled
-from odmts.views.text import count, markdown_text, percent
+from odmts.views.text import count, download_name, gap_percent, markdown_text
 
-REPLAY_NOTE = (
-    "Fleets and trip times are replayed: each dropoff shuttle waits until its riders really arrive. "
-    "The model's own figures, beside them, use estimated arrivals."
-)
+REPLAY_NOTE = f"{summary.REPLAY_NOTE} The model's own figures, beside them, use estimated arrivals."
 REDRAW_S = 1.0
 LONGEST_REDRAW_S = 10.0
 RunName = Callable[[Mapping[str, Any]], str]
@@ -92,7 +90,7 @@ def _progress(watched: Watched, drawn: int, drawn_at: float, run_name: RunName) 
         st.rerun()
     details = []
     for run, place, now in study.under_way[:3]:
-        gap = f", proven gap {percent(now.gap, 1)}" if now and now.gap is not None and now.lower_bound else ""
+        gap = f", proven gap {gap_percent(now.gap)}" if now and now.gap is not None and now.lower_bound else ""
         stage = f"Number {place} in the queue" if place else now.stage if now else "Solving"
         details.append(f"{run_name(run.labels)}: {stage}{gap}.")
     with st.container(border=True, horizontal=True, vertical_alignment="center", key="study_progress"):
@@ -148,9 +146,8 @@ def show_run_table(
     }
     shown = titled(table, leading, columns)
     pinned = {title: st.column_config.Column(pinned=True) for title in leading}
-    st.dataframe(shown, hide_index=True, column_config=formats | pinned)
-    name = f"{watched.question.base.scenario.name} {watched.question.topic}"
-    name += " synthetic" if watched.question.base.scenario.synthetic else ""
+    number_table(shown, formats | pinned)
+    name = download_name(watched.question.base.scenario, f"{watched.question.topic} study")
     with st.container(horizontal=True):
         csv_download(shown, name, key="study_table", label="Download this table")
         csv_download(tabulate(watched.outcomes), f"{name} all", key="study_figures", label="Download every figure")

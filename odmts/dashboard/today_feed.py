@@ -10,9 +10,11 @@ from odmts.dashboard.deployment import require_editable
 from odmts.dashboard.library import today_feed_path
 from odmts.dashboard.visitor import visitor_folder
 from odmts.dashboard.workspace import workspace
+from odmts.evaluate.today import Baseline, TodaySettings, assess_today
 from odmts.files import write_atomically
 from odmts.inputs.gtfs import Feed, read_feed
 from odmts.safe_text import file_name
+from odmts.scenario import Scenario
 
 
 class OpenFeed(NamedTuple):
@@ -29,7 +31,17 @@ def current_feed_path() -> Path | None:
 
 def open_current_feed() -> OpenFeed | None:
     path = current_feed_path()
-    return _open(path, f"{path}:{path.stat().st_mtime_ns}") if path else None
+    with st.spinner("Reading the feed"):
+        return open_feed(path) if path else None
+
+
+def open_feed(path: Path) -> OpenFeed:
+    return _open(path, f"{path}:{path.stat().st_mtime_ns}")
+
+
+def route_today(scenario: Scenario, opened: OpenFeed, date: datetime.date, settings: TodaySettings) -> Baseline:
+    """Every trip on today's timetable, worked out once for all pages and visitors."""
+    return _route(scenario, opened, (scenario.fingerprint, opened.version), date, settings)
 
 
 def has_uploaded_feed() -> bool:
@@ -53,7 +65,15 @@ def _upload_path() -> Path:
     return visitor_folder() / "feeds" / file_name(current.source or current.scenario.name, ".zip")
 
 
-@st.cache_resource(max_entries=4, show_spinner="Reading the feed")
+@st.cache_resource(max_entries=4, show_spinner=False)
 def _open(_path: Path, version: str) -> OpenFeed:
     feed = read_feed(_path, "the GTFS feed")
     return OpenFeed(feed, feed.typical_date(), version)
+
+
+@st.cache_resource(max_entries=16, show_spinner=False)
+def _route(
+    _scenario: Scenario, _opened: OpenFeed, versions: tuple[str, str], date: datetime.date, settings: TodaySettings
+) -> Baseline:
+    """Streamlit leaves arguments with an underscore out of its key, so `versions` stands for them."""
+    return assess_today(_scenario, _opened.feed, date=date, settings=settings)

@@ -4,14 +4,14 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from odmts.dashboard.operations_vehicles import operations_of
+from odmts.dashboard.operations import operations_of
 from odmts.dashboard.widgets import answer, csv_download, text_table
 from odmts.dashboard.workspace import Shown
 from odmts.evaluate.today import Baseline, Comparison, compare_with_today
 from odmts.result import Result
 from odmts.views import today_charts, today_words
 from odmts.views.maps import legend_html
-from odmts.views.text import count, markdown_text
+from odmts.views.text import count, download_name, markdown_text
 
 COST, MEAN_TRIP = "Operating cost", "Mean trip"
 CHANGES, ARRIVALS = "Riders better and worse off than today", "How soon riders arrive"
@@ -57,7 +57,7 @@ def show_comparison(shown: Shown, baseline: Baseline) -> None:
     if len(groups) > 1:
         st.subheader("Mean trip by rider group", anchor=False)
         text_table(groups)
-    name = f"{comparison.scenario_name} {'synthetic ' if comparison.synthetic else ''}against today"
+    name = download_name(shown.scenario, "against today", synthetic=comparison.synthetic)
     csv_download(today_words.trip_table(comparison), name, key="today_trips", label="Download every trip as CSV")
 
     # The schedules take a moment, so the rest of the page does not wait for them.

@@ -3,7 +3,9 @@
 import hashlib
 import re
 import secrets
+import threading
 from pathlib import Path
+from typing import Any
 
 import streamlit as st
 
@@ -12,6 +14,7 @@ from odmts.runs.home import odmts_home
 COOKIE = "odmts_visitor"
 LAPTOP_WIDTH_PX = 1366
 PHONE_WIDTH_PX = 768
+REMEMBERED_VISITORS = 64
 _SECRET = re.compile(r"[0-9a-f]{32}")
 _BROWSER_SCRIPT = """
 export default function ({ data, setStateValue }) {
@@ -20,6 +23,8 @@ export default function ({ data, setStateValue }) {
   if (Math.abs(window.innerWidth / data.width - 1) > 0.05) setStateValue("width", window.innerWidth)
 }
 """
+_memories: dict[str, dict[str, Any]] = {}
+_memories_lock = threading.Lock()
 
 
 def visitor_id() -> str:
@@ -30,6 +35,16 @@ def visitor_id() -> str:
 def visitor_folder() -> Path:
     """Where this visitor's own things go. It may not exist yet."""
     return odmts_home() / "visitors" / visitor_id()
+
+
+def visitor_memory() -> dict[str, Any]:
+    """What outlasts a reload and is shared by the visitor's tabs. Only the latest visitors' memories are kept."""
+    visitor = visitor_id()
+    with _memories_lock:
+        memory = _memories[visitor] = _memories.pop(visitor, {})
+        if len(_memories) > REMEMBERED_VISITORS:
+            del _memories[next(iter(_memories))]
+    return memory
 
 
 def window_width_px() -> int:

@@ -43,7 +43,7 @@ def follow_map_click() -> None:
             if "row" in row:
                 apply(functools.partial(wishes.toggle_hub, stop=scenario.stops["stop_id"].iloc[row["row"]]))
             elif set(ends := list(scenario.stops["stop_id"].iloc[row["ends"]])) <= set(scenario.hubs):
-                st.session_state["line_from"], st.session_state["line_to"] = ends
+                st.session_state["clicked_line"] = clicks, ends
 
 
 def editing_map(shown: Shown) -> None:
@@ -79,11 +79,13 @@ def line_controls() -> None:
         st.caption("A line needs two hubs. Add one first.")
         return
     names = _distinct_names(scenario)
-    for key, fallback in zip(("line_from", "line_to"), scenario.hubs, strict=False):
-        if st.session_state.get(key) not in scenario.hubs:
-            st.session_state[key] = fallback
-    origin = st.selectbox("From", scenario.hubs, format_func=names.__getitem__, key="line_from")
-    destination = st.selectbox("To", scenario.hubs, format_func=names.__getitem__, key="line_to")
+    # A click on a line gives the two boxes new keys, so that they start again on its hubs.
+    click, ends = st.session_state.get("clicked_line", (None, ()))
+    places = [scenario.hubs.index(hub) for hub in ends if hub in scenario.hubs]
+    origin, destination = (
+        st.selectbox(label, scenario.hubs, place, names.__getitem__, key=f"line_{label}_{click}")
+        for label, place in zip(("From", "To"), places if len(places) == 2 else (0, 1), strict=True)
+    )
     wish = st.segmented_control(
         "Wish",
         list(WISH_LABELS),

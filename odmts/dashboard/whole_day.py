@@ -3,8 +3,9 @@
 import pandas as pd
 import streamlit as st
 
+from odmts.dashboard.controls import remembered_input, restored
 from odmts.dashboard.guard import guard
-from odmts.dashboard.study_state import Question, Watched, restored
+from odmts.dashboard.study_state import Question, Watched
 from odmts.dashboard.study_widgets import REPLAY_NOTE, show_chart, show_networks, show_run_table, study_panel
 from odmts.dashboard.today_feed import open_current_feed
 from odmts.dashboard.today_form import timetable_choices
@@ -25,15 +26,7 @@ def day_study(topic: str) -> None:
             st.text_input(label, **restored(f"day_{label}_{source}", format_clock(minute)), width=140)
             for label, minute in (("From", span.start_min), ("Until", span.end_min))
         )
-        hours = st.number_input(
-            PERIOD_HOURS.label,
-            PERIOD_HOURS.low,
-            float(PERIOD_HOURS.high),
-            step=PERIOD_HOURS.step,
-            **restored("day_hours", PERIOD_HOURS.default),
-            help=PERIOD_HOURS.help,
-            width=200,
-        )
+        hours = remembered_input(PERIOD_HOURS, "day_hours", width=200)
     options = (Period.between(start, end), hours)
     question = Question(topic, lambda base, options: plan_day(base, *options), options)
     watched, table = study_panel(question, "Run the study", lambda labels: labels["period"])
@@ -76,9 +69,9 @@ def _show_totals(day: WholeDay, planned: int) -> None:
     )
     for_each = money(day.totals["operating_cost"] / day.totals["riders"])
     cards = [
-        Card("Operating cost", text("operating_cost"), f"{for_each} for each rider"),
-        Card("Shuttles for the day", f"{day.totals['replay_fleet_size']:,}", f"{text('fleet_size')} in the model"),
-        Card("Mean trip", text("replay_mean_travel_min"), f"{text('mean_travel_min')} in the model"),
+        Card("Operating cost", text("operating_cost"), f"{for_each} a rider"),
+        Card("Shuttles for the day", f"{day.totals['replay_fleet_size']:,}", f"Model: {text('fleet_size')}"),
+        Card("Mean trip", text("replay_mean_travel_min"), f"Model: {text('mean_travel_min')}"),
     ]
     card_row(cards, key="day")
 

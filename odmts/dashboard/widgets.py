@@ -1,13 +1,15 @@
 """Small pieces that give every page the same look."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 import streamlit as st
 
 from odmts.safe_text import csv_text, file_name
 from odmts.views.text import markdown_text
+
+MOST_ROWS_IN_FULL = 30
 
 
 class Card(NamedTuple):
@@ -36,17 +38,28 @@ def card_row(cards: Iterable[Card], *, key: str) -> None:
                     st.caption(note)
 
 
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """The byte-order mark makes Excel read the file as UTF-8."""
+    return csv_text(table).encode("utf-8-sig")
+
+
 def csv_download(table: pd.DataFrame, name: str, *, key: str, label: str = "Download as CSV") -> None:
-    """`name` may be users' text. The byte-order mark makes Excel read the file as UTF-8."""
+    """`name` may be users' text."""
     st.download_button(
         label,
-        lambda: csv_text(table).encode("utf-8-sig"),
+        lambda: csv_bytes(table),
         file_name(name, ".csv"),
         "text/csv",
         key=key,
         icon=":material/download:",
         on_click="ignore",
     )
+
+
+def number_table(table: pd.DataFrame, column_config: Mapping[str, Any] | None = None) -> None:
+    """A table that can be sorted. Only a long one scrolls."""
+    height: Literal["auto", "content"] = "auto" if len(table) > MOST_ROWS_IN_FULL else "content"
+    st.dataframe(table, height=height, hide_index=True, column_config=column_config)
 
 
 def text_table(table: pd.DataFrame) -> None:

@@ -2,11 +2,13 @@
 
 `workspace().scenario` and `.settings` are what the next solve would use. A page that shows a design calls
 `status.require_result()` instead, which gives the result together with the scenario that it was solved for.
+
+A rerun can cut a script short at any use of the session state, so each change is worked out whole and then kept.
 """
 
+import contextlib
 import dataclasses
 import secrets
-import threading
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -15,7 +17,7 @@ import streamlit as st
 from odmts.dashboard.deployment import is_view_only, opening_choice, require_editable
 from odmts.dashboard.library import get_scenario
 from odmts.dashboard.saved_runs import load_run
-from odmts.dashboard.visitor import visitor_id
+from odmts.dashboard.visitor import visitor_id, visitor_memory
 from odmts.design.network_rules import check_line_rules
 from odmts.errors import OdmtsError
 from odmts.examples import example_names
@@ -25,10 +27,6 @@ from odmts.runs.job import Job
 from odmts.runs.job_queue import JobQueue
 from odmts.runs.request import RunRequest
 from odmts.scenario import Scenario
-
-REMEMBERED_VISITORS = 64
-_latest: dict[str, "Workspace"] = {}
-_latest_lock = threading.Lock()
 
 
 class Shown(NamedTuple):
@@ -83,14 +81,14 @@ def job_queue() -> JobQueue:
 def workspace() -> Workspace:
     """A first visit starts the opening example."""
     if workspace_if_open() is None:
-        _open_first()
+        _keep(_first_workspace())
     current: Workspace = st.session_state["workspace"]
     return current
 
 
 def workspace_if_open() -> Workspace | None:
     """Never starts a solve. A new tab goes on from the visitor's last state."""
-    if "workspace" not in st.session_state and (latest := _latest.get(visitor_id())):
+    if "workspace" not in st.session_state and (latest := visitor_memory().get("workspace")):
         st.session_state["workspace"] = latest
     return st.session_state.get("workspace")
 
@@ -103,22 +101,12 @@ def open_scenario(key: str) -> None:
     """Make a scenario of the library the current one, with its stored design if it was solved before."""
     scenario = get_scenario(key)
     leave_job()
-    _keep(Workspace(key, scenario, scenario))
-    request = RunRequest(scenario)
-    if (job := job_queue().find(request.key)) and job.state == "done":
-        _watch(request, job)
-    elif is_view_only():
-        _submit()
+    _keep(_scenario_workspace(key, scenario, solve=is_view_only()))
 
 
 def open_saved_run(run_id: str) -> None:
     """Show a saved run, with no solve. One that is under way goes on, since another tab may be waiting for it."""
-    label, scenario, result = load_run(run_id)
-    _keep(
-        Workspace(
-            label.source, scenario, scenario, result.settings, Shown(scenario, result), run_id=run_id, from_link=True
-        )
-    )
+    _keep(_saved_run_workspace(run_id))
 
 
 def reset_settings() -> None:
@@ -133,7 +121,7 @@ def reset_settings() -> None:
 def start_solve() -> None:
     """Solve the current scenario in a worker, from the shown result. It replaces a solve that is under way."""
     require_editable()
-    _submit()
+    _keep(_submitted(workspace()))
 
 
 def cancel_solve() -> None:
@@ -144,67 +132,79 @@ def cancel_solve() -> None:
 
 def leave_job() -> None:
     """Cancel the visitor's solve, and do not wait for what it has found."""
-    current = workspace_if_open()
-    if current and current.pending:
-        job_queue().cancel(current.pending.job, visitor_id())
-        update_workspace(pending=None)
+    if current := workspace_if_open():
+        _keep(_without_job(current))
 
 
 def collect_finished_job() -> None:
     """Show what the visitor's job found, once it has ended."""
-    current = workspace_if_open()
-    if not current or not current.pending or not (job := current.pending.job).finished:
-        return
+    if (current := workspace_if_open()) and (collected := _collected(current)) is not current:
+        _keep(collected)
+
+
+def _first_workspace() -> Workspace:
+    key, problem = opening_choice(), ""
+    if key not in example_names():
+        with contextlib.suppress(OdmtsError):
+            return _saved_run_workspace(key)
+        key = example_names()[0]
+        problem = "ODMTS_OPEN_WITH names neither an example nor a saved run that can be opened."
+    first = _scenario_workspace(key, get_scenario(key), solve=is_view_only() or not problem)
+    return dataclasses.replace(first, problem=problem or first.problem)
+
+
+def _scenario_workspace(key: str, scenario: Scenario, *, solve: bool) -> Workspace:
+    opened = Workspace(key, scenario, scenario)
+    if (job := job_queue().find(RunRequest(scenario).key)) and job.state == "done":
+        return _watching(opened, job)
+    return _submitted(opened) if solve else opened
+
+
+def _saved_run_workspace(run_id: str) -> Workspace:
+    label, scenario, result = load_run(run_id)
+    shown = Shown(scenario, result)
+    return Workspace(label.source, scenario, scenario, result.settings, shown, run_id=run_id, from_link=True)
+
+
+def _submitted(current: Workspace) -> Workspace:
+    if current.pending and current.is_asking(current.pending.scenario, current.pending.settings):
+        return current
+    current = _without_job(current)
+    request = RunRequest(current.scenario, current.settings, start=current.shown.result if current.shown else None)
+    try:
+        check_line_rules(current.scenario)
+        return _watching(current, job_queue().submit(request, visitor_id()))
+    except OdmtsError as error:
+        return dataclasses.replace(current, problem=str(error))
+
+
+def _without_job(current: Workspace) -> Workspace:
+    if current.pending:
+        job_queue().cancel(current.pending.job, visitor_id())
+    return dataclasses.replace(current, pending=None)
+
+
+def _watching(current: Workspace, job: Job) -> Workspace:
+    pending = Pending(current.scenario, current.settings, job)
+    return _collected(dataclasses.replace(current, pending=pending, problem="", notice=""))
+
+
+def _collected(current: Workspace) -> Workspace:
+    if not current.pending or not (job := current.pending.job).finished:
+        return current
     if job.result is None:
         notice = "" if job.error else "The run was cancelled before it found a design."
-        update_workspace(pending=None, problem=job.error or "", notice=notice)
-        return
-    shown = Shown(current.pending.scenario, job.result)
+        return dataclasses.replace(current, pending=None, problem=job.error or "", notice=notice)
     is_lost_on_restart = job.state == "done" and not job.stored
-    update_workspace(
+    return dataclasses.replace(
+        current,
         pending=None,
-        shown=shown,
+        shown=Shown(current.pending.scenario, job.result),
         run_id=current.run_id if current.shown and current.shown.result is job.result else "",
         notice="The server could not keep this result, as its disk may be full." if is_lost_on_restart else "",
     )
 
 
-def _open_first() -> None:
-    choice = opening_choice()
-    if choice not in example_names():
-        try:
-            open_saved_run(choice)
-        except OdmtsError:
-            open_scenario(example_names()[0])
-            update_workspace(problem="ODMTS_OPEN_WITH names neither an example nor a saved run that can be opened.")
-        return
-    open_scenario(choice)
-    if not workspace().shown:
-        _submit()
-
-
-def _submit() -> None:
-    current = workspace()
-    if current.pending and current.is_asking(current.pending.scenario, current.pending.settings):
-        return
-    leave_job()
-    request = RunRequest(current.scenario, current.settings, start=current.shown.result if current.shown else None)
-    try:
-        check_line_rules(current.scenario)
-        _watch(request, job_queue().submit(request, visitor_id()))
-    except OdmtsError as error:
-        update_workspace(problem=str(error))
-
-
-def _watch(request: RunRequest, job: Job) -> None:
-    update_workspace(pending=Pending(request.scenario, request.settings, job), problem="", notice="")
-    collect_finished_job()
-
-
 def _keep(current: Workspace) -> None:
-    st.session_state["workspace"] = current
-    with _latest_lock:
-        _latest.pop(visitor_id(), None)
-        _latest[visitor_id()] = current
-        if len(_latest) > REMEMBERED_VISITORS:
-            del _latest[next(iter(_latest))]
+    memory = visitor_memory()
+    st.session_state["workspace"] = memory["workspace"] = current

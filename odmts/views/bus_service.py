@@ -6,7 +6,8 @@ import pandas as pd
 from odmts.evaluate.buses import Loop
 from odmts.period import format_clock
 from odmts.scenario import Scenario
-from odmts.views.shuttle_duties import LEGEND, clock_axis
+from odmts.views.axes import clock_axis
+from odmts.views.shuttle_duties import LEGEND
 from odmts.views.text import count, kilometres, minutes
 from odmts.views.theme import COLOURS
 from odmts.views.today_words import UNKNOWN

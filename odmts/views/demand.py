@@ -9,6 +9,7 @@ import pydeck as pdk
 
 from odmts.period import format_clock
 from odmts.scenario import Scenario
+from odmts.views.axes import clock_axis
 from odmts.views.geometry import stop_places
 from odmts.views.maps import LegendEntry, literal, tooltip
 from odmts.views.text import count
@@ -75,14 +76,11 @@ def departures_sentence(counts: pd.DataFrame) -> str:
 def departures_chart(counts: pd.DataFrame) -> alt.Chart:
     start_min, end_min = counts["start_min"].min(), counts["end_min"].max()
     step_min = counts["end_min"].iloc[0] - start_min
-    tick_min = next(step for step in (5, 15, 30, 60, 120, 240, 480) if end_min - start_min <= 6 * step)
-    clock = "format(floor(datum.value / 60), '02d') + ':' + format(datum.value % 60, '02d')"
-    ticks = np.arange(np.ceil(start_min / tick_min) * tick_min, end_min + 1, tick_min).tolist()
     chart: alt.Chart = (
         alt.Chart(counts, height=220)
         .mark_bar(color=COLOURS["pickup"], binSpacing=1)
         .encode(
-            alt.X("start_min:Q", bin="binned", title="Departure time").axis(values=ticks, labelExpr=clock),
+            clock_axis("start_min", start_min, end_min, most_ticks=6).bin("binned").title("Departure time"),
             alt.X2("end_min:Q"),
             alt.Y("riders:Q", title=f"Riders in {step_min:g} minutes").axis(tickMinStep=1, format=",d"),
             tooltip=[alt.Tooltip("span:N", title="Leaving"), alt.Tooltip("riders:Q", title="Riders", format=",d")],

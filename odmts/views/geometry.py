@@ -18,6 +18,7 @@ WORLD_PX = 512
 CLOSEST_ZOOM = 15.0
 THINNEST_LINE_PX = 2.0
 LINE_GAP_PX = 2.0
+_LABEL_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
 
 
 @dataclass(frozen=True)
@@ -140,16 +141,32 @@ def _points_along(path: Floats, shares: Floats) -> Floats:
 def label_offsets(
     points: Floats, labels: list[str], view: View, font_px: float, lines: Sequence[DrawnLine] = ()
 ) -> Floats:
-    """For each point, the way to its label's centre: within the view, on the side where it covers least."""
+    """For each point, the way to its label's centre: within the view, on the side where it covers least.
+
+    A label also keeps away from other points, whose name it could be taken for.
+    """
     on_lines = np.reshape([_points_along(line.path, np.linspace(0, 1, 20)) for line in lines], (-1, 2))
-    sides = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
-    centres, half_sizes = list(points), [np.full(2, 0.6 * font_px)] * len(points)
     half_view = np.array([view.width_px, view.height_px]) / 2
-    for point, label in zip(points, labels, strict=True):
-        half = np.array([0.26 * len(label) + 0.4, 0.72]) * font_px
-        places = np.clip(point + sides * (half + 0.75 * font_px), half - half_view, half_view - half)
-        overlap = np.maximum(half + np.array(half_sizes) - np.abs(places[:, None] - np.array(centres)), 0)
+    halves = np.reshape([(0.26 * len(label) + 0.4, 0.72) for label in labels], (-1, 2)) * font_px
+    choices, fixed_costs = [], []
+    for number, (point, half) in enumerate(zip(points, halves, strict=True)):
+        places = np.clip(point + _LABEL_SIDES * (half + 0.75 * font_px), half - half_view, half_view - half)
+        reaches = np.full((len(points), 1), 1.5 * font_px)
+        reaches[number] = 0.6 * font_px
+        near = _overlap(places, half, points, reaches) / 4 + _overlap(places, half, points, 0.6 * font_px)
         crossed = (np.abs(places[:, None] - on_lines) < half + 3).all(axis=2).sum(axis=1)
-        centres.append(places[np.argmin(overlap.prod(axis=2).sum(axis=1) + font_px**2 / 16 * crossed)])
-        half_sizes.append(half)
-    return np.asarray(np.reshape(centres[len(points) :], (-1, 2)) - points)
+        choices.append(places)
+        fixed_costs.append(near + font_px**2 / 16 * crossed)
+    centres = np.full(halves.shape, np.inf)
+    # Later rounds let the first labels make way for the last.
+    for _ in range(3):
+        for number, (places, costs) in enumerate(zip(choices, fixed_costs, strict=True)):
+            centres[number] = np.inf
+            covered = _overlap(places, halves[number] + [0.3 * font_px, 0], centres, halves)
+            centres[number] = places[np.argmin(costs + 4 * covered)]
+    return np.asarray(centres - points)
+
+
+def _overlap(places: Floats, half: Floats, centres: Floats, halves: Floats | float) -> Floats:
+    """For a box at each place, about how much of the other boxes it covers. Sizes are half widths and heights."""
+    return np.asarray(np.maximum(half + halves - np.abs(places[:, None] - centres), 0).prod(axis=2).sum(axis=1))

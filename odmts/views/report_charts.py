@@ -5,7 +5,7 @@ import numpy as np
 
 from odmts.evaluate.operations import Operations
 from odmts.evaluate.shuttles import busy_shuttles
-from odmts.views.shuttle_duties import clock_axis
+from odmts.views.axes import clock_axis
 from odmts.views.text import count, minutes
 from odmts.views.theme import COLOURS, INK
 

@@ -1,12 +1,12 @@
 """The shuttles' day in words, charts and a table. The tables come from `odmts.evaluate.duties`."""
 
 import altair as alt
-import numpy as np
 import pandas as pd
 
 from odmts.evaluate.operations import Operations
 from odmts.period import format_clock
 from odmts.scenario import Scenario
+from odmts.views.axes import clock_axis
 from odmts.views.text import count, kilometres, money, percent
 from odmts.views.theme import COLOURS
 
@@ -30,16 +30,6 @@ def shuttle_sentence(operations: Operations) -> str:
         f"{drives} and {kilometres(operations.empty_km)} empty, which is {share} of shuttle driving. "
         f"Empty driving adds {money(operations.empty_cost)} that the design's cost leaves out."
     )
-
-
-def clock_axis(field: str, first_min: float, last_min: float, *, most_ticks: int = 8) -> alt.X:
-    """An axis of clock times for a field in minutes after midnight."""
-    steps = (1, 2, 5, 10, 15, 30, 60, 120, 240, 720)
-    step = next((step for step in steps if last_min - first_min <= most_ticks * step), 1440)
-    ticks = np.arange(-(-first_min // step) * step, last_min + 1e-6, step).tolist()
-    label = "timeFormat(datetime(2001, 0, 1, 0, datum.value), '%H:%M')"
-    scale = alt.Scale(domain=[first_min, last_min], nice=False)
-    return alt.X(f"{field}:Q", title=None, axis=alt.Axis(values=ticks, labelExpr=label, grid=True), scale=scale)
 
 
 def timeline_chart(scenario: Scenario, duties: pd.DataFrame, shuttles: range) -> alt.Chart:

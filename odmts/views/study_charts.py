@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from odmts.period import format_clock
-from odmts.views.study_tables import figure_of
+from odmts.views.axes import clock_axis
+from odmts.views.study_tables import figure_of, study_gap
 from odmts.views.text import percent
 from odmts.views.theme import COLOURS, LABELS, mode_scale
 
@@ -94,14 +95,11 @@ def busy_chart(busy: Mapping[str, pd.DataFrame]) -> Chart:
     rows = rows.groupby(["name", "minute"], as_index=False)[["shuttles"]].mean().round(1)
     rows["clock"] = rows["minute"].map(format_clock)
     first, last = (rows["minute"].min(), rows["minute"].max()) if len(rows) else (0, 0)
-    step = next(step for step in (5, 15, 30, 60, 120, 240, 720) if last - first <= 7 * step)
-    clock = "pad(floor(datum.value / 60) % 24, 2, '0', 'left') + ':' + pad(datum.value % 60, 2, '0', 'left')"
-    ticks = np.arange(-(-first // step) * step, last + 1, step).tolist()
     lines: alt.Chart = (
         alt.Chart(rows, height=HEIGHT_PX)
         .mark_line(strokeWidth=2)
         .encode(
-            x=alt.X("minute:Q", title=None, axis=alt.Axis(values=ticks, labelExpr=clock)).scale(nice=False, zero=False),
+            x=clock_axis("minute", first, last, most_ticks=7),
             y=alt.Y("shuttles:Q", title="Shuttles with riders aboard", axis=alt.Axis(format=",d", tickMinStep=1)),
             color=_series_colour("name", list(busy)),
             tooltip=_tooltips(name="Run", clock="Time", shuttles="Shuttles"),
@@ -235,7 +233,7 @@ def coverage_chart(days: pd.DataFrame, coverage: float) -> Chart:
 
 def _run_rows(table: pd.DataFrame, names: Sequence[str], series: Sequence[str]) -> pd.DataFrame:
     runs = [f"{name}, {each}" if each else name for name, each in zip(names, series, strict=True)]
-    gaps = [percent(gap, 2 if 1e-6 < gap < 0.001 else 1) for gap in table["proven_gap"]]
+    gaps = [percent(study_gap(gap), 1) for gap in table["proven_gap"]]
     return pd.DataFrame({"name": names, "series": series, "run": runs, "gap": gaps})
 
 

@@ -11,7 +11,8 @@ import pandas as pd
 from odmts.evaluate.figures import FIGURES, Figure
 from odmts.parameters import alpha_to_dollars_per_hour
 from odmts.studies.sensitivity import VARIABLES
-from odmts.views.text import count, percent
+from odmts.views.setting_text import TIME_VALUE_LABEL
+from odmts.views.text import count, gap_percent, gap_rounded_up
 
 RUN_COLUMNS = [
     *("operating_cost", "replay_fleet_size", "fleet_size", "replay_mean_travel_min", "mean_travel_min"),
@@ -36,7 +37,7 @@ def figure_of(column: str) -> Figure:
 
 
 def variable_label(name: str) -> str:
-    return "Value of riders' time" if name == "alpha" else VARIABLES[name].label
+    return TIME_VALUE_LABEL if name == "alpha" else VARIABLES[name].label
 
 
 def value_text(name: str, value: Any) -> str:
@@ -68,7 +69,8 @@ def titled(table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequ
     shown = {title: list(values) for title, values in leading.items()}
     for column in columns:
         figure = figure_of(column)
-        rounded = (table[column] * (100 if figure.unit == "%" else 1)).round(figure.decimals)
+        values = table[column].map(study_gap) if column == "proven_gap" else table[column]
+        rounded = (values * (100 if figure.unit == "%" else 1)).round(figure.decimals)
         shown[figure.title] = (rounded if figure.decimals else rounded.astype(int)).tolist()
     return pd.DataFrame(shown)
 
@@ -76,7 +78,8 @@ def titled(table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequ
 def summary_table(summary: pd.DataFrame, base_title: str) -> pd.DataFrame:
     """A robustness summary as text. The mean of a count gets one decimal."""
     rows = []
-    for column, values in summary.iterrows():
+    for column, exact in summary.iterrows():
+        values = exact.map(study_gap, na_action="ignore") if column == "proven_gap" else exact
         figure = figure_of(str(column))
         is_count = figure.decimals == 0 and figure.unit not in ("", "$")
         for_mean = dataclasses.replace(figure, decimals=1) if is_count else figure
@@ -98,11 +101,16 @@ def spread_sentence(table: pd.DataFrame, opening: str) -> str:
     return f"{opening}, the operating cost {cost}, the fleet {fleet}, and the mean trip {trip}."
 
 
+def study_gap(gap: float) -> float:
+    """A run's gap as it is shown. One within the solver's tolerance is none."""
+    return gap_rounded_up(gap) if gap >= 1e-6 else 0.0
+
+
 def proof_sentence(table: pd.DataFrame) -> str:
     worst = float(table["proven_gap"].max())
-    if worst < 1e-6:
+    if not study_gap(worst):
         return "Every design is proven optimal."
-    return f"Every design is proven to be within {percent(math.ceil(worst * 1000) / 1000, 1)} of the best possible."
+    return f"Every design is proven to be within {gap_percent(worst)} of the best possible."
 
 
 def unproven_steps(table: pd.DataFrame, name: str, other: str | None = None) -> str:

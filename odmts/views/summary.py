@@ -1,13 +1,11 @@
 """A result in plain words. Every sentence is made from its numbers, and is plain text."""
 
-import math
-
 import pandas as pd
 
 from odmts.period import format_clock
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.views.text import count, minutes, money, percent
+from odmts.views.text import count, gap_rounded_up, minutes, money, percent
 
 REPLAY_NOTE = "Trip time and fleet are replayed: each shuttle leaves a hub when its riders have really arrived."
 _STOPPED_BECAUSE = {
@@ -30,29 +28,34 @@ def headline(result: Result) -> str:
 
 
 def shown_gap(result: Result) -> float:
-    """Rounded up to a tenth of a percent, so that it never claims more than was proven."""
-    return 0 if result.status == "optimal" else math.ceil(result.gap * 1000 - 1e-9) / 1000
+    return 0 if result.status == "optimal" else gap_rounded_up(result.gap)
 
 
 def gap_text(result: Result) -> str:
     return percent(shown_gap(result), 1)
 
 
+def is_gap_met(result: Result) -> bool:
+    """Whether the gap that was asked for is proven, whatever stopped the search."""
+    return result.status in ("optimal", "gap_reached") or (result.lower_bound > 0 and result.gap <= result.settings.gap)
+
+
 def proof(result: Result) -> str:
     """How close to the best possible design this one is proven to be."""
     if result.status == "optimal":
         return "Proven optimal: no design does better on cost and riders' time together."
+    stopped = _STOPPED_BECAUSE[result.status]
+    if result.status == "time_limit" and is_gap_met(result):
+        stopped = " The search stopped at its time limit, within the gap that was asked for."
     if result.lower_bound <= 0:
-        return "Nothing is proven yet about how close to optimal this design is." + _STOPPED_BECAUSE[result.status]
-    return (
-        f"Proven within {gap_text(result)} of optimal, on cost and riders' time together."
-        + _STOPPED_BECAUSE[result.status]
-    )
+        return f"Nothing is proven yet about how close to optimal this design is.{stopped}"
+    return f"Proven within {gap_text(result)} of optimal, on cost and riders' time together.{stopped}"
 
 
 def replay_difference(result: Result) -> str:
     """Why the replayed trip time and fleet differ from the model's, and by how much."""
-    extra_min = result.replay["mean_travel_min"] - result.metrics["mean_travel_min"]
+    # Rounded first, so that it is the difference of the two figures as they are shown.
+    extra_min = round(result.replay["mean_travel_min"], 1) - round(result.metrics["mean_travel_min"], 1)
     extra_shuttles = result.replay["fleet_size"] - result.metrics["fleet_size"]
     differences = []
     if round(extra_min, 1):

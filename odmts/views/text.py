@@ -4,10 +4,15 @@ Every function but `markdown_text` returns plain text. Pass the finished sentenc
 goes where Streamlit reads Markdown (text, captions, labels, alerts, metric values): that covers `$` too.
 """
 
+import math
 import re
 from collections.abc import Collection
 
-_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+from odmts.scenario import Scenario
+
+# A screen reader reads out the backslashes of a label, so marks that mean nothing where they stand get none.
+_MARKUP = re.compile(r"[!#$&*:<>@\[-`{-~]|^[-+=]")
+_LIST_NUMBER = re.compile(r"^\d+(?=[.)](?: |$))")
 # Links, emoji, icons and arrows are found after escapes are undone, so only an invisible joiner stops them.
 _AUTOMATIC = re.compile(
     r":(?=//|(?:[\w+/-]*[a-z][\w+/-]*|[+-]1|100|1234):)|\bwww(?=\.)|(?<=\S)@|[-<>~](?=[->=])", re.IGNORECASE
@@ -18,7 +23,7 @@ MINUS = "\N{MINUS SIGN}"
 def markdown_text(text: str) -> str:
     """Markdown that shows exactly this text, on one line."""
     inert = _AUTOMATIC.sub("\\g<0>\N{WORD JOINER}", " ".join(text.split()))
-    return _PUNCTUATION.sub(r"\\\g<0>", inert)
+    return _LIST_NUMBER.sub(r"\g<0>\\", _MARKUP.sub(r"\\\g<0>", inert))
 
 
 def map_text(text: str) -> str:
@@ -30,6 +35,11 @@ def distinct_name(name: str, taken: Collection[str]) -> str:
     """The name, with a number where it is taken."""
     numbered = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
     return next(each for each in numbered if each not in taken)
+
+
+def download_name(scenario: Scenario, content: str, *, synthetic: bool = False) -> str:
+    """The label for made-up data goes first, where a shortened file name keeps it."""
+    return f"{'synthetic ' if synthetic or scenario.synthetic else ''}{content} {scenario.name}"
 
 
 def money(dollars: float) -> str:
@@ -48,6 +58,15 @@ def kilometres(value: float) -> str:
 
 def percent(share: float, digits: int = 0) -> str:
     return f"{share:.{digits}%}"
+
+
+def gap_rounded_up(gap: float) -> float:
+    """To a tenth of a percent, so that it never claims more than was proven."""
+    return math.ceil(gap * 1000 - 1e-9) / 1000
+
+
+def gap_percent(gap: float) -> str:
+    return percent(gap_rounded_up(gap), 1)
 
 
 def count(number: float, noun: str, plural: str = "") -> str:

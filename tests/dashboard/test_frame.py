@@ -5,12 +5,15 @@ import os
 import threading
 
 import pytest
+import streamlit as st
+from streamlit.runtime import pages_manager
 from streamlit.testing.v1 import AppTest
 
 from odmts import LineRules, Progress, Result
 from odmts.bundled import bundled_root
-from odmts.dashboard import library, workspace
+from odmts.dashboard import frame, library, workspace
 from odmts.dashboard.design_form import alpha_for
+from odmts.dashboard.operations import operations_of
 from odmts.parameters import Parameters, SolverSettings
 from odmts.runs.home import odmts_home
 from odmts.runs.job_queue import JobQueue
@@ -87,6 +90,38 @@ def test_every_parameter_has_an_input(runner):
     labels = {widget.label for widget in (*app.number_input, *app.checkbox, *app.selectbox)}
     assert {setting_title(spec) for spec in (Parameters.specs() | SolverSettings.specs()).values()} <= labels
     assert not app.session_state["workspace"].is_out_of_date
+
+
+def test_a_first_visit_that_a_rerun_cuts_short_still_gets_its_design(runner, monkeypatch):
+    find = JobQueue.find
+
+    def rerun_once(*_):
+        monkeypatch.setattr(JobQueue, "find", find)
+        st.rerun()
+
+    monkeypatch.setattr(JobQueue, "find", rerun_once)
+    assert finish(visit()).metric
+    assert JobQueue.find is find
+
+
+def test_a_streamlit_without_its_private_flag_still_serves_a_page(monkeypatch):
+    monkeypatch.delattr(pages_manager, "PagesManager")
+    monkeypatch.setattr(frame.runpy, "run_path", pytest.fail)
+    frame.ensure_frame()
+
+
+def test_the_schedules_are_ready_before_a_page_asks_for_them(runner):
+    app = finish(visit())
+    app.session_state["preparing"][1].result(120)
+    assert "duties" in vars(operations_of(*app.session_state["workspace"].shown))
+
+
+def test_an_optional_parameter_goes_back_to_automatic(runner):
+    app = finish(visit())
+    named(app.number_input, Parameters.specs()["hub_wait_min"].label).set_value(4.0).run().run()
+    assert app.session_state["workspace"].scenario.parameters.hub_wait_min == 4
+    named(app.button, "Make it automatic").click().run()
+    assert app.session_state["workspace"].scenario.parameters.hub_wait_min is None
 
 
 def test_dollars_an_hour_and_alpha_follow_each_other(runner):

@@ -12,9 +12,10 @@ from tests.evaluate.worked_example import bus_only, direct_only, nobody, result_
 def every_tab():
     from odmts.dashboard import operations_riders as riders
     from odmts.dashboard import operations_vehicles as vehicles
+    from odmts.dashboard.operations import operations_of
     from odmts.dashboard.workspace import workspace
 
-    operations = vehicles.operations_of(*workspace().shown)
+    operations = operations_of(*workspace().shown)
     for show in (vehicles.show_shuttles, vehicles.show_buses, vehicles.show_footprint):
         show(operations)
     for show in (riders.show_gains, riders.show_one_trip):

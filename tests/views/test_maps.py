@@ -54,6 +54,11 @@ def test_the_names_of_close_hubs_do_not_cover_each_other():
     assert abs(first[1] - second[1]) > 18 or abs(first[0] - second[0]) > 100
 
 
+def test_a_name_is_not_put_beside_another_hub():
+    points = np.array([[0.0, 0.0], [30.0, 36.0]])
+    assert label_offsets(points, ["Transit Center", "Hospital"], VIEW, font_px=13)[0, 1] <= 0
+
+
 def test_names_stay_out_of_templates_and_html():
     town = TOWN.replace(stops=TOWN.stops.assign(stop_name=["<b>{row}</b>", "", "@@=1"]))
     deck = base_map(hub_layers(town, VIEW), VIEW)

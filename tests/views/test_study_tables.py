@@ -56,4 +56,4 @@ def test_a_figure_that_starts_at_zero_has_no_percentage_change():
 
 def test_points_that_lie_close_share_one_label():
     labels = trade_off_chart(RUNS, NAMES, [""] * 3).data["label"]
-    assert list(labels) == ["1 seat, gap 0.0%", "2 seats, gap 2.0%|3 seats, gap 2.0%", ""]
+    assert list(labels) == ["1 seat, gap 0.0%", "2 seats, gap 2.0%|3 seats, gap 2.1%", ""]

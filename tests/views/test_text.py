@@ -1,10 +1,19 @@
 import pytest
 
-from odmts.views.text import count, distinct_name, map_text, markdown_text, money, signed
+from odmts.views.text import count, distinct_name, gap_percent, map_text, markdown_text, money, signed
 
 
 def test_markdown_characters_are_escaped_and_lines_joined():
-    assert markdown_text("**A** [b](c)\n# $1 <i>") == r"\*\*A\*\* \[b\]\(c\) \# \$1 \<i\>"
+    assert markdown_text("**A** [b](c)\n# $1 <i>") == r"\*\*A\*\* \[b\](c) \# \$1 \<i\>"
+    assert list(map(markdown_text, ["- a", "=", "12. a", "1) a"])) == [r"\- a", r"\=", r"12\. a", r"1\) a"]
+
+
+def test_marks_that_mean_nothing_get_no_backslash():
+    assert markdown_text(text := "1.5% of St. Mary's (north-east), 3/4?") == text
+
+
+def test_a_gap_is_never_rounded_down():
+    assert list(map(gap_percent, [0, 0.0111, 0.02])) == ["0.0%", "1.2%", "2.0%"]
 
 
 @pytest.mark.parametrize("text", [":smile:", ":material/home:", "http://a.test", "www.a.test", "a@b.test", "a -> b"])
