@@ -5,8 +5,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# numba compiles a callee again for each width of integer that it is given, and for each literal.
+widen = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

@@ -2,10 +2,8 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from odmts.arrays import Floats, Ints
-from odmts.compiling import inner_kernel, kernel
+from odmts.compiling import inner_kernel, kernel, widen
 
 
 class Flow(NamedTuple):
@@ -51,8 +49,8 @@ def find_broken_sets(
 ) -> None:  # fmt: skip
     """Grow a set from each seed leg, and keep in `found` the stage at which it is furthest over its limit."""
     for row in range(len(seeds)):
-        members, leg = found[row], np.int64(seeds[row])
-        size, total_weight, load, best_size = np.int64(0), 0, 0.0, 0
+        members, leg = found[row], widen(seeds[row])
+        size, total_weight, load, best_size = widen(0), 0, 0.0, 0
         while leg >= 0:
             members[size] = leg
             size += 1

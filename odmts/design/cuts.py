@@ -86,7 +86,7 @@ def _families(seats: Ints, capacity: int) -> list[tuple[Ints, Ints]]:
     """Pairs of (each leg's weight, units by tally): subset rows by count of legs, and roundings of the seat limit."""
     tally = np.arange(capacity + 1, dtype=np.int32)
     by_count = [(np.ones_like(seats), tally // divisor) for divisor in range(2, min(capacity, 3) + 1)]
-    return by_count + [(seats, np.maximum(tally - spare, 0)) for spare in range(1, capacity) if capacity > 2]
+    return [*by_count, *((seats, np.maximum(tally - spare, 0)) for spare in range(1, capacity) if capacity > 2)]
 
 
 def _most_units(units: Ints, most_weight: int) -> Floats:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from odmts.arrays import Floats, Ints
-from odmts.compiling import inner_kernel, kernel
+from odmts.compiling import inner_kernel, kernel, widen
 
 SOURCE, SINK, FIRST_HUB_NODE = 0, 1, 2
 _TINY = 1e-9
@@ -63,7 +63,7 @@ def _augment(low: int, arcs: PartyArcs, capacity: Floats, flow: Floats, arrival:
                 flow[arc - low] += wanted if forward else -wanted
             else:
                 wanted = min(wanted, capacity[arcs.line[arc]] - flow[arc - low] if forward else flow[arc - low])
-            node = np.int64(arcs.tail[arc] if forward else arcs.head[arc])
+            node = widen(arcs.tail[arc] if forward else arcs.head[arc])
     return wanted
 
 

@@ -67,7 +67,7 @@ class Market:
 
     @property
     def _held_back(self) -> Bools:
-        return self.prices >= self._ceiling - 1e-9 * self.temperature
+        return np.asarray(self.prices >= self._ceiling - 1e-9 * self.temperature)
 
     def priced(self) -> PricedProblem:
         """The network problem at today's prices. Its value is an estimate, as routes outside the pool may undercut."""
@@ -119,7 +119,7 @@ class Market:
                 share,
                 sums,
             )
-            return sums[0]
+            return np.asarray(sums[0])
 
         for _ in range(sweeps):
             factors = np.empty(problem.legs.capacity + 1)

@@ -38,11 +38,13 @@ class NetworkBound:
         self.cut_rounds = 0
         self._priced, self._monitor = priced, monitor
         self._tolerance = max(abs(self.network_cost), 1e-9) * 2e-8
-        self._master = Master(lines, flows, self._tolerance)
+        self._master = Master(lines, flows, monitor, self._tolerance)
         self._gains, self._gain_counts = np.zeros((2, 2, flows.line_count))
         self._numbers = itertools.count()
         floor = flows.constant + flows.least_costs.sum() + lines.cost(lines.forced)
-        self._root = _Node(floor, next(self._numbers), 1.0 * lines.forced[lines.allowed], np.ones(flows.line_count))
+        self._root = _Node(
+            floor, next(self._numbers), lines.forced[lines.allowed].astype(float), np.ones(flows.line_count)
+        )
         self._open = [self._root]
         self._closed_bound = np.inf
 
@@ -126,7 +128,6 @@ class NetworkBound:
         inside = 0.7 * self.network[lines.allowed] + 0.6 / len(lines.hubs) if node is self._root else None
         upper = np.inf
         for round_number in itertools.count():
-            self._monitor.check()
             relaxed = self._master.solve()
             if relaxed is None:
                 break

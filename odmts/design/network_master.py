@@ -7,11 +7,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from odmts.arrays import Floats
+from odmts.design.monitor import Monitor
 from odmts.design.network_rules import Lines
 from odmts.design.party_flows import PartyFlows
 
 # Dense cuts slow every pivot, so one that has not been binding for this many solves is dropped.
 _MOST_IDLE_SOLVES = 6
+_PIVOTS_BETWEEN_CHECKS = 1000
 _ABOVE_HIGHS_TOLERANCE = 2e-7
 
 
@@ -31,14 +33,15 @@ class Relaxation(NamedTuple):
 class Master:
     """Its columns are the lines that may open, then each bundle's cost. Its rows are the hubs' balances, then cuts."""
 
-    def __init__(self, lines: Lines, flows: PartyFlows, tolerance: float) -> None:
+    def __init__(self, lines: Lines, flows: PartyFlows, monitor: Monitor, tolerance: float) -> None:
         self.open_cost = lines.open_cost[lines.allowed]
-        self._flows, self._first_cut = flows, len(lines.hubs)
+        self._flows, self._monitor, self._first_cut = flows, monitor, len(lines.hubs)
         self._least_violation = tolerance / max(len(flows.least_costs), 1) + _ABOVE_HIGHS_TOLERANCE
         self._idle = np.zeros(0, dtype=int)
-        self._highs = highspy.Highs()
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CHECKS)
         costs = np.append(self.open_cost, np.ones(len(flows.least_costs)))
         low = np.append(np.zeros(flows.line_count), flows.least_costs)
         self._highs.addVars(len(costs), low, np.full(len(costs), np.inf))
@@ -53,7 +56,7 @@ class Master:
         """None if no network lies within the restrictions."""
         highs, status, lines = self._highs, highspy.HighsModelStatus, self._flows.line_count
         for _ in range(2):
-            highs.run()
+            self._run()
             if highs.getModelStatus() == status.kInfeasible:
                 return None
             if highs.getModelStatus() in (status.kOptimal, status.kModelEmpty):
@@ -74,6 +77,13 @@ class Master:
         self._add_rows(np.hstack([tolls, np.eye(len(constants))])[broken], constants[broken], np.inf)
         self._idle = np.append(np.delete(self._idle, stale), np.zeros(broken.sum(), dtype=int))
         return int(broken.sum()), self._flows.constant + float(self.open_cost @ at + (constants - tolls @ at).sum())
+
+    def _run(self) -> None:
+        while True:
+            self._monitor.check()
+            self._highs.run()
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                return
 
     def _add_rows(self, rows: Floats, low: Floats, high: float) -> None:
         sparse, highs = csr_array(rows), np.full(len(rows), float(high))

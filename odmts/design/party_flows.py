@@ -9,7 +9,7 @@ from odmts.design.network_search import PricedProblem
 
 _MOST_BUNDLES = 150
 _CELLS_IN_A_BATCH = 2_000_000
-_ARCS_IN_A_BATCH = 200_000
+_ARCS_IN_A_BATCH, _MOST_ARCS = 200_000, 20_000_000
 
 
 class PartyFlows:
@@ -36,7 +36,9 @@ class PartyFlows:
         self.least_costs = np.bincount(bundle, at_best[parties]).astype(float)
 
         batches = np.array_split(parties, 1 + len(parties) * hubs**2 // _CELLS_IN_A_BATCH)
-        parts = monitor.map(lambda batch: self._useful_arcs(priced, batch), batches)
+        parts = monitor.map(
+            lambda batch: self._useful_arcs(priced, batch, at_best[batch], _MOST_ARCS // max(len(parties), 1)), batches
+        )
         counts, tail, head, line, cost, to_sink = (np.concatenate(column) for column in zip(*parts, strict=True))
         start = np.concatenate([[0], counts.cumsum()])
         tail, head, line = (indices.astype(np.uint32) for indices in (tail, head, line))
@@ -62,18 +64,19 @@ class PartyFlows:
         constants -= tolls[:, -1]
         return constants, np.minimum(tolls[:, :-1], np.maximum(constants - self.least_costs, 0)[:, None])
 
-    def _useful_arcs(self, priced: PricedProblem, parties: Ints) -> tuple[np.ndarray, ...]:
+    def _useful_arcs(self, priced: PricedProblem, parties: Ints, at_best: Floats, most: int) -> tuple[np.ndarray, ...]:
         """The arcs on some path that beats going without a bus: (count for each party, the arcs' columns).
 
         Where a bus leg is required, each first hub has its own copy of the hubs, without the way out at that hub.
+        A party with over `most` arcs keeps one, at its cost with every line open. That is weak, but still a bound.
         """
         problem, lines = priced.problem, priced.problem.lines
-        seats, _, legs, hubs, pickups = (each[parties] if np.ndim(each) else each for each in problem.choices)
-        prices, fallback = priced.prices[legs], priced.cost_without_buses[parties]
+        seats, hubs, pickups = problem.choices.seats[parties], problem.choices.hubs[parties], problem.choices.pickups
+        prices, fallback = priced.prices[problem.choices.legs[parties]], priced.cost_without_buses[parties]
         paths, hub_count, everyone = lines.paths(lines.allowed)[0], len(lines.hubs), np.arange(len(parties))
         ride = np.where(lines.allowed | lines.existing, lines.rider_cost, np.inf) * seats[:, None, None]
         no_line = self.line_count
-        arcs = [np.broadcast_arrays(everyone, SOURCE, SINK, no_line, fallback, 0.0)]
+        arcs = []
 
         apart = problem.scenario.parameters.require_bus_leg
         for copy, columns in enumerate(np.arange(pickups)[:, None] if apart else [np.arange(pickups)]):
@@ -94,6 +97,9 @@ class PartyFlows:
             party, hub = np.nonzero(reach + alight < worst)
             arcs.append(np.broadcast_arrays(party, node + hub, SINK, no_line, alight[party, hub], 0.0))
 
-        party, *columns_of_arcs = (np.concatenate(column) for column in zip(*arcs, strict=True))
-        order = np.argsort(party, kind="stable")
-        return np.bincount(party, minlength=len(parties)), *(column[order] for column in columns_of_arcs)
+        too_many = np.bincount(np.concatenate([kind[0] for kind in arcs]), minlength=len(parties)) > most
+        without_bus = np.broadcast_arrays(everyone, SOURCE, SINK, no_line, np.where(too_many, at_best, fallback), 0.0)
+        party, *columns_of_arcs = (np.concatenate(column) for column in zip(without_bus, *arcs, strict=True))
+        kept = np.flatnonzero(~too_many[party] | (np.arange(len(party)) < len(parties)))
+        order = kept[np.argsort(party[kept], kind="stable")]
+        return np.bincount(party[kept], minlength=len(parties)), *(column[order] for column in columns_of_arcs)

@@ -24,7 +24,7 @@ def polish(market: Market, plan: Plan, *, moves_for_a_party: float, random: np.r
     problem, monitor = market.problem, market.monitor
     state = _to_state(problem, plan)
     guide, favoured, appeal = _make_guide(market, plan.network, in_use=state.links[:, ROOT] >= 0)
-    has_choice = guide.usable[problem.choices.legs].any(axis=1)
+    has_choice = np.asarray(guide.usable[problem.choices.legs].any(axis=1))
     *halves, straddling = split_parties(problem, has_choice.astype(float), guide.usable)
     # The halves move side by side, each only its own parties. Moves at the seam come after, and may touch anyone.
     shares = [(half, half) for half in halves] + [(straddling, np.arange(len(has_choice)))]

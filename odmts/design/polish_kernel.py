@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from odmts.arrays import Bools, Floats, Ints
-from odmts.compiling import inner_kernel, kernel
+from odmts.compiling import inner_kernel, kernel, widen
 from odmts.design.problem import Choices, Legs
 
 # Columns of `links`: a leg's first leg from the hub (or -1 if it is unused), the next leg outward, the seats taken.
@@ -108,7 +108,7 @@ def _write_route(legs: Legs, state: State, work: Scratch, length: int) -> None:
 
 @inner_kernel
 def _read_route(state: State, path: Ints, root: int, without: int) -> int:
-    length, leg = np.int64(0), root
+    length, leg = widen(0), root
     while leg >= 0:
         path[length] = leg
         length += leg != without
@@ -124,7 +124,7 @@ def _remove_party(legs: Legs, choices: Choices, state: State, work: Scratch, mov
     work.removed[count], work.removed_cost[count], state.party_cost[party] = party, state.party_cost[party], -1
     work.counts[_REMOVED] += 1
     for column in range(choices.legs.shape[1]):
-        leg = np.int64(choices.legs[party, column])
+        leg = widen(choices.legs[party, column])
         if state.links[leg, ROOT] >= 0:
             _write_route(legs, state, work, _read_route(state, work.path, state.links[leg, ROOT], leg))
             _save(state, work, leg)
@@ -167,7 +167,7 @@ def _insert_party(
         if state.links[choices.legs[party, column], ROOT] >= 0:
             imposed = column
     for column in range(columns):
-        leg = np.int64(choices.legs[party, column])
+        leg = widen(choices.legs[party, column])
         work.offer_cost[column] = 0 if column == imposed else np.inf
         if guide.usable[leg] and (imposed < 0 or (column < pickups) != (imposed < pickups)):
             _find_offer(legs, guide, state, work, leg, column, hope)
@@ -185,7 +185,7 @@ def _insert_party(
                 state.party_cost[party] = bus
     for column in (best_pickup, best_dropoff):
         if column >= 0 and column != imposed:
-            leg, place = np.int64(choices.legs[party, column]), work.offer_place[column, 1]
+            leg, place = widen(choices.legs[party, column]), work.offer_place[column, 1]
             length = _read_route(state, work.path, work.offer_place[column, 0], leg)
             for later in range(length, place, -1):
                 work.path[later] = work.path[later - 1]
@@ -211,7 +211,7 @@ def _remove_neighbours(
             if not partners:
                 continue
             leg = guide.partner[guide.start[leg] + int(_draw(work) ** 2 * partners)]
-        _remove_party(legs, choices, state, work, movable, np.int64(guide.leg_party[leg]))
+        _remove_party(legs, choices, state, work, movable, widen(guide.leg_party[leg]))
 
 
 @inner_kernel
@@ -242,14 +242,14 @@ def try_moves(
 ) -> None:  # fmt: skip
     """Make one move for each seed: a row of `favoured` to impose, or `~party`."""
     for seed in seeds:
-        length, driven = np.int64(0), seed >= 0
+        length, driven = widen(0), seed >= 0
         while seed >= 0 and length < legs.capacity and favoured[seed, length] >= 0:
             driven &= state.links[favoured[seed, length], ROOT] == favoured[seed, 0]
             length += 1
         if driven and state.links[favoured[seed, length - 1], OUTER] < 0:
             continue
         for place in range(length):
-            _remove_party(legs, choices, state, work, movable, np.int64(guide.leg_party[favoured[seed, place]]))
+            _remove_party(legs, choices, state, work, movable, widen(guide.leg_party[favoured[seed, place]]))
         if seed < 0:
             _remove_party(legs, choices, state, work, movable, ~seed)
         _remove_neighbours(legs, choices, guide, state, work, movable, length + 1 + int(_draw(work) * _MOST_NEIGHBOURS))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from odmts.arrays import Floats, Ints
-from odmts.compiling import inner_kernel, kernel
+from odmts.compiling import inner_kernel, kernel, widen
 from odmts.design.problem import Legs
 
 # Minutes may break the triangle inequality by 1e-6 a step, so what is derived from it gets this much room.
@@ -45,13 +45,13 @@ class Search(NamedTuple):
 
 
 class Successors(NamedTuple):
-    """For leg `b` of the group, rows `b * size : b * size + count[b]` hold the legs that may come next.
+    """For leg `b` of the group, rows `b * size : b * size + length[b]` hold the legs that may come next.
 
     `gain` is the least that such a leg adds to a reduced cost. `finish[k, b]` is the least that any legs after
     `b` add with `k` seats free, if legs could repeat. `outlook` is the two together, and sorts the rows.
     """
 
-    count: Ints
+    length: Ints
     leg: Ints
     gain: Floats
     outlook: Floats
@@ -90,7 +90,7 @@ def _list_successors(legs: Legs, prices: Floats, first: int, size: int, after: S
                 after.leg[row] = outer
                 after.gain[row] = legs.travel[step, 1] + legs.rider_min_cost * legs.seats[outer] * spent - prices[outer]
                 row += 1
-        after.count[inner - first] = row - (inner - first) * size
+        after.length[inner - first] = row - (inner - first) * size
 
 
 @inner_kernel
@@ -98,7 +98,7 @@ def _bound_finishes(seats: Ints, capacity: int, first: int, size: int, after: Su
     for free in range(capacity):
         for inner in range(size):
             least = 0.0
-            for row in range(inner * size, inner * size + after.count[inner] * (free > 0)):
+            for row in range(inner * size, inner * size + after.length[inner] * (free > 0)):
                 left = free - seats[after.leg[row]]
                 if left >= 0:
                     least = min(least, after.gain[row] + after.finish[left, after.leg[row] - first])
@@ -120,7 +120,7 @@ def _rank_successors(
             reach[free, leg - first] = alone if free <= capacity - seats[leg] else np.inf
     for free in range(capacity - 1, 1, -1):
         for inner in range(size):
-            for row in range(inner * size, inner * size + after.count[inner]):
+            for row in range(inner * size, inner * size + after.length[inner]):
                 left, outer = free - seats[after.leg[row]], after.leg[row] - first
                 if left > 0:
                     reach[left, outer] = min(reach[left, outer], reach[free, inner] + after.gain[row])
@@ -128,7 +128,7 @@ def _rank_successors(
             reach[free - 1, inner] = min(reach[free - 1, inner], reach[free, inner])
     for inner in range(size):
         low = high = inner * size
-        for row in range(low, low + after.count[inner]):
+        for row in range(low, low + after.length[inner]):
             outer, gain, best = after.leg[row], after.gain[row], np.inf
             for left in range(capacity - seats[outer]):
                 best = min(best, reach[left + seats[outer], inner] + after.finish[left, outer - first])
@@ -136,7 +136,7 @@ def _rank_successors(
                 after.leg[high], after.gain[high] = outer, gain
                 after.outlook[high] = gain + after.finish[capacity - 1 - seats[outer], outer - first]
                 high += 1
-        after.count[inner] = high - low
+        after.length[inner] = high - low
         _shell_sort(after, low, high)
 
 
@@ -213,7 +213,7 @@ def _search_from(
     while depth >= 0:
         inner = path[depth]
         row = (inner - first) * size + cursor[depth]
-        exhausted = steps <= 0 or free[depth] == 0 or cursor[depth] == after.count[inner - first]
+        exhausted = steps <= 0 or free[depth] == 0 or cursor[depth] == after.length[inner - first]
         if exhausted or stack[depth, _REDUCED] + after.outlook[row] >= threshold:
             _tally(cuts, tallies, inner, -1)
             depth -= 1
@@ -268,7 +268,7 @@ def search_groups(
     after: Successors, reach: Floats, found: Found, tags: Ints, tallies: Ints, trail: Ints, stack: Floats, whole: Ints,
 ) -> int:  # fmt: skip
     """Fill `found` with the shared routes of some groups, and return how many. Mark each group searched in full."""
-    count = np.int64(0)
+    count = widen(0)
     for group in groups:
         first, size = group_start[group], group_start[group + 1] - group_start[group]
         _list_successors(legs, prices, first, size, after)

@@ -10,7 +10,7 @@ from odmts.design.routes import Routes, leg_tags
 
 _PAIRS_IN_A_BATCH = 150_000
 # Bounds the work between two looks at the clock, to a few tenths of a second.
-_MOST_STEPS_IN_A_BATCH = 150_000_000
+_MOST_STEPS_IN_A_BATCH = 60_000_000
 
 
 def no_charges(problem: Problem) -> CutCharges:

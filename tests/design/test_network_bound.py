@@ -56,3 +56,20 @@ def test_a_cut_holds_on_every_network_and_is_strongest_where_it_was_made(seed):
         assert claimed <= priced.cost(network) + 1e-6
     values = np.array([[(constants - tolls @ point).sum() for constants, tolls in cuts] for point in points])
     assert (values.diagonal() >= values.max(axis=1) * (1 - 2e-3)).all()
+
+
+def test_parties_with_too_many_ways_weaken_the_bound_but_keep_it_valid(monkeypatch):
+    priced = priced_town(0)
+    monkeypatch.setattr("odmts.design.party_flows._MOST_ARCS", 150)
+    tree = NetworkBound(priced, Monitor(), priced.problem.lines.forced)
+    tree.explore(np.inf)
+    assert tree.bound < min(map(priced.cost, every_network(priced.problem.lines))) - 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_line_is_called_hopeless_only_if_no_good_network_has_it(seed):
+    priced = priced_town(seed)
+    networks = sorted(every_network(priced.problem.lines), key=priced.cost)[:3]
+    hopeless = NetworkBound(priced, Monitor(), networks[0]).hopeless_lines(priced.cost(networks[-1]))
+    assert hopeless.any()
+    assert not (hopeless & np.any(networks, axis=0)).any()
