@@ -29,6 +29,7 @@ class Scenario:
 
     `stops` has `STOP_COLUMNS` and `trips` has `TRIP_COLUMNS`. Ids are text. `stop_name` and `group` may be left
     out or empty. `line_shapes` holds the (lon, lat) points of the road between two hubs, where roads are known.
+    `notes` tell what was assumed or looked wrong when its folder was read. They are not saved with it.
     """
 
     name: str
@@ -42,6 +43,7 @@ class Scenario:
     line_shapes: Mapping[Line, list[tuple[float, float]]] = field(default_factory=dict)
     synthetic: bool = False
     source: str = ""
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", checked_stops(self.stops))

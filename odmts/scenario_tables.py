@@ -12,6 +12,7 @@ from odmts.period import DAY_MIN
 STOP_COLUMNS = ["stop_id", "stop_name", "stop_lat", "stop_lon", "is_hub"]
 TRIP_COLUMNS = ["trip_id", "origin", "destination", "departure_min", "passengers", "group"]
 LATEST_DEPARTURE_MIN = 2 * DAY_MIN
+HUB_MARK_REMEDY = "Write 1 for a hub and 0 for any other stop."
 
 
 class BrokenRowError(InputError):
@@ -72,7 +73,7 @@ def checked_stops(table: pd.DataFrame) -> pd.DataFrame:
         "stop_lat": stops.numbers("stop_lat", -90, 90, "Give a latitude in degrees, from -90 to 90."),
         "stop_lon": stops.numbers("stop_lon", -180, 180, "Give a longitude in degrees, from -180 to 180."),
     }
-    is_hub = stops.numbers("is_hub", 0, 1, "Write 1 for a hub and 0 for any other stop.", whole=True).astype(bool)
+    is_hub = stops.numbers("is_hub", 0, 1, HUB_MARK_REMEDY, whole=True).astype(bool)
     limits.HUBS.check(is_hub.sum(), "The stops table")
     return pd.DataFrame(columns | {"is_hub": is_hub})
 

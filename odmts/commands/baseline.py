@@ -33,12 +33,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    inputs = [Path(path).resolve() for path in (options.folder, options.gtfs, options.result) if path]
+    if options.out and (options.out.resolve() in inputs or options.out.is_dir()):
+        raise InputError(f"--out names {options.out}, which is an input or a folder. Give a name like today.json.")
     scenario = read_scenario(options)
     result = Result.load(options.result) if options.result else None
     if result and not options.period:
         scenario = scenario.replace(period=result.period)
     comparison = compare_with_today(scenario, _read_baseline(options, scenario), result)
-    print(_summary(comparison))
+    print(_summary(comparison, scenario, result))
     if options.out:
         is_table = options.out.suffix.lower() == ".csv"
         text = csv_text(today_words.trip_table(comparison)) if is_table else json.dumps(comparison.to_dict(), indent=2)
@@ -62,15 +65,15 @@ def _read_baseline(options: argparse.Namespace, scenario: Scenario) -> Baseline:
     return assess_today(scenario, feed, date=options.date, settings=TodaySettings.from_dict(settings))
 
 
-def _summary(comparison: Comparison) -> str:
+def _summary(comparison: Comparison, scenario: Scenario, result: Result | None) -> str:
     today = comparison.baseline
     label = " (synthetic data)" if comparison.synthetic else ""
     remarks = [
         today_words.source_sentence(today),
         today_words.served_sentence(today),
         *(f"  {reason}: {riders:,}" for reason, riders in today_words.unserved_riders(today).items()),
-        today_words.replay_sentence(comparison) if "design" in comparison.systems else "Add --result to see a design.",
-        *(f"Note: {note}" for note in today.notes),
+        *(_design_remarks(comparison, scenario, result) if result else ["Add --result to see a design."]),
+        *(f"Note: {note}" for note in (*today.notes, *scenario.notes)),
     ]
     parts = [
         f"{comparison.scenario_name}{label}, {today.period}",
@@ -81,3 +84,10 @@ def _summary(comparison: Comparison) -> str:
         *(textwrap.fill(remark, LINE_WIDTH) for remark in remarks if remark),
     ]
     return "\n".join(parts)
+
+
+def _design_remarks(comparison: Comparison, scenario: Scenario, result: Result) -> list[str]:
+    from odmts.exports.matching import matched_operations  # It brings the chart libraries, which take a second.
+
+    empty_cost = matched_operations(scenario, result).empty_cost
+    return [today_words.replay_sentence(comparison), today_words.empty_driving_sentence(comparison, empty_cost)]

@@ -10,9 +10,11 @@ from odmts.files import write_atomically
 from odmts.inputs import settings
 from odmts.inputs.choices import OPTION_CHOICES, ImportOptions
 from odmts.inputs.folder import save_scenario
+from odmts.inputs.gtfs.feed import FEED_FILE, zipped_feed
 from odmts.inputs.headings import ALL_ROLES
 from odmts.inputs.importer import import_scenario
 from odmts.inputs.writing import SCENARIO_FILES
+from odmts.views.text import count
 
 REPORT_FILE, LEFT_OUT_FILE = "import_report.txt", "left_out.csv"
 SOURCES = ("trips", "stops", "hubs", "roads", "travel")
@@ -27,7 +29,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     travel("--roads", metavar="FILE", help="an OpenStreetMap .pbf, OSMnx GraphML or node-link JSON road network")
     travel("--travel", metavar="FILE", help="a long or square matrix, an OMX file or a saved OSRM table reply")
     add("--period", metavar="06:00-10:00", help="keep the trips that leave in this period (default: the whole day)")
-    add("--date", metavar="DAY", help="the day to keep, like 2026-03-18, where the file holds several")
+    add("--date", metavar="DAY", help="the day to keep, like 2026-03-18 or Tuesday, where the file holds several")
+    add(
+        "--keep",
+        action="append",
+        default=[],
+        metavar="COLUMN=VALUE",
+        help="keep only the trip rows with this value, like Status=Completed. Repeat it for more values or columns",
+    )
     add("--out", required=True, metavar="FOLDER", type=Path, help="the scenario folder to write")
     add("--name", help="the scenario's name (default: the folder's)")
 
@@ -61,7 +70,10 @@ def run(options: argparse.Namespace) -> int:
     if options.hubs and re.fullmatch(r"[+-]?[0-9]+", options.hubs):
         sources["hubs"] = int(options.hubs)
     given = {name: getattr(options, name, None) for name in ImportOptions.__dataclass_fields__}
-    given |= {"name": options.name or out.resolve().name, "columns": _columns(options.column)}
+    columns = dict(_pairs(options.column, "--column takes a role and a name, like origin=From"))
+    kept = _pairs(options.keep, "--keep takes a column and a value, like Status=Completed")
+    keep = {column: [value for each, value in kept if each == column] for column, _ in kept}
+    given |= {"name": options.name or out.resolve().name, "columns": columns, "keep": keep}
     imported = import_scenario(**sources, **{name: value for name, value in given.items() if value is not None})
     scenario, report = imported.scenario, imported.report
     save_scenario(scenario, out)
@@ -70,19 +82,27 @@ def run(options: argparse.Namespace) -> int:
     print(report)
     if len(report.left_out) or len(report.left_out_stops):
         print(f"Every row that was left out is listed in {out / LEFT_OUT_FILE}.")
-    print(
-        f"Wrote {out}: {len(scenario.trips):,} trips with {scenario.trips['passengers'].sum():,} riders in "
-        f"{scenario.period}, {len(scenario.stops):,} stops, {len(scenario.hubs)} of them hubs."
-    )
+    if options.stops:
+        _keep_feed(Path(options.stops), out)
+    demand = f"{count(len(scenario.trips), 'trip')} with {count(scenario.trips['passengers'].sum(), 'rider')}"
+    places = f"{count(len(scenario.stops), 'stop')} with {count(len(scenario.hubs), 'hub')}"
+    print(f"Wrote {out}: {demand} in {scenario.period}, and {places}.")
     print(f"Next: odmts solve {shlex.quote(str(out))}")
     return 0
 
 
-def _columns(choices: list[str]) -> dict[str, str]:
+def _keep_feed(stops: Path, out: Path) -> None:
+    """Stops that came as a whole GTFS feed are today's network too, unless the folder has one."""
+    if (stops.is_file() or stops.is_dir()) and not (out / FEED_FILE).exists() and (feed := zipped_feed(stops)):
+        write_atomically(out / FEED_FILE, feed)
+        print(f"The feed was kept as {out / FEED_FILE}, for odmts baseline.")
+
+
+def _pairs(choices: list[str], usage: str) -> list[tuple[str, str]]:
     for choice in choices:
         if "=" not in choice:
-            raise InputError(f"--column takes a role and a name, like origin=From, not {choice!r}.")
-    return {role.strip(): name.strip() for role, _, name in (choice.partition("=") for choice in choices)}
+            raise InputError(f"{usage}, not {choice!r}.")
+    return [(key.strip(), value.strip()) for key, _, value in (choice.partition("=") for choice in choices)]
 
 
 def _check_nothing_is_lost(out: Path, sources: list[Path]) -> None:

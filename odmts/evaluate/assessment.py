@@ -6,6 +6,7 @@ from typing import Any
 from odmts.evaluate.metrics import measure_design, network_warnings
 from odmts.evaluate.replay import replay_design, route_table
 from odmts.evaluate.shuttles import schedule_routes
+from odmts.inputs.repair import describe_repair
 from odmts.result import Design
 from odmts.scenario import Scenario
 
@@ -29,5 +30,5 @@ def assess(scenario: Scenario, design: Design) -> Assessment:
         schedules=schedules,
         metrics=measure_design(scenario, design) | {"fleet_size": len(schedules)},
         replay=replay.figures() | {"fleet_size": len(replayed_schedules), "shuttles": replayed_schedules},
-        warnings=network_warnings(scenario, design),
+        warnings=[*network_warnings(scenario, design), *describe_repair(scenario.matrix), *scenario.notes],
     )

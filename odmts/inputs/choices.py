@@ -37,9 +37,16 @@ class ChoiceNeededError(InputError):
         return f"{self.cause} Say which with --{self.option.replace('_', '-')}: {listed(self.choices)}."
 
 
+def not_a_day(text: str) -> InputError:
+    return InputError(f"{text!r} is not a day. Write it like 2026-03-18.")
+
+
 @dataclass(frozen=True)
 class ImportOptions:
-    """Each is a flag of `odmts import`. None leaves the matter to the files."""
+    """Each is a flag of `odmts import`. None leaves the matter to the files.
+
+    A `date` in words, like `Tuesday` or `Weekday`, becomes `day_name`. `keep` lists the values to keep, by column.
+    """
 
     name: str | None = None
     period: Period | None = None
@@ -56,15 +63,22 @@ class ImportOptions:
     stop_spacing_m: float | None = None
     time_unit: str | None = None
     distance_unit: str | None = None
+    keep: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    day_name: str | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.period, str):
             object.__setattr__(self, "period", Period.parse(self.period))
+        keep = {name: [values] if isinstance(values, str) else list(values) for name, values in self.keep.items()}
+        object.__setattr__(self, "keep", keep)
+        if isinstance(self.date, str) and not any(map(str.isdigit, self.date)):
+            object.__setattr__(self, "day_name", self.date.strip() or None)
+            object.__setattr__(self, "date", None)
         if isinstance(self.date, str):
             try:
                 object.__setattr__(self, "date", datetime.date.fromisoformat(self.date.strip()))
             except ValueError as error:
-                raise InputError(f"{self.date!r} is not a day. Write it like 2026-03-18.") from error
+                raise not_a_day(self.date) from error
         for name, choices in OPTION_CHOICES.items():
             if getattr(self, name) not in (None, *choices):
                 raise InputError(f"{name} must be one of {listed(choices)}, not {getattr(self, name)!r}.")

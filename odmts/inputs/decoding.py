@@ -17,6 +17,7 @@ BYTE_ORDER_MARKS = {
 # In order of preference, where several read equally well.
 LATIN_CODE_PAGES = ["cp1252", "cp1250", "cp850", "mac_roman", "cp1257", "iso8859_2"]
 OTHER_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950", "koi8_r"]
+CHOOSE_CODE_PAGE = "If names look wrong, choose its code page (--encoding)."
 SAMPLE_BYTES = 4096
 SCANNED_BYTES = 2**20
 
@@ -52,6 +53,11 @@ def decode(content: bytes, name: str, code_page: str | None = None) -> Decoded:
             raise _not_text(name)
         text = text.replace("\0", "")
     return Decoded(text.lstrip("\ufeff").rstrip("\x1a"), guessed)
+
+
+def describe_guess(name: str, guessed_encoding: str | None, advice: str = "") -> list[str]:
+    """A note on the code page of a file, if it had to be guessed."""
+    return [f"{name} is not UTF-8, and was read as {guessed_encoding}. {advice}".strip()] if guessed_encoding else []
 
 
 def _mostly_utf8(content: bytes) -> str | None:

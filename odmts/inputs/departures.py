@@ -8,9 +8,10 @@ import pandas as pd
 
 from odmts import limits
 from odmts.arrays import Floats, Ints
-from odmts.inputs.choices import PROFILES, ImportOptions
+from odmts.inputs.choices import PROFILES, ImportOptions, not_a_day
 from odmts.inputs.dates import day_text, parse_dates
 from odmts.inputs.report import BAD_RIDERS, NO_RIDERS, NO_TIME, OTHER_DAY, OUTSIDE_PERIOD, RowLedger
+from odmts.inputs.row_choice import keep_one_weekday
 from odmts.inputs.service_day import choose_day
 from odmts.inputs.times import Times, parse_times
 from odmts.inputs.values import parse_numbers
@@ -44,6 +45,11 @@ class Departures:
         ledger.leave_out(~((times.minute >= 0) & (times.minute < 2 * DAY_MIN)), NO_TIME, *headings)
         times.minute[~ledger.kept] = np.nan
         day = choose_day(times, table.name, options)
+        if not (np.isnan(day) and keep_one_weekday(ledger, options)):
+            if options.day_name:
+                raise not_a_day(options.day_name)
+            if options.date and np.isnan(day):
+                times.notes.append(f"{table.name} gives no dates, so the chosen day made no difference.")
         minute = _on_one_clock(times, day, ledger, headings, options)
         if options.period is None and ledger.kept.any():
             last_hour = np.max((minute + np.maximum(times.band_min - 1, 0))[ledger.kept]) // 60
@@ -93,8 +99,6 @@ class Departures:
 def _on_one_clock(times: Times, day: float, ledger: RowLedger, headings: list[str], options: ImportOptions) -> Floats:
     """Minutes after the midnight that starts the chosen day."""
     if np.isnan(day):
-        if options.date:
-            times.notes.append(f"{ledger.table.name} gives no dates, so the chosen day made no difference.")
         period = options.period or WHOLE_DAY
         after_midnight = (times.minute < period.start_min) & (times.minute + DAY_MIN < period.end_min)
         return np.asarray(times.minute + DAY_MIN * after_midnight)

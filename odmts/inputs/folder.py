@@ -1,8 +1,9 @@
 """The scenario folder. It is read however its files were saved, but a broken row is refused, never left out."""
 
+import re
 import tempfile
 from collections.abc import Mapping
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,14 @@ from odmts.arrays import Ints
 from odmts.errors import InputError
 from odmts.files import write_atomically
 from odmts.inputs import settings
-from odmts.inputs.archives import Archive
+from odmts.inputs.archives import ZIP_SIGNATURES, Archive
 from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ChoiceNeededError, ImportOptions
 from odmts.inputs.dates import day_text
-from odmts.inputs.decoding import decode_text
+from odmts.inputs.decoding import decode_text, describe_guess
 from odmts.inputs.file import File
 from odmts.inputs.headings import STOP_HEADINGS, TRAVEL_HEADINGS, TRIP_HEADINGS, Headings
 from odmts.inputs.json_tables import parse_json
-from odmts.inputs.places import STRAY_STOP_KM, Places
+from odmts.inputs.places import STRAY_STOP_KM, SWAPPED_AT_SEA, Places
 from odmts.inputs.reading import TableReader
 from odmts.inputs.repair import repair_matrix
 from odmts.inputs.service_day import only_day
@@ -32,10 +33,11 @@ from odmts.inputs.writing import SCENARIO_FILES, SHAPES_FILE, STOPS_FILE, TRAVEL
 from odmts.line_rules import Line
 from odmts.period import DAY_MIN, Period
 from odmts.scenario import Scenario
-from odmts.scenario_tables import BrokenRowError, checked_stops
+from odmts.scenario_tables import HUB_MARK_REMEDY, BrokenRowError, checked_stops
 from odmts.travel import TravelMatrix
 
 OTHER_SUFFIXES = (".csv.gz", ".tsv", ".xlsx", ".parquet")
+LIKE_TRAVEL_FILE = "trav|matri|skim"
 USE_IMPORT = "To make a scenario from an agency's own files, use odmts import or the Data page."
 UNKNOWN_STOP = f"{STOPS_FILE} has no such stop. Correct the id, or add the stop there."
 
@@ -45,6 +47,8 @@ def load_scenario(folder: str | Path) -> Scenario:
     path = Path(folder)
     if path.is_file() and path.name.lower() == settings.FILE_NAME:
         path = path.parent
+    if path.is_file() and not File.at(path).head().startswith(ZIP_SIGNATURES):
+        raise InputError(f"{path} is not a scenario folder, or a zip of one. {USE_IMPORT}")
     return read_scenario_files(Archive.open(path))
 
 
@@ -72,17 +76,22 @@ def read_scenario_files(archive: Archive) -> Scenario:
         raise InputError(f"{archive.label} has no {TRIPS_FILE if stops_file else STOPS_FILE}. {USE_IMPORT}")
     content = archive.file(anchor).read(limits.DOCUMENT_MB)
     fields, matrix_record = settings.read_settings(content, archive.label.removesuffix(".zip"))
-    stops = _read_stops(stops_file, places_matter=files[TRAVEL_FILE] is None)
+    stops, notes = _read_stops(stops_file, places_matter=files[TRAVEL_FILE] is None)
     table, found = _read_table(
         trips_file, TRIP_HEADINGS, limits.TRIPS, "origin", "destination", "departure", "passengers"
     )
     trips = _read_trips(table, found, stops["stop_id"], fields["period"])
+    notes += _encoding_notes(table)
+    if (going_nowhere := table.rows[trips["origin"] == trips["destination"]]).size:
+        notes.append(f"{table.name} has trips that end where they start (rows {listed(going_nowhere, 5)}).")
     if travel_file := files[TRAVEL_FILE]:
         fields["matrix"] = _read_matrix(travel_file, stops["stop_id"], matrix_record)
+    elif unread := [name for name in archive.members if re.match(LIKE_TRAVEL_FILE, PurePosixPath(name.lower()).name)]:
+        notes.append(f"{unread[0]} was not read, so travel is in straight lines. To use it, call it {TRAVEL_FILE}.")
     if shapes_file := files[SHAPES_FILE]:
         fields["line_shapes"] = _read_shapes(shapes_file)
     try:
-        return Scenario(stops=stops, trips=trips, **fields)
+        return Scenario(stops=stops, trips=trips, notes=tuple(notes), **fields)
     except BrokenRowError as error:
         raise table.error_at(error.position, found[error.column.removesuffix("_min")], error.remedy) from None
 
@@ -106,7 +115,12 @@ def _read_table(file: File, headings: Headings, limit: limits.Limit, *needed: st
     return table, found
 
 
-def _read_stops(file: File, *, places_matter: bool) -> pd.DataFrame:
+def _encoding_notes(table: Table) -> list[str]:
+    return describe_guess(table.name, table.guessed_encoding, "If names look wrong, save it as UTF-8.")
+
+
+def _read_stops(file: File, *, places_matter: bool) -> tuple[pd.DataFrame, list[str]]:
+    """The stops, and notes on them. With a travel matrix their places only draw the map, and a stray one passes."""
     table, found = _read_table(file, STOP_HEADINGS, limits.STOPS, "stop_id", "stop_lat", "stop_lon", "is_hub")
     places = Places.in_columns(table, found["stop_lat"], found["stop_lon"])
     places.check_degrees(table.name)
@@ -116,13 +130,20 @@ def _read_stops(file: File, *, places_matter: bool) -> pd.DataFrame:
         stops = checked_stops(pd.DataFrame(texts | numbers))
     except BrokenRowError as error:
         raise table.error_at(error.position, found[error.column], error.remedy) from None
+    marks = table.text(found["is_hub"])
+    # Where a file spells out the other stops, a blank is a value that was lost.
+    table.refuse((marks == "").to_numpy() & ((marks != "") & ~stops["is_hub"]).any(), found["is_hub"], HUB_MARK_REMEDY)
+    notes = _encoding_notes(table)
     # A made-up town may lie around 0, 0.
-    if places_matter and not np.abs(places).max() < 1:
+    if not np.abs(places).max() < 1 and (strays := places.far_off(STRAY_STOP_KM)).any():
         remedy = "That is far from the other stops. Correct its latitude and longitude, which may be zero or swapped."
-        table.refuse(places.far_off(STRAY_STOP_KM), found["stop_lat"], remedy)
+        table.refuse(strays & places_matter, found["stop_lat"], remedy)
+        notes.append(str(table.error_at(int(strays.argmax()), found["stop_lat"], remedy)))
+    if places.seem_swapped_at_sea():
+        notes.append(SWAPPED_AT_SEA.format(table.name))
     if not stops["is_hub"].any():
         raise InputError(f"{table.name} has no hubs. Set {found['is_hub']} to 1 for at least one stop.")
-    return stops
+    return stops, notes
 
 
 def _stop_rows(table: Table, heading: str, stop_ids: "pd.Series[str]") -> Ints:

@@ -20,7 +20,7 @@ TO = (
     "|off|exit|target|arr|arrival|work|w|tapoff|tapout|return|nach|ziel|ausstieg|destino|arrivee|bestemming)"
 )
 PLACE = (
-    "(?:(?:bus)?stop|station|location|loc|zone|taz|tap|node|place|point|kiosk|area|geocode|(?:census)?tract"
+    "(?:(?:bus)?stop|station(?:complex)?|pt|location|loc|zone|taz|tap|node|place|point|kiosk|area|geocode|(?:census)?tract"
     "|haltestelle|arret|parada)"
 )
 KEY = "(?:id|no|nr|num|number|key|uid)"
@@ -29,7 +29,7 @@ LAT = "(?:lat|latitude|breite|breitengrad|latitud)(?:deg|degrees|dd|wgs84)?"
 LON = "(?:lon|lng|long|longitude|lange|laenge|langengrad|longitud)(?:deg|degrees|dd|wgs84)?"
 # These may be metres on a projection, so a column named for degrees goes first.
 Y, X = (f"(?:point|coord)?{axis}(?:coord(?:inate)?)?(?:wgs84)?" for axis in "yx")
-STATED = "(?:trip|ride|journey|actual|scheduled|sched|requested|planned|desired|local|tpep|lpep|first)*"
+STATED = "(?:trip|ride|journey|actual|sch(?:ed(?:uled)?)?|promised|requested|planned|desired|local|[tl]pep|first)*"
 LEAVING = "(?:departure|depart|departed|dep|pickup|pu|start|started|boarding|board|origin|o|tapon|tapin|entry|checkin)"
 ASKING = "(?:request|requested|booking|tap|transaction|event)"
 MOMENT = "(?:time|datetime|dateandtime|timestamp|ts|dt|at|timeofday)"
@@ -37,10 +37,14 @@ CLOCK_UNIT = (
     "(?:in)?(?:local|utc|hhmm|hhmmss|mins?|minutes?|s|secs?|seconds|h|hr|hours?)?(?:(?:after|since|past)midnight)?"
 )
 RIDERS = "(?:passengers?|pax|riders?|persons?|people|travell?ers|customers|fahrgaste|personen|pasajeros|voyageurs)"
-AMOUNT = "(?:counts?|cnt|n|num|numberof|number|noof|no|total|sum|daily|avg|average)"
+AMOUNT = (
+    "(?:counts?|cnt|n|num|numberof|number|noof|no|total|sum|sumof|daily|weekday|avg|average|mean|est|estimated"
+    "|expanded|weighted|linked|person){0,3}"
+)
 TIME_UNIT = "(?:minutes?|mins?|seconds?|secs?|s|hours?|hrs?|h)"
 DISTANCE_UNIT = "(?:km|kms|kilomet(?:er|re)s?|miles?|mi|met(?:er|re)s?|m|feet|ft)"
-DRIVEN = "(?:travel|drive|driving|car|auto|road|network|total|trip)?"
+DRIVEN = "(?:travel|drive|driving|car|auto|sov|hwy|road|network|total|trip){0,3}"
+SKIM_PART = "(?:ea|am|md|pm|ev|peak|offpeak|p50)"
 MOST_HEADINGS_SCORED = 200
 
 
@@ -100,7 +104,7 @@ class Headings:
         self, table: Table, chosen: Mapping[str, str], fits: Callable[[str, str], bool] = lambda role, heading: True
     ) -> dict[str, str]:
         """The heading for each role found. `chosen` overrules the guess, and an empty choice leaves a role out."""
-        found = {role: _heading_called(table, name) for role, name in chosen.items() if role in self.roles and name}
+        found = {role: heading_called(table, name) for role, name in chosen.items() if role in self.roles and name}
         candidates = [
             (rank, position, name, heading)
             for position, heading in enumerate(table.columns)
@@ -132,7 +136,7 @@ def squashed(heading: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading[:100].replace("#", "no")).casefold())
 
 
-def _heading_called(table: Table, name: str) -> str:
+def heading_called(table: Table, name: str) -> str:
     for heading in (name, *table.columns):
         if heading in table.columns and squashed(heading) == squashed(name):
             return heading
@@ -148,7 +152,8 @@ TRIP_HEADINGS = Headings(
             [
                 f"{STATED}{LEAVING}{STATED}{MOMENT}{CLOCK_UNIT}|{MOMENT}(?:of)?{LEAVING}|abfahrt(?:szeit)?",
                 f"(?!{LEAVING}s?$){STATED}{LEAVING}{CLOCK_UNIT}|{ASKING}{MOMENT}{CLOCK_UNIT}",
-                f"(?:trip)?{MOMENT}{CLOCK_UNIT}|hour(?:ofday)?|hr|time(?:band|slot|period|bin)|uhrzeit|zeit|heure|hora",
+                f"{STATED}{MOMENT}{CLOCK_UNIT}|(?:timeper)?hour(?:ofday)?|hr|time(?:band|slot|period|bin)"
+                "|uhrzeit|zeit|heure|hora",
                 # Last, since a column called Start more often holds a stop.
                 LEAVING,
             ],
@@ -159,8 +164,8 @@ TRIP_HEADINGS = Headings(
         "passengers": Role(
             "Riders",
             [
-                f"{AMOUNT}?{RIDERS}{AMOUNT}?|(?:party|group)size",
-                f"counts?|cnt|{AMOUNT}?(?:trips|rides|journeys|boardings|ridership|demand|flows?|volume){AMOUNT}?"
+                f"{AMOUNT}{RIDERS}{AMOUNT}|(?:party|group)size|numpass",
+                f"counts?|cnt|{AMOUNT}(?:trips|rides|journeys|boardings|ridership|demand|flows?|volume){AMOUNT}"
                 "|(?:trip|ride)count|anzahl",
                 "seats|total|n|qty|quantity|freq|frequency|s000",
             ],
@@ -189,10 +194,17 @@ TRAVEL_HEADINGS = Headings(
         "travel_from": Role("Start stop", [*_at_end(FROM, KEY, ""), "i|inputid"], "origin"),
         "travel_to": Role("End stop", [*_at_end(TO, KEY, ""), "j"], "destination"),
         "travel_time": Role(
-            "Travel time", [f"{DRIVEN}(?:(?:time|duration|dur|tt)(?:in)?{TIME_UNIT}?|{TIME_UNIT})"], "minutes"
+            "Travel time",
+            [f"{DRIVEN}(?:(?:time|duration|dur|tt)(?:in)?{TIME_UNIT}?{each}|{TIME_UNIT})" for each in ("", SKIM_PART)],
+            "minutes",
         ),
         "travel_distance": Role(
-            "Distance", [f"{DRIVEN}(?:(?:distance|dist|length)(?:in)?{DISTANCE_UNIT}?|{DISTANCE_UNIT})"], "km"
+            "Distance",
+            [
+                f"{DRIVEN}(?:(?:distance|dist|length)(?:in)?{DISTANCE_UNIT}?{each}|{DISTANCE_UNIT})"
+                for each in ("", SKIM_PART)
+            ],
+            "km",
         ),
     }
 )

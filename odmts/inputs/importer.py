@@ -19,9 +19,11 @@ from odmts.inputs.file import File
 from odmts.inputs.headings import ALL_ROLES
 from odmts.inputs.hubs import default_hub_count, find_hubs, propose_hubs, read_hubs
 from odmts.inputs.matrices import read_skims
+from odmts.inputs.places import SWAP_REMEDY, SWAPPED_AT_SEA
 from odmts.inputs.reading import Source, as_archive, as_file
 from odmts.inputs.report import OUTSIDE_PERIOD, UNREACHABLE, ImportReport, RowLedger
 from odmts.inputs.roads import RoadNetwork, read_roads
+from odmts.inputs.row_choice import describe_mixed, keep_chosen_rows
 from odmts.inputs.stops import Stops, parse_stops, places_of, read_stop_table
 from odmts.inputs.table import Table, listed
 from odmts.inputs.trip_columns import RIDE_FILE, describe_unused, guess_trip_columns, read_trip_table
@@ -97,6 +99,7 @@ def import_tables(
         raise InputError("A travel matrix needs the stops that it is for, and cannot be given together with roads.")
     found, ledger = guess_trip_columns(table, options), RowLedger(table)
     ends = TripEnds(table, found)
+    keep_chosen_rows(ledger, options)
     departures = Departures.read(ledger, found, options)
     if stop_table is None:
         most_stops = COMFORTABLE_STOPS if roads is None else COMFORTABLE_MATRIX_STOPS
@@ -105,6 +108,8 @@ def import_tables(
         stops = parse_stops(stop_table, options) if isinstance(stop_table, Table) else stop_table.copy()
         end_rows = ends.at_stops(stops, ledger, options)
     ledger.require_some()
+    if roads is None and stops.places.seem_swapped_at_sea():
+        raise InputError(f"{SWAPPED_AT_SEA.format((stop_table or table).name)} {SWAP_REMEDY}")
     hub_rows = _given_hubs(hubs, stops, options, stops_are_virtual=stop_table is None)
     used = np.isin(stops.table.index, np.append(end_rows[:, ledger.kept], hub_rows))
     kept = used | ~stops.table["is_station"].to_numpy()
@@ -137,7 +142,8 @@ def import_tables(
             ]
         ),
     )
-    notes = [*table.notes, *describe_unused(table, found), *departures.notes, *trip_notes, *stops.notes]
+    mixed = describe_mixed(ledger, found, options)
+    notes = [*table.notes, *describe_unused(table, found), *mixed, *departures.notes, *trip_notes, *stops.notes]
     columns, notes = found | stops.columns, list(dict.fromkeys(notes))
     report = ImportReport(len(table), ledger.left_out, stops.left_out, columns, notes, bool(departures.band_min.any()))
     imported = Imported(scenario, report, network)

@@ -22,6 +22,7 @@ from odmts.inputs.reading import Source, TableReader, only_file
 from odmts.inputs.skims import Measure, Skims
 from odmts.inputs.stops import Stops
 from odmts.inputs.table import Table, listed, mask
+from odmts.inputs.times import clock_minutes, looks_like_times
 from odmts.inputs.units import unit_in
 from odmts.inputs.values import parse_numbers, plain_numbers
 from odmts.travel import great_circle_km
@@ -81,23 +82,34 @@ def _numbers(table: Table, heading: str) -> Floats:
     return values
 
 
+def _holds_clock_durations(table: Table, heading: str) -> bool:
+    """Like 0:06:30. With two parts it may be hours and minutes, or minutes and seconds."""
+    fits = rf"^\d\d?:[0-5]\d:[0-5]\d$|{NO_VALUE}"
+    return looks_like_times(table, heading) and bool(mask(pc.match_substring_regex(table[heading], fits)).all())
+
+
 def _read_long(table: Table, found: dict[str, str], stops: Stops) -> Skims:
     measured = [role for role in ("travel_time", "travel_distance") if role in found]
     TRAVEL_HEADINGS.require(table, found, "travel_from", "travel_to", *(measured or ["travel_time"]))
-    origins, destinations = (stops.find(table[found[end]]) for end in ("travel_from", "travel_to"))
+    origins, destinations = stops.find_ends(table[found["travel_from"]], table[found["travel_to"]])
     known = (origins >= 0) & (destinations >= 0)
     table, origins, destinations = table.where(known), origins[known], destinations[known]
     skims = Skims(table.name, np.union1d(origins, destinations), columns=found)
     limits.MATRIX_STOPS.check(count := len(skims.stop_rows), table.name)
     if not known.all():
         skims.notes.append(f"{(~known).sum():,} rows of {table.name} name unknown stops and were not used.")
+    if unused := [heading for heading in table.columns if heading not in found.values()]:
+        remedy = "If one holds the times or distances, choose it (--column travel_time=NAME or travel_distance=NAME)."
+        skims.notes.append(f"These columns of {table.name} were not used: {listed(unused)}. {remedy}")
     pairs = np.searchsorted(skims.stop_rows, origins), np.searchsorted(skims.stop_rows, destinations)
     for role in measured:
-        values, matrix = _numbers(table, found[role]), np.full((count, count), np.nan)
+        as_clock = role == "travel_time" and _holds_clock_durations(table, found[role])
+        values = clock_minutes(table[found[role]]) if as_clock else _numbers(table, found[role])
+        matrix = np.full((count, count), np.nan)
         matrix[pairs] = values
         differs = ~np.isclose(matrix[pairs], values, equal_nan=True)
         table.refuse(differs, found[role], "A later row gives this pair another value. Keep one row for each pair.")
-        skims.measures[role] = Measure(found[role], matrix)
+        skims.measures[role] = Measure(found[role], matrix, "minutes" if as_clock else None)
     return skims
 
 
@@ -122,8 +134,8 @@ def _read_square(table: Table, stops: Stops) -> Skims:
         )
     rows, columns = (np.argsort(ends)[np.searchsorted(np.sort(ends), stop_rows)] for ends in (origins, destinations))
     matrix = np.column_stack([_numbers(table, others[column])[rows] for column in columns])
-    label = table.header[0] if unit_in(table.header[0], MINUTES_PER_UNIT | KM_PER_UNIT) else table.name
-    return Skims(table.name, stop_rows, _named_measure(label, matrix))
+    corner_has_unit = unit_in(table.header[0], MINUTES_PER_UNIT | KM_PER_UNIT)
+    return Skims(table.name, stop_rows, _named_measure(table.header[0] if corner_has_unit else table.name, matrix))
 
 
 def _read_bare_square(table: Table, stops: Stops) -> Skims:
@@ -136,7 +148,8 @@ def _read_bare_square(table: Table, stops: Stops) -> Skims:
 
 def _named_measure(label: str, matrix: Floats) -> dict[str, Measure]:
     """A square holds times, unless its corner or its file's name speaks of distance."""
-    is_distance = not unit_in(label, MINUTES_PER_UNIT) and (unit_in(label, KM_PER_UNIT) or "dist" in label.lower())
+    is_time = unit_in(label, MINUTES_PER_UNIT) or re.search("time|duration", label.lower())
+    is_distance = not is_time and (unit_in(label, KM_PER_UNIT) or re.search("dist(?!rict)", label.lower()))
     return {"travel_distance" if is_distance else "travel_time": Measure(label, matrix)}
 
 

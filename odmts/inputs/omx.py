@@ -124,4 +124,9 @@ def _match_zones(name: str, size: int, lookups: dict[str, Any], stops: Stops) ->
     how = max(matches, key=lambda each: (matches[each] >= 0).sum())
     if unnumbered and size == len(stops.table) and (matches[how] < 0).any():
         return np.arange(size), f"{name} has no zone numbers, so its rows were taken in the order of {stops.name}."
+    if (matches[how] >= 0).sum() < 2:
+        raise InputError(
+            f"The zones of {name} ({listed(numberings[how], 3)}) are not the ids of {stops.name} "
+            f"({listed(stops.table['stop_id'], 3)}). Give stops whose ids are the zone numbers."
+        )
     return matches[how], f"The zones of {name} were matched to stop ids by {how}."

@@ -14,6 +14,9 @@ from odmts.travel import EARTH_RADIUS_KM, great_circle_km
 FAR_OFF_KM = 50
 STRAY_STOP_KM = 1000
 INHABITED_LATITUDES = (-56, 72)
+SEA_SAMPLE_POINTS = 40
+SWAP_REMEDY = "Swap the two columns, or choose them the other way round (--column)."
+SWAPPED_AT_SEA = "Latitude and longitude seem swapped in {}: its places lie in the open sea, and on land if swapped."
 WKT_POINT = r"^(?i:point)\s*\(\s*(?P<lon>-?\d+\.?\d*)\s+(?P<lat>-?\d+\.?\d*)\s*\)$"
 LAT_LON_PAIR = r"^[(\[]?\s*(?P<lat>-?\d+\.\d+)\s*[,; ]\s*(?P<lon>-?\d+\.\d+)\s*[)\]]?$"
 
@@ -78,6 +81,21 @@ class Places(NamedTuple):
         lat, lon = np.radians(self.lat), np.radians(self.lon)
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
+    def seem_swapped_at_sea(self) -> bool:
+        """Whether nearly all lie in the open sea, and would lie on land with latitude and longitude swapped."""
+        low, high = INHABITED_LATITUDES
+        known = self.at(self.on_earth)
+        if not len(known.lon) or not low < known.lon.min() <= known.lon.max() < high:
+            return False
+        from tzfpy import get_tz
+
+        def share_at_sea(lats: Floats, lons: Floats) -> float:
+            # Beyond territorial waters, the time zones are the nautical ones: Etc/GMT+2 and the like.
+            return float(np.mean([get_tz(lon, lat).startswith("Etc/") for lat, lon in zip(lats, lons, strict=True)]))
+
+        lat, lon = known.at(np.linspace(0, len(known.lat) - 1, SEA_SAMPLE_POINTS).astype(np.int64))
+        return share_at_sea(lat, lon) > 0.9 and share_at_sea(lon, lat) < 0.1
+
     def check_degrees(self, name: str, beside: "Places | None" = None, beside_name: str = "") -> None:
         """Refuse points that, as a whole, are not in degrees, are swapped, or are nowhere near those `beside`."""
         lat, lon = self.centre
@@ -96,5 +114,5 @@ class Places(NamedTuple):
         if swapped:
             raise InputError(
                 f"Latitude and longitude seem swapped in {suspects}: a typical point in {name} has latitude {lat:g} "
-                f"and longitude {lon:g}. Swap the two columns, or choose them the other way round (--column)."
+                f"and longitude {lon:g}. {SWAP_REMEDY}"
             )

@@ -9,7 +9,7 @@ import pandas as pd
 from odmts import limits
 from odmts.errors import InputError
 from odmts.inputs.archives import ZIP_SIGNATURES, Archive
-from odmts.inputs.decoding import decode
+from odmts.inputs.decoding import CHOOSE_CODE_PAGE, decode, describe_guess
 from odmts.inputs.delimited import read_delimited
 from odmts.inputs.file import File
 from odmts.inputs.json_tables import json_table, looks_like_json, parse_json
@@ -82,10 +82,8 @@ class TableReader:
         else:
             text, guessed = decode(file.read(row_limit=self.row_limit), file.name, self.encoding)
             table = read_delimited(file.name, text, self.score)
-        if guessed:
-            advice = "If names look wrong, choose its code page (--encoding)."
-            return table.noting(f"{file.name} is not plain UTF-8, and was read as {guessed}. {advice}")
-        return table
+        table = dataclasses.replace(table, guessed_encoding=guessed)
+        return table.noting(*describe_guess(file.name, guessed, CHOOSE_CODE_PAGE))
 
     def _read_archive(self, archive: Archive) -> Table:
         inner = dataclasses.replace(self, sheet=None)

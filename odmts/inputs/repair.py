@@ -25,3 +25,14 @@ def repair_matrix(minutes: Floats, km: Floats) -> TravelMatrix:
     # Rounding only keeps sums like 0.1 + 0.2 short when they are written out.
     minutes[changed], km[changed] = path_min[changed].round(10), path_km[changed].round(10)
     return TravelMatrix(minutes, km, int(changed.sum()))
+
+
+def describe_repair(matrix: TravelMatrix | None, name: str = "the travel matrix") -> list[str]:
+    """A sentence on how many pairs were changed, if any were."""
+    if matrix is None or not (count := matrix.repaired_pairs):
+        return []
+    pairs, were = ("pair", "was") if count == 1 else ("pairs", "were")
+    return [
+        f"{count:,} {pairs} of stops in {name} {were} repaired: missing, or slower than a path through other stops. "
+        "Travel there takes that path's minutes and km."
+    ]

@@ -12,6 +12,7 @@ from odmts.inputs.table import Table, listed, quoted
 from odmts.safe_text import csv_text
 
 OTHER_DAY = "on another day"
+NOT_CHOSEN = "not among the values to keep"
 OUTSIDE_PERIOD = "outside the period"
 SAME_ENDS = "same origin and destination"
 FAR_OFF = "far-off or zero coordinates"

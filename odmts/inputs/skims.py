@@ -11,7 +11,7 @@ from odmts.arrays import Bools, Floats, Ints
 from odmts.errors import InputError
 from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ChoiceNeededError, ImportOptions
 from odmts.inputs.places import Places
-from odmts.inputs.repair import repair_matrix
+from odmts.inputs.repair import describe_repair, repair_matrix
 from odmts.inputs.units import unit_in
 from odmts.parameters import TravelSettings
 from odmts.travel import TravelMatrix, great_circle_km
@@ -57,11 +57,7 @@ class Skims:
             raise InputError(f"{self.name} gives no way there and back between any two stops. Check its values.")
         minutes, km = (values[np.ix_(joined, joined)] for values in (minutes, km))
         matrix = repair_matrix(np.where(np.isnan(minutes), np.inf, minutes.round(10)), km.round(10))
-        if matrix.repaired_pairs:
-            self.notes.append(
-                f"{matrix.repaired_pairs:,} pairs in {self.name} were missing, or slower than a path through other "
-                "stops, and now take that path's minutes and km."
-            )
+        self.notes += describe_repair(matrix, self.name)
         return self.stop_rows[joined], matrix
 
     def _minutes_and_km(self, straight_km: Floats, options: ImportOptions) -> tuple[Floats, Floats]:

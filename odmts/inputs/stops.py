@@ -5,11 +5,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from odmts import limits
 from odmts.arrays import Ints
 from odmts.errors import InputError
 from odmts.inputs.choices import ImportOptions
+from odmts.inputs.decoding import CHOOSE_CODE_PAGE
 from odmts.inputs.gtfs import read_feed_stops
 from odmts.inputs.headings import STOP_HEADINGS, squashed
 from odmts.inputs.places import STRAY_STOP_KM, Places
@@ -17,6 +19,7 @@ from odmts.inputs.reading import Source, TableReader, as_archive, as_file
 from odmts.inputs.report import FAR_OFF, LEFT_OUT_COLUMNS, RowLedger
 from odmts.inputs.table import Cells, Table
 from odmts.inputs.values import find_ids, parse_flags
+from odmts.scenario_tables import HUB_MARK_REMEDY
 from odmts.travel import EARTH_RADIUS_KM
 
 DEFAULT_SPACING_M = 250
@@ -26,7 +29,7 @@ METRES_PER_DEGREE = math.radians(EARTH_RADIUS_KM * 1000)
 
 @dataclass(eq=False)
 class Stops:
-    """`table` has a scenario's stop columns and `is_station`: a station with platforms, kept only if it is named."""
+    """`table` has a scenario's stop columns, `stop_code` and `is_station`: one with platforms, kept only if named."""
 
     name: str
     table: pd.DataFrame
@@ -36,7 +39,7 @@ class Stops:
 
     def __post_init__(self) -> None:
         self.table = self.table.reset_index(drop=True)
-        for column, default in (("stop_name", ""), ("is_hub", False), ("is_station", False)):
+        for column, default in (("stop_name", ""), ("stop_code", ""), ("is_hub", False), ("is_station", False)):
             if column not in self.table:
                 self.table[column] = default
 
@@ -47,8 +50,12 @@ class Stops:
     def copy(self) -> "Stops":
         return Stops(self.name, self.table, dict(self.columns), self.left_out, list(self.notes))
 
+    def find_ends(self, *columns: Cells) -> Ints:
+        """`find`, with a line for each column, so that all are read as ids or all as codes."""
+        return self.find(pa.concat_arrays(columns)).reshape(len(columns), -1)
+
     def find(self, cells: Cells) -> Ints:
-        """The row of each stop given by id or name, or -1.
+        """The row of each stop given by id or name, or -1. Cells that fit more codes than ids are all codes.
 
         A name that neighbours share, such as the two sides of a street, means their station or else the first.
         """
@@ -56,7 +63,14 @@ class Stops:
         degrees = by_name.groupby("stop_name")[["stop_lat", "stop_lon"]]
         together = (degrees.transform("max") - degrees.transform("min")).max(axis=1) < NEIGHBOUR_DEGREES
         names = by_name["stop_name"].mask(together & by_name["stop_name"].duplicated(), "").sort_index()
-        return find_ids(cells, self.table["stop_id"].tolist(), names.tolist())
+        rows = find_ids(cells, self.table["stop_id"].tolist(), names.tolist())
+        codes = self.table["stop_code"]
+        if (rows < 0).any() and (codes != "").any():
+            by_code = find_ids(cells, [], codes.tolist())
+            if (by_code >= 0).sum() > (rows >= 0).sum():
+                self.notes.append(f"Stops were found by their stop_code in {self.name}, which fits better than the id.")
+                return by_code
+        return rows
 
 
 def places_of(stops: pd.DataFrame) -> Places:
@@ -72,11 +86,11 @@ def read_stop_table(source: Source, options: ImportOptions) -> Table | Stops:
     if not isinstance(source, pd.DataFrame):
         file = as_file(source)
         if (archive := as_archive(file)) and archive.find("stops.txt"):
-            feed = file.path or file.read()
-            listed, boarded = (read_feed_stops(feed, file.name, stations=each) for each in (True, False))
-            stops = listed.assign(is_station=~listed["stop_id"].isin(boarded["stop_id"]))
+            stops, notes = read_feed_stops(file.path or file.read(), file.name, options.encoding)
+            notes = [f"{note} {CHOOSE_CODE_PAGE}" for note in notes]
             placed = places_of(stops).on_earth
-            notes = [] if placed.all() else [f"{(~placed).sum():,} stops of {file.name} lie at 0, 0 and were left out."]
+            if not placed.all():
+                notes.append(f"{(~placed).sum():,} stops of {file.name} lie at 0, 0 and were left out.")
             return _checked(Stops(file.name, stops[placed], notes=notes))
     return stop_reader(options, "stops.csv").read(source)
 
@@ -108,6 +122,8 @@ def parse_stops(table: Table, options: ImportOptions) -> Stops:
         named_apart = "stop_name" in found and stops["stop_name"].is_unique
         stops["stop_id"] = stops["stop_name"] if named_apart else (stops.index + 1).astype(str)
         notes.append(f"{table.name} has no id column, so stops are {'known by name' if named_apart else 'numbered'}.")
+    if "stop_code" in table.columns:
+        stops["stop_code"] = table.text("stop_code")
     if {"location_type", "parent_station"} <= table.columns.keys():
         stops["is_station"] = stops["stop_id"].isin(table.text("parent_station")) & (table.text("location_type") == "1")
         inside = table.text("location_type").isin(["2", "3", "4"]).to_numpy()
@@ -117,7 +133,7 @@ def parse_stops(table: Table, options: ImportOptions) -> Stops:
     _leave_out_repeats(stops, ledger, found.get("stop_id", ""))
     if "is_hub" in found:
         flags = parse_flags(table[found["is_hub"]])
-        table.refuse(np.isnan(flags) & ledger.kept, found["is_hub"], "Write 1 for a hub and 0 for any other stop.")
+        table.refuse(np.isnan(flags) & ledger.kept, found["is_hub"], HUB_MARK_REMEDY)
         stops["is_hub"] = flags == 1
     return _checked(Stops(table.name, stops[ledger.kept], found, ledger.left_out, notes))
 

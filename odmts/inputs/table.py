@@ -39,6 +39,7 @@ class Table:
     header_row: int = 1
     delimiter: str = ""
     notes: tuple[str, ...] = ()
+    guessed_encoding: str | None = None
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -63,21 +63,33 @@ def minute_heading(table: Table, hour_heading: str) -> str | None:
     return next((each for each in table.columns if found and squashed(each) in (f"{stem}minute", f"{stem}min")), None)
 
 
+def half_day_heading(table: Table) -> str | None:
+    """The column that says AM or PM, where the times do not."""
+    return next((each for each in table.columns if re.search("am(or)?pm$|^meridi", squashed(each))), None)
+
+
 def parse_times(table: Table, heading: str, options: ImportOptions, date_heading: str | None = None) -> Times:
     """The times in one column. Where they carry no dates, those come from the column `date_heading`."""
     times = _read_column(table, heading, options)
     if (minutes := minute_heading(table, heading)) and times.band_min.any():
         times.minute, times.band_min[:] = times.minute + plain_numbers(table[minutes]), 0
+    if (halves := half_day_heading(table)) and halves != heading:
+        times.minute = _in_half_day(times.minute, pc.utf8_slice_codeunits(table[halves], 0, 1))
     if date_heading and np.isnan(times.day).all():
         times.day = parse_dates(table[date_heading], f"{table.name}, column {date_heading}", options, times.notes)
     return times
+
+
+def clock_minutes(cells: Cells) -> Floats:
+    """The minutes in cells like 8:05 or 25:10:00, and NaN for any others."""
+    return _minutes_of(pc.extract_regex(cells, f"^{CLOCK}$"))
 
 
 def _read_column(table: Table, heading: str, options: ImportOptions) -> Times:
     encoded = pc.dictionary_encode(table[heading])
     cells, of_row = encoded.dictionary, encoded.indices.to_numpy()
     where = f"{table.name}, column {heading}"
-    minute = _clock_minutes(pc.extract_regex(cells, f"^{CLOCK}$"))
+    minute = clock_minutes(cells)
     times = Times(np.full(len(cells), np.nan), minute, np.zeros(len(cells)))
     if np.isnan(minute).any():
         times = _read_stamps(cells, where, options)
@@ -97,7 +109,7 @@ def _part(parts: Cells, name: str) -> Floats:
     return np.array(numbers.to_numpy(zero_copy_only=False))
 
 
-def _clock_minutes(parts: Cells) -> Floats:
+def _minutes_of(parts: Cells) -> Floats:
     return _part(parts, "hour") * 60 + _part(parts, "minute") + _part(parts, "second") / 60
 
 
@@ -107,16 +119,20 @@ def _whole_seconds(minutes: Floats) -> Floats:
     return np.asarray(whole_minutes + seconds / 60)
 
 
+def _in_half_day(minute: Floats, letters: Cells) -> Floats:
+    """On the 24-hour clock, where a letter is the A of AM or the P of PM."""
+    morning, afternoon = (mask(pc.equal(pc.utf8_lower(letters), letter)) for letter in "ap")
+    minute = np.where(morning & (minute >= 13 * 60), np.nan, minute)
+    return np.asarray(minute + 720 * (afternoon & (minute < 720)) - 720 * (morning & (minute >= 720)))
+
+
 def _read_stamps(cells: Cells, where: str, options: ImportOptions) -> Times:
     parts = pc.extract_regex(cells, STAMP)
     if parts.null_count:
         for spelling, replacement in RESPELLINGS.items():
             cells = pc.replace_substring_regex(cells, spelling, replacement)
         parts = pc.extract_regex(cells, STAMP)
-    minute, half = _clock_minutes(parts), pc.utf8_lower(pc.struct_field(parts, "half"))
-    morning, afternoon = (mask(pc.equal(half, letter)) for letter in "ap")
-    minute[morning & (minute >= 13 * 60)] = np.nan
-    minute += 720 * (afternoon & (minute < 720)) - 720 * (morning & (minute >= 720))
+    minute = _in_half_day(_minutes_of(parts), pc.struct_field(parts, "half"))
     dates, zones = (pc.struct_field(parts, name).fill_null("") for name in ("date", "zone"))
     times = Times(np.full(len(cells), np.nan), minute, np.zeros(len(cells)))
     _add_dates(times, dates, where, options)

@@ -11,13 +11,14 @@ from odmts.inputs.choices import ImportOptions
 from odmts.inputs.headings import TO, TRIP_HEADINGS, squashed
 from odmts.inputs.reading import Source, TableReader
 from odmts.inputs.table import Table, listed, mask, table_from_columns
-from odmts.inputs.times import looks_like_times, minute_heading
+from odmts.inputs.times import half_day_heading, looks_like_times, minute_heading
 from odmts.inputs.values import plain_numbers
 
 ENDS = ("origin", "destination")
 RIDE_FILE = "rider_trip.txt"
 NOT_A_COUNT = "id$|dist|km|mile|min|dur|^column|^unnamed"
-SPLITS_ROWS = "day(type|ofweek)?$|period$|status$|^dow$"
+NOT_THE_DAY = "birth|dob|creat|book|updat|modif|export|expir|regist|valid|paid|bill|invoice|report"
+DATE_START = r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\.\d\d?\.\d{4}"
 NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptime|duration|wait|travel|length|updated"
 
 
@@ -74,10 +75,15 @@ def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
         timed = [heading for heading in timed if not re.search(NOT_A_DEPARTURE, squashed(heading))]
         if timed:
             found["departure"] = timed[0]
-        elif "date" in found and looks_like_times(table, found["date"]) and not holds_only_dates(table, found["date"]):
+        elif "date" in found and looks_like_times(table, found["date"]) and not _holds_only_dates(table, found["date"]):
             found["departure"] = found.pop("date")
-    if "departure" in found and "date" not in settled and holds_only_dates(table, found["departure"]):
+    if "departure" in found and "date" not in settled and _holds_only_dates(table, found["departure"]):
         found["date"] = found.pop("departure")
+    if "date" not in found.keys() | settled and not _holds_dates(table, found.get("departure")):
+        dated = [each for each in spare if _holds_dates(table, each) and not re.search(NOT_THE_DAY, squashed(each))]
+        if dated:
+            found["date"] = dated[0]
+            spare.remove(dated[0])
     if "departure" not in found and "passengers" not in settled and len(spare) == 1:
         numbers = plain_numbers(pa.array(table.sample(spare[0]), pa.string()))
         if len(numbers) and np.isfinite(numbers).all() and not re.search(NOT_A_COUNT, squashed(spare[0])):
@@ -85,9 +91,17 @@ def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
     return {role: found[role] for role in TRIP_HEADINGS.roles if role in found}
 
 
-def holds_only_dates(table: Table, heading: str) -> bool:
-    """Dates with no time of day. A workbook gives those as stamps at midnight."""
-    midnight = "" if table.delimiter else "( 00:00:00(.0+)?)?"
+def _holds_dates(table: Table, heading: str | None) -> bool:
+    sample = table.sample(heading) if heading else []
+    # Eight digits may as well be an id.
+    date = DATE_START + (r"|20\d{6}$" if "date" in squashed(heading or "") else "")
+    return bool(sample) and all(re.match(date, cell) for cell in sample)
+
+
+def _holds_only_dates(table: Table, heading: str) -> bool:
+    """Dates with no time of day. A workbook gives those as stamps at midnight, and so does a database's date column."""
+    as_stamps = not table.delimiter or re.search("(date|day)$", squashed(heading))
+    midnight = r"([ T]0?0:00(:00(.0+)?)?| 12:00(:00)? AM)?" if as_stamps else ""
     # 08.05.30 is a time of day.
     date = rf"(?!\d\d?\.\d\d\.\d\d$)\d+([-/.])\w+\1\d{{2,4}}{midnight}"
     sample = table.sample(heading)
@@ -95,12 +109,10 @@ def holds_only_dates(table: Table, heading: str) -> bool:
 
 
 def describe_unused(table: Table, found: dict[str, str]) -> list[str]:
-    used = {*found.values(), minute_heading(table, found.get("departure", ""))}
+    used = {*found.values(), minute_heading(table, found.get("departure", "")), half_day_heading(table)}
     unused = [heading for heading in table.columns if heading not in used]
     notes = [f"These columns of {table.name} were not used: {listed(unused, 30)}."] if unused else []
-    for heading in unused:
-        if re.search(SPLITS_ROWS, squashed(heading)) and 1 < len(kinds := table[heading].unique()) <= 31:
-            notes.append(f"Check {heading}: rows were kept together whatever it says ({listed(kinds.to_pylist(), 7)}).")
     if "passengers" not in found:
-        notes.append(f"{table.name} has no column of rider counts, so each row is one rider.")
+        remedy = " If one of the others counts them, choose it (--column passengers=NAME)." if unused else ""
+        notes.append(f"{table.name} has no column of rider counts, so each row is one rider.{remedy}")
     return notes

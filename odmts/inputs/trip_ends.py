@@ -60,9 +60,10 @@ class TripEnds:
         """The stop rows as two lines. An id counts where its stop is near the coordinates, or there are none."""
         rows = np.full((2, len(self.table)), -1)
         boarded = np.flatnonzero(~stops.table["is_station"])
+        if headings := [heading for heading in self.id_headings.values() if heading]:
+            has_ids = [bool(heading) for heading in self.id_headings.values()]
+            rows[has_ids] = stops.find_ends(*(self.table[heading] for heading in headings))
         for row, end in zip(rows, ENDS, strict=True):
-            if heading := self.id_headings[end]:
-                row[:] = stops.find(self.table[heading])
             if (places := self.places[end]) is None:
                 ledger.leave_out(row < 0, UNKNOWN_STOP, *self.headings)
                 continue

@@ -27,7 +27,11 @@ def test_a_result_brings_its_period_and_flags_set_the_rate(tmp_path, capsys):
     assert (figures["date"], figures["period"]["end"], figures["unserved_riders"]) == ("2026-06-10", "07:05", 0)
     assert figures["today"]["cost"] == pytest.approx(100 * figures["vehicle_hours"])
     assert figures["design"]["mean_travel_min"] == pytest.approx(result.replay["mean_travel_min"])
-    assert "The design costs" in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert "The design costs" in printed
+    assert "Shuttles driving empty between rides would add $" in printed
+    assert main(["baseline", "small-town", "--result", flags[-1], "--out", flags[-1]]) == 2
+    assert "which is an input" in capsys.readouterr().err
 
 
 def test_every_trip_as_a_table_with_those_not_served(tmp_path, capsys):

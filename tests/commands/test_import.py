@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 
@@ -5,6 +6,8 @@ import pytest
 
 from odmts import load_scenario
 from odmts.cli import main
+from odmts.examples import example_folder
+from odmts.inputs.gtfs import find_feed, read_feed
 from tests.inputs.city import STOPS, TRIPS, timed_trips
 
 
@@ -69,3 +72,17 @@ def test_public_files_import_solve_and_pass_the_audit(flags, shared_data, tmp_pa
     assert main(["import", *flags.split(), "--out", city]) == 0
     assert main(["solve", city, "--method", "decomposition", "--capacity", "1", "--gap", "0.2", "--out", result]) == 0
     subprocess.run([sys.executable, shared_data / "tools" / "audit.py", city, result], check=True)
+
+
+def test_rows_are_kept_by_their_values(run):
+    code, out, _ = run(TRIPS, "--keep", "passengers=2", "--keep", "passengers=3")
+    assert (code, load_scenario("city").trips["trip_id"].tolist()) == (0, ["t2", "t4"])
+    assert "2 not among the values to keep (rows 2, 4)" in out
+
+
+def test_a_whole_feed_becomes_today_s_network(run, tmp_path):
+    feed = example_folder("small-town") / "today.zip"
+    shutil.unpack_archive(feed, tmp_path / "feed" / "nested")
+    first, second = read_feed(feed).stops["stop_id"][:2]
+    assert run(f"from,to,time\n{first},{second},7:30\n", "--stops", "feed")[0] == 0
+    assert find_feed("city").calls.equals(read_feed(feed).calls)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from odmts import InputError, LineRules, Parameters, Period, load_scenario, save_scenario
+from odmts import InputError, LineRules, Parameters, Period, load_scenario, save_scenario, solve
 from odmts.inputs.archives import write_zip
 from odmts.inputs.bundle import scenario_from_zip, scenario_to_zip
 from tests.inputs.city import STOPS, TRIPS, write_folder
@@ -62,6 +62,7 @@ def test_every_setting_but_the_wait_is_spelled_out(tmp_path):
         ({"stops": STOPS.replace("42.27", "north")}, "row 3: stop_lat is 'north'"),
         ({"stops": STOPS.replace("42.27,-83.73", "0,0")}, "row 3: stop_lat is '0'. That is far from"),
         ({"stops": STOPS.replace("73,0", "73,maybe")}, "row 3: is_hub is 'maybe'"),
+        ({"stops": STOPS.replace("614,1", "614")}, "row 5: is_hub is empty"),
         ({"stops": STOPS.replace(",1\n", ",0\n")}, "has no hubs"),
         ({"travel": RING.replace("NA,1,", "NA,-1,")}, "travel.csv, row 2: minutes is '-1'"),
         ({"travel": RING + "007,NA,2,10\n"}, "row 2: minutes is '1'. A later row"),
@@ -132,3 +133,31 @@ def test_a_clean_folder_loads_without_heavy_libraries():
     )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert not {"numba", "scipy", "charset_normalizer", "python_calamine"} & set(loaded.split())
+
+
+@pytest.mark.parametrize(
+    ("files", "note"),
+    [
+        ({"stops": STOPS.encode("cp1252")}, "stops.csv is not UTF-8, and was read as cp1252"),
+        ({"stops": STOPS.replace("42.27,-83.73", "0,0"), "travel": RING}, "row 3: stop_lat is '0'. That is far"),
+        ({"stops": STOPS.replace("42.2", "13.4").replace("-83.", "52.")}, "swapped in stops.csv"),
+        ({"trips": TRIPS.replace("NA,12", "12,12")}, "end where they start (rows 3)"),
+        ({"travel_times": RING}, "travel_times.csv was not read"),
+    ],
+    ids=["code page", "stray stop", "at sea", "same ends", "misnamed matrix"],
+)
+def test_what_was_assumed_or_looks_wrong_is_noted(tmp_path, files, note):
+    assert load_scenario(write_folder(tmp_path / "clean")).notes == ()
+    (only_note,) = load_scenario(write_folder(tmp_path / "town", **files)).notes
+    assert note in only_note
+
+
+def test_a_result_tells_of_repaired_pairs_and_the_notes(tmp_path):
+    result = solve(load_scenario(write_folder(tmp_path, stops=STOPS.encode("cp1252"), travel=RING)), method="mip")
+    assert "Note: 8 pairs of stops in the travel matrix were repaired" in result.summary()
+    assert "was read as cp1252" in result.warnings[-1]
+
+
+def test_a_table_is_not_taken_for_a_damaged_zip(tmp_path):
+    with pytest.raises(InputError, match=r"is not a scenario folder.* use odmts import"):
+        load_scenario(write_folder(tmp_path) / "trips.csv")

@@ -21,6 +21,8 @@ COUNTS = "start_stop,end_stop,counts\n007,12,900\nNA,B4,100\n"
     ("header", "row"),
     [
         ("Origin Stop,Destination Stop,Departure Time,Riders", "007,12,8:00,2"),
+        ("ORIGIN_PT_CODE,DESTINATION_PT_CODE,SchTime,TOTAL_TRIPS", "007,12,8:00,2"),
+        ("Origin Station Complex ID,Destination Station Complex ID,Time,Estimated Average Ridership", "007,12,8:00,2"),
         ("O,D,Time,Trips", "007,12,8:00,2"),
         ("fare,lat1,lon1,lat2,lon2,time,n", f"1,{POINTS},8:00,2"),
         ("from_stop_id,to_stop_id,dep_time,pax", "007,12,8:00,2"),
@@ -203,3 +205,23 @@ def test_the_templates_import_whole(trips):
     imported = run_import(TEMPLATES[trips], **{name: TEMPLATES[f"{name}.csv"] for name in ("stops", "hubs", "travel")})
     assert imported.report.left_out.empty
     assert (imported.scenario.hubs, imported.scenario.matrix.repaired_pairs) == (["A", "D"], 0)
+
+
+def test_a_city_swapped_into_the_sea_is_refused():
+    berlin = "52.52,13.40,52.50,13.45,8:00\n"
+    assert len(run_import(f"o_lat,o_lon,d_lat,d_lon,time\n{berlin}", None).scenario.trips) == 1
+    with pytest.raises(InputError, match=r"swapped in trips\.csv: its places lie in the open sea"):
+        run_import(f"o_lon,o_lat,d_lon,d_lat,time\n{berlin}", None)
+
+
+@pytest.mark.parametrize(
+    "pack", [lambda stops: stops, lambda stops: write_zip({"stops.txt": stops})], ids=["csv", "feed"]
+)
+def test_trips_may_name_stops_by_their_codes_and_a_guessed_code_page_is_noted(pack):
+    stops = "stop_id,stop_code,stop_name,stop_lat,stop_lon\n1,2,Café,42.28,-83.75\n2,30,B,42.27,-83.73\n"
+    imported = run_import("from,to\n2,30\n", pack(stops.encode("cp1252")))
+    assert imported.scenario.trips[["origin", "destination"]].to_numpy().tolist() == [["1", "2"]]
+    assert "found by their stop_code" in notes(imported)
+    assert "was read as cp1252" in notes(imported)
+    by_id = run_import("from,to\n2,1\n", pack(stops.encode("cp850")), encoding="cp850").scenario
+    assert (by_id.trips["origin"][0], by_id.stops["stop_name"][0]) == ("2", "Café")

@@ -9,6 +9,7 @@ import pytest
 
 from odmts import InputError, MissingExtraError
 from odmts.inputs.choices import ChoiceNeededError
+from odmts.inputs.file import File
 from odmts.inputs.repair import repair_matrix
 from tests.inputs.city import IDS, LAT, LON, left_out, notes, run_import
 
@@ -137,3 +138,19 @@ def test_a_missing_extra_names_itself(monkeypatch):
     monkeypatch.setitem(sys.modules, "h5py", None)
     with pytest.raises(MissingExtraError, match=r"\[omx\]"):
         run_import(travel=FORMS["omx"][0])
+
+
+@pytest.mark.parametrize("name", ["m.csv", "skim_h.csv", "skim_24h.csv", "times_within_km.csv", "districts.csv"])
+def test_a_stray_word_in_a_square_s_name_is_not_its_unit(name):
+    square = File.of(name, b",007,NA\n007,0,4\nNA,5,0\n")
+    assert run_import(hubs=1, travel=square).scenario.matrix.minutes.tolist() == [[0, 4], [5, 0]]
+
+
+@pytest.mark.parametrize(
+    ("heading", "there", "back"),
+    [("Total_TravelTime", 4, 5), ("SOV_TIME__AM", 4, 5), ("travel_time_p50", 4, 5), ("time", "0:04:00", "00:05:00")],
+)
+def test_times_as_planning_tools_write_them(heading, there, back):
+    imported = run_import(hubs=1, travel=f"from,to,{heading},km,toll\n007,NA,{there},2,0\nNA,007,{back},2,0\n")
+    assert imported.scenario.matrix.minutes.tolist() == [[0, 4], [5, 0]]
+    assert "columns of travel.csv were not used: toll" in notes(imported)

@@ -24,7 +24,7 @@ def stops_in_a_row(ids):
 )
 def test_every_feed_gives_its_stops(feed, shared_data):
     path = shared_data / "data" / "gtfs" / feed
-    ids = read_feed_stops(path)["stop_id"].tolist()
+    ids = read_feed_stops(path)[0].query("not is_station")["stop_id"].tolist()
     imported = import_scenario(trips_between(*ids[:20]), stops=path, hubs=3)
     assert (imported.report.rows_kept, len(imported.scenario.hubs)) == (19, 3)
     assert len(imported.scenario.stops) > 0.99 * len(ids)

@@ -74,8 +74,25 @@ def test_a_mostly_unreadable_time_column_is_reported_not_replaced():
     assert left_out(run_import(timed_trips(["n/a", "n/a", "8:00"]))).keys() == {2, 3}
 
 
-def test_weekdays_that_were_kept_together_are_noted():
-    assert "Check day" in notes(run_import("from,to,day,time\n007,NA,Mon,8:00\n007,NA,Tue,8:00\n"))
+def test_a_column_may_say_am_or_pm():
+    imported = run_import("from,to,time,AM/PM\n007,NA,12:05,AM\n007,NA,8:05,am\n007,NA,12:05,PM\n007,NA,5:30,p.m.\n")
+    assert imported.scenario.trips["departure_min"].tolist() == [5, 485, 725, 1050]
+
+
+@pytest.mark.parametrize(
+    ("heading", "day"), [("Timestamp", "01/{}/2024 08:00:00 AM"), ("LDate", "202401{}"), ("Run", "2024-01-{}")]
+)
+def test_days_are_found_in_a_column_of_any_name(heading, day):
+    trips = f"Hour of Day,{heading},from,to\n8,{day.format(15)},007,NA\n8,{day.format(16)},12,NA\n"
+    with pytest.raises(ChoiceNeededError, match="--date: 2024-01-15, 2024-01-16"):
+        run_import(trips)
+    assert run_import(trips, date="2024-01-16").scenario.trips["origin"].tolist() == ["12"]
+
+
+def test_a_database_date_is_no_departure_at_midnight():
+    imported = run_import("from,to,trip_date,riders\n007,NA,2026-03-18 00:00:00,3\n", period="07:00-08:00")
+    assert imported.report.times_are_synthetic
+    assert len(imported.scenario.period_trips) == 3
 
 
 def test_utc_stamps_are_noted():

@@ -20,7 +20,7 @@ def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame)
         {
             "trip": table.rows_in("trip_id", trip_ids),
             "stop": table.rows_in("stop_id", pd.Index(stops["stop_id"], dtype=object)),
-            "sequence": table.numbers("stop_sequence"),
+            "sequence": table.whole_numbers("stop_sequence"),
             "arrival_min": np.where(np.isnan(arrival), departure, arrival),
             "departure_min": np.where(np.isnan(departure), arrival, departure),
             "can_board": table.codes("pickup_type", range(4), blank=0) != NOT_AVAILABLE,

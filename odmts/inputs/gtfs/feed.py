@@ -3,18 +3,20 @@
 import datetime
 import math
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 import pandas as pd
 
 from odmts.errors import InputError
-from odmts.inputs.archives import Archive
+from odmts.inputs.archives import Archive, write_zip
+from odmts.inputs.file import File
 from odmts.inputs.gtfs.calendar import Calendar, read_calendar
 from odmts.inputs.gtfs.calls import read_calls
 from odmts.inputs.gtfs.runs import read_runs
 from odmts.inputs.gtfs.stops import read_stops
 from odmts.inputs.gtfs.tables import FeedFiles
 from odmts.inputs.gtfs.transfers import read_transfers
+from odmts.inputs.reading import as_archive
 from odmts.period import DAY_MIN
 
 FEED_FILE = "today.zip"
@@ -80,6 +82,18 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
     )
 
 
+def zipped_feed(path: str | Path) -> bytes | None:
+    """A GTFS zip or folder as one zip. None for anything that has no timetable."""
+    file = File.at(path)
+    if not (archive := as_archive(file)) or not (timetable := archive.find("stop_times.txt")):
+        return None
+    if not file.is_folder:
+        return file.read()
+    folder = PurePosixPath(timetable).parent
+    names = [name for name in archive.members if PurePosixPath(name).parent == folder and name.lower().endswith(".txt")]
+    return write_zip({PurePosixPath(name).name: archive.read(name) for name in sorted(names)})
+
+
 def find_feed(scenario_folder: str | Path) -> Feed | None:
     """The feed that a scenario folder or zip holds as `today.zip`, if it has one."""
     archive = Archive.open(scenario_folder)
@@ -87,12 +101,11 @@ def find_feed(scenario_folder: str | Path) -> Feed | None:
     return read_feed(archive.read(member), FEED_FILE) if member else None
 
 
-def read_feed_stops(source: str | Path | bytes, label: str = "", *, stations: bool = False) -> pd.DataFrame:
-    """`stop_id`, `stop_name`, `stop_lat` and `stop_lon` of a feed's stops and platforms.
-
-    A station is listed beside its platforms only with `stations`. One that has no platforms always is.
-    """
-    stops = read_stops(FeedFiles(source, label))
-    has_platforms = stops["is_station"] & stops.index.isin(stops["station"])
-    listed = stops if stations else stops[~has_platforms]
-    return listed[["stop_id", "stop_name", "stop_lat", "stop_lon"]].reset_index(drop=True)
+def read_feed_stops(
+    source: str | Path | bytes, label: str = "", code_page: str | None = None
+) -> tuple[pd.DataFrame, list[str]]:
+    """A feed's stops, and notes on reading them. `is_station` marks only the stations that have platforms."""
+    files = FeedFiles(source, label, code_page)
+    stops = read_stops(files)
+    stops["is_station"] &= stops.index.isin(stops.pop("station"))
+    return stops, files.notes

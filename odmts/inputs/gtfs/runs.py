@@ -29,7 +29,7 @@ def _read_frequent_starts(files: FeedFiles, trip_ids: "pd.Index[str]") -> pd.Dat
     table = table.where(~unknown)
     start_min, end_min = table.minutes("start_time"), table.minutes("end_time")
     table.refuse(end_min < start_min, "end_time", "after start_time. Past midnight, count on like 25:10:00")
-    headway_s = table.numbers("headway_secs", low=1)
+    headway_s = table.whole_numbers("headway_secs", low=1)
     counts = np.maximum(np.ceil(np.round((end_min - start_min) * 60) / headway_s), 1).astype(int)
     limits.FEED_DEPARTURES.check(counts.sum(), "frequencies.txt")
     rows = np.repeat(np.arange(len(table)), counts)

@@ -14,7 +14,7 @@ def read_stops(files: FeedFiles) -> pd.DataFrame:
 
     Entrances and the nodes inside stations are left out. A platform with no name or place takes its station's.
     """
-    optional = ["stop_name", "location_type", "parent_station"]
+    optional = ["stop_name", "stop_code", "location_type", "parent_station"]
     table = files.required_table("stops.txt", ["stop_id", "stop_lat", "stop_lon"], optional)
     kinds = table.codes("location_type", range(5), blank=STOP_OR_PLATFORM)
     table = table.where(kinds <= STATION)
@@ -27,5 +27,5 @@ def read_stops(files: FeedFiles) -> pd.DataFrame:
         degrees = table.numbers(column, required=False, low=-most_degrees, high=most_degrees)
         stops[column] = degrees = np.where(np.isnan(degrees) & (station >= 0), degrees[station], degrees)
         table.refuse(np.isnan(degrees), column, "filled in")
-    stops = stops.astype({"stop_id": str, "stop_name": str})
+    stops = stops.assign(stop_code=table.text("stop_code")).astype({"stop_id": str, "stop_name": str, "stop_code": str})
     return stops.assign(is_station=kinds[kinds <= STATION] == STATION, station=station)

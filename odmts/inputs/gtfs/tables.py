@@ -18,7 +18,7 @@ from odmts import limits
 from odmts.arrays import Bools, Floats, Ints
 from odmts.errors import InputError
 from odmts.inputs.archives import Archive
-from odmts.inputs.decoding import decode
+from odmts.inputs.decoding import decode, describe_guess
 
 LATEST_HOUR = 7 * 24
 HEADER_SEARCH_CHARACTERS = 20_000
@@ -54,9 +54,11 @@ class Table:
         return ids
 
     def rows_in(self, column: str, ids: "pd.Index[str]") -> Ints:
-        """Where each value is among `ids`, or -1."""
+        """Where each value is among `ids`, or -1. A column saved as numbers has 12.0 for the id 12."""
         values = self.cells[column].cat
-        return ids.get_indexer(values.categories.astype(object).str.strip())[values.codes]
+        texts = values.categories.astype(object).str.strip()
+        rows = ids.get_indexer(texts)
+        return np.where(rows < 0, ids.get_indexer(texts.str.removesuffix(".0")), rows)[values.codes]
 
     def numbers(self, column: str, *, required: bool = True, low: float = 0, high: float = math.inf) -> Floats:
         """NaN stands for a blank, where those are allowed."""
@@ -71,6 +73,11 @@ class Table:
 
         bounds = f"of {low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
         return self._parsed(column, parse, f"a number {bounds}", float)
+
+    def whole_numbers(self, column: str, *, low: float = 0) -> Floats:
+        """1,200 or 1.200 must not pass as a little over 1."""
+        self.refuse(self._parsed(column, _has_thousands_mark, "text", bool), column, "written with digits only")
+        return self.numbers(column, low=low)
 
     def codes(self, column: str, allowed: range, *, blank: int | None = None) -> Ints:
         """One of the small whole numbers that stand for a choice."""
@@ -131,10 +138,11 @@ class Table:
 class FeedFiles:
     """The folder of a zip or directory that holds `stops.txt`. Readers add what they leave out or mend to `notes`."""
 
-    def __init__(self, source: str | Path | bytes, label: str = "") -> None:
+    def __init__(self, source: str | Path | bytes, label: str = "", code_page: str | None = None) -> None:
         self._archive = Archive.open(source, label)
         self.label = self._archive.label
         self.notes: list[str] = []
+        self._code_page = code_page
         self._anchor = self._archive.find("stops.txt")
         if self._anchor is None:
             raise InputError(f"{self.label} is not a GTFS feed: it has no stops.txt.")
@@ -147,9 +155,8 @@ class FeedFiles:
         member = self._archive.find(name, beside=self._anchor)
         content = self._archive.read(member) if member else b""
         limits.FEED_ROWS.check(max(content.count(b"\n"), content.count(b"\r")), name)
-        text, guessed_encoding = decode(content, name)
-        if guessed_encoding:
-            self.notes.append(f"{name} is not UTF-8, and was read as {guessed_encoding}.")
+        text, guessed_encoding = decode(content, name, self._code_page)
+        self.notes += describe_guess(name, guessed_encoding)
         cells = _read_cells(text, name, required, optional) if text and not text.isspace() else pd.DataFrame()
         blank = pd.Categorical.from_codes(np.zeros(len(cells), dtype=np.int8), pd.Index([""]))
         table = Table(name, cells.assign(**{key: blank for key in (*required, *optional) if key not in cells}))
@@ -161,6 +168,10 @@ class FeedFiles:
             fault = f"has no rows in {name}" if self.has(name) else f"has no {name}"
             raise InputError(f"{self.label} {fault}. Give the whole GTFS feed, as the agency publishes it.")
         return table
+
+
+def _has_thousands_mark(text: str) -> bool:
+    return bool(re.fullmatch(r"[1-9]\d?[.,]\d{3}", text))
 
 
 def _read_cells(text: str, name: str, required: Sequence[str], optional: Sequence[str]) -> pd.DataFrame:

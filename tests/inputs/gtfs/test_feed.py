@@ -64,14 +64,25 @@ def test_files_as_they_are_really_saved(save):
     assert [note for note in feed.notes if note != "stops.txt is not UTF-8, and was read as cp1252."] == []
 
 
+def test_a_parent_station_saved_as_a_decimal_number_is_found():
+    stops = STATIONS.replace("S,Central", "12,Central").replace(",S\n", ",12.0\n")
+    assert list(read_feed_stops(write_zip({"stops.txt": stops.encode()}))[0]["is_station"]) == [
+        True,
+        False,
+        False,
+        False,
+    ]
+
+
 def test_platforms_stand_for_their_station_and_take_its_name_and_place():
     zipped = write_zip({"stops.txt": STATIONS.encode()})
-    assert read_feed_stops(zipped).to_numpy().tolist() == [
+    stops, _ = read_feed_stops(zipped)
+    assert stops.query("not is_station").iloc[:, :4].to_numpy().tolist() == [
         ["A", "Central 1", 45.1001, 7.1],
         ["B", "Central", 45.1, 7.1],
         ["C", "Harbour", 45.2, 7.2],
     ]
-    assert list(read_feed_stops(zipped, stations=True)["stop_id"]) == ["S", "A", "B", "C"]
+    assert list(stops["stop_id"]) == ["S", "A", "B", "C"]
 
 
 def test_a_station_rule_covers_its_platforms_unless_they_have_their_own():
@@ -176,6 +187,10 @@ def test_what_is_left_out_or_mended_is_reported(calls, arrivals_min, note):
         ({"stops": "stop_id,stop_lat,stop_lon\nA,45,\n"}, "row 2: stop_lon is blank"),
         ({"stop_times": f"{STOP_TIMES}t,8 am,,A,1\n"}, "row 2: arrival_time is '8 am'. It must be a time like"),
         ({"frequencies": f"{FREQUENCIES}t,06:00:00,07:00:00,0\n"}, "headway_secs is '0'"),
+        (
+            {"frequencies": f'{FREQUENCIES}t,06:00:00,07:00:00,"1,200"\n'},
+            "'1,200'. It must be written with digits only",
+        ),
         ({"frequencies": f"{FREQUENCIES}t,23:00:00,01:00:00,600\n"}, "end_time is '01:00:00'. It must be after"),
         ({"frequencies": FREQUENCIES + "t,00:00:00,99:00:00,1\n" * 20}, "past the limit of 5,000,000 departures"),
     ],
