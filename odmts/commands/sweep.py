@@ -99,4 +99,5 @@ def _present(table: pd.DataFrame, varied: list[str], out: Path | None) -> None:
     for row in table[table["error"] != ""].to_dict("records"):
         print(f"{', '.join(f'{name}={row[name]}' for name in varied)} failed: {row['error']}", file=sys.stderr)
     if out:
-        write_atomically(out, csv_text(table).encode())
+        # The blanks of a failed run would turn every count into a decimal.
+        write_atomically(out, csv_text(table.convert_dtypes()).encode())

@@ -1,5 +1,7 @@
 """The same queue, with Dask distributed doing the solving."""
 
+import asyncio
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -13,6 +15,7 @@ from odmts.runs.payload import OUT_OF_MEMORY_ADVICE, OnProgress, Payload, RunErr
 CONNECT_S = 10
 FIRST_WORKER_S = 60
 POLL_S = 0.2
+CONNECTION_LOST = "The connection to the Dask scheduler was lost."
 
 
 @contextmanager
@@ -40,11 +43,17 @@ def _distributed() -> Any:
 
 def _connect(address: str) -> Any:
     distributed = _distributed()
+    logging.getLogger("distributed.client").addFilter(_is_worth_logging)
     try:
         return distributed.Client(address, timeout=CONNECT_S, set_as_default=False)
     except (OSError, ValueError) as error:
         advice = "Check that it is running, and write its address like tcp://127.0.0.1:8786."
         raise InputError(f"No Dask scheduler answers at {address}. {advice}") from error
+
+
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """A client that is closed while it looks for a lost scheduler logs a traceback. The runs report the loss."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def _cluster_size(client: Any, address: str) -> int:
@@ -64,7 +73,7 @@ class _DaskRunner:
 
     def run(self, payload: Payload, on_progress: OnProgress, should_stop: ShouldStop) -> Result | None:
         if self._client.status != "running":
-            raise RunError("The connection to the Dask scheduler was lost.")
+            raise RunError(CONNECTION_LOST)
         future = self._client.submit(_solve_on_worker, *payload, pure=False)
         try:
             while not should_stop():
@@ -75,7 +84,7 @@ class _DaskRunner:
         except _distributed().KilledWorker as error:
             raise RunError(f"Every Dask worker that took this run died. {OUT_OF_MEMORY_ADVICE}") from error
         except _distributed().CancelledError as error:
-            raise RunError("The connection to the Dask scheduler was lost.") from error
+            raise RunError(CONNECTION_LOST) from error
         future.cancel()
         return None
 

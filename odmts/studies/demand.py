@@ -14,7 +14,7 @@ def scale_demand(scenario: Scenario, scale: float, seed: int) -> Scenario:
     """`scale` times the trips. For one seed, a larger scale holds the same trips as a smaller one, and more."""
     if scale == 1:
         return scenario
-    trip_count = _trip_count(scenario)
+    trip_count = count_trips(scenario)
     wanted = max(1, round(trip_count * scale))
     limits.TRIPS.check(wanted, "The scaled demand")
     random = np.random.default_rng(seed)
@@ -28,7 +28,7 @@ def resample_demand(scenario: Scenario, seed: int, day: int, daily_spread: float
     `daily_spread` is the standard deviation, as a share, of a factor that makes the whole day busier or quieter.
     """
     random = np.random.default_rng([seed, day])
-    rows = draw_day(_trip_count(scenario), daily_spread, random)
+    rows = draw_day(count_trips(scenario), daily_spread, random)
     return _with_trips(scenario, rows, np.diff(rows, prepend=-1) == 0, random)
 
 
@@ -38,7 +38,8 @@ def draw_day(trip_count: int, daily_spread: float, random: np.random.Generator) 
     return np.sort(random.integers(trip_count, size=max(1, random.poisson(trip_count * level))))
 
 
-def _trip_count(scenario: Scenario) -> int:
+def count_trips(scenario: Scenario) -> int:
+    """The trips of the period. A period with none is refused."""
     if scenario.period_trips.empty:
         raise InputError(f"No trips leave in {scenario.period}. Choose another period.")
     return len(scenario.period_trips)

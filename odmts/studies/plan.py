@@ -1,5 +1,6 @@
 """The runs of a study, and what became of each."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
@@ -59,7 +60,8 @@ class Outcome:
 def tabulate(outcomes: Iterable[Outcome]) -> pd.DataFrame:
     """One row a run. It holds no clock times, so that it is the same wherever the runs were solved."""
     outcomes = list(outcomes)
-    table = pd.DataFrame([{**each.labels, "status": FAILED, **each.figures} for each in outcomes])
+    unsolved = {"status": FAILED, "objective": math.nan, "lower_bound": math.nan}
+    table = pd.DataFrame([{**each.labels, **unsolved, **each.figures} for each in outcomes])
     return table.assign(error=pd.Series([each.error for each in outcomes], dtype=str))
 
 

@@ -14,7 +14,7 @@ from odmts.parameters import Parameters, SolverSettings, Spec, require_known
 from odmts.result import Result
 from odmts.runs.request import RunRequest
 from odmts.scenario import Scenario
-from odmts.studies.demand import scale_demand
+from odmts.studies.demand import count_trips, scale_demand
 from odmts.studies.plan import Run, require_run_count, tabulate, with_changes
 from odmts.studies.study import StudyProgress, carry_out
 
@@ -50,6 +50,7 @@ def parse_values(spec: Spec, name: str, text: str) -> list[Any]:
 def plan_sweep(base: RunRequest, vary: Mapping[str, Iterable[Any]], *, keep_results: bool = False) -> list[Run]:
     """Runs that differ only in capacity follow one another, from the fewest seats up."""
     values = _checked(vary)
+    count_trips(base.scenario)
     require_run_count(math.prod(map(len, values.values())))
     grid = [dict(zip(values, combination, strict=True)) for combination in itertools.product(*values.values())]
     runs: dict[int, Run] = {}

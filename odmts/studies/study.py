@@ -73,6 +73,7 @@ class Study:
         self._ceilings: dict[Run, float] = {}
         self._durations_s: list[float] = []
         self._misses = 0
+        self._has_queue = threading.Event()
         self._cancelled = threading.Event()
         self._ended = threading.Event()
         threading.Thread(target=self._carry_out, args=(queue,), name="odmts-study", daemon=True).start()
@@ -103,6 +104,9 @@ class Study:
 
     def cancel(self) -> None:
         self._cancelled.set()
+        # Reaching a cluster can take a minute, and no run will start after it.
+        if not self._has_queue.is_set():
+            self._ended.set()
 
     def wait(self, timeout_s: float | None = None) -> bool:
         return self._ended.wait(timeout_s)
@@ -125,6 +129,7 @@ class Study:
     def _carry_out(self, opening: AbstractContextManager[JobQueue]) -> None:
         try:
             with opening as queue:
+                self._has_queue.set()
                 try:
                     while (self._pending or self._flights) and not self._cancelled.is_set():
                         if not (self._launch_next(queue) | self._collect()):

@@ -62,7 +62,10 @@ def test_a_failed_run_is_told_and_the_others_are_written(command, solver, tmp_pa
     solver.objective = lambda scenario, _: None if scenario.parameters.capacity == 1 else 100
     assert command("--vary", "capacity=1,2") == 1
     assert list(pd.read_csv(tmp_path / "table.csv")["status"]) == ["failed", "optimal"]
+    assert pd.read_csv(tmp_path / "table.csv", dtype=str)["fleet_size"][1] == "2"
     assert "capacity=1 failed: It went wrong." in capsys.readouterr().err
+    assert command("--vary", "capacity=1") == 1
+    assert pd.read_csv(tmp_path / "table.csv")[["objective", "lower_bound"]].isna().all(axis=None)
 
 
 @pytest.mark.parametrize(
@@ -74,6 +77,7 @@ def test_a_failed_run_is_told_and_the_others_are_written(command, solver, tmp_pa
         (["--vary", "capacity="], "at least one value"),
         (["--vary", "capacity=1", "--vary", "capacity=2"], "varied twice"),
         (["--vary", "capacity=1", "--out", "."], "is a folder"),
+        (["--vary", "capacity=1", "--period", "02:00-03:00"], "02:00-03:00. Choose another period"),
     ],
 )
 def test_bad_flags_exit_2_with_the_cause(command, solver, capsys, flags, cause):

@@ -1,4 +1,5 @@
-from contextlib import nullcontext
+import threading
+from contextlib import contextmanager, nullcontext
 
 import pytest
 
@@ -87,3 +88,21 @@ def test_a_stored_larger_shuttle_that_is_worse_is_solved_again_only_where_the_pa
     assert objectives(Study(plan, queue)) == [80, 90, 90]
     assert objectives(Study(plan, queue)) == [80, 90, 90]
     assert [scenario.parameters.capacity for scenario, _ in solver.started] == [3]
+
+
+def test_a_cancel_does_not_wait_for_a_cluster_that_is_slow_to_answer():
+    solver, answers, closed = HeldSolver(), threading.Event(), threading.Event()
+
+    @contextmanager
+    def slow_cluster():
+        answers.wait()
+        with JobQueue(workers=1, reserved=0, new_runner=solver) as queue:
+            yield queue
+        closed.set()
+
+    study = Study([Run.alone({}, request())], slow_cluster())
+    study.cancel()
+    assert study.ended
+    answers.set()
+    wait_until(closed.is_set)
+    assert not solver.started
