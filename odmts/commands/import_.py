@@ -58,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
     add = parser.add_argument_group("trips with no times, or no stops").add_argument
     add("--profile", choices=OPTION_CHOICES["profile"], help="how counts are spread over the period (default: even)")
+    add("--band-min", type=float, metavar="N", help="each row counts the riders in N minutes from its time")
     add("--seed", type=int, metavar="N", help="the seed for those made-up times (default: 0)")
     add("--max-snap-m", type=float, metavar="M", help="the farthest a trip end is moved to a stop (default: 800)")
     add("--stop-spacing-m", type=float, metavar="M", help="the distance between virtual stops (default: 250 or more)")

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from odmts.errors import InputError
 from odmts.inputs.table import listed
-from odmts.period import Period
+from odmts.period import DAY_MIN, Period
 
 MINUTES_PER_UNIT = {"minutes": 1, "seconds": 1 / 60, "hours": 60}
 KM_PER_UNIT = {"km": 1, "miles": 1.609344, "metres": 0.001, "feet": 0.0003048}
@@ -65,6 +65,7 @@ class ImportOptions:
     distance_unit: str | None = None
     keep: Mapping[str, Sequence[str]] = field(default_factory=dict)
     day_name: str | None = None
+    band_min: float | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.period, str):
@@ -85,5 +86,7 @@ class ImportOptions:
         for name in ("max_snap_m", "stop_spacing_m"):
             if (metres := getattr(self, name)) is not None and not 10 <= metres <= 50_000:
                 raise InputError(f"{name} must be from 10 to 50,000 metres, not {metres!r}.")
+        if self.band_min is not None and not 1 <= self.band_min <= DAY_MIN:
+            raise InputError(f"band_min must be from 1 to {DAY_MIN:,} minutes, not {self.band_min!r}.")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise InputError(f"seed must be a whole number of 0 or more, not {self.seed!r}.")

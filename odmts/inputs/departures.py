@@ -14,6 +14,7 @@ from odmts.inputs.report import BAD_RIDERS, NO_RIDERS, NO_TIME, OTHER_DAY, OUTSI
 from odmts.inputs.row_choice import keep_one_weekday
 from odmts.inputs.service_day import choose_day
 from odmts.inputs.times import Times, parse_times
+from odmts.inputs.trip_columns import LARGEST_USUAL_PARTY
 from odmts.inputs.values import parse_numbers
 from odmts.period import DAY_MIN, Period
 
@@ -38,6 +39,8 @@ class Departures:
         headings = [found[role] for role in ("date", "departure") if role in found]
         if "departure" in found:
             times = parse_times(table, found["departure"], options, found.get("date"))
+            if options.band_min:
+                times.band_min[:] = options.band_min
         else:
             times = Times(*np.repeat([[np.nan], [period.start_min], [period.hours * 60]], len(table), axis=1))
             if "date" in found:
@@ -62,6 +65,7 @@ class Departures:
         )
         ledger.leave_out(~inside, OUTSIDE_PERIOD, *headings)
         riders = _read_riders(ledger, found.get("passengers"), options.seed, times.notes)
+        times.notes += _describe_crowds(minute[ledger.kept & (times.band_min == 0)], riders, table.name)
         return cls(period, minute, times.band_min, riders, "" if np.isnan(day) else day_text(day), times.notes)
 
     def made_up(self, options: ImportOptions) -> list[str]:
@@ -109,6 +113,17 @@ def _on_one_clock(times: Times, day: float, ledger: RowLedger, headings: list[st
     elif (times.day[ledger.kept] > day).any():
         times.notes.append("The trips after midnight were counted with the day before, as 24:00 and later.")
     return np.asarray(times.minute + np.nan_to_num(times.day - day) * DAY_MIN)
+
+
+def _describe_crowds(minute: Floats, riders: Ints, name: str) -> list[str]:
+    """Large parties that all leave on the hour or quarter are more likely counts over that time."""
+    step = next((step for step in (60, 30, 15) if (minute % step == 0).all()), None)
+    if step is None or not len(minute) or riders.max() <= LARGEST_USUAL_PARTY:
+        return []
+    return [
+        f"Check {name}: each row's riders, up to {riders.max():,}, were taken to leave together. If they are counts "
+        f"over {step} minutes from that time, add --band-min {step}."
+    ]
 
 
 def _read_riders(ledger: RowLedger, heading: str | None, seed: int, notes: list[str]) -> Ints:

@@ -33,6 +33,7 @@ STATED = "(?:trip|ride|journey|actual|sch(?:ed(?:uled)?)?|promised|requested|pla
 LEAVING = "(?:departure|depart|departed|dep|pickup|pu|start|started|boarding|board|origin|o|tapon|tapin|entry|checkin)"
 ASKING = "(?:request|requested|booking|tap|transaction|event)"
 MOMENT = "(?:time|datetime|dateandtime|timestamp|ts|dt|at|timeofday)"
+MAYBE_DURATION = ".*(?:trip|ride|journey)time(?!stamp|ofday)"
 CLOCK_UNIT = (
     "(?:in)?(?:local|utc|hhmm|hhmmss|mins?|minutes?|s|secs?|seconds|h|hr|hours?)?(?:(?:after|since|past)midnight)?"
 )
@@ -152,8 +153,8 @@ TRIP_HEADINGS = Headings(
             [
                 f"{STATED}{LEAVING}{STATED}{MOMENT}{CLOCK_UNIT}|{MOMENT}(?:of)?{LEAVING}|abfahrt(?:szeit)?",
                 f"(?!{LEAVING}s?$){STATED}{LEAVING}{CLOCK_UNIT}|{ASKING}{MOMENT}{CLOCK_UNIT}",
-                f"{STATED}{MOMENT}{CLOCK_UNIT}|(?:timeper)?hour(?:ofday)?|hr|time(?:band|slot|period|bin)"
-                "|uhrzeit|zeit|heure|hora",
+                f"(?!{MAYBE_DURATION}){STATED}{MOMENT}{CLOCK_UNIT}|(?:timeper)?hour(?:ofday)?|hr"
+                "|time(?:band|slot|period|bin)|uhrzeit|zeit|heure|hora",
                 # Last, since a column called Start more often holds a stop.
                 LEAVING,
             ],

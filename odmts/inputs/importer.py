@@ -26,7 +26,13 @@ from odmts.inputs.roads import RoadNetwork, read_roads
 from odmts.inputs.row_choice import describe_mixed, keep_chosen_rows
 from odmts.inputs.stops import Stops, parse_stops, places_of, read_stop_table
 from odmts.inputs.table import Table, listed
-from odmts.inputs.trip_columns import RIDE_FILE, describe_unused, guess_trip_columns, read_trip_table
+from odmts.inputs.trip_columns import (
+    RIDE_FILE,
+    describe_unused,
+    guess_trip_columns,
+    read_trip_table,
+    refuse_counts_side_by_side,
+)
 from odmts.inputs.trip_ends import TripEnds
 from odmts.parameters import require_known
 from odmts.scenario import Scenario
@@ -99,6 +105,7 @@ def import_tables(
         raise InputError("A travel matrix needs the stops that it is for, and cannot be given together with roads.")
     found, ledger = guess_trip_columns(table, options), RowLedger(table)
     ends = TripEnds(table, found)
+    refuse_counts_side_by_side(table, found)
     keep_chosen_rows(ledger, options)
     departures = Departures.read(ledger, found, options)
     if stop_table is None:

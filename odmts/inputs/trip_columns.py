@@ -7,8 +7,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from odmts import limits
+from odmts.errors import InputError
 from odmts.inputs.choices import ImportOptions
-from odmts.inputs.headings import TO, TRIP_HEADINGS, squashed
+from odmts.inputs.headings import MAYBE_DURATION, TO, TRIP_HEADINGS, squashed
 from odmts.inputs.reading import Source, TableReader
 from odmts.inputs.table import Table, listed, mask, table_from_columns
 from odmts.inputs.times import half_day_heading, looks_like_times, minute_heading
@@ -16,7 +17,15 @@ from odmts.inputs.values import plain_numbers
 
 ENDS = ("origin", "destination")
 RIDE_FILE = "rider_trip.txt"
-NOT_A_COUNT = "id$|dist|km|mile|min|dur|^column|^unnamed"
+MONEY = "fare|price|cost|paid|^tips?$"
+NOT_A_COUNT = (
+    f"{MONEY}|id$|no$|code|dist|km|mile|min|dur|time|^column|^unnamed|route|line|zone|mode|type|purpose|^age$"
+    "|^year|^month|^week$|^day$"
+)
+PART_OF_DAY = (
+    r"(?i)\d\d?([:h]\d\d|\s?[-\N{EN DASH}]\s?\d|\s?[ap]m).*|([ap]m|md|midday|ev|evening|night|off)[ _]?(peak)?"
+)
+LARGEST_USUAL_PARTY = 12
 NOT_THE_DAY = "birth|dob|creat|book|updat|modif|export|expir|regist|valid|paid|bill|invoice|report"
 DATE_START = r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\.\d\d?\.\d{4}"
 NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptime|duration|wait|travel|length|updated"
@@ -59,6 +68,8 @@ def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
         if role == "trip_id":
             # In GTFS-ride, trip_id is the vehicle's trip.
             return heading != "trip_id" or "rider_id" not in table.columns
+        if role == "passengers" and not _may_count_riders(table, heading):
+            return False
         if role in ("departure", "date"):
             sample, least_digits = table.sample(heading), 1 if role == "departure" else 4
             has_digits = sum(len(re.findall(r"\d", cell)) >= least_digits for cell in sample) * 2 > len(sample)
@@ -71,8 +82,7 @@ def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
     settled = found.keys() | options.columns.keys()
     spare = [heading for heading in table.columns if heading not in found.values()]
     if "departure" not in settled:
-        timed = [heading for heading in spare if looks_like_times(table, heading)]
-        timed = [heading for heading in timed if not re.search(NOT_A_DEPARTURE, squashed(heading))]
+        timed = [heading for heading in spare if _may_hold_departures(table, heading)]
         if timed:
             found["departure"] = timed[0]
         elif "date" in found and looks_like_times(table, found["date"]) and not _holds_only_dates(table, found["date"]):
@@ -89,6 +99,35 @@ def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
         if len(numbers) and np.isfinite(numbers).all() and not re.search(NOT_A_COUNT, squashed(spare[0])):
             found["passengers"] = spare[0]
     return {role: found[role] for role in TRIP_HEADINGS.roles if role in found}
+
+
+def _may_count_riders(table: Table, heading: str) -> bool:
+    """A Total beside a fare is money, and a Rider or Passenger No may be one person's name or number."""
+    key = squashed(heading)
+    if key == "total":
+        return not any(re.search(MONEY, squashed(other)) for other in table.columns)
+    if not (person := re.fullmatch("(?:rider|passenger|person|travell?er)(no|num|number)?", key)):
+        return True
+    numbers = plain_numbers(pa.array(table.sample(heading), pa.string()))
+    single_trips = person[1] or any(looks_like_times(table, other) for other in table.columns)
+    return bool((numbers <= (LARGEST_USUAL_PARTY if single_trips else np.inf)).sum() * 2 > len(numbers))
+
+
+def _may_hold_departures(table: Table, heading: str) -> bool:
+    if not looks_like_times(table, heading) or re.search(NOT_A_DEPARTURE, squashed(heading)):
+        return False
+    all_short = all(re.fullmatch(r"0?[0-3]:[\d:]+", cell) for cell in table.sample(heading))
+    return not (all_short and re.match(MAYBE_DURATION, squashed(heading)))
+
+
+def refuse_counts_side_by_side(table: Table, found: dict[str, str]) -> None:
+    """With a column of counts for each hour or part of the day, a row is not one rider."""
+    parts = [heading for heading in table.columns if re.fullmatch(PART_OF_DAY, heading)]
+    if len(parts) > 1 and not found.keys() & {"departure", "passengers"}:
+        raise InputError(
+            f"{table.name} has a column of counts for each part of the day: {listed(parts, 6)}. "
+            "Choose one (--column passengers=NAME), and give its period."
+        )
 
 
 def _holds_dates(table: Table, heading: str | None) -> bool:

@@ -225,3 +225,39 @@ def test_trips_may_name_stops_by_their_codes_and_a_guessed_code_page_is_noted(pa
     assert "was read as cp1252" in notes(imported)
     by_id = run_import("from,to\n2,1\n", pack(stops.encode("cp850")), encoding="cp850").scenario
     assert (by_id.trips["origin"][0], by_id.stops["stop_name"][0]) == ("2", "Café")
+
+
+@pytest.mark.parametrize(
+    ("headings", "values"),
+    [
+        ("route", "42"),
+        ("year", "2024"),
+        ("fare", "2.50"),
+        ("time,fare,total", "8:00,12,14"),
+        ("time,passenger", "8:00,1041"),
+        ("time,Rider", "8:00,Ann"),
+        ("Rider No", "1041"),
+    ],
+)
+def test_other_numbers_are_not_taken_for_riders(headings, values):
+    assert run_import(f"from,to,{headings}\n007,NA,{values}\n").scenario.trips["passengers"].tolist() == [1]
+
+
+@pytest.mark.parametrize(("value", "departure"), [("0:12:00", None), ("12", None), ("8:12", "Trip Time")])
+def test_a_trip_time_is_a_departure_only_if_it_reads_like_one(value, departure):
+    assert run_import(f"from,to,Trip Time\n007,NA,{value}\n").report.columns.get("departure") == departure
+
+
+@pytest.mark.parametrize("parts", ["AM,MD", "7:00,8:00", "6-7,7-8"])
+def test_counts_side_by_side_need_a_choice(parts):
+    trips = f"from,to,{parts}\n007,NA,3,5\n"
+    with pytest.raises(InputError, match="counts for each part of the day"):
+        run_import(trips)
+    assert len(run_import(trips, columns={"passengers": parts.split(",")[1]}).scenario.trips) == 5
+
+
+def test_counts_on_the_half_hour_are_pointed_out_and_can_be_spread():
+    trips = "from,to,time,riders\n007,NA,7:30,300\n"
+    assert "add --band-min 30" in notes(run_import(trips))
+    departures = run_import(trips, band_min=30).scenario.trips["departure_min"]
+    assert (len(departures), int(departures.min()), int(departures.max())) == (300, 450, 479)
