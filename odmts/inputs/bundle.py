@@ -2,10 +2,11 @@
 
 from odmts.inputs.archives import Archive, write_zip
 from odmts.inputs.folder import read_scenario_files
+from odmts.inputs.gtfs.feed import FEED_FILE
 from odmts.inputs.writing import scenario_files
 from odmts.scenario import Scenario
 
-TODAY_FILE = "today.zip"
+TODAY_FILE = FEED_FILE
 
 
 def scenario_to_zip(scenario: Scenario, today_feed: bytes | None = None) -> bytes:
