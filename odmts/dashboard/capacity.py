@@ -58,7 +58,7 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
     st.subheader("The bus network", anchor=False)
     show_networks(watched, results)
     st.subheader("Summary", anchor=False)
-    show_run_table(watched, table, {"Shuttle": names}, RUN_COLUMNS)
+    show_run_table(watched, table, {"Capacity": names}, RUN_COLUMNS)
 
 
 def _headline(table: pd.DataFrame, names: list[str]) -> str:

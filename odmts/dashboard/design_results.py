@@ -57,9 +57,8 @@ def show_details(shown: Shown) -> None:
     if len(result.lines):
         st.subheader("Riders on each line", anchor=False)
         lines = line_table(scenario, result)
-        whole_numbers = dict.fromkeys(["Riders", "Cost ($)"], st.column_config.NumberColumn(format="localized"))
         tenths = dict.fromkeys(["Time (min)", "Length (km)"], st.column_config.NumberColumn(format="%.1f"))
-        number_table(lines, whole_numbers | tenths)
+        number_table(lines, tenths)
         csv_download(lines, download_name(scenario, "lines"), key="download_lines")
     with st.expander("All figures"):
         text_table(figure_table(result))

@@ -17,7 +17,7 @@ from odmts.evaluate.operations import OperatingFactors, Operations
 from odmts.views import bus_service, footprint, shuttle_duties
 from odmts.views.maps import HUB_ENTRY, LegendEntry, hub_layers, line_layers, stop_layer
 from odmts.views.summary import replay_difference
-from odmts.views.text import count, download_name, kilometres, markdown_text, money, percent
+from odmts.views.text import count, download_name, kilometres, line_name, markdown_text, money, percent
 
 MOST_SHUTTLES_ON_A_PAGE = 30
 LOAD_LEGEND = {
@@ -92,7 +92,7 @@ def show_buses(operations: Operations) -> None:
     st.subheader("Loads", anchor=False)
     ridden = [(line["origin"], line["destination"]) for line in lines.to_dict("records") if line["riders"]]
     if ridden:
-        names = {line: bus_service.line_name(scenario, *line) for line in ridden}
+        names = {line: line_name(scenario, *line) for line in ridden}
         origin, destination = st.selectbox("Line", ridden, format_func=names.__getitem__, width=480)
         on_line = loads[(loads["origin"] == origin) & (loads["destination"] == destination)]
         st.altair_chart(bus_service.load_chart(scenario, on_line, seats), alt="Riders on each bus of the line")

@@ -1,11 +1,13 @@
 """Where the visitor's solve stands: its progress, what went wrong, or the result."""
 
+import time
 from collections.abc import Callable
 
 import streamlit as st
 
 from odmts.dashboard.deployment import is_view_only
 from odmts.dashboard.guard import show_error
+from odmts.dashboard.visitor import visitor_memory
 from odmts.dashboard.workspace import Shown, cancel_solve, start_solve, workspace
 from odmts.runs.job import Job
 from odmts.views.text import count, gap_percent, markdown_text
@@ -52,16 +54,27 @@ def _job_panel() -> None:
     if current.pending is None or current.pending.job.finished:
         st.rerun()
     job = current.pending.job
-    share = min(job.progress.elapsed_s / current.pending.settings.time_limit, 1.0) if job.progress else 0.0
+    time_limit_s = current.pending.settings.time_limit
+    elapsed_s = min(_elapsed_s(job), time_limit_s)
     with st.container(border=True, key="job", horizontal=True, vertical_alignment="center"):
         with st.container(gap="xsmall", key="job_progress"):
-            st.progress(share, f"**{markdown_text(_stage(job))}**")
-            detail = _detail(job, current.pending.settings.time_limit)
+            st.progress(elapsed_s / time_limit_s, f"**{markdown_text(_stage(job))}**")
+            detail = _detail(job, elapsed_s, time_limit_s)
             st.caption(markdown_text(f"{detail} Meanwhile, the last design is shown." if current.shown else detail))
         if not is_view_only():
             st.button(
                 "Cancel", icon=":material/stop:", on_click=cancel_solve, disabled=job.stopping, key="cancel_solve"
             )
+
+
+def _elapsed_s(job: Job) -> float:
+    """The search's clock, which runs on between the solver's reports once there is a design."""
+    progress, memory = job.progress, visitor_memory()
+    if progress is None or progress.objective is None:
+        return progress.elapsed_s if progress else 0.0
+    if memory.get("progress", [None])[0] is not progress:
+        memory["progress"] = progress, time.monotonic()
+    return progress.elapsed_s + time.monotonic() - float(memory["progress"][1])
 
 
 def _stage(job: Job) -> str:
@@ -72,12 +85,12 @@ def _stage(job: Job) -> str:
     return job.progress.stage if job.progress else "Starting the solver"
 
 
-def _detail(job: Job, time_limit_s: float) -> str:
+def _detail(job: Job, elapsed_s: float, time_limit_s: float) -> str:
     progress = job.progress
     if progress is None or progress.objective is None or progress.gap is None:
         return f"Nothing found yet. The search takes at most {count(time_limit_s, 'second')}."
     proof = f"proven gap {gap_percent(progress.gap)}" if progress.lower_bound > 0 else "no gap proven yet"
     return (
         f"Best cost so far {progress.objective:,.0f} (dollars and riders' time), {proof}, "
-        f"after {progress.elapsed_s:.0f} of at most {count(time_limit_s, 'second')}."
+        f"after {elapsed_s:.0f} of at most {count(time_limit_s, 'second')}."
     )

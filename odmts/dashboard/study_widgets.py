@@ -127,10 +127,12 @@ def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
         size: dict[str, Any] = {"width": width_px, "height": round(0.58 * width_px)}
         return [network_chart(scenario, each.lines, **size, most_riders=most).to_dict() for each in results.values()]
 
-    with st.container(horizontal=True, key="study_networks"):
-        for (name, result), spec in zip(results.items(), watched.made(("networks", width_px), specs), strict=True):
-            with st.container(border=True, width="content", gap="xsmall"):
-                st.markdown(f"**{markdown_text(name)}** &nbsp;{count(len(result.design.lines), 'bus line')}")
+    with st.container(key="study_networks"):
+        cells = (cell for _ in range(0, len(results), across) for cell in st.columns(across))
+        drawn = zip(results.items(), watched.made(("networks", width_px), specs), cells, strict=False)
+        for (name, result), spec, cell in drawn:
+            with cell.container(border=True, gap="xsmall", horizontal_alignment="center"):
+                st.markdown(f"**{markdown_text(name)}** \N{MIDDLE DOT} {count(len(result.design.lines), 'bus line')}")
                 st.vega_lite_chart(spec, width="content", alt=f"The bus network for {name}")
     st.caption("Rings are hubs. A line is wider where more riders take it, and its arrow shows the direction.")
 

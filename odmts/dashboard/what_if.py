@@ -12,9 +12,9 @@ from odmts.dashboard.workspace import Shown, leave_job, start_solve, update_work
 from odmts.errors import InputError
 from odmts.line_rules import Line
 from odmts.scenario import Scenario
-from odmts.views.comparison import change_legend, line_changes, line_name
+from odmts.views.comparison import change_legend, line_changes
 from odmts.views.maps import HUB_ENTRY, STOP_ENTRY, hub_layers, line_layers, line_legend, stop_layer
-from odmts.views.text import count, markdown_text, minutes
+from odmts.views.text import count, line_name, markdown_text, minutes
 
 MAP_KEY = "what_if_map"
 COLUMN_SHARE = 0.7
@@ -131,7 +131,7 @@ def change_list() -> None:
     kinds = dict.fromkeys(() if rules.fixed else rules.forced, "Forced") | dict.fromkeys(rules.banned, "Banned")
     kinds |= {line: f"Existing, {minutes(time)}" for line, time in rules.existing_min.items()}
     for lines in _pair_up(kinds):
-        text = f"{kinds[lines[0]]}: {line_name(scenario, lines[0])}{' and back' if len(lines) > 1 else ''}"
+        text = f"{kinds[lines[0]]}: {line_name(scenario, *lines[0])}{' and back' if len(lines) > 1 else ''}"
         edits.append((text, functools.partial(wishes.with_wish, lines=lines, wish="free")))
     if rules.fixed:
         edits.append((f"Network held fixed: {count(len(rules.forced), 'line')}", wishes.release_network))

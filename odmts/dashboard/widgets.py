@@ -1,5 +1,6 @@
 """Small pieces that give every page the same look."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal, NamedTuple
 
@@ -59,9 +60,15 @@ def csv_download(table: pd.DataFrame, name: str, *, key: str, label: str = "Down
 def number_table(table: pd.DataFrame, column_config: Mapping[str, Any] | None = None) -> None:
     """A table that can be sorted. Only a long one scrolls."""
     height: Literal["auto", "content"] = "auto" if len(table) > MOST_ROWS_IN_FULL else "content"
-    st.dataframe(table, height=height, hide_index=True, column_config=column_config)
+    counts = {str(title): st.column_config.NumberColumn(format="%,d") for title in table.select_dtypes("integer")}
+    st.dataframe(table, height=height, hide_index=True, column_config={**counts, **(column_config or {})})
 
 
 def text_table(table: pd.DataFrame) -> None:
     """A short table of plain text, in full and without its index. `st.table` alone would read it as Markdown."""
-    st.table(table.map(markdown_text).rename(columns=markdown_text), hide_index=True, border="horizontal")
+    st.table(table.map(_cell).rename(columns=markdown_text), hide_index=True, border="horizontal")
+
+
+def _cell(text: str) -> str:
+    """In a narrow column, a number keeps its short unit on the same line."""
+    return re.sub(r"(?<=\d) (?=(min|km|kg)\b)", "\N{NO-BREAK SPACE}", markdown_text(text))

@@ -9,9 +9,9 @@ from odmts.evaluate.operations import Operations
 from odmts.exports.matching import matched_operations
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.views.bus_service import line_name
 from odmts.views.design_figures import JOURNEY_LABELS, line_table
 from odmts.views.shuttle_duties import DRIVE_LABELS, clock_seconds, duty_table
+from odmts.views.text import line_name
 
 CLOCK_COLUMNS = {"Leaves", "Arrives", "Leaves in the model", "Arrives in the model"}
 

@@ -8,15 +8,9 @@ from odmts.period import format_clock
 from odmts.scenario import Scenario
 from odmts.views.axes import clock_axis
 from odmts.views.shuttle_duties import LEGEND
-from odmts.views.text import count, kilometres, minutes
+from odmts.views.text import count, kilometres, line_name, minutes
 from odmts.views.theme import COLOURS
 from odmts.views.today_words import UNKNOWN
-
-ARROW = " \N{RIGHTWARDS ARROW} "
-
-
-def line_name(scenario: Scenario, *hubs: str) -> str:
-    return ARROW.join(scenario.stop_labels[hub] for hub in hubs)
 
 
 def bus_sentence(scenario: Scenario, loops: list[Loop], lines: pd.DataFrame, seats: int) -> str:

@@ -7,14 +7,13 @@ import altair as alt
 import pandas as pd
 
 from odmts.evaluate.figures import FIGURES
-from odmts.line_rules import Line
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.views.design_figures import COST_MODES
 from odmts.views.maps import LegendEntry, short_label
 from odmts.views.setting_text import described_texts, scenario_texts
 from odmts.views.summary import gap_text
-from odmts.views.text import count, minutes, money, percent, signed
+from odmts.views.text import count, line_name, minutes, money, percent, signed
 from odmts.views.theme import LABELS, mode_scale
 
 CHANGE_COLOURS = {"Kept": "bus", "Added": "better", "Removed": "worse"}
@@ -90,7 +89,7 @@ def _named_hubs(scenario: Scenario) -> list[tuple[str, str]]:
 def _inputs(run: Compared, shared_hubs: set[tuple[str, str]]) -> dict[str, str]:
     scenario, rules = run.scenario, run.scenario.line_rules
     trips = scenario.period_trips
-    existing = [f"{line_name(scenario, line)} ({minutes(time)})" for line, time in rules.existing_min.items()]
+    existing = [f"{line_name(scenario, *line)} ({minutes(time)})" for line, time in rules.existing_min.items()]
     return {
         "Scenario": scenario.name + (" (synthetic)" if scenario.synthetic else ""),
         "Demand": f"{count(trips['passengers'].sum(), 'rider')} in {count(len(trips), 'trip')}",
@@ -99,8 +98,8 @@ def _inputs(run: Compared, shared_hubs: set[tuple[str, str]]) -> dict[str, str]:
         "Hubs": count(len(scenario.hubs), "hub"),
         "Hubs not in every run": _listed(hub[1] for hub in _named_hubs(scenario) if hub not in shared_hubs),
         "Network held fixed": "yes" if rules.fixed else "no",
-        "Forced lines": _listed(line_name(scenario, line) for line in rules.forced),
-        "Banned lines": _listed(line_name(scenario, line) for line in rules.banned),
+        "Forced lines": _listed(line_name(scenario, *line) for line in rules.forced),
+        "Banned lines": _listed(line_name(scenario, *line) for line in rules.banned),
         "Existing lines": _listed(existing),
         **described_texts(run.result.settings),
     }
@@ -108,10 +107,6 @@ def _inputs(run: Compared, shared_hubs: set[tuple[str, str]]) -> dict[str, str]:
 
 def _listed(names: Iterable[str]) -> str:
     return "; ".join(names) or "none"
-
-
-def line_name(scenario: Scenario, line: Line) -> str:
-    return " \N{RIGHTWARDS ARROW} ".join(scenario.stop_labels[hub] for hub in line)
 
 
 def figure_comparison(runs: Sequence[Compared]) -> pd.DataFrame:

@@ -12,13 +12,14 @@ from numpy.typing import ArrayLike
 from odmts.arrays import Floats
 from odmts.scenario import Scenario
 from odmts.travel import EARTH_RADIUS_KM
-from odmts.views.text import count
+from odmts.views.text import count, line_name
 
 WORLD_PX = 512
 CLOSEST_ZOOM = 15.0
 THINNEST_LINE_PX = 2.0
 LINE_GAP_PX = 2.0
-_LABEL_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9)])
+_CORNERS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
+_LABEL_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), *(_CORNERS * (0.8, 0.9)), *(_CORNERS * (0.4, 1))])
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ def drawn_lines(
     `lines` has `origin` and `destination`, as `Result.lines` does. It may have `riders` (for the width), `existing`,
     `colour` (a key of `theme.COLOURS`, or `#RRGGBB`) and `note` (for the tooltip, in place of the riders).
     """
-    places, labels = stop_places(scenario), scenario.stop_labels
+    places = stop_places(scenario)
     most_riders = most_riders or (max(lines["riders"], default=0) if "riders" in lines else 0)
     drawn = []
     all_stop_rows = np.stack([scenario.stop_rows(lines[end]) for end in ("origin", "destination")], axis=1)
@@ -114,7 +115,7 @@ def drawn_lines(
         path = _shifted_right(path, (width_px + LINE_GAP_PX) / 2)
         colour = line.get("colour") or ("existing" if line.get("existing") else "bus")
         detail = line.get("note") or (count(line["riders"], "rider") if "riders" in line else "")
-        title = f"{labels[ends[0]]} \N{RIGHTWARDS ARROW} {labels[ends[1]]}"
+        title = line_name(scenario, *ends)
         before, arrow, after = _points_along(path, np.array([0.53, 0.55, 0.57]))
         east, north = after - before
         heading_deg = math.degrees(math.atan2(north, east))
@@ -138,6 +139,11 @@ def _points_along(path: Floats, shares: Floats) -> Floats:
     return np.stack([np.interp(shares * reached[-1], reached, path[:, axis]) for axis in (0, 1)], axis=1)
 
 
+def _points_every(step_px: float, path: Floats) -> Floats:
+    length_px = np.linalg.norm(np.diff(path, axis=0), axis=1).sum()
+    return _points_along(path, np.linspace(0, 1, 2 + min(int(length_px / step_px), 200)))
+
+
 def label_offsets(
     points: Floats, labels: list[str], view: View, font_px: float, lines: Sequence[DrawnLine] = ()
 ) -> Floats:
@@ -145,7 +151,7 @@ def label_offsets(
 
     A label also keeps away from other points, whose name it could be taken for.
     """
-    on_lines = np.reshape([_points_along(line.path, np.linspace(0, 1, 20)) for line in lines], (-1, 2))
+    on_lines = np.concatenate([np.empty((0, 2)), *(_points_every(font_px / 2, line.path) for line in lines)])
     half_view = np.array([view.width_px, view.height_px]) / 2
     halves = np.reshape([(0.26 * len(label) + 0.4, 0.72) for label in labels], (-1, 2)) * font_px
     choices, fixed_costs = [], []
@@ -153,17 +159,17 @@ def label_offsets(
         places = np.clip(point + _LABEL_SIDES * (half + 0.75 * font_px), half - half_view, half_view - half)
         reaches = np.full((len(points), 1), 1.5 * font_px)
         reaches[number] = 0.6 * font_px
-        near = _overlap(places, half, points, reaches) / 4 + _overlap(places, half, points, 0.6 * font_px)
+        near = _overlap(places, half, points, reaches) / 4 + 8 * _overlap(places, half, points, 0.6 * font_px)
         crossed = (np.abs(places[:, None] - on_lines) < half + 3).all(axis=2).sum(axis=1)
         choices.append(places)
-        fixed_costs.append(near + font_px**2 / 16 * crossed)
+        fixed_costs.append(near + font_px**2 / 4 * crossed)
     centres = np.full(halves.shape, np.inf)
-    # Later rounds let the first labels make way for the last.
-    for _ in range(3):
+    # Labels begin on their own best side, and make way for each other as covering costs more.
+    for weight in (0, 0.25, 1, 4, 16):
         for number, (places, costs) in enumerate(zip(choices, fixed_costs, strict=True)):
             centres[number] = np.inf
             covered = _overlap(places, halves[number] + [0.3 * font_px, 0], centres, halves)
-            centres[number] = places[np.argmin(costs + 4 * covered)]
+            centres[number] = places[np.argmin(costs + weight * covered)]
     return np.asarray(centres - points)
 
 

@@ -8,11 +8,10 @@ import pydeck as pdk
 from odmts.evaluate.itinerary import Leg
 from odmts.period import format_clock
 from odmts.scenario import Scenario
-from odmts.views.bus_service import line_name
 from odmts.views.geometry import stop_places
 from odmts.views.maps import LegendEntry, literal, tooltip
 from odmts.views.shuttle_duties import clock_seconds
-from odmts.views.text import count, minutes
+from odmts.views.text import count, line_name, minutes
 from odmts.views.theme import PAPER, rgba
 
 LEG_LABELS = {

@@ -9,11 +9,11 @@ from odmts.line_rules import Line
 from odmts.parameters import Parameters
 from odmts.result import STATUS_TEXT, Result
 from odmts.scenario import Scenario
-from odmts.views.bus_service import bus_sentence, line_name
+from odmts.views.bus_service import bus_sentence
 from odmts.views.setting_text import period_text, scenario_texts
 from odmts.views.shuttle_duties import shuttle_sentence
 from odmts.views.summary import gap_text
-from odmts.views.text import count, minutes, money, percent
+from odmts.views.text import count, line_name, minutes, money, percent
 
 BUS_SEATS = OperatingFactors().bus_seats
 _JOURNEYS = {

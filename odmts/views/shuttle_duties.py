@@ -7,7 +7,7 @@ from odmts.evaluate.operations import Operations
 from odmts.period import format_clock
 from odmts.scenario import Scenario
 from odmts.views.axes import clock_axis
-from odmts.views.text import count, kilometres, money, percent
+from odmts.views.text import ARROW, count, kilometres, money, percent
 from odmts.views.theme import COLOURS
 
 DRIVE_LABELS = {"pickup": "Pickup", "dropoff": "Dropoff", "direct": "Direct ride", "empty": "Driving empty"}
@@ -39,7 +39,7 @@ def timeline_chart(scenario: Scenario, duties: pd.DataFrame, shuttles: range) ->
     rows = shown[["shuttle", "start_min", "end_min"]].assign(
         drive=words["Drive"],
         when=words["Leaves"] + " to " + words["Arrives"],
-        way=words["From"] + " \N{RIGHTWARDS ARROW} " + words["To"],
+        way=words["From"] + ARROW + words["To"],
         riders=shown["riders"],
         distance=shown["km"].map(kilometres),
     )

@@ -17,6 +17,7 @@ _LIST_NUMBER = re.compile(r"^\d+(?=[.)](?: |$))")
 _AUTOMATIC = re.compile(
     r":(?=//|(?:[\w+/-]*[a-z][\w+/-]*|[+-]1|100|1234):)|\bwww(?=\.)|(?<=\S)@|[-<>~](?=[->=])", re.IGNORECASE
 )
+ARROW = " \N{RIGHTWARDS ARROW} "
 MINUS = "\N{MINUS SIGN}"
 
 
@@ -35,6 +36,11 @@ def distinct_name(name: str, taken: Collection[str]) -> str:
     """The name, with a number where it is taken."""
     numbered = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
     return next(each for each in numbered if each not in taken)
+
+
+def line_name(scenario: Scenario, *stops: str) -> str:
+    """The stops' names, joined by arrows."""
+    return ARROW.join(scenario.stop_labels[stop] for stop in stops)
 
 
 def download_name(scenario: Scenario, content: str, *, synthetic: bool = False) -> str:

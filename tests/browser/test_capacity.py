@@ -20,7 +20,7 @@ def test_one_click_compares_four_capacities_which_the_next_visitor_sees_at_once(
     with visitor.page.expect_download() as download:
         visitor.click("Download this table")
     table = pd.read_csv(io.BytesIO(download.value.path().read_bytes()))
-    assert list(table["Shuttle"]) == ["1 seat", "2 seats", "3 seats", "4 seats"]
+    assert list(table["Capacity"]) == ["1 seat", "2 seats", "3 seats", "4 seats"]
     assert table["Objective"][3] <= table["Objective"][2] < table["Objective"][0]
     visitor.sees(f"to {table['Shuttles needed'][3]} shuttles")
 

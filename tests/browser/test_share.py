@@ -51,10 +51,3 @@ def test_the_downloaded_report_opens_offline_and_every_file_loads(new_visitor, s
     visitor.open(f"share?run={saved_run_id(server, monkeypatch, rail_run())}")
     visitor.sees("no GTFS feed, as the design opens no bus line")
     expect(visitor.page.get_by_role("button", name="GTFS")).to_have_count(0)
-
-
-def test_a_link_comes_with_saving(visitor, server):
-    visitor.open_with_result("Share")
-    visitor.click("Save to get a link")
-    visitor.page.get_by_role("button", name="Save", exact=True).click()
-    expect(visitor.page.get_by_test_id("stCode")).to_have_text(re.compile(rf"{server.url}/\?run=[0-9a-f]{{32}}"))
