@@ -23,6 +23,7 @@ from odmts.views.text import count, markdown_text, minutes
 
 TODAY, DRIVING = "Today's network", "Driving alone"
 TRIP_MAP = "operations_trip_map"
+TRIP_MAP_HEIGHT_PX = 440
 
 
 def show_gains(operations: Operations) -> None:
@@ -88,7 +89,7 @@ def show_one_trip(operations: Operations) -> None:
     with lead:
         answer(one_trip.trip_sentence(scenario, trip))
 
-    view = map_view(scenario.stops, height_px=440)
+    view = map_view(scenario.stops, height_px=TRIP_MAP_HEIGHT_PX)
     journey, legend = one_trip.journey_layers(scenario, trip, legs)
     layers = [one_trip.start_layer(scenario, trips), *hub_layers(scenario, view), *journey]
     legend += [HUB_ENTRY, LegendEntry("Stop where trips begin", "neutral", "dot")]

@@ -3,8 +3,9 @@ import re
 
 from playwright.sync_api import expect
 
+from odmts.dashboard.maps import map_view
+from odmts.dashboard.operations_riders import TRIP_MAP_HEIGHT_PX
 from odmts.examples import load_example
-from odmts.views.geometry import View
 
 
 def open_tab(visitor, name, answer):
@@ -40,11 +41,11 @@ def test_every_tab_answers_and_follows_its_controls(visitor):
     scenario, canvas = load_example("small-town"), page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first
     box, origin = canvas.bounding_box(), scenario.period_trips["origin"].mode()[0]
     stop = scenario.stops.set_index("stop_id").loc[origin]
-    view = View.of_stops(scenario.stops, round(box["width"]), round(box["height"]), margin_px=32)
+    view = map_view(scenario.stops, height_px=TRIP_MAP_HEIGHT_PX)
     right, up = view.to_pixels(stop["stop_lon"], stop["stop_lat"])
     listed = page.get_by_text(f"Trips from {stop['stop_name']}")
     # The map takes no click until it has been drawn, and gives no sign of when that is.
-    for _ in range(30):
+    for _ in range(12):
         canvas.click(position={"x": box["width"] / 2 + right, "y": box["height"] / 2 - up})
         with contextlib.suppress(AssertionError):
             expect(listed).to_be_visible(timeout=5_000)
