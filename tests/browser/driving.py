@@ -114,7 +114,11 @@ class Visitor:
 
     def choose(self, label, option):
         """Pick an option of a select box."""
-        self.page.get_by_role("combobox", name=label).click()
+        box = self.page.get_by_role("combobox", name=label)
+        # Scrolling closes an open list, so it must be over before the click.
+        box.evaluate("box => box.scrollIntoView({block: 'center', behavior: 'instant'})")
+        self.page.evaluate("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
 
     def sees(self, text):
