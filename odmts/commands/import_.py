@@ -8,7 +8,7 @@ from pathlib import Path
 from odmts.errors import InputError
 from odmts.files import write_atomically
 from odmts.inputs import settings
-from odmts.inputs.choices import OPTION_CHOICES, ImportOptions
+from odmts.inputs.choices import OPTION_CHOICES, ImportOptions, parse_keep, parse_pairs
 from odmts.inputs.folder import save_scenario
 from odmts.inputs.gtfs.feed import FEED_FILE, zipped_feed
 from odmts.inputs.headings import ALL_ROLES
@@ -71,10 +71,8 @@ def run(options: argparse.Namespace) -> int:
     if options.hubs and re.fullmatch(r"[+-]?[0-9]+", options.hubs):
         sources["hubs"] = int(options.hubs)
     given = {name: getattr(options, name, None) for name in ImportOptions.__dataclass_fields__}
-    columns = dict(_pairs(options.column, "--column takes a role and a name, like origin=From"))
-    kept = _pairs(options.keep, "--keep takes a column and a value, like Status=Completed")
-    keep = {column: [value for each, value in kept if each == column] for column, _ in kept}
-    given |= {"name": options.name or out.resolve().name, "columns": columns, "keep": keep}
+    columns = dict(parse_pairs(options.column, "--column takes a role and a name, like origin=From"))
+    given |= {"name": options.name or out.resolve().name, "columns": columns, "keep": parse_keep(options.keep)}
     imported = import_scenario(**sources, **{name: value for name, value in given.items() if value is not None})
     scenario, report = imported.scenario, imported.report
     save_scenario(scenario, out)
@@ -97,13 +95,6 @@ def _keep_feed(stops: Path, out: Path) -> None:
     if (stops.is_file() or stops.is_dir()) and not (out / FEED_FILE).exists() and (feed := zipped_feed(stops)):
         write_atomically(out / FEED_FILE, feed)
         print(f"The feed was kept as {out / FEED_FILE}, for odmts baseline.")
-
-
-def _pairs(choices: list[str], usage: str) -> list[tuple[str, str]]:
-    for choice in choices:
-        if "=" not in choice:
-            raise InputError(f"{usage}, not {choice!r}.")
-    return [(key.strip(), value.strip()) for key, _, value in (choice.partition("=") for choice in choices)]
 
 
 def _check_nothing_is_lost(out: Path, sources: list[Path]) -> None:

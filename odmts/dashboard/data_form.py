@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from odmts import limits
 from odmts.dashboard.data_files import Uploads, remembered
-from odmts.inputs.choices import OPTION_CHOICES, PROFILES, ChoiceNeededError, ImportOptions
+from odmts.inputs.choices import OPTION_CHOICES, PROFILES, ChoiceNeededError, ImportOptions, parse_keep
 from odmts.inputs.decoding import LATIN_CODE_PAGES, OTHER_CODE_PAGES
 from odmts.inputs.headings import ALL_ROLES, STOP_HEADINGS, TRIP_HEADINGS
 from odmts.inputs.importer import Imported, import_tables, ride_feed_stops
@@ -20,11 +20,12 @@ from odmts.inputs.stops import Stops, guess_stop_columns, read_stop_table
 from odmts.inputs.table import Table
 from odmts.inputs.trip_columns import guess_trip_columns, read_trip_table
 from odmts.inputs.trip_ends import StopsNeededError
-from odmts.period import Period
+from odmts.period import DAY_MIN, Period
 from odmts.views.text import count, markdown_text
 
 NO_COLUMN, AUTOMATIC = "(none)", "Automatic"
 PREVIEW_ROWS = 5
+BAND_HELP = "For counts by the quarter hour and the like: riders are spread over this long from each row's time."
 CHOICE_LABELS = {
     "date": "Day",
     "date_order": "Dates like 01/02",
@@ -115,6 +116,11 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
         chosen["stop_spacing_m"] = next(cells).number_input(
             "Distance between virtual stops (m)", 10, 50_000, None, 50, placeholder=AUTOMATIC
         )
+        chosen["band_min"] = next(cells).number_input(
+            "Minutes that each row counts", 1, DAY_MIN, None, placeholder=AUTOMATIC, help=BAND_HELP
+        )
+        keep = next(cells).text_input("Keep only rows with", placeholder="Status=Completed; Status=Late")
+        chosen["keep"] = parse_keep([part for part in keep.split(";") if part.strip()])
         for option in CHOICE_LABELS:
             if option not in chosen and option != "date":
                 with next(cells):

@@ -41,6 +41,19 @@ def not_a_day(text: str) -> InputError:
     return InputError(f"{text!r} is not a day. Write it like 2026-03-18.")
 
 
+def parse_pairs(texts: list[str], usage: str) -> list[tuple[str, str]]:
+    """Split texts like `name=value`."""
+    for text in texts:
+        if "=" not in text:
+            raise InputError(f"{usage}, not {text!r}.")
+    return [(key.strip(), value.strip()) for key, _, value in (text.partition("=") for text in texts)]
+
+
+def parse_keep(texts: list[str]) -> dict[str, list[str]]:
+    kept = parse_pairs(texts, "Rows to keep are given by a column and a value, like Status=Completed")
+    return {column: [value for each, value in kept if each == column] for column, _ in kept}
+
+
 @dataclass(frozen=True)
 class ImportOptions:
     """Each is a flag of `odmts import`. None leaves the matter to the files.

@@ -94,6 +94,7 @@ def test_ypsilantis_counts_import_and_solve(visitor, shared_data):
     for box, name in (("trips", "core-trips.csv"), ("stops", "stops.csv"), ("hubs", "hubs.csv")):
         upload(visitor, box, shared_data / "data" / "ypsilanti" / name)
     visitor.sees("937 of 937 rows kept: 2,139 riders among 1,267 stops")
+    visitor.settle()
     expect(visitor.page.get_by_test_id("stMultiSelect")).to_contain_text("2023")
     visitor.sees("Departure times are synthetic")
     save_and_wait_for_the_design(visitor, "Ypsilanti")
