@@ -114,7 +114,7 @@ def main() -> None:
                 start = scratch / "start.json" if run.warm else None
                 figures = launch(folders[run.case], scratch / "result.json", run.keywords, start)
                 same_model = set(run.keywords) <= {"capacity", *odmts.SolverSettings.specs()}
-                answer = known.get(run.case, {}).get(str(run.keywords.get("capacity", 3)), {})
+                answer = known.get(run.case, {}).get(str(figures.get("capacity")), {})
                 print(table_row(run, figures, answer.get("best") if same_model else None), flush=True)
         if any(word in "compiling" for word in words):
             print(f"\nCompiling adds {first_run_s(scratch):.1f} s to the first run.")

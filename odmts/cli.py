@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import gc
 import importlib
 import os
 import sys
@@ -13,6 +12,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from odmts.commands import BAD_INPUT_EXIT, INTERRUPTED_EXIT
 from odmts.errors import OdmtsError
+from odmts.garbage import sparing_collector
 
 COMMANDS = {
     "solve": ("solve", "design the bus lines, shuttle routes and fleet for a scenario"),
@@ -25,10 +25,9 @@ COMMANDS = {
 
 
 def run_as_program() -> int:
-    """`main`, in a process that ends with it. Collecting garbage less often, and not on exit, saves about 0.5 s."""
-    gc.set_threshold(100_000)
-    exit_code = main()
-    gc.freeze()
+    """`main`, in a process that ends with it."""
+    with sparing_collector():
+        exit_code = main()
     if any(thread.name == "highs" for thread in threading.enumerate()):
         # A stopped HiGHS can take seconds to notice, and everything is written by now.
         with contextlib.suppress(BrokenPipeError):

@@ -3,6 +3,9 @@ from pathlib import Path
 
 import pytest
 
+# Idle BLAS threads spin, and take the cores from other tests.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 @pytest.fixture(scope="session")
 def shared_data():

@@ -20,8 +20,6 @@ Orders = queue.SimpleQueue[tuple[Payload, threading.Event]]
 
 
 def serve(warm_up: Callable[[OnProgress], None]) -> None:
-    # A solve makes many objects and few cycles, so garbage is mostly collected between solves.
-    gc.set_threshold(100_000)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     with contextlib.suppress(OSError):
         # When memory runs out, Linux should end this process and not the server.

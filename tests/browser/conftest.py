@@ -20,6 +20,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if "chromium" in item.fixturenames:
             item.add_marker(pytest.mark.browser)
+    # The slowest go first, so that one worker takes them on one server while the other takes the rest.
+    items.sort(key=lambda item: "chromium" not in item.fixturenames)
 
 
 @pytest.fixture(scope="session")

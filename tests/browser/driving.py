@@ -15,6 +15,14 @@ from odmts.bundled import bundled_root
 LAPTOP = {"width": 1366, "height": 900}
 # Long enough for a first solve that has to compile, on a busy machine.
 PATIENCE_MS = 180_000
+# With no GPU, painting maps takes most of a test's time. Their code still runs, but paints only when asked to.
+PAINT_ON_REQUEST = """
+for (const name of ["clear", "drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"]) {
+  const paint = WebGL2RenderingContext.prototype[name]
+  WebGL2RenderingContext.prototype[name] = function (...given) {
+    if (window.paintMaps) paint.apply(this, given)
+  }
+}"""
 expect.set_options(timeout=60_000)
 
 
@@ -62,6 +70,7 @@ class Visitor:
         self.url = url
         self.context = chromium.new_context(**{"viewport": LAPTOP} | context_options)
         self.context.set_default_timeout(60_000)
+        self.context.add_init_script(PAINT_ON_REQUEST)
         self.outside_requests = []
         self.context.route(re.compile(r"^https?://(?!127\.0\.0\.1[:/])"), self._refuse)
         self.page = self.context.new_page()
@@ -102,6 +111,13 @@ class Visitor:
         expect(self.page.get_by_test_id("stMetric").first).to_be_visible(timeout=PATIENCE_MS)
         expect(self.page.locator(".st-key-job")).to_have_count(0, timeout=PATIENCE_MS)
         self.settle()
+
+    @contextlib.contextmanager
+    def painting_maps(self):
+        """A map must be painted to know what is under the pointer."""
+        self.page.evaluate("window.paintMaps = true")
+        yield
+        self.page.evaluate("window.paintMaps = false")
 
     def click(self, name):
         self.page.get_by_role("button", name=name).first.click()

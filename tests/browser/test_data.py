@@ -66,13 +66,14 @@ def test_from_messy_files_to_a_design_and_on_as_one_zip(visitor):
     visitor.page.wait_for_function(
         "() => document.querySelector('[data-testid=stDeckGlJsonChart] canvas')?.width > 300"
     )
-    for _ in range(120):
-        chart.hover(position={"x": 5, "y": 5})
-        chart.hover()
-        if chart.get_by_text("0 riders from here").is_visible():
-            break
-    chart.click()
-    expect(hubs).to_contain_text("**Mill** $1 $2 (007)")
+    with visitor.painting_maps():
+        for _ in range(120):
+            chart.hover(position={"x": 5, "y": 5})
+            chart.hover()
+            if chart.get_by_text("0 riders from here").is_visible():
+                break
+        chart.click()
+        expect(hubs).to_contain_text("**Mill** $1 $2 (007)")
 
     zipped = download(visitor, "Download as one zip").read_bytes()
     assert scenario_from_zip(zipped).hubs == ["W", "007", "E"]

@@ -45,11 +45,12 @@ def test_every_tab_answers_and_follows_its_controls(visitor):
     right, up = view.to_pixels(stop["stop_lon"], stop["stop_lat"])
     listed = page.get_by_text(f"Trips from {stop['stop_name']}")
     # The map takes no click until it has been drawn, and gives no sign of when that is.
-    for _ in range(12):
-        canvas.click(position={"x": box["width"] / 2 + right, "y": box["height"] / 2 - up})
-        with contextlib.suppress(AssertionError):
-            expect(listed).to_be_visible(timeout=5_000)
-            break
+    with visitor.painting_maps():
+        for _ in range(12):
+            canvas.click(position={"x": box["width"] / 2 + right, "y": box["height"] / 2 - up})
+            with contextlib.suppress(AssertionError):
+                expect(listed).to_be_visible(timeout=5_000)
+                break
     visitor.sees(re.compile(rf"leaves? {re.escape(stop['stop_name'])} at"))
 
     open_tab(visitor, "Buses", r"for 1 seat\.")

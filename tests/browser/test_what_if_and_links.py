@@ -40,8 +40,9 @@ def test_a_hub_edit_is_compared_and_shared_without_the_owners_list(new_visitor, 
     owner.open_with_result("What if")
     save_as(owner, "As it is")
     stop = next(stops[~stops["is_hub"]].nlargest(1, "stop_lat").itertuples())
-    click_stop(owner, stops, stop)
-    owner.sees(f"Added hub: {stop.stop_name}")
+    with owner.painting_maps():
+        click_stop(owner, stops, stop)
+        owner.sees(f"Added hub: {stop.stop_name}")
     owner.sees("Against the starting design")
     save_as(owner, ODD_NAME)
 
