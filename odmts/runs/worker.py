@@ -12,6 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
+from odmts.garbage import sparing_collector
 from odmts.result import Progress
 from odmts.runs.messages import Kind, receive, send
 from odmts.runs.payload import OnProgress, Payload, RunError, solve_payload
@@ -79,4 +80,5 @@ def _listen(from_parent: IO[bytes], orders: Orders) -> None:
 
 
 if __name__ == "__main__":
-    serve(_load_kernels)
+    with sparing_collector():
+        serve(_load_kernels)
