@@ -23,6 +23,7 @@ for (const name of ["clear", "drawArrays", "drawElements", "drawArraysInstanced"
     if (window.paintMaps) paint.apply(this, given)
   }
 }"""
+TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 expect.set_options(timeout=60_000)
 
 
@@ -112,12 +113,27 @@ class Visitor:
         expect(self.page.locator(".st-key-job")).to_have_count(0, timeout=PATIENCE_MS)
         self.settle()
 
-    @contextlib.contextmanager
-    def painting_maps(self):
-        """A map must be painted to know what is under the pointer."""
+    def click_map(self, until, right=0, up=0):
+        """Click the first map, some pixels from its centre, until the locator `until` shows the click's effect.
+
+        A map takes no click before it is painted, and gives no sign of when that is.
+        """
+        canvas = self.page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first
         self.page.evaluate("window.paintMaps = true")
-        yield
+        for _ in range(20):
+            self.settle()
+            # A second click could undo the first, so a late effect is looked for once more.
+            if until.count():
+                break
+            box = canvas.bounding_box()
+            place = {"x": box["width"] / 2 + right, "y": box["height"] / 2 - up}
+            canvas.hover(position=place)
+            self.page.evaluate(TWO_FRAMES)
+            canvas.click(position=place)
+            with contextlib.suppress(AssertionError):
+                expect(until.first).to_be_visible(timeout=6_000)
         self.page.evaluate("window.paintMaps = false")
+        expect(until.first).to_be_visible()
 
     def click(self, name):
         self.page.get_by_role("button", name=name).first.click()
@@ -133,7 +149,7 @@ class Visitor:
         box = self.page.get_by_role("combobox", name=label)
         # Scrolling closes an open list, so it must be over before the click.
         box.evaluate("box => box.scrollIntoView({block: 'center', behavior: 'instant'})")
-        self.page.evaluate("() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        self.page.evaluate(TWO_FRAMES)
         box.click()
         self.page.get_by_role("option", name=option).first.click()
 

@@ -60,20 +60,9 @@ def test_from_messy_files_to_a_design_and_on_as_one_zip(visitor):
     assert left_out[["row", "reason"]].to_numpy().tolist() == [[5, "unknown stop"], [6, "on another day"]]
     expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_be_visible()
 
-    chart, hubs = visitor.page.get_by_test_id("stDeckGlJsonChart"), visitor.page.get_by_test_id("stMultiSelect")
+    hubs = visitor.page.get_by_test_id("stMultiSelect")
     expect(hubs).not_to_contain_text("Mill")
-    chart.scroll_into_view_if_needed()
-    visitor.page.wait_for_function(
-        "() => document.querySelector('[data-testid=stDeckGlJsonChart] canvas')?.width > 300"
-    )
-    with visitor.painting_maps():
-        for _ in range(120):
-            chart.hover(position={"x": 5, "y": 5})
-            chart.hover()
-            if chart.get_by_text("0 riders from here").is_visible():
-                break
-        chart.click()
-        expect(hubs).to_contain_text("**Mill** $1 $2 (007)")
+    visitor.click_map(until=hubs.filter(has_text="**Mill** $1 $2 (007)"))
 
     zipped = download(visitor, "Download as one zip").read_bytes()
     assert scenario_from_zip(zipped).hubs == ["W", "007", "E"]

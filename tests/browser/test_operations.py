@@ -1,4 +1,3 @@
-import contextlib
 import re
 
 from playwright.sync_api import expect
@@ -38,19 +37,12 @@ def test_every_tab_answers_and_follows_its_controls(visitor):
     open_tab(visitor, "One trip", "By car it would take")
     expect(page.get_by_role("cell", name="Bus", exact=True).first).to_be_visible()
 
-    scenario, canvas = load_example("small-town"), page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first
-    box, origin = canvas.bounding_box(), scenario.period_trips["origin"].mode()[0]
+    scenario = load_example("small-town")
+    origin = scenario.period_trips["origin"].mode()[0]
     stop = scenario.stops.set_index("stop_id").loc[origin]
     view = map_view(scenario.stops, height_px=TRIP_MAP_HEIGHT_PX)
     right, up = view.to_pixels(stop["stop_lon"], stop["stop_lat"])
-    listed = page.get_by_text(f"Trips from {stop['stop_name']}")
-    # The map takes no click until it has been drawn, and gives no sign of when that is.
-    with visitor.painting_maps():
-        for _ in range(12):
-            canvas.click(position={"x": box["width"] / 2 + right, "y": box["height"] / 2 - up})
-            with contextlib.suppress(AssertionError):
-                expect(listed).to_be_visible(timeout=5_000)
-                break
+    visitor.click_map(page.get_by_text(f"Trips from {stop['stop_name']}"), right, up)
     visitor.sees(re.compile(rf"leaves? {re.escape(stop['stop_name'])} at"))
 
     open_tab(visitor, "Buses", r"for 1 seat\.")

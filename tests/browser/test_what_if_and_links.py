@@ -9,21 +9,6 @@ from odmts.examples import load_example
 ODD_NAME = "<b>$5</b> **plan** :smile: $6"
 
 
-def click_stop(visitor, stops, stop):
-    """Point at the stop until its tooltip shows that the map is drawn, then click."""
-    right, up = map_view(stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX).to_pixels(stop.stop_lon, stop.stop_lat)
-    tooltip = visitor.page.locator(".deck-tooltip:visible", has_text=stop.stop_name)
-    for attempt in range(300):
-        box = visitor.page.locator("#deckgl-overlay").bounding_box()
-        x, y = box["x"] + box["width"] / 2 + right, box["y"] + box["height"] / 2 - up
-        visitor.page.mouse.move(x + attempt % 2 / 2, y)
-        visitor.page.wait_for_timeout(200)
-        if tooltip.count():
-            break
-    expect(tooltip).to_be_visible()
-    visitor.page.mouse.click(x, y)
-
-
 def save_as(visitor, name):
     visitor.click("Save this run")
     visitor.fill("Name", name)
@@ -40,9 +25,8 @@ def test_a_hub_edit_is_compared_and_shared_without_the_owners_list(new_visitor, 
     owner.open_with_result("What if")
     save_as(owner, "As it is")
     stop = next(stops[~stops["is_hub"]].nlargest(1, "stop_lat").itertuples())
-    with owner.painting_maps():
-        click_stop(owner, stops, stop)
-        owner.sees(f"Added hub: {stop.stop_name}")
+    right, up = map_view(stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX).to_pixels(stop.stop_lon, stop.stop_lat)
+    owner.click_map(owner.page.get_by_text(f"Added hub: {stop.stop_name}"), right, up)
     owner.sees("Against the starting design")
     save_as(owner, ODD_NAME)
 
