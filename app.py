@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from odmts.dashboard.deployment import is_view_only
 from odmts.dashboard.frame import set_up_page, show_page
+from odmts.dashboard.state.deployment import is_view_only
 
 SECTIONS = {
     "Start here": [

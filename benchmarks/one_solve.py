@@ -7,7 +7,7 @@ import time
 from typing import Any
 
 import odmts
-from odmts.garbage import sparing_collector
+from odmts.support.garbage import sparing_collector
 
 
 def peak_mb() -> float:

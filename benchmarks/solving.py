@@ -16,8 +16,8 @@ import numpy as np
 
 import odmts
 from odmts.examples import find_scenario_folder
-from odmts.inputs.hubs import propose_hubs
-from odmts.inputs.places import Places
+from odmts.inputs.places.coordinates import Places
+from odmts.inputs.places.hubs import propose_hubs
 from odmts.studies.demand import scale_demand
 
 HEADINGS = ["Case", "Settings", "Good design, s", "Total, s", "Objective", "Over best known", "Proven gap", "Peak MB"]

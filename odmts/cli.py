@@ -12,7 +12,7 @@ from importlib.metadata import PackageNotFoundError, version
 
 from odmts.commands import BAD_INPUT_EXIT, INTERRUPTED_EXIT
 from odmts.errors import OdmtsError
-from odmts.garbage import sparing_collector
+from odmts.support.garbage import sparing_collector
 
 COMMANDS = {
     "solve": ("solve", "design the bus lines, shuttle routes and fleet for a scenario"),

@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 from numba.core import event
 
-from odmts.design.market import Market
 from odmts.design.monitor import Monitor
-from odmts.design.network_mix import NetworkMix
-from odmts.design.network_search import anneal_network
-from odmts.design.party_flows import PartyFlows
+from odmts.design.network.annealing import anneal_network
+from odmts.design.network.mix import NetworkMix
+from odmts.design.network.party_flows import PartyFlows
 from odmts.design.plan import to_design
-from odmts.design.polish import polish
+from odmts.design.prices.restricted_master import Market
 from odmts.design.problem import Problem
-from odmts.design.rounding import round_weights
+from odmts.design.routes.polish import polish
+from odmts.design.routes.rounding import round_weights
 from odmts.evaluate import assess
 from odmts.fleet.sizing import call_matching_kernels
 from odmts.scenario import Scenario

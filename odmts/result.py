@@ -10,10 +10,10 @@ from typing import Any, Literal, NamedTuple, Self
 import pandas as pd
 
 from odmts.errors import InputError
-from odmts.files import write_atomically
 from odmts.line_rules import Line, LineRules
 from odmts.parameters import Parameters, SolverSettings
 from odmts.period import Period
+from odmts.support.files import write_atomically
 
 RESULT_FORMAT = 1
 Status = Literal["optimal", "gap_reached", "stalled", "time_limit", "cancelled"]

@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
-from odmts.arrays import Floats, Ints
 from odmts.errors import InputError
 from odmts.line_rules import Line, LineRules
 from odmts.parameters import Parameters, TravelSettings
 from odmts.period import Period
 from odmts.scenario_tables import STOP_COLUMNS, TRIP_COLUMNS, checked_stops, checked_trips
+from odmts.support.arrays import Floats, Ints
 from odmts.travel import GreatCircleTravel, Travel, TravelMatrix
 
 __all__ = ["STOP_COLUMNS", "TRIP_COLUMNS", "Scenario"]

@@ -5,9 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from odmts import limits
-from odmts.arrays import Floats
 from odmts.errors import InputError
 from odmts.period import DAY_MIN
+from odmts.support.arrays import Floats
 
 STOP_COLUMNS = ["stop_id", "stop_name", "stop_lat", "stop_lon", "is_hub"]
 TRIP_COLUMNS = ["trip_id", "origin", "destination", "departure_min", "passengers", "group"]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from odmts.arrays import Floats
 from odmts.parameters import TravelSettings
+from odmts.support.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
 

@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from odmts.dashboard.capacity import plan_capacities, show_capacities
-from odmts.dashboard.controls import restored
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.study_state import Question, studied_scenario
-from odmts.dashboard.study_widgets import study_panel
-from odmts.dashboard.widgets import answer
-from odmts.views.study_tables import value_text
+from odmts.dashboard.state.studies import Question, studied_scenario
+from odmts.dashboard.studies.capacity import plan_capacities, show_capacities
+from odmts.dashboard.studies.panel import study_panel
+from odmts.dashboard.widgets.controls import restored
+from odmts.dashboard.widgets.elements import answer
+from odmts.views.words.studies import value_text
 
 page_header("Fleet and cost by capacity", studied_scenario("capacity"))
 lead = st.container()

@@ -2,14 +2,14 @@
 
 import streamlit as st
 
-from odmts.dashboard.compare import choose_runs, show_comparison
-from odmts.dashboard.deployment import is_view_only
+from odmts.dashboard.compare.comparison import choose_runs, show_comparison
+from odmts.dashboard.compare.run_list import run_upload, show_own_runs
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.run_list import run_upload, show_own_runs
-from odmts.dashboard.saved_runs import owns
-from odmts.dashboard.saving import save_button
-from odmts.dashboard.visitor import visitor_folder
-from odmts.dashboard.workspace import workspace_if_open
+from odmts.dashboard.state.deployment import is_view_only
+from odmts.dashboard.state.saved_runs import owns
+from odmts.dashboard.state.visitor import visitor_folder
+from odmts.dashboard.state.workspace import workspace_if_open
+from odmts.dashboard.widgets.saving import save_button
 
 page_header("Compare", about_scenario=False)
 with st.container():

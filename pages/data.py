@@ -2,13 +2,13 @@
 
 import streamlit as st
 
-from odmts.dashboard.data_files import forget_uploads, page_errors, upload_boxes
-from odmts.dashboard.data_form import import_form
-from odmts.dashboard.data_library import manage_scenarios, open_zip
-from odmts.dashboard.data_outcome import show_outcome
-from odmts.dashboard.deployment import require_editable
+from odmts.dashboard.data.files import forget_uploads, page_errors, upload_boxes
+from odmts.dashboard.data.form import import_form
+from odmts.dashboard.data.review import show_review
+from odmts.dashboard.data.scenarios import manage_scenarios, open_zip
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.widgets import answer
+from odmts.dashboard.state.deployment import require_editable
+from odmts.dashboard.widgets.elements import answer
 
 page_header("Data", about_scenario=False)
 require_editable()
@@ -21,7 +21,7 @@ with importing, page_errors():
     if "trips" not in uploads.files:
         forget_uploads()
     elif imported := import_form(uploads):
-        show_outcome(imported, uploads)
+        show_review(imported, uploads)
 with opening, page_errors():
     open_zip()
 with managing, page_errors():

@@ -3,15 +3,15 @@
 import pandas as pd
 import streamlit as st
 
-from odmts.dashboard.deployment import is_view_only
-from odmts.dashboard.design_form import scenario_picker, settings_form
-from odmts.dashboard.design_results import COLUMN_SHARE, show_city, show_design, show_details
+from odmts.dashboard.design.form import scenario_picker, settings_form
+from odmts.dashboard.design.results import COLUMN_SHARE, show_city, show_design, show_details
 from odmts.dashboard.frame import ensure_frame, page_header
-from odmts.dashboard.status import show_solve_status
-from odmts.dashboard.visitor import is_phone
-from odmts.dashboard.widgets import text_table
-from odmts.dashboard.workspace import workspace
-from odmts.views.setting_text import scenario_texts
+from odmts.dashboard.state.deployment import is_view_only
+from odmts.dashboard.state.visitor import is_phone
+from odmts.dashboard.state.workspace import workspace
+from odmts.dashboard.widgets.elements import text_table
+from odmts.dashboard.widgets.status import show_solve_status
+from odmts.views.words.settings import scenario_texts
 
 ensure_frame()
 results, controls = st.columns([COLUMN_SHARE, 1 - COLUMN_SHARE], gap="medium")

@@ -3,15 +3,15 @@
 import numpy as np
 import streamlit as st
 
-from odmts.dashboard.design_results import show_city
+from odmts.dashboard.design.results import show_city
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.maps import map_view, show_map
-from odmts.dashboard.status import require_result
-from odmts.dashboard.widgets import answer
+from odmts.dashboard.widgets.elements import answer
+from odmts.dashboard.widgets.maps import map_view, show_map
+from odmts.dashboard.widgets.status import require_result
 from odmts.period import format_clock
-from odmts.views import trip_layers
-from odmts.views.maps import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
-from odmts.views.summary import busiest_line
+from odmts.views.maps import trips
+from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
+from odmts.views.words.summary import busiest_line
 
 ROUTE_LAYERS = {"direct": "Direct rides", "dropoff": "Dropoff routes", "pickup": "Pickup routes"}
 END_LAYERS = {"origin": "Origins", "destination": "Destinations"}
@@ -43,22 +43,22 @@ window = time_column.select_slider(
     persist_state="session",
 )
 
-parties = trip_layers.parties_leaving(result, window)
-lines = trip_layers.lines_ridden_by(result, parties)
+parties = trips.parties_leaving(result, window)
+lines = trips.lines_ridden_by(result, parties)
 with lead:
     answer(busiest_line(scenario, lines, sum(party.passengers for party in parties), window))
 
 view = map_view(scenario.stops, height_px=520)
 layers, legend = [stop_layer(scenario)], [HUB_ENTRY, STOP_ENTRY]
 for kind in filter(chosen.__contains__, ROUTE_LAYERS):
-    routes = trip_layers.routes_serving(result, parties, kind)
-    layers.append(trip_layers.route_layer(scenario, routes, kind))
-    sample = f"{trip_layers.MOST_ROUTES_DRAWN:,} drawn of " if len(routes) > trip_layers.MOST_ROUTES_DRAWN else ""
+    routes = trips.routes_serving(result, parties, kind)
+    layers.append(trips.route_layer(scenario, routes, kind))
+    sample = f"{trips.MOST_ROUTES_DRAWN:,} drawn of " if len(routes) > trips.MOST_ROUTES_DRAWN else ""
     legend.append(LegendEntry(f"{ROUTE_LAYERS[kind]} ({sample}{len(routes):,})", kind))
 for end in filter(chosen.__contains__, END_LAYERS):
-    layers.append(trip_layers.trip_end_layer(scenario, parties, end))
+    layers.append(trips.trip_end_layer(scenario, parties, end))
     label = f"{END_LAYERS[end]}, larger with more riders"
-    legend.append(LegendEntry(label, trip_layers.END_COLOURS[end], "dot" if end == "origin" else "ring"))
+    legend.append(LegendEntry(label, trips.END_COLOURS[end], "dot" if end == "origin" else "ring"))
 if "bus" in chosen:
     layers += line_layers(scenario, lines, view)
     legend[:0] = line_legend(lines)

@@ -3,10 +3,10 @@
 import streamlit as st
 
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.operations import operations_of
-from odmts.dashboard.operations_riders import show_gains, show_one_trip
-from odmts.dashboard.operations_vehicles import show_buses, show_footprint, show_shuttles
-from odmts.dashboard.status import require_result
+from odmts.dashboard.operations.riders import show_gains, show_one_trip
+from odmts.dashboard.operations.vehicles import show_buses, show_footprint, show_shuttles
+from odmts.dashboard.state.prepared import operations_of
+from odmts.dashboard.widgets.status import require_result
 
 TABS = {
     "Buses": show_buses,

@@ -2,8 +2,8 @@
 
 from odmts.dashboard.frame import ensure_frame, page_header
 from odmts.dashboard.presenting import show_presentation
-from odmts.dashboard.status import require_result
-from odmts.dashboard.workspace import workspace
+from odmts.dashboard.state.workspace import workspace
+from odmts.dashboard.widgets.status import require_result
 
 ensure_frame()
 if workspace().shown is None:

@@ -4,10 +4,10 @@ import streamlit as st
 
 from odmts.dashboard import sharing
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.saving import show_saved_name
-from odmts.dashboard.status import require_result
-from odmts.dashboard.widgets import answer
-from odmts.views.summary import headline
+from odmts.dashboard.widgets.elements import answer
+from odmts.dashboard.widgets.saving import show_saved_name
+from odmts.dashboard.widgets.status import require_result
+from odmts.views.words.summary import headline
 
 ROWS = [
     [sharing.show_report, sharing.show_run_link],

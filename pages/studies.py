@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from odmts.dashboard.controls import restored
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.robustness import demand_study, noise_study
-from odmts.dashboard.sensitivity import sensitivity_study
-from odmts.dashboard.study_state import studied_scenario
-from odmts.dashboard.whole_day import day_study
+from odmts.dashboard.state.studies import studied_scenario
+from odmts.dashboard.studies.robustness import demand_study, noise_study
+from odmts.dashboard.studies.sensitivity import sensitivity_study
+from odmts.dashboard.studies.whole_day import day_study
+from odmts.dashboard.widgets.controls import restored
 from odmts.studies.day import span_of_trips
 
 STUDIES = {

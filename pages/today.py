@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from odmts.dashboard.design_results import COLUMN_SHARE
+from odmts.dashboard.design.results import COLUMN_SHARE
 from odmts.dashboard.frame import page_header
-from odmts.dashboard.guard import guard
-from odmts.dashboard.status import require_result
-from odmts.dashboard.today_form import today_form
-from odmts.dashboard.today_results import show_comparison
+from odmts.dashboard.today.form import today_form
+from odmts.dashboard.today.results import show_comparison
+from odmts.dashboard.widgets.guard import guard
+from odmts.dashboard.widgets.status import require_result
 
 page_header("Today's network")
 shown = require_result()

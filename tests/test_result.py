@@ -5,7 +5,7 @@ import pytest
 
 import odmts
 from odmts import InputError, LineRules, Result
-from odmts.files import write_atomically
+from odmts.support.files import write_atomically
 from tests.design.obvious import assert_valid
 from tests.towns import random_town
 

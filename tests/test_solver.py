@@ -1,11 +1,12 @@
 import itertools
+import re
+import sys
 
 import numba
 import pytest
 
 import odmts
 from odmts import InputError, Period, TooLargeError
-from odmts.design import cut_kernel, flow_kernel, network_kernel, polish_kernel, price_kernel, route_kernel
 from tests.design.obvious import assert_valid
 from tests.towns import random_town, street
 
@@ -131,7 +132,8 @@ def test_groups_too_large_to_search_whole_still_get_a_valid_bound(monkeypatch):
 def test_no_city_makes_a_kernel_compile_again():
     for scenario in (random_town(0, capacity=1, hub_count=1), random_town(4, trip_count=70, minutes=5, capacity=4)):
         odmts.solve(scenario, method="decomposition", gap=0)
-    modules = (cut_kernel, flow_kernel, network_kernel, polish_kernel, price_kernel, route_kernel)
+    modules = [module for name, module in sys.modules.items() if re.fullmatch(r"odmts\.design\..*_kernel", name)]
+    assert len(modules) >= 6
     kernels = {name: each for module in modules for name, each in vars(module).items() if name[0] != "_"}
     compiled = {name: len(each.signatures) for name, each in kernels.items() if numba.extending.is_jitted(each)}
     assert set(compiled.values()) == {1}, compiled

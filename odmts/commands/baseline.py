@@ -10,12 +10,12 @@ from odmts.errors import InputError
 from odmts.evaluate.today import Baseline, Comparison, TodaySettings, assess_today, compare_with_today, typed_baseline
 from odmts.evaluate.today.settings import TypedFigures
 from odmts.examples import find_scenario_folder
-from odmts.files import write_atomically
 from odmts.inputs.gtfs import find_feed, read_feed
 from odmts.result import Result
-from odmts.safe_text import csv_text
 from odmts.scenario import Scenario
-from odmts.views import today_words
+from odmts.support.files import write_atomically
+from odmts.support.safe_text import csv_text
+from odmts.views.words import today as today_words
 
 LINE_WIDTH = 100
 
@@ -87,7 +87,7 @@ def _summary(comparison: Comparison, scenario: Scenario, result: Result | None) 
 
 
 def _design_remarks(comparison: Comparison, scenario: Scenario, result: Result) -> list[str]:
-    from odmts.exports.matching import matched_operations  # It brings the chart libraries, which take a second.
+    from odmts.exports.checks import checked_operations  # It brings the chart libraries, which take a second.
 
-    empty_cost = matched_operations(scenario, result).empty_cost
+    empty_cost = checked_operations(scenario, result).empty_cost
     return [today_words.replay_sentence(comparison), today_words.empty_driving_sentence(comparison, empty_cost)]

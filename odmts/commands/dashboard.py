@@ -5,8 +5,8 @@ import errno
 import os
 import socket
 
-from odmts.bundled import bundled_root
 from odmts.errors import InputError
+from odmts.support.bundled import bundled_root
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

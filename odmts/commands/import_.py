@@ -6,15 +6,15 @@ import shlex
 from pathlib import Path
 
 from odmts.errors import InputError
-from odmts.files import write_atomically
 from odmts.inputs import settings
+from odmts.inputs.cells.headings import ALL_ROLES
 from odmts.inputs.choices import OPTION_CHOICES, ImportOptions, parse_keep, parse_pairs
 from odmts.inputs.folder import save_scenario
 from odmts.inputs.gtfs.feed import FEED_FILE, zipped_feed
-from odmts.inputs.headings import ALL_ROLES
 from odmts.inputs.importer import import_scenario
 from odmts.inputs.writing import SCENARIO_FILES
-from odmts.views.text import count
+from odmts.support.files import write_atomically
+from odmts.views.words.text import count
 
 REPORT_FILE, LEFT_OUT_FILE = "import_report.txt", "left_out.csv"
 SOURCES = ("trips", "stops", "hubs", "roads", "travel")

@@ -6,9 +6,9 @@ from pathlib import Path
 from odmts.errors import InputError
 from odmts.examples import find_scenario_folder
 from odmts.exports import report_html
-from odmts.files import write_atomically
 from odmts.inputs.folder import load_scenario
 from odmts.result import Result
+from odmts.support.files import write_atomically
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

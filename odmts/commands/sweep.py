@@ -9,14 +9,14 @@ import pandas as pd
 
 from odmts.commands.flags import add_solve_arguments, read_scenario, read_settings
 from odmts.errors import InputError
-from odmts.files import write_atomically
 from odmts.parameters import require_known
 from odmts.runs.cluster import own_queue
 from odmts.runs.request import RunRequest
-from odmts.safe_text import csv_text
 from odmts.studies.plan import tabulate
 from odmts.studies.sensitivity import VARIABLES, parse_values, plan_sweep
 from odmts.studies.study import Study, StudyProgress
+from odmts.support.files import write_atomically
+from odmts.support.safe_text import csv_text
 
 SOME_RUNS_FAILED_EXIT = 1
 SHOWN_COLUMNS = {

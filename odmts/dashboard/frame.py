@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from odmts.bundled import bundled_root
-from odmts.dashboard.deployment import is_view_only, street_map_by_default
-from odmts.dashboard.guard import guard, show_error
-from odmts.dashboard.preparing import prepare_other_pages
-from odmts.dashboard.visitor import meet_browser
-from odmts.dashboard.workspace import collect_finished_job, open_saved_run, workspace
+from odmts.dashboard.state.deployment import is_view_only, street_map_by_default
+from odmts.dashboard.state.prepared import prepare_other_pages
+from odmts.dashboard.state.visitor import meet_browser
+from odmts.dashboard.state.workspace import collect_finished_job, open_saved_run, workspace
+from odmts.dashboard.widgets.guard import guard, show_error
 from odmts.errors import OdmtsError
 from odmts.scenario import Scenario
-from odmts.views.setting_text import period_text
-from odmts.views.text import markdown_text
+from odmts.support.bundled import bundled_root
+from odmts.views.words.settings import period_text
+from odmts.views.words.text import markdown_text
 
 if TYPE_CHECKING:
     from streamlit.navigation.page import StreamlitPage

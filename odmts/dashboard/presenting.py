@@ -7,15 +7,15 @@ from typing import Any
 import streamlit as st
 
 from odmts.dashboard.frame import ASSETS
-from odmts.dashboard.headline import headline_cards
-from odmts.dashboard.operations import operations_of, planned_duties
-from odmts.dashboard.saving import shown_label
-from odmts.dashboard.visitor import is_phone
-from odmts.dashboard.workspace import Shown
-from odmts.views.geometry import View
-from odmts.views.playback import playback_map, playback_motion
-from odmts.views.setting_text import period_text
-from odmts.views.summary import headline, proof, replay_difference
+from odmts.dashboard.state.prepared import operations_of, planned_duties
+from odmts.dashboard.state.visitor import is_phone
+from odmts.dashboard.state.workspace import Shown
+from odmts.dashboard.widgets.headline import headline_cards
+from odmts.dashboard.widgets.saving import shown_label
+from odmts.views.maps.geometry import View
+from odmts.views.maps.playback import playback_map, playback_motion
+from odmts.views.words.settings import period_text
+from odmts.views.words.summary import headline, proof, replay_difference
 
 STAGE = ASSETS / "present"
 SCRIPTS = ("motion.js", "drawing.js", "stage.js")

@@ -7,13 +7,13 @@ from types import ModuleType
 
 import streamlit as st
 
-from odmts.dashboard.deployment import is_view_only
-from odmts.dashboard.saved_runs import RUN_FILE_SUFFIX, run_to_file
-from odmts.dashboard.saving import run_link, save_button, show_link, shown_label, shown_run
-from odmts.dashboard.widgets import csv_bytes
-from odmts.dashboard.workspace import Shown, workspace
-from odmts.safe_text import file_name
-from odmts.views.text import download_name
+from odmts.dashboard.state.deployment import is_view_only
+from odmts.dashboard.state.saved_runs import RUN_FILE_SUFFIX, run_to_file
+from odmts.dashboard.state.workspace import Shown, workspace
+from odmts.dashboard.widgets.elements import csv_bytes
+from odmts.dashboard.widgets.saving import run_link, save_button, show_link, shown_label, shown_run
+from odmts.support.safe_text import file_name
+from odmts.views.words.text import download_name
 
 MEDIA_TYPES = {
     "html": "text/html",

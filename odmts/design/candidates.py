@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from odmts.arrays import Bools
-from odmts.design.market import Market
 from odmts.design.monitor import Monitor
-from odmts.design.network_mix import NetworkMix
+from odmts.design.network.mix import NetworkMix
 from odmts.design.plan import Plan
-from odmts.design.polish import polish
+from odmts.design.prices.restricted_master import Market
 from odmts.design.problem import Problem
-from odmts.design.rounding import round_weights
+from odmts.design.routes.polish import polish
+from odmts.design.routes.rounding import round_weights
+from odmts.support.arrays import Bools
 
 # A case with fewer parties than the first can afford more of everything. One with more than the second tries less.
 _FEW_PARTIES, _MANY_PARTIES = 1_500, 12_000

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from odmts.arrays import Bools
 from odmts.design.candidates import Candidates
-from odmts.design.market import Market, seat_share_prices
 from odmts.design.monitor import OPTIMAL_GAP, Monitor
-from odmts.design.network_bound import NetworkBound
-from odmts.design.network_mix import NetworkMix
-from odmts.design.network_search import PricedProblem, anneal_network
+from odmts.design.network.annealing import anneal_network
+from odmts.design.network.bound import NetworkBound
+from odmts.design.network.lagrangian import PricedProblem
+from odmts.design.network.mix import NetworkMix
+from odmts.design.prices.restricted_master import Market, seat_share_prices
 from odmts.design.problem import Problem
 from odmts.design.warm_start import Start
+from odmts.support.arrays import Bools
 
 # Temperatures, in costs of a typical leg: at the start, for a first design, for a first proof, and at the least.
 _HOT, _MILD, _COOL, _COOLEST = 0.1, 0.05, 0.017, 0.009

@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from odmts.design import warm_start
 from odmts.design.decomposition import Decomposition
 from odmts.design.monitor import OPTIMAL_GAP, Monitor, Stopped
-from odmts.design.network_rules import check_line_rules
+from odmts.design.network.lines import check_line_rules
 from odmts.design.plan import Plan, to_design
+from odmts.design.prices.pricing import routes_if_within
 from odmts.design.problem import Problem
-from odmts.design.route_search import routes_if_within
-from odmts.design.routes import Routes
+from odmts.design.routes.pool import Routes
 from odmts.errors import TooLargeError
 from odmts.parameters import SolverSettings
 from odmts.result import Design, Result, Status
@@ -44,7 +44,7 @@ def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, 
             decomposition.run(briefly=routes is not None)
         if routes and monitor.gap >= OPTIMAL_GAP:
             # Imported late, since PuLP is slow to load and large cases do without it.
-            from odmts.design.mip import solve_mip
+            from odmts.design.mip.solving import solve_mip
 
             method, lines = "mip", problem.lines
             if decomposition and decomposition.tree:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from odmts.design.network_rules import Lines
+from odmts.design.network.lines import Lines
 from odmts.design.plan import Plan
 from odmts.result import Progress, Status, proven_gap
 

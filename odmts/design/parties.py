@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from odmts.arrays import Floats, Ints
 from odmts.result import Party
 from odmts.scenario import Scenario
+from odmts.support.arrays import Floats, Ints
 
 SLACK = 1e-9
 
@@ -31,11 +31,11 @@ def form_parties(scenario: Scenario) -> list[Party]:
     columns = ("departure_min", "trip_id", "origin", "destination", "passengers")
     trips = [_Trip(*row) for row in zip(*(table[column].tolist() for column in columns), strict=True)]
     if scenario.parameters.merge_trips:
-        matching: dict[tuple[str, str, int], list[_Trip]] = defaultdict(list)
+        alike: dict[tuple[str, str, int], list[_Trip]] = defaultdict(list)
         buckets = time_buckets(scenario, table["departure_min"].to_numpy(dtype=float))
         for trip, bucket in zip(trips, buckets.tolist(), strict=True):
-            matching[trip.origin, trip.destination, bucket].append(trip)
-        batches = sorted(matching.values(), key=lambda batch: batch[-1].departure_min)
+            alike[trip.origin, trip.destination, bucket].append(trip)
+        batches = sorted(alike.values(), key=lambda batch: batch[-1].departure_min)
     else:
         batches = [[trip] for trip in trips]
 

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from odmts.arrays import Bools, Ints
 from odmts.design.problem import Problem
-from odmts.design.routes import time_routes
+from odmts.design.routes.pool import time_routes
 from odmts.result import Design, Party, Route, RouteKind
+from odmts.support.arrays import Bools, Ints
 
 
 @dataclass(frozen=True, eq=False)

@@ -17,12 +17,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from odmts import limits
-from odmts.arrays import Bools, Floats, Ints
-from odmts.design.network_rules import Lines
+from odmts.design.network.lines import Lines
 from odmts.design.parties import SLACK, form_parties, time_buckets
 from odmts.errors import InputError
 from odmts.result import Party
 from odmts.scenario import Scenario
+from odmts.support.arrays import Bools, Floats, Ints
 
 # Searching a group takes memory and time in the square of its legs, so a larger one is searched in pieces.
 MAX_GROUP_LEGS = 2500
@@ -203,3 +203,20 @@ def _leg_arrays(
         capacity=parameters.capacity,
         rider_min_cost=parameters.objective(0.0, 1.0),
     )
+
+
+def split_parties(problem: Problem, work: Floats, usable: Bools | None = None) -> list[Ints]:
+    """(early, late, straddling) parties. Early and late have no group in common among their `usable` legs.
+
+    They get about equal `work`.
+    """
+    legs = problem.choices.legs
+    groups, counted = problem.leg_group[legs], True if usable is None else usable[legs]
+    group_count = len(problem.group_start)
+    first, last = np.where(counted, groups, group_count - 1).min(axis=1), np.where(counted, groups, 0).max(axis=1)
+    done_before = np.bincount(last + 1, work, group_count + 1).cumsum()[:-1]
+    left_from = np.bincount(first, work, group_count)[::-1].cumsum()[::-1]
+    split = np.abs(done_before - left_from).argmin()
+    early = last < split
+    late = (first >= split) & ~early
+    return [np.flatnonzero(side) for side in (early, late, ~early & ~late)]

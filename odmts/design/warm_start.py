@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from odmts.arrays import Floats, Ints
-from odmts.design.network_mix import NetworkMix
+from odmts.design.network.mix import NetworkMix
 from odmts.design.plan import Plan
 from odmts.design.problem import Problem
 from odmts.result import Party, Result
+from odmts.support.arrays import Floats, Ints
 
 _SHARING_RULES = ("capacity", "max_detour", "bucket_min")
 

@@ -6,7 +6,7 @@ from typing import Any
 from odmts.evaluate.metrics import measure_design, network_warnings
 from odmts.evaluate.replay import replay_design, route_table
 from odmts.evaluate.shuttles import schedule_routes
-from odmts.inputs.repair import describe_repair
+from odmts.inputs.travel.repair import describe_repair
 from odmts.result import Design
 from odmts.scenario import Scenario
 

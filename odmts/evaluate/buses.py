@@ -152,3 +152,27 @@ def line_loads(scenario: Scenario, design: Design, loads: pd.DataFrame, *, seats
         rows.append((*line, riders, riders / buses, aboard[peak_min], peak_min, without_seat))
     columns = ["origin", "destination", "riders", "mean_load", "peak_load", "peak_min", "without_seat"]
     return pd.DataFrame(rows, columns=columns).sort_values("peak_load", ascending=False, kind="stable")
+
+
+class BusRun(NamedTuple):
+    """One bus, counted from 1, driving one line once."""
+
+    leaves_min: float
+    arrives_min: float
+    bus: int
+    line: Line
+
+
+def bus_runs(scenario: Scenario, lines: list[Line], first_min: float, last_min: float) -> list[BusRun]:
+    """Every line's run in each headway that touches this span, in order of time. Headways count from the period."""
+    start_min, headway_min = scenario.period.start_min, 60 / scenario.parameters.buses_per_hour
+    headways = range(
+        math.floor((first_min - start_min) / headway_min), math.ceil((last_min - start_min - SLACK_MIN) / headway_min)
+    )
+    drive_min = dict(zip(lines, scenario.line_travel(lines)[0].tolist(), strict=True))
+    runs = []
+    for line, service in bus_timetable(scenario, lines).items():
+        for headway in headways:
+            leaves_min, bus = service.first_min + headway * headway_min, service.buses[headway % len(service.buses)]
+            runs.append(BusRun(leaves_min, leaves_min + drive_min[line], bus, line))
+    return sorted(runs)

@@ -6,11 +6,11 @@ from itertools import chain, pairwise
 import numpy as np
 import pandas as pd
 
-from odmts.arrays import Floats, Ints
 from odmts.evaluate.metrics import ratio
 from odmts.fleet.tasks import SLACK_MIN
 from odmts.result import Design, Route
 from odmts.scenario import Scenario
+from odmts.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)

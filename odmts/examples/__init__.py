@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from odmts.bundled import bundled_root
 from odmts.errors import InputError
 from odmts.inputs.folder import load_scenario
 from odmts.scenario import Scenario
+from odmts.support.bundled import bundled_root
 
 
 def example_names() -> list[str]:

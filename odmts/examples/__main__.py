@@ -3,8 +3,8 @@
 import argparse
 from pathlib import Path
 
-from odmts.bundled import bundled_root
 from odmts.examples.generate import CITIES, write_example
+from odmts.support.bundled import bundled_root
 
 parser = argparse.ArgumentParser(prog="python -m odmts.examples", description="Write the bundled examples.")
 parser.add_argument("--out", type=Path, default=bundled_root() / "data", help="the folder to write them in")

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from odmts.arrays import Floats
 from odmts.parameters import Parameters
 from odmts.period import Period
+from odmts.support.arrays import Floats
 from odmts.travel import great_circle_km
 
 Point = tuple[float, float]  # latitude, longitude

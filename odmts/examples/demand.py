@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from odmts.arrays import Bools, Floats, Ints
 from odmts.examples.city import Block, City
 from odmts.period import Period
+from odmts.support.arrays import Bools, Floats, Ints
 from odmts.travel import great_circle_km
 
 SHORTEST_TRIP_KM = 0.9

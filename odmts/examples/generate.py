@@ -7,10 +7,10 @@ from odmts.examples.city import City
 from odmts.examples.demand import make_trips
 from odmts.examples.small_town import SMALL_TOWN
 from odmts.examples.timetable import make_feed
-from odmts.files import write_atomically
 from odmts.inputs.folder import save_scenario
 from odmts.inputs.gtfs.feed import FEED_FILE
 from odmts.scenario import Scenario
+from odmts.support.files import write_atomically
 
 CITIES = {"ann-arbor": ANN_ARBOR, "small-town": SMALL_TOWN}
 

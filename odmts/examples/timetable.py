@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from odmts.examples.city import BusRoute, City, km_along
-from odmts.inputs.archives import write_zip
+from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs.calendar import WEEKDAYS
 from odmts.inputs.gtfs.feed import SYNTHETIC_VERSION
 from odmts.period import format_clock

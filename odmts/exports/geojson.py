@@ -6,16 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from odmts.exports.matching import matched_operations
+from odmts.exports.checks import checked_operations
 from odmts.exports.tables import lines_table, routes_table
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.views.geometry import stop_places
+from odmts.views.maps.geometry import stop_places
 
 
 def design_geojson(scenario: Scenario, result: Result, *, shuttle_routes: bool = False) -> str:
     """The hubs and the lines, told apart by the property `layer`. `shuttle_routes` adds those, and so single trips."""
-    operations = matched_operations(scenario, result)
+    operations = checked_operations(scenario, result)
     scenario = operations.scenario
     place = dict(zip(scenario.stop_labels, stop_places(scenario).tolist(), strict=True))
 

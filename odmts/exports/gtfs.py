@@ -7,18 +7,18 @@ import pandas as pd
 import tzfpy
 
 from odmts.errors import InputError
+from odmts.evaluate.buses import bus_runs
+from odmts.exports.checks import checked_operations
 from odmts.exports.geojson import line_path
-from odmts.exports.matching import matched_operations
-from odmts.inputs.archives import write_zip
+from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs.calendar import WEEKDAYS
 from odmts.inputs.gtfs.feed import SYNTHETIC_VERSION
 from odmts.result import Result
-from odmts.safe_text import csv_text, spreadsheet_text
 from odmts.scenario import Scenario
-from odmts.views.bus_timetable import bus_runs
-from odmts.views.shuttle_duties import clock_seconds
-from odmts.views.text import distinct_name
+from odmts.support.safe_text import csv_text, spreadsheet_text
 from odmts.views.theme import COLOURS, PAPER
+from odmts.views.words.shuttles import clock_seconds
+from odmts.views.words.text import distinct_name
 
 AGENCY_ID = SERVICE_ID = "design"
 BUS_ROUTE_TYPE = 3
@@ -33,7 +33,7 @@ def design_gtfs(scenario: Scenario, result: Result, *, first_day: datetime.date 
     The two directions between a pair of hubs are one route, and each bus is one block.
     Shuttles and existing lines are left out.
     """
-    scenario, lines = matched_operations(scenario, result).scenario, result.design.lines
+    scenario, lines = checked_operations(scenario, result).scenario, result.design.lines
     if not lines:
         raise InputError("This design opens no bus line, so there is no network to write as GTFS.")
     served = {hub for line in lines for hub in line}

@@ -11,19 +11,21 @@ from markupsafe import Markup
 
 from odmts.evaluate.figures import FIGURES
 from odmts.evaluate.operations import Operations
-from odmts.exports.matching import matched_operations
+from odmts.exports.checks import checked_operations
 from odmts.exports.tables import lines_table
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.views import report_words, summary
-from odmts.views.design_figures import cost_chart, figure_table, journey_chart
-from odmts.views.geometry import View, stop_places
-from odmts.views.maps import HUB_ENTRY, STOP_ENTRY, legend_html, line_legend
-from odmts.views.network_chart import network_chart
-from odmts.views.report_charts import fleet_chart, trip_time_chart
-from odmts.views.setting_text import period_text
-from odmts.views.text import money
+from odmts.views.charts.design import cost_chart, journey_chart
+from odmts.views.charts.network import network_chart
+from odmts.views.charts.report import fleet_chart, trip_time_chart
+from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, legend_html, line_legend
+from odmts.views.maps.geometry import View, stop_places
 from odmts.views.theme import COLOURS, INK
+from odmts.views.words import report as report_words
+from odmts.views.words import summary
+from odmts.views.words.design import figure_table
+from odmts.views.words.settings import period_text
+from odmts.views.words.text import money
 
 PAGE_PX = 720
 HALF_PAGE_PX = 350
@@ -44,7 +46,7 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-class _Table(NamedTuple):
+class _TextRows(NamedTuple):
     headings: list[str]
     rows: list[list[str]]
 
@@ -54,7 +56,7 @@ def report_html(scenario: Scenario, result: Result, *, title: str = "", note: st
 
     `title` stands in for the scenario's name as the heading, and `note` goes under it.
     """
-    operations = matched_operations(scenario, result)
+    operations = checked_operations(scenario, result)
     scenario = operations.scenario
     figures = figure_table(result)
     return _TEMPLATES.get_template("report.html").render(
@@ -123,7 +125,7 @@ def _svg(chart: alt.LayerChart) -> Markup:
     return Markup(re.sub(r"^<svg [^>]*?(?= width=)", "<svg", svg))
 
 
-def _line_rows(operations: Operations) -> _Table:
+def _line_rows(operations: Operations) -> _TextRows:
     lines = lines_table(operations)
     is_existing = lines["Kind"] == "Existing"
     table = lines[["From", "To"]].assign(
@@ -137,5 +139,5 @@ def _line_rows(operations: Operations) -> _Table:
     return _as_table(table)
 
 
-def _as_table(table: pd.DataFrame) -> _Table:
-    return _Table(list(table.columns), table.to_numpy().tolist())
+def _as_table(table: pd.DataFrame) -> _TextRows:
+    return _TextRows(list(table.columns), table.to_numpy().tolist())

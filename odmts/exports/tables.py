@@ -6,12 +6,12 @@ import pandas as pd
 
 from odmts.errors import InputError
 from odmts.evaluate.operations import Operations
-from odmts.exports.matching import matched_operations
+from odmts.exports.checks import checked_operations
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.views.design_figures import JOURNEY_LABELS, line_table
-from odmts.views.shuttle_duties import DRIVE_LABELS, clock_seconds, duty_table
-from odmts.views.text import line_name
+from odmts.views.words.design import JOURNEY_LABELS, line_table
+from odmts.views.words.shuttles import DRIVE_LABELS, clock_seconds, duty_table
+from odmts.views.words.text import line_name
 
 CLOCK_COLUMNS = {"Leaves", "Arrives", "Leaves in the model", "Arrives in the model"}
 
@@ -20,7 +20,7 @@ def design_table(scenario: Scenario, result: Result, name: str) -> pd.DataFrame:
     """The table called `lines`, `journeys`, `routes` or `shuttle schedules`. All but the first show single trips."""
     if name not in TABLES:
         raise InputError(f"There is no table called {name!r}. The tables are {', '.join(TABLES)}.")
-    return TABLES[name](matched_operations(scenario, result)).reset_index(drop=True)
+    return TABLES[name](checked_operations(scenario, result)).reset_index(drop=True)
 
 
 def lines_table(operations: Operations) -> pd.DataFrame:

@@ -9,14 +9,14 @@ import xlsxwriter
 from odmts.errors import TooLargeError
 from odmts.evaluate.figures import FIGURES
 from odmts.evaluate.operations import Operations
-from odmts.exports.matching import matched_operations
+from odmts.exports.checks import checked_operations
 from odmts.exports.tables import CLOCK_COLUMNS, TABLES
 from odmts.period import DAY_MIN, parse_clock
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.views.report_words import assumptions, data_sentence
-from odmts.views.summary import headline, proof, replay_difference
 from odmts.views.theme import INK, PAPER
+from odmts.views.words.report import assumptions, data_sentence
+from odmts.views.words.summary import headline, proof, replay_difference
 
 EXCEL_ROWS = 1_048_576
 WIDEST_COLUMN = 48
@@ -25,7 +25,7 @@ PROSE_COLUMNS = {"Value", "Meaning"}
 
 def design_workbook(scenario: Scenario, result: Result) -> bytes:
     """An .xlsx file. It shows single trips. No cell holds a formula or a link."""
-    operations = matched_operations(scenario, result)
+    operations = checked_operations(scenario, result)
     sheets = {"About": _about(operations), "Figures": _figures(result)}
     sheets |= {name.capitalize(): make(operations) for name, make in TABLES.items()}
     buffer = io.BytesIO()

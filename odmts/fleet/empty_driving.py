@@ -8,8 +8,8 @@ moments. The outcome is good, but not proven the best.
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from odmts.arrays import Ints
 from odmts.fleet.tasks import NO_TASK, SLACK_MIN, Tasks
+from odmts.support.arrays import Ints
 from odmts.travel import Travel, TravelMatrix
 
 SWEEPS = 3

@@ -6,10 +6,10 @@ of tasks to successors. This needs no triangle inequality.
 
 import numpy as np
 
-from odmts.arrays import Bools, Ints
-from odmts.compiling import inner_kernel, kernel
 from odmts.fleet.successors import WORD_BITS, Successors, lowest_bit
 from odmts.fleet.tasks import NO_TASK
+from odmts.support.arrays import Bools, Ints
+from odmts.support.compiling import inner_kernel, kernel
 
 
 def complete_matching(successors: Successors, next_task: Ints, link_order: Ints) -> Ints:

@@ -7,10 +7,10 @@ flow is reached when no more can be sent.
 
 import numpy as np
 
-from odmts.arrays import Bools, Ints
-from odmts.compiling import kernel
 from odmts.fleet.sparse_graph import SparseGraph
 from odmts.fleet.tasks import NO_TASK
+from odmts.support.arrays import Bools, Ints
+from odmts.support.compiling import kernel
 
 _END_OF_LIST, _UNLISTED = -1, -2
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from odmts.arrays import Ints
-from odmts.compiling import kernel
 from odmts.fleet.successors import WORD_BITS, Successors, lowest_bit
+from odmts.support.arrays import Ints
+from odmts.support.compiling import kernel
 
 
 class SparseGraph(NamedTuple):

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from odmts.arrays import Floats, Ints
-from odmts.compiling import kernel
 from odmts.fleet.tasks import SLACK_MIN, Tasks
+from odmts.support.arrays import Floats, Ints
+from odmts.support.compiling import kernel
 from odmts.travel import Travel
 
 WORD_BITS = 64

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from odmts.arrays import Floats, Ints
+from odmts.support.arrays import Floats, Ints
 
 SLACK_MIN = 1e-9
 NO_TASK = -1

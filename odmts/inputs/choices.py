@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from odmts.errors import InputError
-from odmts.inputs.table import listed
+from odmts.inputs.formats.table import listed
 from odmts.period import DAY_MIN, Period
 
 MINUTES_PER_UNIT = {"minutes": 1, "seconds": 1 / 60, "hours": 60}

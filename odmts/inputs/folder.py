@@ -10,30 +10,31 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
-from odmts.arrays import Ints
 from odmts.errors import InputError
-from odmts.files import write_atomically
 from odmts.inputs import settings
-from odmts.inputs.archives import ZIP_SIGNATURES, Archive
+from odmts.inputs.cells.dates import day_text
+from odmts.inputs.cells.headings import STOP_HEADINGS, TRAVEL_HEADINGS, TRIP_HEADINGS, Headings
+from odmts.inputs.cells.times import parse_times
+from odmts.inputs.cells.units import unit_in
+from odmts.inputs.cells.values import find_ids, parse_flags, parse_numbers
 from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ChoiceNeededError, ImportOptions
-from odmts.inputs.dates import day_text
-from odmts.inputs.decoding import decode_text, describe_guess
-from odmts.inputs.file import File
-from odmts.inputs.headings import STOP_HEADINGS, TRAVEL_HEADINGS, TRIP_HEADINGS, Headings
-from odmts.inputs.json_tables import parse_json
-from odmts.inputs.places import STRAY_STOP_KM, SWAPPED_AT_SEA, Places
-from odmts.inputs.reading import TableReader
-from odmts.inputs.repair import repair_matrix
-from odmts.inputs.service_day import only_day
-from odmts.inputs.table import Table, listed
-from odmts.inputs.times import parse_times
-from odmts.inputs.units import unit_in
-from odmts.inputs.values import find_ids, parse_flags, parse_numbers
+from odmts.inputs.formats.archives import ZIP_SIGNATURES, Archive, write_zip
+from odmts.inputs.formats.decoding import decode_text, describe_guess
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.json_tables import parse_json
+from odmts.inputs.formats.reading import TableReader
+from odmts.inputs.formats.table import Table, listed
+from odmts.inputs.gtfs.feed import FEED_FILE
+from odmts.inputs.places.coordinates import STRAY_STOP_KM, SWAPPED_AT_SEA, Places
+from odmts.inputs.travel.repair import repair_matrix
+from odmts.inputs.trips.row_choice import only_day
 from odmts.inputs.writing import SCENARIO_FILES, SHAPES_FILE, STOPS_FILE, TRAVEL_FILE, TRIPS_FILE, scenario_files
 from odmts.line_rules import Line
 from odmts.period import DAY_MIN, Period
 from odmts.scenario import Scenario
 from odmts.scenario_tables import HUB_MARK_REMEDY, BrokenRowError, checked_stops
+from odmts.support.arrays import Ints
+from odmts.support.files import write_atomically
 from odmts.travel import TravelMatrix
 
 OTHER_SUFFIXES = (".csv.gz", ".tsv", ".xlsx", ".parquet")
@@ -204,3 +205,12 @@ def _read_shapes(file: File) -> dict[Line, list[tuple[float, float]]]:
     except (KeyError, TypeError, ValueError) as error:
         raise InputError(f"{file.name} is damaged. Import again, or remove it to draw straight lines.") from error
     return shapes
+
+
+def scenario_to_zip(scenario: Scenario, today_feed: bytes | None = None) -> bytes:
+    """The files of the scenario's folder, with today's GTFS feed where one is given."""
+    return write_zip(scenario_files(scenario) | ({FEED_FILE: today_feed} if today_feed else {}))
+
+
+def scenario_from_zip(content: bytes, label: str = "The zip") -> Scenario:
+    return read_scenario_files(Archive.open(content, label))

@@ -11,31 +11,31 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
-from odmts.arrays import Bools, Ints
 from odmts.errors import InputError
+from odmts.inputs.cells.headings import ALL_ROLES
 from odmts.inputs.choices import ImportOptions
-from odmts.inputs.departures import Departures
-from odmts.inputs.file import File
-from odmts.inputs.headings import ALL_ROLES
-from odmts.inputs.hubs import default_hub_count, find_hubs, propose_hubs, read_hubs
-from odmts.inputs.matrices import read_skims
-from odmts.inputs.places import SWAP_REMEDY, SWAPPED_AT_SEA
-from odmts.inputs.reading import Source, as_archive, as_file
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.reading import Source, as_archive, as_file
+from odmts.inputs.formats.table import Table, listed
+from odmts.inputs.places.coordinates import SWAP_REMEDY, SWAPPED_AT_SEA
+from odmts.inputs.places.hubs import default_hub_count, find_hubs, propose_hubs, read_hubs
+from odmts.inputs.places.stops import Stops, parse_stops, places_of, read_stop_table
 from odmts.inputs.report import OUTSIDE_PERIOD, UNREACHABLE, ImportReport, RowLedger
-from odmts.inputs.roads import RoadNetwork, read_roads
-from odmts.inputs.row_choice import describe_mixed, keep_chosen_rows
-from odmts.inputs.stops import Stops, parse_stops, places_of, read_stop_table
-from odmts.inputs.table import Table, listed
-from odmts.inputs.trip_columns import (
+from odmts.inputs.travel.matrices import read_skims
+from odmts.inputs.travel.roads import RoadNetwork, read_roads
+from odmts.inputs.trips.columns import (
     RIDE_FILE,
     describe_unused,
     guess_trip_columns,
     read_trip_table,
     refuse_counts_side_by_side,
 )
-from odmts.inputs.trip_ends import TripEnds
+from odmts.inputs.trips.departures import Departures
+from odmts.inputs.trips.ends import TripEnds
+from odmts.inputs.trips.row_choice import describe_mixed, keep_chosen_rows
 from odmts.parameters import require_known
 from odmts.scenario import Scenario
+from odmts.support.arrays import Bools, Ints
 from odmts.travel import TravelMatrix
 
 Hubs = int | Source | Sequence[str] | None

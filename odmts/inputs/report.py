@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from odmts.arrays import Bools
 from odmts.errors import InputError
-from odmts.inputs.table import Table, listed, quoted
-from odmts.safe_text import csv_text
+from odmts.inputs.formats.table import Table, listed, quoted
+from odmts.support.arrays import Bools
+from odmts.support.safe_text import csv_text
 
 OTHER_DAY = "on another day"
 NOT_CHOSEN = "not among the values to keep"

@@ -10,7 +10,7 @@ from typing import Any
 import tomli_w
 
 from odmts.errors import InputError
-from odmts.inputs.decoding import decode_text
+from odmts.inputs.formats.decoding import decode_text
 from odmts.line_rules import LineRules
 from odmts.parameters import Parameters, TravelSettings, require_known
 from odmts.period import Period

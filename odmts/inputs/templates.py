@@ -1,6 +1,6 @@
 """Small made-up files that show each format. Together they import as they are."""
 
-from odmts.inputs.archives import write_zip
+from odmts.inputs.formats.archives import write_zip
 
 TEMPLATES = {
     "trips.csv": (

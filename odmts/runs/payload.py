@@ -6,7 +6,7 @@ from collections.abc import Callable
 from typing import NamedTuple, Protocol, Self
 
 from odmts.errors import OdmtsError
-from odmts.inputs.bundle import scenario_from_zip, scenario_to_zip
+from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
 from odmts.result import Progress, Result
 from odmts.runs.request import RunRequest
 

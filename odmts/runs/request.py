@@ -12,14 +12,18 @@ from odmts.scenario import Scenario
 
 OBJECTIVE_TOLERANCE = 1e-9
 _PACKAGE = Path(__file__).parents[1]
-_SOLVER_FILES = ("*.py", "design/*.py", "fleet/*.py", "evaluate/*.py")
+# Every other folder counts, at any depth, so that a new one cannot be forgotten.
+_NOT_SOLVING = {"_bundled", "commands", "dashboard", "examples", "exports", "runs", "studies", "views"}
+
+
+def solver_files() -> list[Path]:
+    return sorted(path for path in _PACKAGE.rglob("*.py") if path.relative_to(_PACKAGE).parts[0] not in _NOT_SOLVING)
 
 
 @cache
 def solver_revision() -> str:
     """A digest of the code behind a result. Unlike a version number, it also follows an uninstalled checkout."""
-    paths = sorted(path for pattern in _SOLVER_FILES for path in _PACKAGE.glob(pattern))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in paths)).hexdigest()
+    return hashlib.sha256(b"".join(path.read_bytes() for path in solver_files())).hexdigest()
 
 
 @dataclass(frozen=True, eq=False)

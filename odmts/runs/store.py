@@ -10,9 +10,9 @@ import zlib
 from pathlib import Path
 
 from odmts.errors import InputError
-from odmts.files import write_atomically
 from odmts.result import RESULT_FORMAT, Result
 from odmts.runs.home import odmts_home
+from odmts.support.files import write_atomically
 
 STORE_LIMIT_BYTES = 2 * 1024**3
 ABANDONED_DRAFT_S = 3600

@@ -12,10 +12,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
-from odmts.garbage import sparing_collector
 from odmts.result import Progress
 from odmts.runs.messages import Kind, receive, send
 from odmts.runs.payload import OnProgress, Payload, RunError, solve_payload
+from odmts.support.garbage import sparing_collector
 
 Orders = queue.SimpleQueue[tuple[Payload, threading.Event]]
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from odmts import limits
-from odmts.arrays import Floats, Ints
 from odmts.errors import InputError
 from odmts.scenario import Scenario
+from odmts.support.arrays import Floats, Ints
 
 SHIFT_HOURS = 1
 

@@ -10,7 +10,7 @@ import time
 
 from playwright.sync_api import expect
 
-from odmts.bundled import bundled_root
+from odmts.support.bundled import bundled_root
 
 LAPTOP = {"width": 1366, "height": 900}
 # Long enough for a first solve that has to compile, on a busy machine.

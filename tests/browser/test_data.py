@@ -3,7 +3,7 @@ import re
 import pandas as pd
 from playwright.sync_api import expect
 
-from odmts.inputs.bundle import scenario_from_zip
+from odmts.inputs.folder import scenario_from_zip
 from tests.browser.driving import PATIENCE_MS
 
 # Three stops in a line, so that the middle one is at the centre of the map.

@@ -2,8 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
-from odmts.dashboard.maps import map_view
-from odmts.dashboard.operations_riders import TRIP_MAP_HEIGHT_PX
+from odmts.dashboard.operations.riders import TRIP_MAP_HEIGHT_PX
+from odmts.dashboard.widgets.maps import map_view
 from odmts.examples import load_example
 
 

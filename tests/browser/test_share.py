@@ -4,7 +4,7 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from odmts.dashboard.saved_runs import run_from_file
+from odmts.dashboard.state.saved_runs import run_from_file
 from odmts.exports.tables import TABLES
 from odmts.inputs.gtfs import read_feed
 from tests.browser.saved import saved_run_id

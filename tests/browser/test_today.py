@@ -4,7 +4,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from odmts.examples import example_folder
-from odmts.inputs.archives import Archive, write_zip
+from odmts.inputs.formats.archives import Archive, write_zip
 
 
 def upload(visitor, content):

@@ -2,8 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
-from odmts.dashboard.maps import map_view
-from odmts.dashboard.what_if import COLUMN_SHARE, MAP_HEIGHT_PX
+from odmts.dashboard.what_if.editor import COLUMN_SHARE, MAP_HEIGHT_PX
+from odmts.dashboard.widgets.maps import map_view
 from odmts.examples import load_example
 
 ODD_NAME = "<b>$5</b> **plan** :smile: $6"

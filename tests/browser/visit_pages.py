@@ -7,7 +7,7 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from odmts.bundled import bundled_root
+from odmts.support.bundled import bundled_root
 from tests.browser.driving import Server, Visitor
 
 

@@ -4,8 +4,8 @@ import tomllib
 import pytest
 
 from odmts import limits
-from odmts.bundled import bundled_root
 from odmts.cli import main
+from odmts.support.bundled import bundled_root
 
 
 def test_a_port_in_use_is_named(capsys):

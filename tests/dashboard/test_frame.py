@@ -10,15 +10,16 @@ from streamlit.runtime import pages_manager
 from streamlit.testing.v1 import AppTest
 
 from odmts import LineRules, Progress, Result
-from odmts.bundled import bundled_root
-from odmts.dashboard import frame, library, workspace
-from odmts.dashboard.design_form import alpha_for
-from odmts.dashboard.operations import operations_of
+from odmts.dashboard import frame
+from odmts.dashboard.design.form import alpha_for
+from odmts.dashboard.state import library, workspace
+from odmts.dashboard.state.prepared import operations_of
 from odmts.parameters import Parameters, SolverSettings
 from odmts.runs.home import odmts_home
 from odmts.runs.job_queue import JobQueue
 from odmts.runs.payload import RunError, solve_payload
-from odmts.views.setting_text import setting_title
+from odmts.support.bundled import bundled_root
+from odmts.views.words.settings import setting_title
 from tests.towns import random_town
 
 TOWN = random_town(3, trip_count=6)

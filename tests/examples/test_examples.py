@@ -6,7 +6,7 @@ from odmts import InputError, Parameters, Period
 from odmts.evaluate.today import assess_today
 from odmts.examples import example_folder, example_names, find_scenario_folder, load_example
 from odmts.examples.generate import CITIES, write_example
-from odmts.inputs.archives import Archive
+from odmts.inputs.formats.archives import Archive
 from odmts.inputs.gtfs import find_feed
 
 

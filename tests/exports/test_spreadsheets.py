@@ -8,7 +8,7 @@ import pytest
 from odmts import InputError, TooLargeError
 from odmts.exports import design_table, design_workbook, workbook
 from odmts.exports.tables import TABLES
-from odmts.safe_text import csv_text
+from odmts.support.safe_text import csv_text
 from tests.exports.runs import HOSTILE_HUBS, HOSTILE_STOPS, edge_runs, hostile_run, rail_run, worked_run
 
 

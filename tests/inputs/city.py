@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from odmts.inputs.file import File
+from odmts.inputs.formats.file import File
 from odmts.inputs.importer import import_scenario
 
 STOPS = (

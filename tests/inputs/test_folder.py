@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from odmts import InputError, LineRules, Parameters, Period, load_scenario, save_scenario, solve
-from odmts.inputs.archives import write_zip
-from odmts.inputs.bundle import scenario_from_zip, scenario_to_zip
+from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
+from odmts.inputs.formats.archives import write_zip
 from tests.inputs.city import STOPS, TRIPS, write_folder
 from tests.towns import random_town
 

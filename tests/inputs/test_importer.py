@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from odmts import InputError
-from odmts.inputs.archives import write_zip
-from odmts.inputs.hubs import propose_hubs
-from odmts.inputs.places import Places
+from odmts.inputs.formats.archives import write_zip
+from odmts.inputs.places.coordinates import Places
+from odmts.inputs.places.hubs import propose_hubs
 from odmts.inputs.templates import TEMPLATES
 from odmts.travel import great_circle_km
 from tests.inputs.city import STOPS, TRIPS, left_out, notes, run_import

@@ -9,8 +9,8 @@ import pandas as pd
 import pytest
 
 from odmts import InputError, TooLargeError, limits, load_scenario
-from odmts.inputs.archives import Archive, write_zip
-from odmts.inputs.file import File
+from odmts.inputs.formats.archives import Archive, write_zip
+from odmts.inputs.formats.file import File
 from tests.inputs.city import STOPS, TRIPS, run_import
 
 

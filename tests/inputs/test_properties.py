@@ -15,9 +15,9 @@ from hypothesis import strategies as st
 from scipy.sparse.csgraph import floyd_warshall
 
 from odmts import InputError, LineRules, Scenario
-from odmts.inputs.archives import write_zip
-from odmts.inputs.bundle import scenario_from_zip, scenario_to_zip
-from odmts.inputs.repair import repair_matrix
+from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
+from odmts.inputs.formats.archives import write_zip
+from odmts.inputs.travel.repair import repair_matrix
 from odmts.inputs.writing import scenario_files
 from tests.inputs.city import IDS, STOPS, TRIPS, run_import
 from tests.inputs.test_matrices import FORMS

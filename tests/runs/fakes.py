@@ -7,7 +7,7 @@ import time
 import psutil
 
 from odmts import Result, SolverSettings
-from odmts.inputs.bundle import scenario_from_zip
+from odmts.inputs.folder import scenario_from_zip
 from odmts.result import Design, Party
 from odmts.runs.payload import RunError
 from odmts.runs.request import RunRequest

@@ -3,14 +3,16 @@ import os
 import signal
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
+import grimp
 import pytest
 
 from odmts import SolverSettings
 from odmts.runs.home import odmts_home
 from odmts.runs.machine import worker_count, workers_for
-from odmts.runs.request import RunRequest, solver_revision
+from odmts.runs.request import RunRequest, solver_files, solver_revision
 from odmts.runs.store import ResultStore
 from tests.runs.fakes import made_up_result, request
 
@@ -25,14 +27,21 @@ def test_the_key_follows_the_question_and_not_the_start():
 
 
 def test_another_solver_asks_under_another_key(monkeypatch, tmp_path):
-    (tmp_path / "design").mkdir()
+    (tmp_path / "design" / "new").mkdir(parents=True)
     monkeypatch.setattr("odmts.runs.request._PACKAGE", tmp_path)
     monkeypatch.setattr("odmts.runs.request.solver_revision", solver_revision.__wrapped__)
     keys = []
     for code in ("old", "new", "old"):
-        (tmp_path / "design" / "search.py").write_text(code)
+        (tmp_path / "design" / "new" / "search.py").write_text(code)
         keys.append(request().key)
     assert keys[0] == keys[2] != keys[1]
+
+
+def test_the_revision_covers_every_module_that_the_solver_can_import():
+    imported = grimp.build_graph("odmts", cache_dir=None).find_upstream_modules("odmts.solver") - {"odmts"}
+    assert len(imported) > 40
+    hashed = {str(path) for path in solver_files()}
+    assert [name for name in imported if find_spec(name).origin not in hashed] == []
 
 
 def test_a_result_outlives_its_store():

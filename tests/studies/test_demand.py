@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from odmts import Period
-from odmts.inputs.bundle import scenario_from_zip, scenario_to_zip
+from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
 from odmts.studies.demand import draw_day, resample_demand, scale_demand
 from tests.towns import random_town
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
-from odmts.arrays import Bools, Floats, Ints
 from odmts.inputs.gtfs import Feed
+from odmts.support.arrays import Bools, Floats, Ints
 
 
 class Patterns(NamedTuple):

@@ -6,10 +6,10 @@ arrival in a vehicle, and `ready`, for the earliest moment to board. Keeping the
 
 import numpy as np
 
-from odmts.arrays import Bools, Floats, Ints
-from odmts.compiling import kernel
 from odmts.evaluate.today.patterns import Patterns
 from odmts.evaluate.today.walking import Walks
+from odmts.support.arrays import Bools, Floats, Ints
+from odmts.support.compiling import kernel
 
 CLOCK, WALKED, ABOARD, RIDES = range(4)
 SLACK_MIN = 1e-7

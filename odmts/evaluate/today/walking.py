@@ -7,8 +7,8 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from odmts import limits
-from odmts.arrays import Floats, Ints
 from odmts.evaluate.today.settings import TodaySettings
+from odmts.support.arrays import Floats, Ints
 from odmts.travel import EARTH_RADIUS_KM, great_circle_km
 
 

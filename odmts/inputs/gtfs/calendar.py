@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from odmts.arrays import Bools, Ints
 from odmts.errors import InputError
-from odmts.inputs.gtfs.tables import FeedFiles, Table
+from odmts.inputs.gtfs.tables import FeedFiles, FeedTable
+from odmts.support.arrays import Bools, Ints
 
 WEEKDAYS = ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"]
 MIDWEEK = (1, 2, 3)
@@ -52,7 +52,7 @@ class Calendar:
         return datetime.date.fromordinal(min(usual_days, key=lambda day: abs(day - near.toordinal())))
 
 
-def read_calendar(files: FeedFiles, trips: Table) -> Calendar:
+def read_calendar(files: FeedFiles, trips: FeedTable) -> Calendar:
     """The calendar of the services that trips use. Either file may be missing."""
     trip_services, names = pd.factorize(trips.text("service_id"))
     service_ids = pd.Index(names, dtype=object)

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from odmts.arrays import Bools, Floats
-from odmts.inputs.gtfs.tables import FeedFiles, Table
+from odmts.inputs.gtfs.tables import FeedFiles, FeedTable
 from odmts.period import DAY_MIN
+from odmts.support.arrays import Bools, Floats
 from odmts.travel import great_circle_km
 
 NOT_AVAILABLE = 1
@@ -46,7 +46,7 @@ def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame)
     return calls.drop(columns=["sequence", "distance"]).reset_index(drop=True)
 
 
-def _describe(table: Table, calls: pd.DataFrame, chosen: Bools) -> str:
+def _describe(table: FeedTable, calls: pd.DataFrame, chosen: Bools) -> str:
     rows = np.zeros(len(table), dtype=bool)
     rows[calls.index[chosen]] = True
     return table.describe(rows)

@@ -8,15 +8,15 @@ from pathlib import Path, PurePosixPath
 import pandas as pd
 
 from odmts.errors import InputError
-from odmts.inputs.archives import Archive, write_zip
-from odmts.inputs.file import File
+from odmts.inputs.formats.archives import Archive, write_zip
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.reading import as_archive
 from odmts.inputs.gtfs.calendar import Calendar, read_calendar
 from odmts.inputs.gtfs.calls import read_calls
 from odmts.inputs.gtfs.runs import read_runs
 from odmts.inputs.gtfs.stops import read_stops
 from odmts.inputs.gtfs.tables import FeedFiles
 from odmts.inputs.gtfs.transfers import read_transfers
-from odmts.inputs.reading import as_archive
 from odmts.period import DAY_MIN
 
 FEED_FILE = "today.zip"

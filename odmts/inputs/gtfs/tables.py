@@ -15,10 +15,10 @@ from numpy.typing import NDArray
 from pandas.api.types import union_categoricals
 
 from odmts import limits
-from odmts.arrays import Bools, Floats, Ints
 from odmts.errors import InputError
-from odmts.inputs.archives import Archive
-from odmts.inputs.decoding import decode, describe_guess
+from odmts.inputs.formats.archives import Archive
+from odmts.inputs.formats.decoding import decode, describe_guess
+from odmts.support.arrays import Bools, Floats, Ints
 
 LATEST_HOUR = 7 * 24
 HEADER_SEARCH_CHARACTERS = 20_000
@@ -28,7 +28,7 @@ _DATE = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0)?|(\d{4})-(\d\d)-(\d\d)")
 
 
 @dataclass(frozen=True)
-class Table:
+class FeedTable:
     """`cells` holds text as categories, so that each distinct value is parsed once. Its index is the row number."""
 
     label: str
@@ -150,7 +150,7 @@ class FeedFiles:
     def has(self, name: str) -> bool:
         return self._archive.find(name, beside=self._anchor) is not None
 
-    def table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    def table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> FeedTable:
         """The named columns of a file. A missing optional column is blank, and a missing file has no rows."""
         member = self._archive.find(name, beside=self._anchor)
         content = self._archive.read(member) if member else b""
@@ -159,10 +159,10 @@ class FeedFiles:
         self.notes += describe_guess(name, guessed_encoding)
         cells = _read_cells(text, name, required, optional) if text and not text.isspace() else pd.DataFrame()
         blank = pd.Categorical.from_codes(np.zeros(len(cells), dtype=np.int8), pd.Index([""]))
-        table = Table(name, cells.assign(**{key: blank for key in (*required, *optional) if key not in cells}))
+        table = FeedTable(name, cells.assign(**{key: blank for key in (*required, *optional) if key not in cells}))
         return table.where(np.any([table.filled(column) for column in table.cells.columns], axis=0))
 
-    def required_table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    def required_table(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> FeedTable:
         table = self.table(name, required, optional)
         if not len(table):
             fault = f"has no rows in {name}" if self.has(name) else f"has no {name}"

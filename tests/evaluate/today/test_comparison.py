@@ -6,7 +6,7 @@ import odmts
 from odmts import InputError, LineRules, Period
 from odmts.evaluate.today import assess_today, compare_with_today, typed_baseline
 from odmts.parameters import TravelSettings
-from odmts.views import today_words
+from odmts.views.words import today as today_words
 from tests.evaluate.today.riders import riders_between
 from tests.inputs.gtfs.feeds import make_feed
 from tests.towns import random_town

@@ -3,7 +3,7 @@
 import datetime
 import math
 
-from odmts.inputs.archives import write_zip
+from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs import read_feed
 from odmts.travel import EARTH_RADIUS_KM
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from odmts import InputError, TooLargeError, limits
-from odmts.inputs.archives import write_zip
+from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs import find_feed, read_feed, read_feed_stops, tables
 from tests.inputs.gtfs.feeds import CALENDAR, FREQUENCIES, STOP_TIMES, TRANSFERS, WEDNESDAY, feed_files, make_feed
 

@@ -1,0 +1,125 @@
+"""The Compare page's choice of runs, and the comparison. The address always names the chosen runs."""
+
+import string
+
+import streamlit as st
+
+from odmts.dashboard.frame import synthetic_badge
+from odmts.dashboard.state.saved_runs import SavedRun, load_run, own_runs
+from odmts.dashboard.state.visitor import visitor_folder
+from odmts.dashboard.widgets.elements import answer, csv_download, text_table
+from odmts.dashboard.widgets.guard import guard
+from odmts.dashboard.widgets.maps import map_view, show_map
+from odmts.dashboard.widgets.saving import comparison_link, show_link
+from odmts.views.charts.design import cost_comparison_chart
+from odmts.views.charts.network import network_chart
+from odmts.views.maps.base import HUB_ENTRY, hub_layers, line_layers, stop_layer
+from odmts.views.maps.lines import change_legend, is_same_city, line_changes
+from odmts.views.words.comparison import Compared, certainty, change_sentence, change_table, figure_comparison
+from odmts.views.words.settings import period_text
+from odmts.views.words.summary import REPLAY_NOTE
+from odmts.views.words.text import distinct_name, download_name, markdown_text
+
+MOST_RUNS = 4
+
+
+def choose_runs() -> dict[str, SavedRun]:
+    """On offer are the visitor's own runs and those of the link that they came by."""
+    own = {run_id: label for run_id, label in own_runs(visitor_folder()).items() if label}
+    linked = list(dict.fromkeys(filter(None, st.query_params.get("runs", "").split(","))))[:MOST_RUNS]
+    if linked and linked != st.session_state.get("compared"):
+        st.session_state["compared"] = linked
+        st.session_state["linked_runs"] = [run_id for run_id in linked if run_id not in own]
+    labels = {run_id: run.label for run_id, run in _load(st.session_state.get("linked_runs", [])).items()} | own
+    if not labels:
+        return {}
+    names: dict[str, str] = {}
+    for run_id, label in sorted(labels.items(), key=lambda item: item[1].saved_at):
+        names[run_id] = distinct_name(label.name, names.values())
+    wanted = st.session_state.get("compared") or list(names)[-2:]
+    chosen = st.multiselect(
+        "Runs to compare",
+        list(names),
+        [run_id for run_id in wanted if run_id in names],
+        format_func=names.__getitem__,
+        max_selections=MOST_RUNS,
+        placeholder="Pick two to four",
+        help="The first is the one that the others are measured against.",
+        key=f"runs_{hash(tuple(names.items()))}",
+    )
+    is_pair = len(chosen) > 1
+    st.session_state["compared"] = chosen if is_pair else []
+    if is_pair and chosen != linked:
+        st.query_params["runs"] = ",".join(chosen)
+    elif not is_pair:
+        st.query_params.pop("runs", None)
+    return _load(chosen)
+
+
+def _load(run_ids: list[str]) -> dict[str, SavedRun]:
+    runs = {}
+    for run_id in run_ids:
+        with guard():
+            runs[run_id] = load_run(run_id)
+    return runs
+
+
+def show_comparison(saved: dict[str, SavedRun]) -> None:
+    letters = string.ascii_uppercase
+    runs = [Compared(f"{a}: {run.label.name}", *run[1:]) for a, run in zip(letters, saved.values(), strict=False)]
+    lettered = [run._replace(name=letter) for letter, run in zip(letters, runs, strict=False)]
+    _run_cards(runs, [run.label.note for run in saved.values()])
+    for other in lettered[1:]:
+        with st.container(gap="xsmall"):
+            answer(change_sentence(lettered[0], other))
+            st.markdown(f":material/balance: {markdown_text(certainty(lettered[0], other))}")
+    st.subheader("What was changed", anchor=False)
+    changes = change_table(runs)
+    if changes.empty:
+        st.write("Nothing: these runs have the same parameters, hubs and wishes.")
+    else:
+        text_table(changes)
+    st.subheader("Bus lines", anchor=False)
+    _line_map(runs)
+    st.subheader("Where the money goes", anchor=False)
+    st.altair_chart(cost_comparison_chart(runs), alt="Operating cost of each run, by mode")
+    st.subheader("Figures", anchor=False)
+    figures = figure_comparison(runs)
+    text_table(figures)
+    st.caption(f"In brackets: the difference from A. {markdown_text(REPLAY_NOTE)}")
+    with st.container(horizontal=True):
+        with st.popover("Link to this comparison", icon=":material/link:"):
+            st.caption("Anyone who can reach this server can open the link. It shows only these runs.")
+            show_link(comparison_link(saved))
+        name = download_name(runs[0].scenario, "comparison", synthetic=any(run.scenario.synthetic for run in runs))
+        csv_download(figures, name, key="download_comparison")
+
+
+def _run_cards(runs: list[Compared], notes: list[str]) -> None:
+    with st.container(horizontal=True, key="cards_runs"):
+        for run, note in zip(runs, notes, strict=True):
+            with st.container(border=True, gap="xsmall"):
+                st.markdown(f"**{markdown_text(run.name)}**")
+                about = markdown_text(f"{run.scenario.name} \N{MIDDLE DOT} {period_text(run.scenario)}")
+                st.markdown(f":small[{about}] {synthetic_badge(run.scenario)}")
+                if note:
+                    st.caption(markdown_text(note))
+
+
+def _line_map(runs: list[Compared]) -> None:
+    base, other = runs[:2]
+    if len(runs) > 2:
+        choices = {f"A to {run.name[0]}": run for run in runs[1:]}
+        other = choices[st.segmented_control("Changes from", choices, default="A to B", required=True) or "A to B"]
+    if not is_same_city(base.scenario, other.scenario):
+        st.caption("These runs are of different places, so each has its own map.")
+        for column, run in zip(st.columns(2), (base, other), strict=True):
+            column.markdown(f"**{markdown_text(run.name)}**")
+            column.altair_chart(network_chart(run.scenario, run.result.lines, width=340, height=250), width="content")
+        return
+    changes = line_changes(base.result, other.result)
+    scenario = other.scenario.with_hubs({*base.scenario.hubs, *other.scenario.hubs})
+    view = map_view(scenario.stops, height_px=460)
+    layers = [stop_layer(scenario), *line_layers(scenario, changes, view), *hub_layers(scenario, view, changes)]
+    legend = [*change_legend(changes), HUB_ENTRY._replace(label="Hub in either run")]
+    show_map(layers, view, key="compare_map", alt="Lines kept, added and removed", legend=legend)

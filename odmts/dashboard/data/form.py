@@ -1,0 +1,185 @@
+"""The Data page's form: which column is which, what to keep, and the questions that the files raise."""
+
+import dataclasses
+import zoneinfo
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from odmts import limits
+from odmts.dashboard.data.files import Uploads, remembered
+from odmts.inputs.cells.headings import ALL_ROLES, STOP_HEADINGS, TRIP_HEADINGS
+from odmts.inputs.choices import OPTION_CHOICES, PROFILES, ChoiceNeededError, ImportOptions, parse_keep
+from odmts.inputs.formats.decoding import LATIN_CODE_PAGES, OTHER_CODE_PAGES
+from odmts.inputs.formats.table import Table
+from odmts.inputs.importer import Imported, import_tables, ride_feed_stops
+from odmts.inputs.places.stops import Stops, guess_stop_columns, read_stop_table
+from odmts.inputs.travel.matrices import matrix_choices
+from odmts.inputs.travel.roads import holds_roads
+from odmts.inputs.trips.columns import guess_trip_columns, read_trip_table
+from odmts.inputs.trips.ends import StopsNeededError
+from odmts.period import DAY_MIN, Period
+from odmts.views.words.text import count, markdown_text
+
+NO_COLUMN, AUTOMATIC = "(none)", "Automatic"
+PREVIEW_ROWS = 5
+BAND_HELP = "For counts by the quarter hour and the like: riders are spread over this long from each row's time."
+CHOICE_LABELS = {
+    "date": "Day",
+    "date_order": "Dates like 01/02",
+    "timezone": "Local time zone",
+    "clock_unit": "Departures given as numbers",
+    "time_unit": "Unit of the matrix's times",
+    "distance_unit": "Unit of the matrix's distances",
+    "encoding": "Code page of older files",
+}
+
+
+def import_form(uploads: Uploads) -> Imported | None:
+    """Steps 2 and 3, and the import as they stand. None while a question waits for its answer."""
+    st.subheader("2. Check the columns", anchor=False)
+    column_area = st.container()
+    st.subheader("3. Choose what to keep", anchor=False)
+    options, hub_count, unanswered = _options_form(uploads)
+    files, reading = uploads.files, (options.encoding, options.sheet)
+    with column_area, st.spinner("Reading the files"):
+        trips = remembered("trips", (uploads.ids["trips"], reading), lambda: read_trip_table(files["trips"], options))
+        stop_key = uploads.ids["trips"], uploads.ids.get("stops"), reading
+        stops = remembered("stops", stop_key, lambda: _read_stops(uploads, trips, options))
+        travel = files.get("travel")
+        roads, travel = (travel, None) if travel and holds_roads(travel) else (None, travel)
+        options = dataclasses.replace(options, columns=_columns_form(uploads, trips, stops, bool(travel), options))
+    if unanswered:
+        return None
+    hubs = files.get("hubs", hub_count)
+    try:
+        with st.spinner("Importing"):
+            return remembered(
+                "import",
+                (uploads.ids, hub_count, options),
+                lambda: import_tables(trips, stops, hubs, roads, travel, options),
+            )
+    except StopsNeededError:
+        st.info(
+            "These trips name their stops and give no coordinates. Add the stops in step 1.", icon=":material/info:"
+        )
+        return None
+    except ChoiceNeededError as error:
+        if error.option not in _questions(uploads) or _questions(uploads)[error.option].args != error.args:
+            _questions(uploads)[error.option] = error
+            st.rerun()
+        raise
+
+
+def _read_stops(uploads: Uploads, trips: Table, options: ImportOptions) -> Table | Stops | None:
+    source = uploads.files.get("stops") or ride_feed_stops(uploads.files["trips"], trips)
+    return None if source is None else read_stop_table(source, options)
+
+
+def _questions(uploads: Uploads) -> dict[str, ChoiceNeededError]:
+    """Those that these files have raised so far. They stay on the page, so that an answer can be changed."""
+    return remembered("questions", (uploads.ids["trips"], uploads.ids.get("travel")), dict[str, ChoiceNeededError])
+
+
+def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
+    """The options, the number of hubs to propose, and whether a question is open."""
+    left, right = st.columns(2, gap="medium")
+    period = left.text_input("Period", placeholder="The whole day, or like 06:00-10:00", key="data_period")
+    hub_count = right.number_input(
+        "Hubs to propose from demand",
+        1,
+        limits.HUBS.most,
+        None,
+        placeholder="From your list" if "hubs" in uploads.files else AUTOMATIC,
+        disabled="hubs" in uploads.files,
+        key="data_hub_count",
+    )
+    chosen: dict[str, Any] = {}
+    for option, question in _questions(uploads).items():
+        with st.container(border=True):
+            st.markdown(f":material/help: {markdown_text(question.cause)}")
+            chosen[option] = _choice(option, question.choices, "Choose one", uploads)
+    unanswered = None in chosen.values()
+    with st.expander("More options"):
+        cells = _grid()
+        chosen["profile"] = next(cells).selectbox(
+            "Spread counts with no times", list(PROFILES), format_func=lambda name: PROFILES[name].capitalize()
+        )
+        chosen["seed"] = next(cells).number_input("Seed for those times", 0, 2**31 - 1)
+        sheet = next(cells).text_input("Sheet with the trips", placeholder=AUTOMATIC)
+        chosen["sheet"] = sheet.strip() or None
+        chosen["max_snap_m"] = next(cells).number_input(
+            "Farthest move to a stop (m)", 10, 50_000, int(ImportOptions.max_snap_m), 50
+        )
+        chosen["stop_spacing_m"] = next(cells).number_input(
+            "Distance between virtual stops (m)", 10, 50_000, None, 50, placeholder=AUTOMATIC
+        )
+        chosen["band_min"] = next(cells).number_input(
+            "Minutes that each row counts", 1, DAY_MIN, None, placeholder=AUTOMATIC, help=BAND_HELP
+        )
+        keep = next(cells).text_input("Keep only rows with", placeholder="Status=Completed; Status=Late")
+        chosen["keep"] = parse_keep([part for part in keep.split(";") if part.strip()])
+        for option in CHOICE_LABELS:
+            if option not in chosen and option != "date":
+                with next(cells):
+                    chosen[option] = _choice(option, OPTION_CHOICES.get(option, ()), AUTOMATIC, uploads)
+    return ImportOptions(period=Period.parse(period) if period.strip() else None, **chosen), hub_count, unanswered
+
+
+def _grid() -> Iterator[DeltaGenerator]:
+    """Cells three to a row, for as long as they are asked for."""
+    while True:
+        yield from st.columns(3)
+
+
+def _choice(option: str, choices: Sequence[str], placeholder: str, uploads: Uploads) -> str | None:
+    if option == "timezone":
+        choices = remembered("zones", None, lambda: sorted(zoneinfo.available_timezones()))
+    elif option == "encoding":
+        choices = [*LATIN_CODE_PAGES, *OTHER_CODE_PAGES]
+    # An answer is about one file, and must not carry over to the next.
+    about = uploads.ids.get("travel" if option in ("time_unit", "distance_unit") else "trips")
+    return st.selectbox(CHOICE_LABELS[option], choices, None, placeholder=placeholder, key=f"data_{option}_{about}")
+
+
+def _columns_form(
+    uploads: Uploads, trips: Table, stops: Table | Stops | None, has_matrix: bool, options: ImportOptions
+) -> dict[str, str]:
+    """The visitor's corrections to the guess."""
+    titles = ["Trips", *["Stops"] * (stops is not None), *["Travel times"] * has_matrix]
+    tabs = dict(zip(titles, st.tabs(titles), strict=True)) if len(titles) > 1 else {"Trips": st.container()}
+    with tabs["Trips"]:
+        guess = remembered("trip guess", trips, lambda: guess_trip_columns(trips, options))
+        chosen = _table_form(trips, list(TRIP_HEADINGS.roles), guess, uploads.ids["trips"])
+    if isinstance(stops, Table):
+        with tabs["Stops"]:
+            guess = guess_stop_columns(stops, options)
+            chosen |= _table_form(stops, list(STOP_HEADINGS.roles), guess, uploads.ids.get("stops", ""))
+    elif stops:
+        tabs["Stops"].markdown(markdown_text(f"{stops.name} is a GTFS feed with {count(len(stops.table), 'stop')}."))
+    if has_matrix:
+        with tabs["Travel times"]:
+            file, key = uploads.files["travel"], uploads.ids["travel"]
+            roles, names = remembered("matrix", key, lambda: matrix_choices(file, options))
+            st.caption("The notes below tell how the matrix was read." if roles else "There is nothing to choose.")
+            chosen |= _role_boxes(roles, [AUTOMATIC, NO_COLUMN, *names], dict.fromkeys(roles, AUTOMATIC), key)
+    return chosen
+
+
+def _table_form(table: Table, roles: list[str], guess: Mapping[str, str], key: str) -> dict[str, str]:
+    st.caption(markdown_text(f"{table.name} has {count(len(table), 'row')}. These are the first, as they were read."))
+    st.dataframe(table.preview(PREVIEW_ROWS))
+    return _role_boxes(roles, [NO_COLUMN, *table.columns], guess, f"{key}{hash(tuple(table.columns))}")
+
+
+def _role_boxes(roles: list[str], names: list[str], guess: Mapping[str, str], key: str) -> dict[str, str]:
+    """A box for each role. Once one is corrected they all count as chosen, so that what is shown is what is used."""
+    shown = {}
+    for role, cell in zip(roles, _grid(), strict=False):
+        index = names.index(guess.get(role, NO_COLUMN))
+        shown[role] = cell.selectbox(ALL_ROLES[role].label, names, index, key=f"data_{role}_{key}")
+    if all(name == guess.get(role, NO_COLUMN) for role, name in shown.items()):
+        return {}
+    return {role: "" if name == NO_COLUMN else name for role, name in shown.items() if name != AUTOMATIC}

@@ -1,0 +1,109 @@
+"""The end of the Data page: what was kept and left out, the demand, the hubs, and saving."""
+
+import secrets
+
+import streamlit as st
+
+from odmts import limits
+from odmts.dashboard.data.files import Uploads, remembered, without_flags
+from odmts.dashboard.data.scenarios import keep_scenario, zip_download
+from odmts.dashboard.widgets.elements import Card, answer, card_row, text_table
+from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
+from odmts.inputs.formats.reading import as_archive
+from odmts.inputs.importer import Imported
+from odmts.inputs.report import ImportReport, count_reasons
+from odmts.scenario import Scenario
+from odmts.views.charts.demand import departure_counts, departures_chart, departures_sentence
+from odmts.views.maps.base import HUB_ENTRY, hub_layers
+from odmts.views.maps.demand import DEMAND_LEGEND, demand_layer
+from odmts.views.words.settings import period_text
+from odmts.views.words.text import count, markdown_text
+
+MAP_KEY = "data_map"
+
+
+def show_review(imported: Imported, uploads: Uploads) -> None:
+    st.subheader("4. See what came in", anchor=False)
+    _show_report(imported.report, imported.scenario)
+    hubs_key = remembered("hubs key", imported, lambda: f"data_hubs_{secrets.token_hex(4)}")
+    hubs = _follow_map_click(imported.scenario, hubs_key)
+    if hubs and set(hubs) != set(imported.scenario.hubs):
+        imported = remembered("picked", (imported, hubs), lambda: imported.with_hubs(hubs))
+    scenario = imported.scenario
+    _demand_map(scenario, with_hubs=bool(hubs))
+    labels = scenario.stop_labels
+    st.multiselect(
+        "Hubs",
+        list(labels),
+        format_func=lambda stop: stop if labels[stop] == stop else f"{labels[stop]} ({stop})",
+        max_selections=limits.HUBS.most,
+        select_all=False,
+        placeholder="Click a stop on the map, or type its name",
+        key=hubs_key,
+    )
+    counts = departure_counts(scenario)
+    drawn = "These departure times are synthetic, as the file gives no exact ones."
+    answer(drawn if imported.report.times_are_synthetic else departures_sentence(counts))
+    st.altair_chart(departures_chart(counts), alt="Riders by departure time")
+    st.subheader("5. Save it", anchor=False)
+    if hubs:
+        _save_form(scenario, uploads)
+    else:
+        st.info("Pick at least one hub on the map, and the scenario can be saved.", icon=":material/touch_app:")
+
+
+def _show_report(report: ImportReport, scenario: Scenario) -> None:
+    riders, left_out = int(scenario.trips["passengers"].sum()), len(report.left_out)
+    answer(
+        f"{report.rows_kept:,} of {count(report.rows_read, 'row')} kept: {count(riders, 'rider')} among "
+        f"{count(len(scenario.stops), 'stop')}, {period_text(scenario)}."
+    )
+    cards = {"Rows read": report.rows_read, "Rows kept": report.rows_kept, "Rows left out": left_out, "Riders": riders}
+    card_row([Card(label, f"{number:,}") for label, number in cards.items()], key="data")
+    for rows, title in ((report.left_out, "Trip rows left out"), (report.left_out_stops, "Stop rows left out")):
+        if len(rows):
+            reasons = count_reasons(rows)
+            reasons = reasons.assign(reason=reasons["reason"].str.capitalize(), rows=reasons["rows"].map("{:,}".format))
+            text_table(reasons.set_axis([title, "Rows", "Row numbers"], axis="columns"))
+    if left_out or len(report.left_out_stops):
+        label, icon = "Download the rows left out", ":material/download:"
+        st.download_button(label, report.left_out_csv, "left-out.csv", "text/csv", icon=icon, on_click="ignore")
+    if report.notes:
+        st.info("\n".join(f"- {markdown_text(without_flags(note))}" for note in report.notes))
+
+
+def _follow_map_click(scenario: Scenario, hubs_key: str) -> list[str]:
+    """The hubs now chosen, after any click on a stop or hub has toggled it."""
+    hubs: list[str] = list(st.session_state.setdefault(hubs_key, scenario.hubs))
+    clicks = st.session_state.get("data_map_clicks", 0)
+    for layer_id, rows in picked_rows(MAP_KEY).items():
+        if rows and layer_id.endswith(f"#{clicks}"):
+            st.session_state["data_map_clicks"] = clicks + 1
+            stop = scenario.stops["stop_id"].iloc[rows[0]["row"]]
+            hubs = [hub for hub in hubs if hub != stop] if stop in hubs else [*hubs, stop][: limits.HUBS.most]
+            st.session_state[hubs_key] = hubs
+    return hubs
+
+
+def _demand_map(scenario: Scenario, *, with_hubs: bool) -> None:
+    answer("Where riders start and end. Click a stop to make it a hub, or a hub to drop it.")
+    view = map_view(scenario.stops)
+    largest_px = min(view.height_px / 28, view.height_px / 2 / scenario.trips["origin"].nunique() ** 0.5)
+    layers = [demand_layer(scenario, largest_px), *(hub_layers(scenario, view) if with_hubs else [])]
+    for layer in layers:
+        # New ids make the browser drop its selection and keep its zoom.
+        layer.id += f"#{st.session_state.get('data_map_clicks', 0)}"
+    alt = "Stops sized by riders, and hubs. Click a stop to add or drop a hub."
+    show_map(layers, view, key=MAP_KEY, alt=alt, legend=[*DEMAND_LEGEND, HUB_ENTRY], on_select="rerun")
+
+
+def _save_form(scenario: Scenario, uploads: Uploads) -> None:
+    name = st.text_input("Name", scenario.name[:80], 80, key=f"data_name_{uploads.ids['trips']}")
+    scenario = scenario.replace(name=name.strip() or scenario.name)
+    with st.container(horizontal=True):
+        saving = st.button("Save and design", type="primary", icon=":material/save:")
+        zip_download(scenario, key="data_zip")
+    if saving:
+        stops = uploads.files.get("stops")
+        feed = stops and as_archive(stops)
+        keep_scenario(scenario, stops.read() if stops and feed and feed.find("stop_times.txt") else None)

@@ -1,0 +1,73 @@
+"""The Design page's wide column: the city while it waits, and then the design."""
+
+import pandas as pd
+import streamlit as st
+
+from odmts.dashboard.state.workspace import Shown, workspace
+from odmts.dashboard.widgets.elements import answer, csv_download, number_table, text_table
+from odmts.dashboard.widgets.headline import show_headline
+from odmts.dashboard.widgets.maps import map_view, show_map
+from odmts.dashboard.widgets.saving import save_button, show_saved_name
+from odmts.scenario import Scenario
+from odmts.views.charts.design import cost_chart, journey_chart
+from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
+from odmts.views.words.design import figure_table, line_table
+from odmts.views.words.text import count, download_name, markdown_text
+
+COLUMN_SHARE = 0.72
+MAP_HEIGHT_PX = 440
+REDRAW_S = 2
+
+
+def show_city() -> None:
+    """The stops and hubs, and the lines of the best design so far while a solve runs."""
+    current = workspace()
+    scenario = current.scenario
+    riders = count(scenario.period_trips["passengers"].sum(), "rider")
+    ask = "The first design is on its way." if current.pending else "Run the design to see which bus lines to open."
+    places = f"{count(len(scenario.stops), 'stop')} and {count(len(scenario.hubs), 'hub')}"
+    answer(f"This period has {riders}, among {places}. {ask}")
+    st.fragment(_lines_so_far, run_every=REDRAW_S if current.pending else None)()
+
+
+def _lines_so_far() -> None:
+    current = workspace()
+    progress = current.pending.job.progress if current.pending else None
+    lines = pd.DataFrame(progress.lines if progress else [], columns=["origin", "destination"])
+    _network_map(
+        current.scenario, lines, [LegendEntry("Bus line of the best design so far", "bus")] if len(lines) else []
+    )
+
+
+def show_design(shown: Shown) -> None:
+    scenario, result = shown
+    show_saved_name()
+    show_headline(result)
+    _network_map(scenario, result.lines, line_legend(result.lines))
+    with st.container(horizontal=True):
+        save_button(shown)
+
+
+def show_details(shown: Shown) -> None:
+    scenario, result = shown
+    money_column, rider_column = st.columns(2, border=True)
+    money_column.markdown("**Where the money goes**")
+    money_column.altair_chart(cost_chart(result), alt="Operating cost by mode")
+    rider_column.markdown("**How riders travel**")
+    rider_column.altair_chart(journey_chart(result), alt="Riders by type of journey")
+    if len(result.lines):
+        st.subheader("Riders on each line", anchor=False)
+        lines = line_table(scenario, result)
+        tenths = dict.fromkeys(["Time (min)", "Length (km)"], st.column_config.NumberColumn(format="%.1f"))
+        number_table(lines, tenths)
+        csv_download(lines, download_name(scenario, "lines"), key="download_lines")
+    with st.expander("All figures"):
+        text_table(figure_table(result))
+    if scenario.source:
+        st.caption(markdown_text(f"Data: {scenario.source}"))
+
+
+def _network_map(scenario: Scenario, lines: pd.DataFrame, legend: list[LegendEntry]) -> None:
+    view = map_view(scenario.stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
+    layers = [stop_layer(scenario), *line_layers(scenario, lines, view), *hub_layers(scenario, view, lines)]
+    show_map(layers, view, key="design_map", alt="Hubs and bus lines", legend=[*legend, HUB_ENTRY, STOP_ENTRY])

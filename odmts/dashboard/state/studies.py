@@ -1,0 +1,130 @@
+"""Each visitor's studies. They run on in the server, so a page switch, a reload or a closed tab does not stop them."""
+
+import os
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from odmts.dashboard.state.deployment import require_editable
+from odmts.dashboard.state.visitor import visitor_id
+from odmts.dashboard.state.workspace import job_queue, workspace
+from odmts.runs.cluster import own_queue
+from odmts.runs.request import RunRequest
+from odmts.scenario import Scenario
+from odmts.studies.plan import Outcome, Run
+from odmts.studies.study import Study
+
+REMEMBERED_VISITORS = 16
+LOOK_UP_WAIT_S = 0.4
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Question:
+    """A study as the page's controls describe it: `plan(base, options)` gives its runs."""
+
+    topic: str
+    plan: Callable[[RunRequest, Any], Sequence[Run]]
+    options: Any
+    base: RunRequest = field(default_factory=lambda: RunRequest(workspace().scenario, workspace().settings))
+
+    def is_same(self, other: "Question") -> bool:
+        return (self.options, self.base.key) == (other.options, other.base.key)
+
+
+@dataclass(eq=False)
+class Watched:
+    """A study with its question. `outcomes` and `ended` hold still while a page is drawn."""
+
+    question: Question
+    study: Study
+    outcomes: list[Outcome] = field(default_factory=list)
+    ended: bool = False
+    _made: dict[Hashable, Any] = field(default_factory=dict)
+
+    @property
+    def is_solving(self) -> bool:
+        return not self.study.ended and not self.study.stored_only
+
+    def catch_up(self) -> None:
+        self.ended = self.study.ended
+        if len(outcomes := self.study.outcomes) != len(self.outcomes):
+            self.outcomes, self._made = outcomes, {}
+
+    def made(self, name: Hashable, make: Callable[[], Value]) -> Value:
+        """What `make` gives, worked out again only when more runs have finished."""
+        made = self._made
+        if name not in made:
+            made[name] = make()
+        value: Value = made[name]
+        return value
+
+
+@dataclass
+class _Visitor:
+    studies: dict[str, Watched] = field(default_factory=dict)
+
+    @property
+    def is_solving(self) -> bool:
+        return any(each.is_solving for each in list(self.studies.values()))
+
+
+_visitors: dict[str, _Visitor] = {}
+_lock = threading.Lock()
+
+
+def watch_study(question: Question) -> Watched:
+    """The study that is being solved on this topic, or else what is known of the answer, with no solve."""
+    watched = _visitor().studies.get(question.topic)
+    if watched is None or not (watched.is_solving or watched.question.is_same(question)):
+        watched = _look_up(question)
+    watched.catch_up()
+    return watched
+
+
+def studied_scenario(topic: str) -> Scenario:
+    """The scenario of what `watch_study` will show."""
+    watched = _visitor().studies.get(topic)
+    return watched.question.base.scenario if watched and watched.is_solving else workspace().scenario
+
+
+def start_study(question: Question) -> None:
+    """`ODMTS_SCHEDULER` sends the runs to a Dask scheduler, in place of the server's own workers."""
+    require_editable()
+    scheduler = os.environ.get("ODMTS_SCHEDULER", "").strip()
+    study = Study(_runs(question), own_queue(scheduler) if scheduler else nullcontext(job_queue()))
+    studies = _visitor().studies
+    if earlier := studies.get(question.topic):
+        earlier.study.cancel()
+    studies[question.topic] = Watched(question, study)
+    st.session_state.pop(f"look_up_{question.topic}", None)
+    study.wait(LOOK_UP_WAIT_S)
+
+
+def _runs(question: Question) -> Sequence[Run]:
+    return question.plan(question.base, question.options)
+
+
+def _look_up(question: Question) -> Watched:
+    """Kept for this tab alone, as another tab of the same visitor may be asking something else."""
+    watched: Watched | None = st.session_state.get(f"look_up_{question.topic}")
+    if watched is None or not watched.question.is_same(question):
+        study = Study(_runs(question), nullcontext(job_queue()), stored_only=True)
+        if watched:
+            watched.study.cancel()
+        st.session_state[f"look_up_{question.topic}"] = watched = Watched(question, study)
+        study.wait(LOOK_UP_WAIT_S)
+    return watched
+
+
+def _visitor() -> _Visitor:
+    with _lock:
+        visitor = _visitors[visitor_id()] = _visitors.pop(visitor_id(), _Visitor())
+        for stale in list(_visitors)[:-REMEMBERED_VISITORS]:
+            if not _visitors[stale].is_solving:
+                del _visitors[stale]
+    return visitor

@@ -1,0 +1,210 @@
+"""What one visitor is working on. It outlasts a page switch and a reload.
+
+`workspace().scenario` and `.settings` are what the next solve would use. A page that shows a design calls
+`status.require_result()` instead, which gives the result together with the scenario that it was solved for.
+
+A rerun can cut a script short at any use of the session state, so each change is worked out whole and then kept.
+"""
+
+import contextlib
+import dataclasses
+import secrets
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from odmts.dashboard.state.deployment import is_view_only, opening_choice, require_editable
+from odmts.dashboard.state.library import get_scenario
+from odmts.dashboard.state.saved_runs import load_run
+from odmts.dashboard.state.visitor import visitor_id, visitor_memory
+from odmts.design.network.lines import check_line_rules
+from odmts.errors import OdmtsError
+from odmts.examples import example_names
+from odmts.parameters import SolverSettings
+from odmts.result import Result
+from odmts.runs.job import Job
+from odmts.runs.job_queue import JobQueue
+from odmts.runs.request import RunRequest
+from odmts.scenario import Scenario
+
+
+class Shown(NamedTuple):
+    """A result, and the scenario that it was solved for."""
+
+    scenario: Scenario
+    result: Result
+
+
+class Pending(NamedTuple):
+    scenario: Scenario
+    settings: SolverSettings
+    job: Job
+
+
+@dataclass(frozen=True, eq=False)
+class Workspace:
+    """`source` is the scenario's key in the library, and `opened` the scenario before any change.
+
+    `run_id` is the saved run that `shown` is, if it is one. With `from_link`, the work began from a saved run.
+    `baseline` was shown before the first what-if change. `problem` and `notice` tell how the last solve went.
+    Inputs put `form_key` in their keys, so that a new one fills them afresh.
+    """
+
+    source: str
+    opened: Scenario
+    scenario: Scenario
+    settings: SolverSettings = dataclasses.field(default_factory=SolverSettings)
+    shown: Shown | None = None
+    baseline: Shown | None = None
+    pending: Pending | None = None
+    run_id: str = ""
+    from_link: bool = False
+    problem: str = ""
+    notice: str = ""
+    form_key: str = dataclasses.field(default_factory=lambda: secrets.token_hex(4))
+
+    def is_asking(self, scenario: Scenario, settings: SolverSettings) -> bool:
+        return self.settings == settings and self.scenario.fingerprint == scenario.fingerprint
+
+    @property
+    def is_out_of_date(self) -> bool:
+        return self.shown is not None and not self.is_asking(self.shown.scenario, self.shown.result.settings)
+
+
+@st.cache_resource(show_spinner=False, on_release=JobQueue.close)
+def job_queue() -> JobQueue:
+    """The one queue of this server. Use `visitor_id()` as the watcher."""
+    return JobQueue()
+
+
+def workspace() -> Workspace:
+    """A first visit starts the opening example."""
+    if workspace_if_open() is None:
+        _keep(_first_workspace())
+    current: Workspace = st.session_state["workspace"]
+    return current
+
+
+def workspace_if_open() -> Workspace | None:
+    """Never starts a solve. A new tab goes on from the visitor's last state."""
+    if "workspace" not in st.session_state and (latest := visitor_memory().get("workspace")):
+        st.session_state["workspace"] = latest
+    return st.session_state.get("workspace")
+
+
+def update_workspace(**changes: Any) -> None:
+    _keep(dataclasses.replace(workspace(), **changes))
+
+
+def open_scenario(key: str) -> None:
+    """Make a scenario of the library the current one, with its stored design if it was solved before."""
+    scenario = get_scenario(key)
+    leave_job()
+    _keep(_scenario_workspace(key, scenario, solve=is_view_only()))
+
+
+def open_saved_run(run_id: str) -> None:
+    """Show a saved run, with no solve. One that is under way goes on, since another tab may be waiting for it."""
+    _keep(_saved_run_workspace(run_id))
+
+
+def reset_settings() -> None:
+    """Back to the scenario's own parameters and period, and the default solver settings. Hubs and rules stay."""
+    current = workspace()
+    fields = {name: getattr(current.opened, name) for name in ("period", "parameters", "travel_settings")}
+    update_workspace(
+        scenario=current.scenario.replace(**fields), settings=SolverSettings(), form_key=secrets.token_hex(4)
+    )
+
+
+def start_solve() -> None:
+    """Solve the current scenario in a worker, from the shown result. It replaces a solve that is under way."""
+    require_editable()
+    _keep(_submitted(workspace()))
+
+
+def cancel_solve() -> None:
+    pending = workspace().pending
+    if pending and not job_queue().cancel(pending.job, visitor_id()) and not pending.job.finished:
+        update_workspace(pending=None, notice="The run was cancelled for you. It goes on for others who asked for it.")
+
+
+def leave_job() -> None:
+    """Cancel the visitor's solve, and do not wait for what it has found."""
+    if current := workspace_if_open():
+        _keep(_without_job(current))
+
+
+def collect_finished_job() -> None:
+    """Show what the visitor's job found, once it has ended."""
+    if (current := workspace_if_open()) and (collected := _collected(current)) is not current:
+        _keep(collected)
+
+
+def _first_workspace() -> Workspace:
+    key, problem = opening_choice(), ""
+    if key not in example_names():
+        with contextlib.suppress(OdmtsError):
+            return _saved_run_workspace(key)
+        key = example_names()[0]
+        problem = "ODMTS_OPEN_WITH names neither an example nor a saved run that can be opened."
+    first = _scenario_workspace(key, get_scenario(key), solve=is_view_only() or not problem)
+    return dataclasses.replace(first, problem=problem or first.problem)
+
+
+def _scenario_workspace(key: str, scenario: Scenario, *, solve: bool) -> Workspace:
+    opened = Workspace(key, scenario, scenario)
+    if (job := job_queue().find(RunRequest(scenario).key)) and job.state == "done":
+        return _watching(opened, job)
+    return _submitted(opened) if solve else opened
+
+
+def _saved_run_workspace(run_id: str) -> Workspace:
+    label, scenario, result = load_run(run_id)
+    shown = Shown(scenario, result)
+    return Workspace(label.source, scenario, scenario, result.settings, shown, run_id=run_id, from_link=True)
+
+
+def _submitted(current: Workspace) -> Workspace:
+    if current.pending and current.is_asking(current.pending.scenario, current.pending.settings):
+        return current
+    current = _without_job(current)
+    request = RunRequest(current.scenario, current.settings, start=current.shown.result if current.shown else None)
+    try:
+        check_line_rules(current.scenario)
+        return _watching(current, job_queue().submit(request, visitor_id()))
+    except OdmtsError as error:
+        return dataclasses.replace(current, problem=str(error))
+
+
+def _without_job(current: Workspace) -> Workspace:
+    if current.pending:
+        job_queue().cancel(current.pending.job, visitor_id())
+    return dataclasses.replace(current, pending=None)
+
+
+def _watching(current: Workspace, job: Job) -> Workspace:
+    pending = Pending(current.scenario, current.settings, job)
+    return _collected(dataclasses.replace(current, pending=pending, problem="", notice=""))
+
+
+def _collected(current: Workspace) -> Workspace:
+    if not current.pending or not (job := current.pending.job).finished:
+        return current
+    if job.result is None:
+        notice = "" if job.error else "The run was cancelled before it found a design."
+        return dataclasses.replace(current, pending=None, problem=job.error or "", notice=notice)
+    is_lost_on_restart = job.state == "done" and not job.stored
+    return dataclasses.replace(
+        current,
+        pending=None,
+        shown=Shown(current.pending.scenario, job.result),
+        run_id=current.run_id if current.shown and current.shown.result is job.result else "",
+        notice="The server could not keep this result, as its disk may be full." if is_lost_on_restart else "",
+    )
+
+
+def _keep(current: Workspace) -> None:
+    memory = visitor_memory()
+    st.session_state["workspace"] = memory["workspace"] = current

@@ -1,0 +1,1 @@
+"""The parts of the Studies page, and of Fleet and cost."""

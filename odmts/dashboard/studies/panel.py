@@ -1,0 +1,155 @@
+"""What every study shows: its button and progress, charts, small maps and table."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from odmts.dashboard.state.deployment import is_view_only
+from odmts.dashboard.state.studies import Question, Watched, start_study, watch_study
+from odmts.dashboard.widgets.elements import csv_download, number_table
+from odmts.dashboard.widgets.guard import show_error
+from odmts.dashboard.widgets.maps import content_width_px
+from odmts.dashboard.widgets.status import POLL_S
+from odmts.result import Result
+from odmts.studies.plan import solved_rows, tabulate
+from odmts.studies.study import Study
+from odmts.views.charts.network import network_chart
+from odmts.views.charts.studies import Chart, proof_chart
+from odmts.views.words import summary
+from odmts.views.words.studies import SHORT_TITLES, figure_of, titled
+from odmts.views.words.text import count, download_name, gap_percent, markdown_text
+
+REPLAY_NOTE = f"{summary.REPLAY_NOTE} The model's own figures, beside them, use estimated arrivals."
+REDRAW_S = 1.0
+LONGEST_REDRAW_S = 10.0
+RunName = Callable[[Mapping[str, Any]], str]
+
+
+def study_panel(question: Question, button_label: str, run_name: RunName) -> tuple[Watched, pd.DataFrame]:
+    """The button or the progress, and any failures. Returns the study to show, and the rows of its solved runs."""
+    watched = watch_study(question)
+    study, outcomes = watched.study, watched.outcomes
+    table = solved_rows(tabulate(outcomes))
+    # The one run that the Design page solved is not yet a study.
+    if study.stored_only and (not watched.ended or len(table) < min(2, len(study.runs))):
+        table = table.iloc[:0]
+    with st.container(key="study_status"):
+        if not watched.ended and not study.stored_only:
+            _progress(watched, len(outcomes), time.monotonic(), run_name)
+            if not watched.question.is_same(question):
+                st.warning("The study that is running, and shown below, has other settings.", icon=":material/history:")
+        elif not watched.ended:
+            _offer(question, button_label, 0, len(study.runs))
+            _look_up(study)
+        elif len(table) < len(study.runs):
+            _offer(question, button_label, len(table), len(study.runs))
+        if study.error:
+            show_error(str(study.error))
+        failures: dict[str, list[str]] = {}
+        for outcome in outcomes:
+            if outcome.error:
+                failures.setdefault(outcome.error, []).append(run_name(outcome.labels))
+        for error, names in failures.items():
+            show_error(f"{', '.join(names) if len(names) <= 3 else count(len(names), 'run')} failed. {error}")
+    return watched, table
+
+
+def _offer(question: Question, button_label: str, solved: int, total: int) -> None:
+    if is_view_only():
+        st.info(f"This dashboard is view-only, and {solved} of these {total} runs are solved.", icon=":material/info:")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        label = "Resume" if solved else button_label
+        # Not a callback, which would miss a value that was typed just before the click.
+        if st.button(label, type="primary", icon=":material/play_arrow:", key="start_study"):
+            start_study(question)
+            st.rerun()
+        each = f"each of at most {count(question.base.settings.time_limit, 'second')}"
+        todo = f"{solved} of {total} runs are solved" if solved else f"{count(total, 'run')}, {each}"
+        st.caption(f"{todo}. Nothing is solved twice.")
+
+
+@st.fragment(run_every=POLL_S)
+def _look_up(study: Study) -> None:
+    if study.ended:
+        st.rerun()
+    st.caption("Looking for runs that are solved already.")
+
+
+@st.fragment(run_every=POLL_S)
+def _progress(watched: Watched, drawn: int, drawn_at: float, run_name: RunName) -> None:
+    study = watched.study
+    progress = study.progress
+    # Quick runs would otherwise redraw the page without pause. Each further one changes the picture less.
+    pause_s = min(REDRAW_S * (1 + drawn), LONGEST_REDRAW_S)
+    if study.ended or (progress.finished > drawn and time.monotonic() > drawn_at + pause_s):
+        st.rerun()
+    details = []
+    for run, place, now in study.under_way[:3]:
+        gap = f", proven gap {gap_percent(now.gap)}" if now and now.gap is not None and now.lower_bound else ""
+        stage = f"Number {place} in the queue" if place else now.stage if now else "Solving"
+        details.append(f"{run_name(run.labels)}: {stage}{gap}.")
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key="study_progress"):
+        with st.container(gap="xsmall"):
+            st.progress(progress.finished / progress.total, f"**{progress}**")
+            st.caption(markdown_text(" ".join([*details, "You can leave this page and come back."])))
+        st.button("Cancel", icon=":material/stop:", on_click=study.cancel, key="cancel_study")
+
+
+def show_chart(watched: Watched, title: str, build: Callable[[], Chart], *, note: str = "") -> DeltaGenerator:
+    """A card, which is returned. Within one study, a title must always stand for the same chart."""
+    card = st.container(border=True, height="stretch")
+    card.markdown(f"**{markdown_text(title)}**")
+    card.vega_lite_chart(watched.made(title, lambda: build().to_dict()), width="stretch", alt=title)
+    if note:
+        card.caption(markdown_text(note))
+    return card
+
+
+def show_proofs(watched: Watched, table: pd.DataFrame, names: list[str], series: list[str], axis_title: str) -> None:
+    note = "The best possible design lies on the bar under each dot. Where bars overlap, the runs may not differ."
+    show_chart(watched, "Objective and proven gap", lambda: proof_chart(table, names, series, axis_title), note=note)
+
+
+def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
+    """A small map of each result's bus lines, by name, on one scale of widths."""
+    across = 2 if len(watched.study.runs) <= 4 else 3
+    page_px = content_width_px()
+    width_px = page_px - 40 if page_px < 500 else max(190, page_px // across - 68)
+    scenario = watched.question.base.scenario
+
+    def specs() -> list[dict[str, Any]]:
+        most = max(max(result.lines["riders"], default=0) for result in results.values())
+        size: dict[str, Any] = {"width": width_px, "height": round(0.58 * width_px)}
+        return [network_chart(scenario, each.lines, **size, most_riders=most).to_dict() for each in results.values()]
+
+    with st.container(key="study_networks"):
+        cells = (cell for _ in range(0, len(results), across) for cell in st.columns(across))
+        drawn = zip(results.items(), watched.made(("networks", width_px), specs), cells, strict=False)
+        for (name, result), spec, cell in drawn:
+            with cell.container(border=True, gap="xsmall", horizontal_alignment="center"):
+                st.markdown(f"**{markdown_text(name)}** \N{MIDDLE DOT} {count(len(result.design.lines), 'bus line')}")
+                st.vega_lite_chart(spec, width="content", alt=f"The bus network for {name}")
+    st.caption("Rings are hubs. A line is wider where more riders take it, and its arrow shows the direction.")
+
+
+def show_run_table(
+    watched: Watched, table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequence[str]
+) -> None:
+    formats = {
+        figure.title: st.column_config.NumberColumn(
+            SHORT_TITLES.get(column), format=f"%,.{figure.decimals}f", help=markdown_text(figure.help)
+        )
+        for column, figure in zip(columns, map(figure_of, columns), strict=True)
+    }
+    shown = titled(table, leading, columns)
+    pinned = {title: st.column_config.Column(pinned=True) for title in leading}
+    number_table(shown, formats | pinned)
+    name = download_name(watched.question.base.scenario, f"{watched.question.topic} study")
+    with st.container(horizontal=True):
+        csv_download(shown, name, key="study_table", label="Download this table")
+        csv_download(tabulate(watched.outcomes), f"{name} all", key="study_figures", label="Download every figure")

@@ -1,0 +1,125 @@
+"""The sensitivity study: its presets, its controls and its charts."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from odmts.dashboard.state.studies import Question, Watched
+from odmts.dashboard.studies.panel import REPLAY_NOTE, show_chart, show_proofs, show_run_table, study_panel
+from odmts.dashboard.widgets.controls import restored
+from odmts.dashboard.widgets.elements import answer
+from odmts.errors import InputError
+from odmts.parameters import Spec, dollars_per_hour_to_alpha
+from odmts.runs.request import RunRequest
+from odmts.studies.plan import Run
+from odmts.studies.sensitivity import MODEL_VARIABLES, parse_values, plan_sweep
+from odmts.views.charts.studies import figure_chart, trade_off_chart
+from odmts.views.words.studies import (
+    RUN_COLUMNS,
+    figure_of,
+    proof_sentence,
+    spread_sentence,
+    unproven_steps,
+    value_text,
+    value_texts,
+    variable_label,
+)
+from odmts.views.words.text import count, markdown_text
+
+Variations = tuple[tuple[str, tuple[Any, ...]], ...]
+OWN_CHOICE = "Your own choice of parameters"
+PRESETS: dict[str, Variations] = {
+    "Longest detour: 50, 100 and 150%": (("max_detour", (0.5, 1.0, 1.5)),),
+    "Sharing window by shuttle seats": (("bucket_min", (1.0, 3.0, 5.0)), ("capacity", (2, 3, 4))),
+    "Less or more demand": (("demand_scale", (0.5, 0.75, 1.0, 1.25, 1.5)),),
+    "Cost against trip time": (("alpha", (0.00025, 0.0005, 0.001, 0.002, 0.004)),),
+}
+_DOLLARS_AN_HOUR = Spec(float, 0.0, "", "", high=100_000)
+
+
+def sensitivity_study(topic: str) -> None:
+    choices = [*PRESETS, OWN_CHOICE]
+    choice = st.selectbox("What to vary", choices, **restored("sensitivity_preset", choices[0], among=choices))
+    variations = PRESETS.get(choice) or _own_variations()
+    watched, table = study_panel(Question(topic, _plan, variations), "Run the study", _run_name)
+    if not table.empty:
+        _show(watched, table, list(watched.study.runs[0].labels))
+
+
+def _plan(base: RunRequest, variations: Variations) -> list[Run]:
+    return plan_sweep(base, dict(variations))
+
+
+def _run_name(labels: Mapping[str, Any]) -> str:
+    return " and ".join(value_text(name, value) for name, value in labels.items())
+
+
+def _own_variations() -> Variations:
+    left, right = st.columns(2)
+    names = list(MODEL_VARIABLES)
+    first = left.selectbox(
+        "Parameter", names, format_func=variable_label, **restored("vary_first", "buses_per_hour", among=names)
+    )
+    second = right.selectbox(
+        "Second parameter",
+        ["", *names],
+        format_func=lambda name: variable_label(name) if name else "None",
+        **restored("vary_second", "", among=["", *names]),
+    )
+    if first == second:
+        raise InputError("Choose two different parameters.")
+    texts = {}
+    for column, name in ((left, first), (right, second)):
+        if name and MODEL_VARIABLES[name].kind is bool:
+            texts[name] = "false, true"
+        elif name:
+            spec = MODEL_VARIABLES[name]
+            unit = "dollars an hour" if name == "alpha" else spec.unit.replace("$", "dollars")
+            help_text = markdown_text(f"{spec.help} Put commas between the values.")
+            texts[name] = column.text_input(
+                f"Values ({unit})", **restored(f"vary_{name}", _suggested(name)), help=help_text
+            )
+    return tuple((name, tuple(sorted(set(_values(name, text))))) for name, text in texts.items())
+
+
+def _suggested(name: str) -> str:
+    if name == "alpha":
+        return "2, 5, 10"
+    spec = MODEL_VARIABLES[name]
+    middle = spec.default or (7.5 if spec.default is None else 1)
+    step = 1 if spec.kind is int else middle / 2
+    return ", ".join(f"{value:g}" for value in (middle - step, middle, middle + step))
+
+
+def _values(name: str, text: str) -> list[Any]:
+    values = parse_values(_DOLLARS_AN_HOUR if name == "alpha" else MODEL_VARIABLES[name], variable_label(name), text)
+    return list(map(dollars_per_hour_to_alpha, values)) if name == "alpha" else values
+
+
+def _show(watched: Watched, table: pd.DataFrame, varied: list[str]) -> None:
+    # Alpha goes along the lines, because its trade-off is drawn for each value of the other parameter.
+    name, *rest = sorted(varied, key=lambda each: each != "alpha")
+    other = rest[0] if rest else None
+    table = table.sort_values([name, *rest])
+    names, title = value_texts(table, name), variable_label(name)
+    series = value_texts(table, other) if other else [""] * len(table)
+    if other and MODEL_VARIABLES[other].kind is bool:
+        series = [f"{variable_label(other)}: {each.lower()}" for each in series]
+
+    varying = " and ".join(variable_label(each).lower() for each in varied)
+    answer(spread_sentence(table, f"Over {count(len(table), 'run')} that vary the {varying}"))
+    st.caption(markdown_text(f"{proof_sentence(table)} {unproven_steps(table, name, other)}"))
+    if name == "alpha":
+        note = "Each dot is the design for one value of riders' time. Lower is cheaper, and further left is faster."
+        show_chart(watched, "Cost against trip time", lambda: trade_off_chart(table, names, series), note=note)
+    cells = [*st.columns(2), *st.columns(2)]
+    with cells[0]:
+        show_proofs(watched, table, names, series, title)
+    for cell, column in zip(cells[1:], ("operating_cost", "replay_fleet_size", "replay_mean_travel_min"), strict=True):
+        with cell:
+            show_chart(watched, figure_of(column).label, partial(figure_chart, table, names, series, column, title))
+    st.caption(REPLAY_NOTE)
+    show_run_table(watched, table, {variable_label(each): value_texts(table, each) for each in varied}, RUN_COLUMNS)

@@ -1,0 +1,105 @@
+"""What the visitor says about today's network: a feed and a date, or typed figures."""
+
+import datetime
+import zlib
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from odmts.dashboard.state.deployment import is_view_only
+from odmts.dashboard.state.library import today_feed_path
+from odmts.dashboard.state.today_feed import (
+    OpenFeed,
+    has_uploaded_feed,
+    keep_uploaded_feed,
+    open_current_feed,
+    remove_uploaded_feed,
+    route_today,
+)
+from odmts.dashboard.state.workspace import workspace
+from odmts.dashboard.widgets.controls import last_value, remembered_input, remembered_value, restored
+from odmts.dashboard.widgets.guard import guard
+from odmts.evaluate.today import Baseline, TodaySettings, typed_baseline
+from odmts.evaluate.today.settings import TypedFigures
+from odmts.scenario import Scenario
+from odmts.views.words.settings import period_text
+
+TIMETABLE, TYPED = "Timetable", "Typed figures"
+
+
+def today_form(scenario: Scenario) -> Callable[[], Baseline] | None:
+    """Draw the controls. Once they say enough, return what works out the baseline, to be called where it is shown."""
+    start = restored(f"today_source_{workspace().source}", TIMETABLE, argument="default")
+    source = st.segmented_control("Today's figures from", [TIMETABLE, TYPED], **start, required=True, width="stretch")
+    if source == TYPED:
+        # Figures typed for one city and period say nothing about another.
+        about = f"{workspace().source}_{scenario.period}"
+        cost, mean_min = (remembered_input(spec, f"{name}_{about}") for name, spec in TypedFigures.specs().items())
+        st.caption(f"For {period_text(scenario)} on one day, like the design.")
+        if cost is None or mean_min is None:
+            return None
+        return partial(typed_baseline, scenario, cost=cost, mean_travel_min=mean_min)
+
+    opened = None
+    with guard():
+        opened = open_current_feed()
+    if opened:
+        _timetable_inputs(opened)
+    if not is_view_only():
+        _feed_upload(replaces=opened is not None)
+    if opened is None:
+        return None
+    return partial(_route, scenario, opened, *timetable_choices(opened))
+
+
+def timetable_choices(opened: OpenFeed) -> tuple[datetime.date, TodaySettings]:
+    """The date and settings that the visitor last chose, for any page that rides today's timetable."""
+    settings = {name: remembered_value(spec, f"today_{name}") for name, spec in TodaySettings.specs().items()}
+    return last_value(_date_key(opened), opened.typical_date), TodaySettings.from_dict(settings)
+
+
+def _date_key(opened: OpenFeed) -> str:
+    return f"today_date_{zlib.crc32(opened.version.encode())}"
+
+
+def _timetable_inputs(opened: OpenFeed) -> None:
+    st.date_input(
+        "Date",
+        **restored(_date_key(opened), opened.typical_date),
+        min_value=opened.feed.calendar.first_date,
+        max_value=opened.feed.calendar.last_date,
+        format="YYYY-MM-DD",
+        help="The day whose timetable is used. It starts as a typical weekday of the feed.",
+    )
+    (rate_name, rate_spec), *walking = TodaySettings.specs().items()
+    remembered_input(rate_spec, f"today_{rate_name}")
+    with st.expander("Walking and waiting"):
+        for name, spec in walking:
+            remembered_input(spec, f"today_{name}")
+
+
+def _feed_upload(*, replaces: bool) -> None:
+    uploads = st.session_state.setdefault("today_uploads", 0)
+    upload = st.file_uploader(
+        "Use another GTFS feed" if replaces else "Today's GTFS feed",
+        "zip",
+        key=f"today_upload_{uploads}",
+        help="The zip of timetables that the agency publishes for trip planners. Only you see it.",
+    )
+    with guard():
+        if upload:
+            with st.spinner("Reading the feed"):
+                keep_uploaded_feed(upload.getvalue(), upload.name)
+            # A new key empties the uploader.
+            st.session_state["today_uploads"] += 1
+            st.rerun()
+        label = "Go back to the scenario's feed" if today_feed_path(workspace().source) else "Remove the feed"
+        if has_uploaded_feed() and st.button(label, type="tertiary", icon=":material/undo:"):
+            remove_uploaded_feed()
+            st.rerun()
+
+
+def _route(scenario: Scenario, opened: OpenFeed, date: datetime.date, settings: TodaySettings) -> Baseline:
+    with st.spinner("Routing every trip on today's timetable"):
+        return route_today(scenario, opened, date, settings)

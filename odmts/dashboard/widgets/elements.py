@@ -1,0 +1,74 @@
+"""Small pieces that give every page the same look."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, NamedTuple
+
+import pandas as pd
+import streamlit as st
+
+from odmts.support.safe_text import csv_text, file_name
+from odmts.views.words.text import markdown_text
+
+MOST_ROWS_IN_FULL = 30
+
+
+class Card(NamedTuple):
+    """Plain text throughout. `note` is a quiet line under the value, such as the model's figure."""
+
+    label: str
+    value: str
+    note: str = ""
+    help: str = ""
+    change: str = ""
+
+
+def answer(sentence: str) -> None:
+    """The plain-text sentence that leads a page or a section, in larger type."""
+    st.markdown(f"##### {markdown_text(sentence)}", anchors=False)
+
+
+def card_row(cards: Iterable[Card], *, key: str) -> None:
+    """Figures in bordered cards, which wrap on a narrow screen."""
+    with st.container(horizontal=True, key=f"cards_{key}"):
+        for card in cards:
+            with st.container(border=True, gap=None):
+                label, value, note, help_text, change = map(markdown_text, card)
+                st.metric(label, value, change or None, "off", help=help_text or None, delta_arrow="off")
+                if note:
+                    st.caption(note)
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """The byte-order mark makes Excel read the file as UTF-8."""
+    return csv_text(table).encode("utf-8-sig")
+
+
+def csv_download(table: pd.DataFrame, name: str, *, key: str, label: str = "Download as CSV") -> None:
+    """`name` may be users' text."""
+    st.download_button(
+        label,
+        lambda: csv_bytes(table),
+        file_name(name, ".csv"),
+        "text/csv",
+        key=key,
+        icon=":material/download:",
+        on_click="ignore",
+    )
+
+
+def number_table(table: pd.DataFrame, column_config: Mapping[str, Any] | None = None) -> None:
+    """A table that can be sorted. Only a long one scrolls."""
+    height: Literal["auto", "content"] = "auto" if len(table) > MOST_ROWS_IN_FULL else "content"
+    counts = {str(title): st.column_config.NumberColumn(format="%,d") for title in table.select_dtypes("integer")}
+    st.dataframe(table, height=height, hide_index=True, column_config={**counts, **(column_config or {})})
+
+
+def text_table(table: pd.DataFrame) -> None:
+    """A short table of plain text, in full and without its index. `st.table` alone would read it as Markdown."""
+    st.table(table.map(_cell).rename(columns=markdown_text), hide_index=True, border="horizontal")
+
+
+def _cell(text: str) -> str:
+    """In a narrow column, a number keeps its short unit on the same line."""
+    return re.sub(r"(?<=\d) (?=(min|km|kg)\b)", "\N{NO-BREAK SPACE}", markdown_text(text))

@@ -1,0 +1,96 @@
+"""Where the visitor's solve stands: its progress, what went wrong, or the result."""
+
+import time
+from collections.abc import Callable
+
+import streamlit as st
+
+from odmts.dashboard.state.deployment import is_view_only
+from odmts.dashboard.state.visitor import visitor_memory
+from odmts.dashboard.state.workspace import Shown, cancel_solve, start_solve, workspace
+from odmts.dashboard.widgets.guard import show_error
+from odmts.runs.job import Job
+from odmts.views.words.text import count, gap_percent, markdown_text
+
+POLL_S = 0.5
+
+
+def require_result(meanwhile: Callable[[], None] | None = None) -> Shown:
+    """The shown scenario and its result. Without one: progress or an empty state, `meanwhile`, and the end."""
+    current = workspace()
+    show_solve_status()
+    if current.shown is None:
+        if current.pending:
+            st.caption("This page fills in as soon as the design is ready.")
+        else:
+            st.info("This scenario has no design yet.", icon=":material/info:")
+            if not is_view_only():
+                st.button("Run the design", type="primary", icon=":material/play_arrow:", on_click=start_solve)
+        if meanwhile:
+            meanwhile()
+        st.stop()
+    return current.shown
+
+
+def show_solve_status() -> None:
+    """The running job, or why there is no new result, or that the shown one is out of date."""
+    current = workspace()
+    with st.container(key="solve_status"):
+        if current.problem:
+            show_error(current.problem)
+        if current.notice:
+            st.info(markdown_text(current.notice), icon=":material/info:")
+        if current.pending:
+            _job_panel()
+        elif current.is_out_of_date:
+            st.warning(
+                "**Out of date.** The settings have changed since this design was run.", icon=":material/history:"
+            )
+
+
+@st.fragment(run_every=POLL_S)
+def _job_panel() -> None:
+    current = workspace()
+    if current.pending is None or current.pending.job.finished:
+        st.rerun()
+    job = current.pending.job
+    time_limit_s = current.pending.settings.time_limit
+    elapsed_s = min(_elapsed_s(job), time_limit_s)
+    with st.container(border=True, key="job", horizontal=True, vertical_alignment="center"):
+        with st.container(gap="xsmall", key="job_progress"):
+            st.progress(elapsed_s / time_limit_s, f"**{markdown_text(_stage(job))}**")
+            detail = _detail(job, elapsed_s, time_limit_s)
+            st.caption(markdown_text(f"{detail} Meanwhile, the last design is shown." if current.shown else detail))
+        if not is_view_only():
+            st.button(
+                "Cancel", icon=":material/stop:", on_click=cancel_solve, disabled=job.stopping, key="cancel_solve"
+            )
+
+
+def _elapsed_s(job: Job) -> float:
+    """The search's clock, which runs on between the solver's reports once there is a design."""
+    progress, memory = job.progress, visitor_memory()
+    if progress is None or progress.objective is None:
+        return progress.elapsed_s if progress else 0.0
+    if memory.get("progress", [None])[0] is not progress:
+        memory["progress"] = progress, time.monotonic()
+    return progress.elapsed_s + time.monotonic() - float(memory["progress"][1])
+
+
+def _stage(job: Job) -> str:
+    if job.stopping:
+        return "Stopping, and keeping the best design so far"
+    if job.state == "queued":
+        return f"Waiting for the solver: you are number {job.place or 1} in the queue"
+    return job.progress.stage if job.progress else "Starting the solver"
+
+
+def _detail(job: Job, elapsed_s: float, time_limit_s: float) -> str:
+    progress = job.progress
+    if progress is None or progress.objective is None or progress.gap is None:
+        return f"Nothing found yet. The search takes at most {count(time_limit_s, 'second')}."
+    proof = f"proven gap {gap_percent(progress.gap)}" if progress.lower_bound > 0 else "no gap proven yet"
+    return (
+        f"Best cost so far {progress.objective:,.0f} (dollars and riders' time), {proof}, "
+        f"after {elapsed_s:.0f} of at most {count(time_limit_s, 'second')}."
+    )

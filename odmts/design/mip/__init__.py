@@ -1,0 +1,1 @@
+"""The paper's Model 1 as one mixed-integer program."""

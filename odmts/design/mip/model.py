@@ -1,0 +1,75 @@
+"""Model 1 of the paper in PuLP. The labels of its equations are given on the right."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pulp
+from pulp import LpAffineExpression, LpVariable, lpSum
+
+from odmts.design.monitor import Monitor
+from odmts.design.problem import Problem
+from odmts.design.routes.pool import Routes
+
+HubPair = tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Model:
+    """The paper's z, x, eta and y."""
+
+    program: pulp.LpProblem
+    line_open: dict[HubPair, LpVariable]
+    route_driven: list[LpVariable]
+    rides_direct: list[LpVariable]
+    rides_line: list[dict[HubPair, LpVariable]]
+
+
+def build_model(problem: Problem, routes: Routes, monitor: Monitor) -> Model:
+    lines, choices = problem.lines, problem.choices
+    program = pulp.LpProblem("odmts", pulp.LpMinimize)
+    hubs, parties = range(len(lines.hubs)), range(len(problem.parties))
+    candidates = [(start, end) for start, end in np.argwhere(lines.allowed).tolist()]
+    rideable = [(start, end) for start, end in np.argwhere(lines.allowed | lines.existing).tolist()]
+
+    def binary(name: str, at_least: int = 0) -> LpVariable:
+        return program.add_variable(name, at_least, 1, pulp.LpInteger)
+
+    line_open = {line: binary(f"z_{line[0]}_{line[1]}", int(lines.forced[line])) for line in candidates}
+    route_driven = [binary(f"x_{route}") for route in range(len(routes))]
+    rides_direct = [binary(f"eta_{party}") for party in parties]
+    # Given the other variables these describe a shortest path, so they come out whole without being asked to.
+    rides_line = [{(a, b): program.add_variable(f"y_{party}_{a}_{b}", 0, 1) for a, b in rideable} for party in parties]
+
+    costs = [(line_open[line], lines.open_cost[line]) for line in candidates]
+    costs += zip(route_driven, routes.cost, strict=True)
+    costs += zip(rides_direct, choices.direct_cost, strict=True)
+    costs += [(rides_line[p][line], choices.seats[p] * lines.rider_cost[line]) for p in parties for line in rideable]
+    program += LpAffineExpression(costs)  # (1a)
+
+    def leaving(flows: dict[HubPair, LpVariable], hub: int) -> LpAffineExpression:
+        """What goes out of a hub less what comes in."""
+        outward = [(flows[hub, other], 1) for other in hubs if (hub, other) in flows]
+        return LpAffineExpression(outward + [(flows[other, hub], -1) for other in hubs if (other, hub) in flows])
+
+    for hub in hubs:
+        program += leaving(line_open, hub) == 0  # (1b)
+
+    for party in parties:
+        monitor.check()
+        picked_up_at: dict[int, LpAffineExpression] = defaultdict(LpAffineExpression)
+        dropped_off_from: dict[int, LpAffineExpression] = defaultdict(LpAffineExpression)
+        for column, (leg, hub) in enumerate(zip(choices.legs[party], choices.hubs[party].tolist(), strict=True)):
+            holding = routes.by_leg.indices[routes.by_leg.indptr[leg] : routes.by_leg.indptr[leg + 1]]
+            served = picked_up_at if column < choices.pickups else dropped_off_from
+            served[hub] = LpAffineExpression((route_driven[route], 1) for route in holding)
+
+        program += rides_direct[party] + lpSum(picked_up_at.values()) == 1  # (1c)
+        program += rides_direct[party] + lpSum(dropped_off_from.values()) == 1  # (1d)
+        for line in candidates:
+            program += rides_line[party][line] <= line_open[line]  # (1e)
+        for hub in hubs:
+            program += leaving(rides_line[party], hub) == picked_up_at[hub] - dropped_off_from[hub]  # (1f)
+            if problem.scenario.parameters.require_bus_leg and picked_up_at[hub] and dropped_off_from[hub]:
+                program += picked_up_at[hub] + dropped_off_from[hub] <= 1
+    return Model(program, line_open, route_driven, rides_direct, rides_line)

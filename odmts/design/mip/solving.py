@@ -1,0 +1,115 @@
+"""Solving Model 1 with HiGHS: the readable reference, and the exact method for small cases."""
+
+import queue
+import threading
+from itertools import pairwise
+from typing import Any
+
+import highspy
+import numpy as np
+import pulp
+
+from odmts.design.mip.model import Model, build_model
+from odmts.design.monitor import OPTIMAL_GAP, Monitor, Stopped
+from odmts.design.plan import Plan, to_design
+from odmts.design.problem import Problem
+from odmts.design.routes.pool import Routes, leg_tags
+from odmts.support.arrays import Floats
+
+_POLL_S = 0.05
+_WAIT_TO_STOP_S = 0.5
+_NO_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+}
+
+
+def solve_mip(problem: Problem, routes: Routes, monitor: Monitor, gap: float, seed: int, *, trust_start: bool) -> None:
+    """Solve from the monitor's best design. If that is trusted to be good, HiGHS spends its time on the proof."""
+    monitor.enter("Building the exact model")
+    model = build_model(problem, routes, monitor)
+    monitor.enter("Solving the exact model")
+    start = _start_values(problem, routes, model, monitor.best) if monitor.best else {}
+    options = {"gapRel": max(gap, OPTIMAL_GAP / 10), "gapAbs": 0, "random_seed": seed}
+    # Its own limit falls just after the monitor's, and only serves to end a thread that was left behind.
+    options["timeLimit"] = monitor.remaining_s + _WAIT_TO_STOP_S
+    run = _Run(model, start, options | (_NO_HEURISTICS if trust_start else {}))
+    run.start()
+    try:
+        while run.is_alive():
+            run.join(_POLL_S)
+            _collect(problem, routes, model, run, monitor)
+            monitor.check()
+    except (Stopped, KeyboardInterrupt):
+        run.interrupted = True
+        run.join(min(_WAIT_TO_STOP_S, monitor.time_limit_s / 50))
+        raise
+    finally:
+        _collect(problem, routes, model, run, monitor)
+    if run.error:
+        raise run.error
+
+
+class _Run(threading.Thread):
+    """HiGHS in a thread of its own, since it can go for seconds without looking up."""
+
+    def __init__(self, model: Model, start: dict[pulp.LpVariable, float], options: dict[str, Any]) -> None:
+        super().__init__(name="highs")
+        self.solutions: queue.SimpleQueue[Floats] = queue.SimpleQueue()
+        self.bound = 0.0
+        self.interrupted = False
+        self.error: Exception | None = None
+        self._program, self._start_values = model.program, start
+        self._solver = pulp.HiGHS(msg=False, **options)
+
+    def run(self) -> None:
+        try:
+            self._solve()
+        except Exception as error:
+            self.error = error
+
+    def _solve(self) -> None:
+        self._solver.createAndConfigureSolver(self._program)
+        self._solver.buildSolverModel(self._program)
+        highs = self._program.solverModel
+        if self.interrupted:
+            return
+        values = np.zeros(highs.getNumCol())
+        values[[variable.index for variable in self._start_values]] = list(self._start_values.values())
+        highs.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
+        highs.cbMipImprovingSolution += lambda event: self.solutions.put(np.array(event.data_out.mip_solution))
+        highs.cbMipInterrupt += self._look_up
+        highs.run()
+        # PuLP calls any run with a solution optimal, so the outcome is read from HiGHS.
+        if highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible:
+            self.solutions.put(np.array(highs.getSolution().col_value))
+            self.bound = max(self.bound, highs.getInfo().mip_dual_bound)
+
+    def _look_up(self, event: Any) -> None:
+        self.bound = max(self.bound, event.data_out.mip_dual_bound)
+        if self.interrupted:
+            event.interrupt()
+
+
+def _collect(problem: Problem, routes: Routes, model: Model, run: _Run, monitor: Monitor) -> None:
+    while not run.solutions.empty():
+        chosen = run.solutions.get() > 0.5
+        network = np.zeros_like(problem.lines.allowed)
+        for line, variable in model.line_open.items():
+            network[line] = chosen[variable.index]
+        driven = chosen[[variable.index for variable in model.route_driven]]
+        monitor.offer(Plan.of(problem, network, routes.legs[driven]), problem.lines)
+    if 0 < run.bound < np.inf:
+        monitor.prove(run.bound + problem.fixed_cost)
+
+
+def _start_values(problem: Problem, routes: Routes, model: Model, plan: Plan) -> dict[pulp.LpVariable, float]:
+    """The variables that are 1 in a plan."""
+    tags, position = leg_tags(problem.leg_count), {hub: index for index, hub in enumerate(problem.lines.hubs)}
+    driven = np.isin(tags[routes.legs].sum(axis=1), tags[plan.route_legs].sum(axis=1))
+    ones = [model.route_driven[route] for route in np.flatnonzero(driven)]
+    ones += [variable for line, variable in model.line_open.items() if plan.network[line]]
+    for index, party in enumerate(to_design(problem, plan).parties):
+        ones += [model.rides_line[index][position[a], position[b]] for a, b in pairwise(party.hubs)]
+        ones += [] if party.hubs else [model.rides_direct[index]]
+    return dict.fromkeys(ones, 1.0)

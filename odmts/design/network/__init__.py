@@ -1,0 +1,1 @@
+"""The bus network at fixed duals: finding a good one, and bounding the best."""

@@ -1,0 +1,90 @@
+"""The Benders master of the network problem, as a linear program in HiGHS."""
+
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from scipy.sparse import csr_array
+
+from odmts.design.monitor import Monitor
+from odmts.design.network.lines import Lines
+from odmts.design.network.party_flows import PartyFlows
+from odmts.support.arrays import Floats
+
+# Dense cuts slow every pivot, so one that has not been binding for this many solves is dropped.
+_MOST_IDLE_SOLVES = 6
+_PIVOTS_BETWEEN_CHECKS = 1000
+_ABOVE_HIGHS_TOLERANCE = 2e-7
+
+
+class UnsettledError(Exception):
+    """HiGHS found neither an optimum nor a proof that there is none."""
+
+
+class Relaxation(NamedTuple):
+    """The master's optimum: how far each line is open, the lines' reduced costs, and each bundle's cost."""
+
+    bound: float
+    openness: Floats
+    reduced_costs: Floats
+    bundle_costs: Floats
+
+
+class Master:
+    """Its columns are the lines that may open, then each bundle's cost. Its rows are the hubs' balances, then cuts."""
+
+    def __init__(self, lines: Lines, flows: PartyFlows, monitor: Monitor, tolerance: float) -> None:
+        self.open_cost = lines.open_cost[lines.allowed]
+        self._flows, self._monitor, self._first_cut = flows, monitor, len(lines.hubs)
+        self._least_violation = tolerance / max(len(flows.least_costs), 1) + _ABOVE_HIGHS_TOLERANCE
+        self._idle = np.zeros(0, dtype=int)
+        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("presolve", "off")
+        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CHECKS)
+        costs = np.append(self.open_cost, np.ones(len(flows.least_costs)))
+        low = np.append(np.zeros(flows.line_count), flows.least_costs)
+        self._highs.addVars(len(costs), low, np.full(len(costs), np.inf))
+        self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+        hubs, (origins, destinations) = np.arange(len(lines.hubs))[:, None], np.nonzero(lines.allowed)
+        self._add_rows(1.0 * (origins == hubs) - (destinations == hubs), np.zeros(len(hubs)), 0)
+
+    def restrict(self, low: Floats, high: Floats) -> None:
+        self._highs.changeColsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
+
+    def solve(self) -> Relaxation | None:
+        """None if no network lies within the restrictions."""
+        highs, status, lines = self._highs, highspy.HighsModelStatus, self._flows.line_count
+        for _ in range(2):
+            self._run()
+            if highs.getModelStatus() == status.kInfeasible:
+                return None
+            if highs.getModelStatus() in (status.kOptimal, status.kModelEmpty):
+                solution = highs.getSolution()
+                values, reduced_costs = np.array(solution.col_value), np.array(solution.col_dual)
+                self._idle = np.where(np.array(solution.row_dual[self._first_cut :]) != 0, 0, self._idle + 1)
+                bound = highs.getObjectiveValue() + self._flows.constant
+                return Relaxation(bound, values[:lines].clip(0, 1), reduced_costs[:lines], values[lines:])
+            highs.clearSolver()
+        raise UnsettledError
+
+    def cut_off(self, optimum: Relaxation, at: Floats) -> tuple[int, float]:
+        """Add the cuts made `at` some openness that the optimum breaks. Return how many, and the cost there."""
+        constants, tolls = self._flows.cuts(at)
+        broken = constants - tolls @ optimum.openness > optimum.bundle_costs + self._least_violation
+        stale = np.flatnonzero(self._idle > _MOST_IDLE_SOLVES)
+        self._highs.deleteRows(len(stale), (stale + self._first_cut).astype(np.int32))
+        self._add_rows(np.hstack([tolls, np.eye(len(constants))])[broken], constants[broken], np.inf)
+        self._idle = np.append(np.delete(self._idle, stale), np.zeros(broken.sum(), dtype=int))
+        return int(broken.sum()), self._flows.constant + float(self.open_cost @ at + (constants - tolls @ at).sum())
+
+    def _run(self) -> None:
+        while True:
+            self._monitor.check()
+            self._highs.run()
+            if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
+                return
+
+    def _add_rows(self, rows: Floats, low: Floats, high: float) -> None:
+        sparse, highs = csr_array(rows), np.full(len(rows), float(high))
+        self._highs.addRows(len(rows), low, highs, sparse.nnz, sparse.indptr[:-1], sparse.indices, sparse.data)

@@ -1,0 +1,105 @@
+"""Each party's ways through the bus network as a small graph, and the cuts that they give."""
+
+import numpy as np
+
+from odmts.design.monitor import THREADS, Monitor
+from odmts.design.network.flow_kernel import FIRST_HUB_NODE, SINK, SOURCE, PartyArcs, add_up_cuts
+from odmts.design.network.lagrangian import PricedProblem
+from odmts.support.arrays import Floats, Ints
+
+_MOST_BUNDLES = 150
+_CELLS_IN_A_BATCH = 2_000_000
+_ARCS_IN_A_BATCH, _MOST_ARCS = 200_000, 20_000_000
+
+
+class PartyFlows:
+    """Parties are bundled by their nearest first and last hub, and each bundle gives one cut at a time.
+
+    `constant` is the cost of all else: parties that no network would put on a bus, and the problem's own constant.
+    """
+
+    def __init__(self, priced: PricedProblem, monitor: Monitor) -> None:
+        problem, self._monitor = priced.problem, monitor
+        lines, choices, hubs = problem.lines, problem.choices, len(problem.lines.hubs)
+        self.line_count = int(lines.allowed.sum())
+        self._line_index = np.where(lines.allowed, lines.allowed.cumsum().reshape(hubs, hubs) - 1, self.line_count)
+        self._node_count = FIRST_HUB_NODE + hubs * choices.pickups
+
+        at_best = priced.party_costs(lines.allowed)
+        riding = at_best < priced.cost_without_buses - 1e-12
+        self.constant = priced.constant + float(at_best[~riding].sum())
+        ends = choices.hubs[:, 0] * hubs + choices.hubs[:, choices.pickups]
+        parties = np.flatnonzero(riding)[np.argsort(ends[riding], kind="stable")]
+        bundle = np.unique(ends[parties], return_inverse=True)[1]
+        if len(bundle) and bundle[-1] >= _MOST_BUNDLES:
+            bundle = bundle * _MOST_BUNDLES // (bundle[-1] + 1)
+        self.least_costs = np.bincount(bundle, at_best[parties]).astype(float)
+
+        batches = np.array_split(parties, 1 + len(parties) * hubs**2 // _CELLS_IN_A_BATCH)
+        parts = monitor.map(
+            lambda batch: self._useful_arcs(priced, batch, at_best[batch], _MOST_ARCS // max(len(parties), 1)), batches
+        )
+        counts, tail, head, line, cost, to_sink = (np.concatenate(column) for column in zip(*parts, strict=True))
+        start = np.concatenate([[0], counts.cumsum()])
+        tail, head, line = (indices.astype(np.uint32) for indices in (tail, head, line))
+        self._arcs = PartyArcs(start, bundle, tail, head, line, cost, to_sink)
+        self._most_arcs = int(counts.max(initial=0))
+        shares = np.linspace(0, len(cost), THREADS * (1 + len(cost) // _ARCS_IN_A_BATCH) + 1)
+        self._batch_ends = np.searchsorted(start, shares).tolist()
+
+    def cuts(self, openness: Floats) -> tuple[Floats, Floats]:
+        """(constants, tolls): on any network, each bundle costs at least `constants - tolls @ lines open`."""
+        capacity = np.append(openness, 2.0)
+
+        def add_up(batch: int) -> tuple[Floats, Floats]:
+            constants, tolls = np.zeros(len(self.least_costs)), np.zeros((len(self.least_costs), len(capacity)))
+            scratch = np.empty(self._most_arcs), np.empty(self._node_count), np.empty(self._node_count, np.int64)
+            first, end = self._batch_ends[batch : batch + 2]
+            add_up_cuts(first, end, self._arcs, capacity, constants, tolls, *scratch)
+            return constants, tolls
+
+        parts = self._monitor.map(add_up, range(len(self._batch_ends) - 1))
+        constants, tolls = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
+        # The last column gathers rounding on arcs that are always open.
+        constants -= tolls[:, -1]
+        return constants, np.minimum(tolls[:, :-1], np.maximum(constants - self.least_costs, 0)[:, None])
+
+    def _useful_arcs(self, priced: PricedProblem, parties: Ints, at_best: Floats, most: int) -> tuple[np.ndarray, ...]:
+        """The arcs on some path that beats going without a bus: (count for each party, the arcs' columns).
+
+        Where a bus leg is required, each first hub has its own copy of the hubs, without the way out at that hub.
+        A party with over `most` arcs keeps one, at its cost with every line open. That is weak, but still a bound.
+        """
+        problem, lines = priced.problem, priced.problem.lines
+        seats, hubs, pickups = problem.choices.seats[parties], problem.choices.hubs[parties], problem.choices.pickups
+        prices, fallback = priced.prices[problem.choices.legs[parties]], priced.cost_without_buses[parties]
+        paths, hub_count, everyone = lines.paths(lines.allowed)[0], len(lines.hubs), np.arange(len(parties))
+        ride = np.where(lines.allowed | lines.existing, lines.rider_cost, np.inf) * seats[:, None, None]
+        no_line = self.line_count
+        arcs = []
+
+        apart = problem.scenario.parameters.require_bus_leg
+        for copy, columns in enumerate(np.arange(pickups)[:, None] if apart else [np.arange(pickups)]):
+            node = FIRST_HUB_NODE + copy * hub_count
+            board, alight = np.full((2, len(parties), hub_count), np.inf)
+            board[everyone[:, None], hubs[:, columns]] = prices[:, columns]
+            alight[everyone[:, None], hubs[:, pickups:]] = prices[:, pickups:]
+            if apart:
+                alight[everyone, hubs[:, copy]] = np.inf
+            reach = (board[:, :, None] + seats[:, None, None] * paths).min(axis=1)
+            finish = (seats[:, None, None] * paths + alight[:, None, :]).min(axis=2)
+            worst = fallback[:, None] - 1e-12
+            party, hub = np.nonzero(board + finish < worst)
+            arcs.append(np.broadcast_arrays(party, SOURCE, node + hub, no_line, board[party, hub], finish[party, hub]))
+            party, tail, head = np.nonzero(reach[:, :, None] + ride + finish[:, None, :] < worst[:, :, None])
+            line, cost = self._line_index[tail, head], ride[party, tail, head]
+            arcs.append(np.broadcast_arrays(party, node + tail, node + head, line, cost, finish[party, head]))
+            party, hub = np.nonzero(reach + alight < worst)
+            arcs.append(np.broadcast_arrays(party, node + hub, SINK, no_line, alight[party, hub], 0.0))
+
+        too_many = np.bincount(np.concatenate([kind[0] for kind in arcs]), minlength=len(parties)) > most
+        without_bus = np.broadcast_arrays(everyone, SOURCE, SINK, no_line, np.where(too_many, at_best, fallback), 0.0)
+        party, *columns_of_arcs = (np.concatenate(column) for column in zip(without_bus, *arcs, strict=True))
+        kept = np.flatnonzero(~too_many[party] | (np.arange(len(party)) < len(parties)))
+        order = kept[np.argsort(party[kept], kind="stable")]
+        return np.bincount(party[kept], minlength=len(parties)), *(column[order] for column in columns_of_arcs)

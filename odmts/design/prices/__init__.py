@@ -1,0 +1,1 @@
+"""Column generation: the duals of the restricted master problem, pricing for new routes, and cuts."""

@@ -1,0 +1,1 @@
+"""What a table's headings and cells mean: roles, numbers, dates, times and units."""

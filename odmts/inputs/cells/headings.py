@@ -1,0 +1,212 @@
+"""The parts that columns play, and the names that people give them."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from odmts.errors import InputError
+from odmts.inputs.formats.table import Table, listed
+
+# Patterns match a heading with its accents, case, spaces and punctuation taken away.
+FROM = (
+    "(?:o|or|org|ori|orig|origin|origins|from|start|starting|begin|pickup|pick|pu|board|boarding|boarded|on|entry"
+    "|source|src|dep|depart|departure|home|h|tapon|tapin|checkin|von|einstieg|origen|origine|origem|herkomst)"
+)
+TO = (
+    "(?:d|de|des|dst|dest|destin|destination|destinations|to|end|ending|dropoff|drop|do|alight|alighting|alighted"
+    "|off|exit|target|arr|arrival|work|w|tapoff|tapout|return|nach|ziel|ausstieg|destino|arrivee|bestemming)"
+)
+PLACE = (
+    "(?:(?:bus)?stop|station(?:complex)?|pt|location|loc|zone|taz|tap|node|place|point|kiosk|area|geocode|(?:census)?tract"
+    "|haltestelle|arret|parada)"
+)
+KEY = "(?:id|no|nr|num|number|key|uid)"
+NAME = "(?:name|nom|nombre|label|title)"
+LAT = "(?:lat|latitude|breite|breitengrad|latitud)(?:deg|degrees|dd|wgs84)?"
+LON = "(?:lon|lng|long|longitude|lange|laenge|langengrad|longitud)(?:deg|degrees|dd|wgs84)?"
+# These may be metres on a projection, so a column named for degrees goes first.
+Y, X = (f"(?:point|coord)?{axis}(?:coord(?:inate)?)?(?:wgs84)?" for axis in "yx")
+STATED = "(?:trip|ride|journey|actual|sch(?:ed(?:uled)?)?|promised|requested|planned|desired|local|[tl]pep|first)*"
+LEAVING = "(?:departure|depart|departed|dep|pickup|pu|start|started|boarding|board|origin|o|tapon|tapin|entry|checkin)"
+ASKING = "(?:request|requested|booking|tap|transaction|event)"
+MOMENT = "(?:time|datetime|dateandtime|timestamp|ts|dt|at|timeofday)"
+MAYBE_DURATION = ".*(?:trip|ride|journey)time(?!stamp|ofday)"
+CLOCK_UNIT = (
+    "(?:in)?(?:local|utc|hhmm|hhmmss|mins?|minutes?|s|secs?|seconds|h|hr|hours?)?(?:(?:after|since|past)midnight)?"
+)
+RIDERS = "(?:passengers?|pax|riders?|persons?|people|travell?ers|customers|fahrgaste|personen|pasajeros|voyageurs)"
+AMOUNT = (
+    "(?:counts?|cnt|n|num|numberof|number|noof|no|total|sum|sumof|daily|weekday|avg|average|mean|est|estimated"
+    "|expanded|weighted|linked|person){0,3}"
+)
+TIME_UNIT = "(?:minutes?|mins?|seconds?|secs?|s|hours?|hrs?|h)"
+DISTANCE_UNIT = "(?:km|kms|kilomet(?:er|re)s?|miles?|mi|met(?:er|re)s?|m|feet|ft)"
+DRIVEN = "(?:travel|drive|driving|car|auto|sov|hwy|road|network|total|trip){0,3}"
+SKIM_PART = "(?:ea|am|md|pm|ev|peak|offpeak|p50)"
+MOST_HEADINGS_SCORED = 200
+
+
+class Role(NamedTuple):
+    """An earlier pattern is a better sign than a later one. `clean_heading` is the role's own name unless given."""
+
+    label: str
+    patterns: Sequence[str]
+    clean_heading: str = ""
+
+
+def _at_end(end: str, *details: str) -> list[str]:
+    return [f"{STATED}{end}{PLACE}?{detail}|{PLACE}?{detail}{end}|{end}{detail}{PLACE}" for detail in details]
+
+
+def _end_roles(end: str, word: str, number: int) -> dict[str, Role]:
+    title = word.capitalize()
+    point = "(?:coord(?:inate)?s?|latlo?ng?|geom(?:etry)?|(?:centroid)?location|wkt|point)"
+    return {
+        word: Role(f"{title} stop", _at_end(end, KEY, "code", "", NAME, point)),
+        f"{word}_lat": Role(f"{title} latitude", [*_at_end(end, f"(?:centroid|gps)?{LAT}", Y), f"{LAT}{number}"]),
+        f"{word}_lon": Role(f"{title} longitude", [*_at_end(end, f"(?:centroid|gps)?{LON}", X), f"{LON}{number}"]),
+    }
+
+
+@dataclass(frozen=True)
+class Headings:
+    """The roles in one kind of table."""
+
+    roles: Mapping[str, Role]
+
+    def score(self, row: Sequence[str]) -> int:
+        """How many roles this row names."""
+        surest = (min(ranks, key=ranks.__getitem__) for ranks in map(self._ranks, row[:MOST_HEADINGS_SCORED]) if ranks)
+        return len(set(surest))
+
+    @functools.cached_property
+    def _clean_roles(self) -> dict[str, str]:
+        return {squashed(role.clean_heading or name): name for name, role in self.roles.items()}
+
+    def _ranks(self, heading: str) -> dict[str, int]:
+        """The roles that a heading may play, the surest with the lowest rank."""
+        key = squashed(heading)
+        # Compiling the patterns takes longer than reading a clean folder.
+        if key in self._clean_roles:
+            return {self._clean_roles[key]: -1}
+        if not key or key[0].isdigit():
+            return {}
+        return {
+            name: rank
+            for name, role in self.roles.items()
+            for rank, pattern in reversed(list(enumerate(role.patterns)))
+            if re.fullmatch(pattern, key)
+        }
+
+    def guess(
+        self, table: Table, chosen: Mapping[str, str], fits: Callable[[str, str], bool] = lambda role, heading: True
+    ) -> dict[str, str]:
+        """The heading for each role found. `chosen` overrules the guess, and an empty choice leaves a role out."""
+        found = {role: heading_called(table, name) for role, name in chosen.items() if role in self.roles and name}
+        candidates = [
+            (rank, position, name, heading)
+            for position, heading in enumerate(table.columns)
+            for name, rank in self._ranks(heading).items()
+            if name not in chosen
+        ]
+        for *_, name, heading in sorted(candidates):
+            if name not in found and heading not in found.values() and fits(name, heading):
+                if any(other.startswith(f"{heading} (column ") for other in table.columns):
+                    raise InputError(f"{table.name} has two different columns called {heading}. Rename or remove one.")
+                found[name] = heading
+        return {name: found[name] for name in self.roles if name in found}
+
+    def require(self, table: Table, found: Mapping[str, str], *roles: str, remedy: str = "") -> None:
+        for role in roles:
+            if role not in found:
+                raise self.missing(table, role, remedy)
+
+    def missing(self, table: Table, role: str, remedy: str = "") -> InputError:
+        remedy = remedy or f"If one of them is it, choose it (--column {role}=NAME)."
+        label = self.roles[role].label.lower()
+        return InputError(
+            f"{table.name} has no column for the {label}. Its columns are {listed(table.columns)}. {remedy}"
+        )
+
+
+@functools.lru_cache(maxsize=4096)
+def squashed(heading: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", heading[:100].replace("#", "no")).casefold())
+
+
+def heading_called(table: Table, name: str) -> str:
+    for heading in (name, *table.columns):
+        if heading in table.columns and squashed(heading) == squashed(name):
+            return heading
+    raise InputError(f"{table.name} has no column called {name!r}. Its columns are {listed(table.columns, 30)}.")
+
+
+TRIP_HEADINGS = Headings(
+    _end_roles(FROM, "origin", 1)
+    | _end_roles(TO, "destination", 2)
+    | {
+        "departure": Role(
+            "Departure time",
+            [
+                f"{STATED}{LEAVING}{STATED}{MOMENT}{CLOCK_UNIT}|{MOMENT}(?:of)?{LEAVING}|abfahrt(?:szeit)?",
+                f"(?!{LEAVING}s?$){STATED}{LEAVING}{CLOCK_UNIT}|{ASKING}{MOMENT}{CLOCK_UNIT}",
+                f"(?!{MAYBE_DURATION}){STATED}{MOMENT}{CLOCK_UNIT}|(?:timeper)?hour(?:ofday)?|hr"
+                "|time(?:band|slot|period|bin)|uhrzeit|zeit|heure|hora",
+                # Last, since a column called Start more often holds a stop.
+                LEAVING,
+            ],
+        ),
+        "date": Role(
+            "Date", [f"{STATED}(?:service|travel|operating|{LEAVING}|{ASKING})?date|datum|fecha", "(?:service)?day"]
+        ),
+        "passengers": Role(
+            "Riders",
+            [
+                f"{AMOUNT}{RIDERS}{AMOUNT}|(?:party|group)size|numpass",
+                f"counts?|cnt|{AMOUNT}(?:trips|rides|journeys|boardings|ridership|demand|flows?|volume){AMOUNT}"
+                "|(?:trip|ride)count|anzahl",
+                "seats|total|n|qty|quantity|freq|frequency|s000",
+            ],
+        ),
+        "trip_id": Role("Trip id", [f"(?:trip|request|ride|booking|journey){KEY}", "id|riderid|trip|recordid"]),
+        "group": Role(
+            "Rider group",
+            [
+                "(?:rider|user|passenger|income)?group|segment",
+                "(?:rider|user|passenger)(?:type|category)|income(?:level)?",
+            ],
+        ),
+    }
+)
+STOP_HEADINGS = Headings(
+    {
+        "stop_id": Role("Stop id", [f"(?:{PLACE}|hub){KEY}", f"{KEY}|(?:{PLACE}|atco)?code", f"{PLACE}s?|hubs?|ref"]),
+        "stop_name": Role("Stop name", [f"(?:{PLACE}|hub|common)?{NAME}", f"{PLACE}?desc(?:ription)?|{PLACE}"]),
+        "stop_lat": Role("Latitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LAT}", f"{PLACE}?{Y}"]),
+        "stop_lon": Role("Longitude", [f"(?:{PLACE}|hub|gps|geo|centroid)?{LON}", f"{PLACE}?{X}"]),
+        "is_hub": Role("Hub mark", ["ishub|hubflag", "hub"]),
+    }
+)
+TRAVEL_HEADINGS = Headings(
+    {
+        "travel_from": Role("Start stop", [*_at_end(FROM, KEY, ""), "i|inputid"], "origin"),
+        "travel_to": Role("End stop", [*_at_end(TO, KEY, ""), "j"], "destination"),
+        "travel_time": Role(
+            "Travel time",
+            [f"{DRIVEN}(?:(?:time|duration|dur|tt)(?:in)?{TIME_UNIT}?{each}|{TIME_UNIT})" for each in ("", SKIM_PART)],
+            "minutes",
+        ),
+        "travel_distance": Role(
+            "Distance",
+            [
+                f"{DRIVEN}(?:(?:distance|dist|length)(?:in)?{DISTANCE_UNIT}?{each}|{DISTANCE_UNIT})"
+                for each in ("", SKIM_PART)
+            ],
+            "km",
+        ),
+    }
+)
+ALL_ROLES = {**TRIP_HEADINGS.roles, **STOP_HEADINGS.roles, **TRAVEL_HEADINGS.roles}

@@ -1,0 +1,1 @@
+"""Bytes in any common format to a table of text cells."""

@@ -1,0 +1,61 @@
+"""JSON documents, and those among them that are tables: GeoJSON points and lists of records."""
+
+import json
+import re
+from typing import Any
+
+import pyarrow as pa
+
+from odmts.errors import InputError
+from odmts.inputs.formats.table import Table, table_from_columns
+from odmts.inputs.formats.typed_tables import cell_text
+
+GEOMETRY_HEADINGS = ("stop_lon", "stop_lat")
+
+
+def looks_like_json(head: bytes) -> bool:
+    return bool(re.match(rb'[\xef\xbb\xbf\xff\xfe\s]*(\{\s*["}]|\[\s*[\[{\]"\d])', head.replace(b"\0", b"")))
+
+
+def parse_json(name: str, text: str) -> Any:
+    """One document, or a list of those on separate lines."""
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+            return [json.loads(line) for line in text.splitlines() if line.strip()]
+    except json.JSONDecodeError as error:
+        raise InputError(f"{name} is not valid JSON at line {error.lineno}: {error.msg}. Export it again.") from error
+    except (RecursionError, ValueError) as error:
+        raise InputError(f"{name} is not JSON that odmts can read. Export it again.") from error
+
+
+def json_table(name: str, document: Any) -> Table:
+    """Rows are numbered as the features or records are, from 1."""
+    if isinstance(document, dict):
+        lists = [value for value in document.values() if isinstance(value, list)]
+        document = document.get("features", lists[0] if len(lists) == 1 else [document])
+    if isinstance(document, list) and all(isinstance(item, str | int) for item in document):
+        document = [{"id": item} for item in document]
+    if not isinstance(document, list) or not all(isinstance(item, dict) for item in document):
+        raise InputError(f"{name} is JSON, but neither GeoJSON features nor a list of records. Save it as CSV.")
+    records = [_feature_record(item) if "geometry" in item else item for item in document]
+    header = list({key: None for record in records for key in record})
+    try:
+        columns = [pa.array([cell_text(record.get(key)) for record in records], pa.string()) for key in header]
+    except UnicodeError as error:
+        raise InputError(f"{name} holds text that is not valid Unicode. Export it again.") from error
+    return table_from_columns(name, header, columns, 0)
+
+
+def _feature_record(feature: dict[str, Any]) -> dict[str, Any]:
+    properties = feature.get("properties")
+    record = dict(properties) if isinstance(properties, dict) else {}
+    if "id" in feature:
+        record.setdefault("id", feature["id"])
+    match feature["geometry"]:
+        case {"coordinates": [int() | float() | str() as lon, lat, *_]} | {"coordinates": [[lon, lat, *_]]}:
+            return record | dict(zip(GEOMETRY_HEADINGS, (lon, lat), strict=True))
+    return record

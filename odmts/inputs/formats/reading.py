@@ -1,0 +1,117 @@
+"""The one way in for tables. A file's format is told from its content, never from its name."""
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from odmts import limits
+from odmts.errors import InputError
+from odmts.inputs.formats.archives import ZIP_SIGNATURES, Archive
+from odmts.inputs.formats.decoding import CHOOSE_CODE_PAGE, decode, describe_guess
+from odmts.inputs.formats.delimited import read_delimited
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.json_tables import json_table, looks_like_json, parse_json
+from odmts.inputs.formats.table import HeaderScore, Table, listed
+from odmts.inputs.formats.typed_tables import check_sheet_sizes, is_workbook, read_frame, read_parquet, read_sheets
+
+Source = str | Path | File | pd.DataFrame
+PARQUET_SIGNATURE = b"PAR1"
+OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".gz", ".xlsx", ".xls", ".ods", ".parquet", "json")
+MOST_TABLES_TRIED = 40
+
+
+def as_file(source: str | Path | File) -> File:
+    return (source if isinstance(source, File) else File.at(source)).ungzipped()
+
+
+def as_archive(file: File) -> Archive | None:
+    """The files in a folder or a zip. None for anything else."""
+    if file.path and file.is_folder:
+        return Archive.open(file.path)
+    return Archive.open(file.read(), file.name) if file.head().startswith(ZIP_SIGNATURES) else None
+
+
+def only_file(source: str | Path | File) -> File:
+    """The file itself, or the one inside where it is gzipped or zipped alone."""
+    file = as_file(source)
+    archive = None if file.is_folder else as_archive(file)
+    if archive and len(archive.members) == 1:
+        return archive.file(next(iter(archive.members))).ungzipped()
+    return file
+
+
+@dataclasses.dataclass(frozen=True)
+class TableReader:
+    """Reads tables of one kind. `score` counts the headings of that kind in a row.
+
+    Of several sheets or zipped files it takes `sheet`, or else one of `usual_names`, or else the best fit.
+    """
+
+    score: HeaderScore
+    row_limit: limits.Limit
+    usual_names: Sequence[str] = ()
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def read(self, source: Source, *, nested: bool = False) -> Table:
+        if isinstance(source, pd.DataFrame):
+            table = read_frame("The table", source)
+        else:
+            table = self._read_file(as_file(source), nested)
+        self.row_limit.check(len(table), table.name)
+        return table
+
+    def _read_file(self, file: File, nested: bool) -> Table:
+        head, archive = file.head(), as_archive(file)
+        if archive and not is_workbook(archive):
+            if nested:
+                raise InputError(f"{file.name} is a zip inside a zip or folder. Give the inner one itself.")
+            return self._read_archive(archive)
+        if archive or head.startswith(OLD_EXCEL_SIGNATURE):
+            if archive:
+                check_sheet_sizes(archive)
+            return self._best(file.name, read_sheets(file.name, file.read(limits.DOCUMENT_MB), self.score))
+        if head.startswith(PARQUET_SIGNATURE):
+            return read_parquet(file.name, file.read(), self.row_limit)
+        if looks_like_json(head):
+            text, guessed = decode(file.read(limits.DOCUMENT_MB), file.name, self.encoding)
+            table = json_table(file.name, parse_json(file.name, text))
+        else:
+            text, guessed = decode(file.read(row_limit=self.row_limit), file.name, self.encoding)
+            table = read_delimited(file.name, text, self.score)
+        table = dataclasses.replace(table, guessed_encoding=guessed)
+        return table.noting(*describe_guess(file.name, guessed, CHOOSE_CODE_PAGE))
+
+    def _read_archive(self, archive: Archive) -> Table:
+        inner = dataclasses.replace(self, sheet=None)
+        for name in [self.sheet] if self.sheet else self.usual_names:
+            if member := name if name in archive.members else archive.find(name):
+                return inner.read(archive.file(member), nested=True)
+        members = [name for name in sorted(archive.members) if name.lower().endswith(TABLE_SUFFIXES)]
+        if len(members := members or list(archive.members)) == 1:
+            return self.read(archive.file(members[0]), nested=True)
+        tables: dict[str, Table] = {}
+        errors: list[InputError] = []
+        for member in members[:MOST_TABLES_TRIED]:
+            try:
+                tables[member] = inner.read(archive.file(member), nested=True)
+            except InputError as error:
+                errors.append(error)
+        if errors and not any(self.score(table.header) > 1 for table in tables.values()):
+            raise errors[0]
+        return self._best(archive.label, tables).noting(*(f"Not read: {error}" for error in errors))
+
+    def _best(self, holder: str, tables: dict[str, Table]) -> Table:
+        if not tables:
+            raise InputError(f"{holder} holds no table. Give a CSV, Excel or Parquet file.")
+        if self.sheet:
+            if self.sheet not in tables:
+                raise InputError(f"{holder} has no table called {self.sheet!r}. It has {listed(tables)}.")
+            return tables[self.sheet]
+        chosen = max(tables, key=lambda title: self.score(tables[title].header))
+        if others := [title for title in tables if title != chosen]:
+            return tables[chosen].noting(f"Of {holder}, only {chosen} was read for this, and not {listed(others)}.")
+        return tables[chosen]

@@ -1,0 +1,95 @@
+"""Workbooks, Parquet files and DataFrames, whose typed cells are written out as the text a CSV would hold."""
+
+import datetime
+import io
+import re
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from odmts import limits
+from odmts.errors import InputError
+from odmts.inputs.formats.archives import Archive
+from odmts.inputs.formats.table import Cells, HeaderScore, Table, table_from_columns, table_from_rows
+
+
+def is_workbook(archive: Archive) -> bool:
+    return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & archive.members.keys())
+
+
+def check_sheet_sizes(archive: Archive) -> None:
+    """A sheet is held as a full grid, so one stray cell far out could take all memory."""
+    for member in archive.members:
+        if member.startswith("xl/worksheets/"):
+            head = archive.file(member).head()
+            if corner := re.search(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,9})"', head):
+                width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(corner[1])))
+                limits.CELLS.check(width * int(corner[2]), archive.label)
+
+
+def read_sheets(name: str, content: bytes, score: HeaderScore) -> dict[str, Table]:
+    """Each sheet of an Excel or OpenDocument workbook that holds anything."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    tables = {}
+    try:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for title in workbook.sheet_names:
+            sheet = workbook.get_sheet_by_name(title)
+            if sheet.height:
+                rows = ([cell_text(cell) for cell in row] for row in sheet.iter_rows())
+                tables[title] = table_from_rows(name, rows, score)
+    except (CalamineError, OSError) as error:
+        raise InputError(f"{name} is damaged, or has a password. Save it again as .xlsx or CSV.") from error
+    return tables
+
+
+def cell_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return repr(cell).removesuffix(".0")
+    if isinstance(cell, datetime.timedelta):
+        minutes, milliseconds = divmod(round(cell.total_seconds() * 1000), 60_000)
+        return f"{minutes // 60:02d}:{minutes % 60:02d}:{milliseconds / 1000:06.3f}"
+    if type(cell) is datetime.date:
+        # A workbook does not tell a date from a stamp at midnight.
+        return f"{cell} 00:00:00"
+    return "" if cell is None else str(cell)
+
+
+def read_parquet(name: str, content: bytes, row_limit: limits.Limit) -> Table:
+    import pyarrow.parquet
+
+    try:
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+        shape = file.metadata
+        row_limit.check(shape.num_rows, name)
+        limits.CELLS.check(shape.num_rows * shape.num_columns, name)
+        size = sum(shape.row_group(group).total_byte_size for group in range(shape.num_row_groups))
+        limits.UNPACKED_MB.check(size / limits.MEGABYTE, name)
+        read = file.read()
+        return table_from_columns(name, read.column_names, [_column_text(each) for each in read.columns], 0)
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(f"{name} is not a whole Parquet file. Save or download it again.") from error
+
+
+def read_frame(name: str, frame: pd.DataFrame) -> Table:
+    columns = []
+    for _, column in frame.items():
+        mixed = column.dtype == object
+        values = column.map(cell_text, na_action="ignore") if mixed else column
+        columns.append(_column_text(pa.array(values, from_pandas=True)))
+    return table_from_columns(name, [str(heading) for heading in frame.columns], columns, 0)
+
+
+def _column_text(column: Any) -> Cells:
+    if pa.types.is_duration(column.type):
+        return pa.array([cell_text(cell) for cell in column.to_pylist()], pa.string())
+    try:
+        return pc.cast(column, pa.string())
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+        # Lists and binary geometry have no place in a trip or a stop.
+        return pa.nulls(len(column), pa.string())

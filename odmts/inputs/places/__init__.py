@@ -1,0 +1,1 @@
+"""Coordinates, stops and hubs."""

@@ -1,0 +1,1 @@
+"""Roads and matrices to minutes and km between stops."""

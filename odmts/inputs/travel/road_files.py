@@ -1,0 +1,157 @@
+"""Road networks as one-way edges, from OSMnx GraphML or node-link JSON."""
+
+import io
+import math
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+from xml.etree.ElementTree import ParseError
+
+import numpy as np
+
+from odmts import limits
+from odmts.errors import InputError, MissingExtraError
+from odmts.inputs.choices import KM_PER_UNIT
+from odmts.inputs.formats.decoding import decode_text
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.json_tables import parse_json
+from odmts.inputs.places.coordinates import Places
+from odmts.parameters import TravelSettings
+from odmts.travel import great_circle_km
+
+# For roads with no speed limit on the map. Other kinds of way are not for cars.
+ROAD_KPH = {
+    "motorway": 100,
+    "trunk": 80,
+    "primary": 50,
+    "secondary": 50,
+    "tertiary": 40,
+    "unclassified": 30,
+    "residential": 30,
+    "busway": 40,
+    "road": 30,
+    "living_street": 10,
+    "service": 15,
+}
+Attributes = Mapping[str, Any]
+
+
+@dataclass(eq=False)
+class RoadEdges:
+    """Nodes are numbered by their place in `lat` and `lon`. Each edge is (tail, head, km, minutes)."""
+
+    name: str
+    lat: list[float] = field(default_factory=list)
+    lon: list[float] = field(default_factory=list)
+    edges: list[tuple[int, int, float, float]] = field(default_factory=list)
+    times_given: bool = False
+
+    def add_node(self, lat: float, lon: float) -> int:
+        self.lat.append(lat)
+        self.lon.append(lon)
+        return len(self.lat) - 1
+
+    @property
+    def places(self) -> Places:
+        return Places(np.array(self.lat), np.array(self.lon))
+
+
+def speed_kph(tags: Attributes) -> float:
+    """A stated speed, or else the speed limit, or else what is usual for the kind of road."""
+    for key in ("speed_kph", "speed_kmph", "maxspeed"):
+        text = str(tags.get(key, ""))
+        if (number := re.search(r"\d+(\.\d+)?", text)) and float(number[0]) >= 1:
+            return float(number[0]) * (KM_PER_UNIT["miles"] if "mph" in text else 1)
+    kind = re.search("[a-z_]+", str(tags.get("highway", "")))
+    return ROAD_KPH.get(kind[0].removesuffix("_link") if kind else "", TravelSettings.speed_kph)
+
+
+def read_node_link(file: File) -> RoadEdges:
+    graph = parse_json(file.name, decode_text(file.read(limits.DOCUMENT_MB), file.name))
+    try:
+        nodes = {str(node["id"]): node for node in graph["nodes"]}
+        links = [(link["source"], link["target"], link) for link in graph["links" if "links" in graph else "edges"]]
+    except (KeyError, TypeError) as error:
+        raise InputError(
+            f"{file.name} is not a node-link graph, with lists of nodes and links. Export it again."
+        ) from error
+    return _from_graph(file.name, nodes, links, directed=graph.get("directed", True))
+
+
+def read_graphml(file: File) -> RoadEdges:
+    try:
+        import networkx
+    except ImportError as error:
+        raise MissingExtraError("Reading a GraphML file", "roads") from error
+    content = file.read(limits.DOCUMENT_MB)
+    try:
+        graph = networkx.read_graphml(io.BytesIO(content))
+    except (networkx.NetworkXError, ParseError, ValueError, LookupError) as error:
+        raise InputError(f"{file.name} is not valid GraphML. Save it again with OSMnx's save_graphml.") from error
+    return _from_graph(file.name, graph.nodes, graph.edges(data=True), directed=graph.is_directed())
+
+
+def _from_graph(
+    name: str, nodes: Mapping[str, Attributes], links: Iterable[tuple[Any, Any, Attributes]], *, directed: bool
+) -> RoadEdges:
+    """OSMnx gives `length` in metres and `travel_time` in seconds."""
+    roads, numbers = RoadEdges(name), {}
+    what = "a node"
+    try:
+        for node, about in nodes.items():
+            what = f"node {node}"
+            lat, lon = (about["lat"], about["lon"]) if "lat" in about else (about["y"], about["x"])
+            numbers[node] = roads.add_node(float(lat), float(lon))
+            if not math.isfinite(roads.lat[-1] + roads.lon[-1]):
+                raise ValueError
+        roads.places.check_degrees(name)
+        for source, target, link in links:
+            what = f"the link from {source} to {target}"
+            one_way = str(link.get("oneway", "")).lower() in ("true", "yes", "1")
+            if not directed and one_way:
+                source, target = link.get("from", source), link.get("to", target)
+            _add_link(roads, numbers[str(source)], numbers[str(target)], link, both_ways=not (directed or one_way))
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{name}: {what} cannot be read. Nodes need x and y in degrees, and links need known nodes and "
+            "a length of 0 or more."
+        ) from error
+    return roads
+
+
+def _add_link(roads: RoadEdges, tail: int, head: int, link: Attributes, *, both_ways: bool) -> None:
+    """The bends of a link become nodes, so that stops can lie along it and lines can follow it."""
+    chain = [tail, *(roads.add_node(lat, lon) for lon, lat in _bends(link, roads.lon[tail], roads.lat[tail])), head]
+    shares = [1.0]
+    km = float(link["length"]) / 1000 if "length" in link else None
+    if km is None or len(chain) > 2:
+        lat, lon = (np.array([degrees[node] for node in chain]) for degrees in (roads.lat, roads.lon))
+        steps_km = great_circle_km(lat[:-1], lon[:-1], lat[1:], lon[1:]) + 1e-12
+        shares, km = (steps_km / steps_km.sum()).tolist(), float(steps_km.sum()) if km is None else km
+    roads.times_given |= "travel_time" in link
+    minutes = float(link["travel_time"]) / 60 if "travel_time" in link else km / speed_kph(link) * 60
+    if not (0 <= km < math.inf and 0 <= minutes < math.inf):
+        raise ValueError
+    for start, end, share in zip(chain, chain[1:], shares, strict=False):
+        roads.edges.append((start, end, km * share, minutes * share))
+        if both_ways:
+            roads.edges.append((end, start, km * share, minutes * share))
+
+
+def _bends(link: Attributes, tail_lon: float, tail_lat: float) -> list[list[float]]:
+    """The inner (lon, lat) points of a link's geometry, from its tail on. None where it is projected or absent."""
+    geometry = link.get("geometry") or []
+    if isinstance(geometry, str):
+        geometry = re.findall(r"(-?[\d.]+) (-?[\d.]+)[^,]*", geometry)
+    points = [
+        [float(x), float(y)] for x, y, *_ in (geometry["coordinates"] if isinstance(geometry, dict) else geometry)
+    ]
+    if len(points) < 3:
+        return []
+    first_off, last_off = (abs(lon - tail_lon) + abs(lat - tail_lat) for lon, lat in (points[0], points[-1]))
+    if min(first_off, last_off) > 0.01:
+        return []
+    return points[1:-1] if first_off <= last_off else points[-2:0:-1]

@@ -1,0 +1,148 @@
+"""Fastest paths between stops on a road network, and the shapes of those between hubs."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from odmts import limits
+from odmts.errors import InputError
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.json_tables import looks_like_json
+from odmts.inputs.formats.reading import only_file
+from odmts.inputs.places.coordinates import Places
+from odmts.inputs.travel.osm import read_osm
+from odmts.inputs.travel.road_files import RoadEdges, read_graphml, read_node_link
+from odmts.inputs.travel.skims import largest_component
+from odmts.line_rules import Line
+from odmts.parameters import TravelSettings
+from odmts.support.arrays import Bools, Floats, Ints
+from odmts.travel import TravelMatrix, great_circle_km
+
+# An edge's weight is a whole number: ticks of time, and below them its length. Floats add these exactly, so one
+# search gives the fastest path's minutes and its km together, and the triangle inequality holds with no repair.
+TICKS_PER_MIN = 100_000
+STEPS_PER_KM = 10_000
+STEPS_PER_TICK = 2**25
+FARTHEST_FROM_ROAD_KM = 0.5
+PAST_A_CUT_OFF_ROAD_KM = 0.2
+MOST_SHAPES_PER_HUB = 30
+
+
+def read_roads(source: str | Path | File, around: Places) -> RoadEdges:
+    file = only_file(source)
+    head = file.head()
+    if b"OSMHeader" in head[:64]:
+        return read_osm(file, "pbf", around)
+    if looks_like_json(head):
+        return read_node_link(file)
+    if b"<graphml" in head.replace(b"\0", b""):
+        return read_graphml(file)
+    if b"<osm" in head:
+        return read_osm(file, "osm", around)
+    raise InputError(f"{file.name} is not a road network. Give an OpenStreetMap .pbf, GraphML or node-link JSON file.")
+
+
+def holds_roads(source: File) -> bool:
+    """Whether a file is a road network rather than a travel matrix."""
+    head = only_file(source).head().replace(b"\0", b"")
+    return bool(re.search(rb'OSMHeader|<graphml|<osm|"(nodes|links|multigraph)"\s*:', head))
+
+
+def _weights(minutes: Floats, km: Floats) -> Floats:
+    return np.asarray(np.round(minutes * TICKS_PER_MIN) * STEPS_PER_TICK + np.round(km * STEPS_PER_KM))
+
+
+def _graph(tails: Ints, heads: Ints, weights: Floats, node_count: int) -> csr_array:
+    """Of several edges between two nodes, only the fastest: a sparse matrix would add them up."""
+    order = np.argsort(weights, kind="stable")
+    order = order[tails[order] != heads[order]]
+    first = order[np.unique(tails[order].astype(np.int64) * node_count + heads[order], return_index=True)[1]]
+    ends = tails[first].astype(np.int32), heads[first].astype(np.int32)
+    return csr_array((np.maximum(weights[first], 1), ends), shape=(node_count, node_count))
+
+
+@dataclass(frozen=True, eq=False)
+class RoadNetwork:
+    """The largest part of the roads in which every node can be driven to from every other."""
+
+    graph: csr_array
+    nodes: Places
+    all_nodes: Places
+    note: str
+
+    @classmethod
+    def of(cls, roads: RoadEdges) -> Self:
+        places = roads.places
+        tails, heads, km, minutes = np.array(roads.edges, dtype=float).reshape(-1, 4).T
+        tails, heads = tails.astype(int), heads.astype(int)
+        placed = places.on_earth[tails] & places.on_earth[heads]
+        if not placed.any():
+            raise InputError(f"{roads.name} has no roads near the stops. Check that it covers the same area.")
+        graph = _graph(tails[placed], heads[placed], _weights(minutes, km)[placed], len(places.lat))
+        joined = np.flatnonzero(largest_component(graph))
+        if len(joined) < 2:
+            raise InputError(f"{roads.name} has no two places that can be driven between both ways. Check its links.")
+        speeds = "its own travel times" if roads.times_given else "speed limits or usual speeds, with no traffic"
+        note = f"Travel follows the fastest path on {roads.name}, at {speeds}."
+        return cls(graph[joined][:, joined], places.at(joined), places.at(places.on_earth), note)
+
+    def reaches(self, stops: Places) -> Bools:
+        """Whether each stop is near the network, and not much nearer to a road that is cut off from it."""
+        km, any_road_km = stops.nearest(self.nodes)[1], stops.nearest(self.all_nodes)[1]
+        return np.asarray(km <= np.minimum(FARTHEST_FROM_ROAD_KM, any_road_km + PAST_A_CUT_OFF_ROAD_KM))
+
+    def matrix(self, stops: Places) -> TravelMatrix:
+        """From each stop straight to its nearest node, along the roads, and straight on to the other stop."""
+        limits.MATRIX_STOPS.check(len(stops.lat), "The scenario")
+        nodes, access_km = stops.nearest(self.nodes)
+        graph, renumbered = _without_through_nodes(self.graph, nodes)
+        sources, of_stop = np.unique(renumbered[nodes], return_inverse=True)
+        batches = np.array_split(sources, max(1, min(len(sources), len(sources) * graph.shape[0] // 10_000_000)))
+        weights = np.vstack([dijkstra(graph, indices=batch)[:, sources] for batch in batches])[np.ix_(of_stop, of_stop)]
+        access = _weights(access_km / TravelSettings.speed_kph * 60, access_km)
+        weights += access[:, None] + access
+        np.fill_diagonal(weights, 0)
+        ticks, steps = np.divmod(weights, STEPS_PER_TICK)
+        return TravelMatrix(ticks / TICKS_PER_MIN, steps / STEPS_PER_KM)
+
+    def shapes(self, ids: Sequence[str], hubs: Places) -> dict[Line, list[tuple[float, float]]]:
+        """The (lon, lat) points of the road from each hub to the others, or to the nearest of very many."""
+        nodes, shapes = hubs.nearest(self.nodes)[0], {}
+        points = np.column_stack(self.nodes.joined(hubs)[::-1]).round(6)
+        first_hub_point = len(self.nodes.lat)
+        for origin, start in enumerate(nodes):
+            previous = dijkstra(self.graph, indices=start, return_predecessors=True)[1].tolist()
+            by_distance = np.argsort(great_circle_km(hubs.lat[origin], hubs.lon[origin], *hubs), kind="stable")
+            for destination in by_distance[by_distance != origin][:MOST_SHAPES_PER_HUB]:
+                backward = [first_hub_point + destination, nodes[destination]]
+                while backward[-1] != start:
+                    backward.append(previous[backward[-1]])
+                path = points[[first_hub_point + origin, *backward[::-1]]]
+                path = path[np.append(True, np.diff(path, axis=0).any(axis=1)) | (len(np.unique(path, axis=0)) < 2)]
+                shapes[ids[origin], ids[destination]] = [(lon, lat) for lon, lat in path.tolist()]
+        return shapes
+
+
+def _without_through_nodes(graph: csr_array, keep: Ints) -> tuple[csr_array, Ints]:
+    """Join the edges around nodes that are only bends in a road, which most are. Returns each node's new number."""
+    node_count, out_degree = graph.shape[0], np.diff(graph.indptr)
+    tails, heads = np.repeat(np.arange(node_count), out_degree), graph.indices
+    in_degree, neighbours = np.bincount(heads, minlength=node_count), np.diff((graph + graph.T).tocsr().indptr)
+    through = (neighbours == 2) & (in_degree == out_degree)
+    through[keep] = False
+    # An edge into a through node goes on by that node's one edge that does not turn back.
+    onward = graph.indptr[heads].astype(np.int64)
+    onward += heads[np.minimum(onward, len(heads) - 1)] == tails
+    ends, weights = heads.copy(), graph.data.copy()
+    while len(unfinished := np.flatnonzero(through[ends])):
+        step = onward[unfinished]
+        weights[unfinished] += weights[step]
+        ends[unfinished], onward[unfinished] = ends[step], onward[step]
+    renumbered, starts = np.cumsum(~through) - 1, ~through[tails]
+    return _graph(renumbered[tails[starts]], renumbered[ends[starts]], weights[starts], renumbered[-1] + 1), renumbered

@@ -1,0 +1,1 @@
+"""Rows of demand to timed trips between stops."""

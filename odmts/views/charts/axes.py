@@ -1,0 +1,17 @@
+"""Axes and legends that several charts share."""
+
+import altair as alt
+import numpy as np
+
+
+def clock_axis(field: str, first_min: float, last_min: float, *, most_ticks: int = 8) -> alt.X:
+    """An axis of clock times for a field in minutes after midnight."""
+    steps = (1, 2, 5, 10, 15, 30, 60, 120, 240, 720)
+    step = next((step for step in steps if last_min - first_min <= most_ticks * step), 1440)
+    ticks = np.arange(-(-first_min // step) * step, last_min + 1e-6, step).tolist()
+    label = "timeFormat(datetime(2001, 0, 1, 0, datum.value), '%H:%M')"
+    scale = alt.Scale(domain=[first_min, last_min], nice=False)
+    return alt.X(f"{field}:Q", title=None, axis=alt.Axis(values=ticks, labelExpr=label, grid=True), scale=scale)
+
+
+LEGEND = alt.Legend(title=None, orient="top", columns=alt.ExprRef("width < 400 ? 2 : 4"))

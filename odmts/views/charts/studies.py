@@ -1,0 +1,260 @@
+"""Charts that set the runs of a study side by side. `names` says what each row of a table is called on the axis."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import altair as alt
+import numpy as np
+import pandas as pd
+
+from odmts.period import format_clock
+from odmts.views.charts.axes import clock_axis
+from odmts.views.theme import COLOURS, LABELS, mode_scale
+from odmts.views.words.studies import figure_of, study_gap
+from odmts.views.words.text import percent
+
+HEIGHT_PX = 340
+BUSY_STEP_MIN = 5
+REPLAYED, MODEL = "Replayed", "Model"
+# Series that are not modes take a ramp of their own, of middle tones that read on light and dark.
+SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5B7CE6", "#A455C4", "#DB5A6B", "#C28A1E"]
+_LEGEND = alt.Legend(orient="top", title=None, labelLimit=220, columnPadding=12, symbolOpacity=1)
+_TWO_TIMES = alt.Scale(domain=[REPLAYED, MODEL], range=[SERIES_COLOURS[2], COLOURS["neutral"]])
+_COST_COLUMNS = {mode: f"{mode}_cost" for mode in ("bus", "pickup", "dropoff", "direct")}
+Chart = alt.Chart | alt.LayerChart | alt.FacetChart
+
+
+def fleet_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str]) -> Chart:
+    """The replayed fleet, with the model's beside it. `order` keeps a place for runs that are still to come."""
+    rows = pd.concat(
+        pd.DataFrame({"name": names, "times": times, "shuttles": table[column].to_numpy()})
+        for times, column in ((REPLAYED, "replay_fleet_size"), (MODEL, "fleet_size"))
+    )
+    base = alt.Chart(rows, height=HEIGHT_PX).encode(
+        x=_names_axis(order),
+        xOffset=alt.XOffset("times:N", sort=[REPLAYED, MODEL]),
+        y=alt.Y("shuttles:Q", title="Shuttles", axis=alt.Axis(format=",d", tickMinStep=1)),
+        color=alt.Color("times:N", scale=_TWO_TIMES, legend=_LEGEND),
+        tooltip=_tooltips(name="Run", times="Times", shuttles="Shuttles"),
+    )
+    return alt.layer(base.mark_bar(), base.mark_text(dy=-8, fontSize=12, fontWeight=600).encode(text="shuttles:Q"))
+
+
+def cost_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], *, rider_time: bool = False) -> Chart:
+    columns = _COST_COLUMNS | ({"rider_time": "weighted_rider_time"} if rider_time else {})
+    rows = pd.concat(
+        pd.DataFrame({"name": names, "part": LABELS[mode], "layer": layer, "dollars": table[column].to_numpy()})
+        for layer, (mode, column) in enumerate(columns.items())
+    )
+    dollars = alt.Y("dollars:Q", title="Dollars", axis=alt.Axis(format="$,.0f"))
+    bars = (
+        alt.Chart(rows)
+        .mark_bar()
+        .encode(
+            x=_names_axis(order),
+            y=dollars,
+            color=alt.Color("part:N", scale=mode_scale(columns), legend=_legend(2)),
+            order="layer:Q",
+            tooltip=[*_tooltips(name="Run", part="Part"), alt.Tooltip("dollars:Q", title="Cost", format="$,.0f")],
+        )
+    )
+    totals = (
+        alt.Chart(rows.groupby("name", as_index=False)[["dollars"]].sum())
+        .mark_text(dy=-8, fontSize=12, fontWeight=600, color=COLOURS["neutral"])
+        .encode(x=_names_axis(order), y=dollars, text=alt.Text("dollars:Q", format="$,.0f"))
+    )
+    return alt.layer(bars, totals, height=HEIGHT_PX)
+
+
+def change_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str]) -> Chart:
+    """Four figures against those of the first row. One that starts at zero has no percentage, and is left out."""
+    columns = ["operating_cost", "replay_fleet_size", "direct_rides", "replay_mean_travel_min"]
+    rows = pd.concat(
+        pd.DataFrame({"name": names, "figure": figure_of(column).label, "change": values / values[0] - 1})
+        for column in columns
+        if (values := table[column].to_numpy(dtype=float))[0]
+    )
+    labels = list(rows["figure"].unique())
+    lines = alt.Chart(rows).encode(
+        x=_names_axis(order),
+        y=alt.Y("change:Q", title=f"Change against {names[0]}", axis=alt.Axis(format="+.0%")),
+        color=alt.Color("figure:N", scale=alt.Scale(domain=labels, range=SERIES_COLOURS[1:]), legend=_legend(2)),
+        tooltip=[*_tooltips(name="Run", figure="Figure"), alt.Tooltip("change:Q", title="Change", format="+.1%")],
+    )
+    points = lines.mark_point(filled=True, size=80, opacity=1).encode(
+        shape=alt.Shape("figure:N", scale=alt.Scale(domain=labels), legend=_legend(2))
+    )
+    zero = alt.Chart(pd.DataFrame({"change": [0]})).mark_rule(color=COLOURS["neutral"]).encode(y="change:Q")
+    return alt.layer(zero, lines.mark_line(), points, height=HEIGHT_PX)
+
+
+def busy_chart(busy: Mapping[str, pd.DataFrame]) -> Chart:
+    """One line for each table of `evaluate.shuttles.busy_shuttles`, by name, smoothed to keep them apart."""
+    rows = pd.concat(table.assign(name=name) for name, table in busy.items())
+    rows["minute"] = (rows["minute"] / BUSY_STEP_MIN).round() * BUSY_STEP_MIN
+    rows = rows.groupby(["name", "minute"], as_index=False)[["shuttles"]].mean().round(1)
+    rows["clock"] = rows["minute"].map(format_clock)
+    first, last = (rows["minute"].min(), rows["minute"].max()) if len(rows) else (0, 0)
+    lines: alt.Chart = (
+        alt.Chart(rows, height=HEIGHT_PX)
+        .mark_line(strokeWidth=2)
+        .encode(
+            x=clock_axis("minute", first, last, most_ticks=7),
+            y=alt.Y("shuttles:Q", title="Shuttles with riders aboard", axis=alt.Axis(format=",d", tickMinStep=1)),
+            color=_series_colour("name", list(busy)),
+            tooltip=_tooltips(name="Run", clock="Time", shuttles="Shuttles"),
+        )
+    )
+    return lines
+
+
+def figure_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str], column: str, title: str) -> Chart:
+    """One figure over the runs, a line for each series. A replayed figure has the model's as a dashed line."""
+    figure, rows = figure_of(column), _run_rows(table, names, series)
+    sources = {REPLAYED: column, MODEL: column.removeprefix("replay_")}
+    if not any(series):
+        rows["name"] = rows["name"] + "|gap " + rows["gap"]
+    is_replayed = column.startswith("replay_")
+    rows = pd.concat(
+        rows.assign(times=times, value=table[source].to_numpy(), text=table[source].map(figure.format).to_numpy())
+        for times, source in sources.items()
+        if is_replayed or times == REPLAYED
+    )
+    axis = {"$": alt.Axis(format="$,.0f"), "shuttles": alt.Axis(format=",d", tickMinStep=1)}
+    base = alt.Chart(rows).encode(
+        x=_names_axis(list(rows["name"]), title),
+        y=alt.Y("value:Q", title=figure.title, axis=axis.get(figure.unit, alt.Axis())).scale(zero=False, padding=20),
+        color=_series_colour("series", series),
+        tooltip=_tooltips(run="Run", text=figure.label, **{"times": "Times"} if is_replayed else {}, gap="Proven gap"),
+    )
+    dash = alt.StrokeDash("times:N", scale=alt.Scale(domain=[REPLAYED, MODEL], range=[[1, 0], [4, 4]]))
+    lines = base.mark_line().encode(
+        strokeDash=dash.legend(orient="bottom", title=None) if is_replayed else alt.Undefined
+    )
+    points = base.mark_point(filled=True, size=70, opacity=1).transform_filter(alt.datum.times == REPLAYED)
+    return alt.layer(lines, points, height=HEIGHT_PX)
+
+
+def proof_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str], title: str) -> Chart:
+    """Each run's objective as a dot, on a bar that reaches down to its lower bound."""
+    rows = _run_rows(table, names, series).assign(
+        objective=table["objective"].to_numpy(), lower_bound=table["lower_bound"].to_numpy()
+    )
+    bounds = {"objective": "Objective", "lower_bound": "Lower bound"}
+    base = alt.Chart(rows).encode(
+        x=_names_axis(names, title),
+        xOffset=alt.XOffset("series:N", sort=list(dict.fromkeys(series))),
+        y=alt.Y("objective:Q", title="Objective (dollars and riders' time)").scale(zero=False, padding=20),
+        color=_series_colour("series", series),
+        tooltip=[
+            *_tooltips(run="Run", gap="Proven gap"),
+            *(alt.Tooltip(f"{field}:Q", title=label, format=",.0f") for field, label in bounds.items()),
+        ],
+    )
+    is_roomy = len(rows) <= 12
+    layers = [
+        base.mark_rule(strokeWidth=9 if is_roomy else 4, opacity=0.4).encode(y2="lower_bound:Q"),
+        base.mark_point(filled=True, size=70 if is_roomy else 25, opacity=1),
+    ]
+    labels = [base.mark_text(dy=-12, fontSize=11).encode(text="gap:N")] if is_roomy else []
+    return alt.layer(*layers, *labels, height=HEIGHT_PX)
+
+
+def trade_off_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str]) -> Chart:
+    """Cost against the mean trip, with the runs joined in their order."""
+    rows = _run_rows(table, names, series).assign(
+        step=range(len(table)),
+        cost=table["operating_cost"].to_numpy(),
+        minutes=table["replay_mean_travel_min"].to_numpy(),
+        model=table["mean_travel_min"].to_numpy(),
+    )
+    base = alt.Chart(rows.assign(label=_gathered_labels(rows))).encode(
+        x=alt.X("minutes:Q", title="Mean trip (min)").scale(zero=False, padding=30),
+        y=alt.Y("cost:Q", title="Operating cost ($)", axis=alt.Axis(format="$,.0f")).scale(zero=False, padding=48),
+        color=_series_colour("series", series),
+        tooltip=[
+            *_tooltips(run="Run", gap="Proven gap"),
+            alt.Tooltip("cost:Q", title="Operating cost", format="$,.0f"),
+            alt.Tooltip("minutes:Q", title="Mean trip (min)", format=".1f"),
+            alt.Tooltip("model:Q", title="In the model (min)", format=".1f"),
+        ],
+    )
+    is_left = alt.datum.minutes <= (rows["minutes"].min() + rows["minutes"].max()) / 2
+    above = alt.ExprRef("5 - 14 * length(split(datum.label, '|'))")
+    labels = [
+        base.transform_filter(side).mark_text(fontSize=12, lineBreak="|", lineHeight=14, **place).encode(text="label:N")
+        for side, place in (
+            (is_left, dict[str, Any](align="left", dx=8, dy=above)),
+            (~is_left, dict[str, Any](align="right", dx=-4, dy=16)),
+        )
+    ]
+    points = base.mark_point(filled=True, size=80, opacity=1)
+    return alt.layer(base.mark_line().encode(order="step:Q"), points, *labels, height=HEIGHT_PX + 60)
+
+
+def _gathered_labels(rows: pd.DataFrame) -> list[str]:
+    """Points that lie close share one label of several lines, so that no text is drawn over another."""
+    places = rows[["minutes", "cost"]].to_numpy()
+    reach = np.ptp(places, axis=0) * [0.2, 0.08]
+    labels: dict[int, list[str]] = {}
+    for row, text in enumerate(rows["run"] + ", gap " + rows["gap"]):
+        near = next((other for other in labels if (abs(places[other] - places[row]) <= reach).all()), row)
+        labels.setdefault(near, []).append(text)
+    return ["|".join(labels.get(row, [])) for row in range(len(rows))]
+
+
+def coverage_chart(days: pd.DataFrame, coverage: float) -> Chart:
+    """For each fleet size, the share of days on which it is enough."""
+    columns = {REPLAYED: "replay_fleet_size", MODEL: "fleet_size"}
+    sizes = days[list(columns.values())].to_numpy(dtype=int)
+    fleets = np.arange(max(0, sizes.min() - 1), sizes.max() + 2)
+    rows = pd.concat(
+        pd.DataFrame({"times": times, "fleet": fleets, "share": (sizes[:, position] <= fleets[:, None]).mean(axis=1)})
+        for position, times in enumerate(columns)
+    )
+    share = alt.Y("share:Q", title="Days covered", axis=alt.Axis(format="%"), scale=alt.Scale(domain=[0, 1]))
+    steps = (
+        alt.Chart(rows)
+        .mark_line(interpolate="step-after", strokeWidth=2.5)
+        .encode(
+            x=alt.X("fleet:Q", title="Shuttles in the fleet", axis=alt.Axis(format=",d", tickMinStep=1)).scale(
+                zero=False, nice=False
+            ),
+            y=share,
+            color=alt.Color("times:N", scale=_TWO_TIMES, legend=_LEGEND),
+            tooltip=[*_tooltips(fleet="Shuttles"), alt.Tooltip("share:Q", title="Days covered", format=".0%")],
+        )
+    )
+    target = alt.Chart(pd.DataFrame({"share": [coverage], "label": f"{100 * coverage:g}% of days"})).encode(y=share)
+    rule = target.mark_rule(strokeDash=[4, 4], color=COLOURS["worse"])
+    label = target.mark_text(align="left", dx=4, dy=10, x=0, color=COLOURS["worse"]).encode(text="label:N")
+    return alt.layer(steps, rule, label, height=HEIGHT_PX)
+
+
+def _run_rows(table: pd.DataFrame, names: Sequence[str], series: Sequence[str]) -> pd.DataFrame:
+    runs = [f"{name}, {each}" if each else name for name, each in zip(names, series, strict=True)]
+    gaps = [percent(study_gap(gap), 1) for gap in table["proven_gap"]]
+    return pd.DataFrame({"name": names, "series": series, "run": runs, "gap": gaps})
+
+
+def _names_axis(order: Sequence[str], title: str | None = None) -> alt.X:
+    """A label breaks at a bar, before "an hour" and within a period, so that it stays narrow."""
+    lines = "split(replace(replace(datum.label, ' an hour', '|an hour'), '-', '|to '), '|')"
+    axis = alt.Axis(labelExpr=lines, labelAngle=0, labelOverlap="greedy", labelSeparation=4)
+    return alt.X("name:N", title=title, axis=axis, scale=alt.Scale(domain=list(dict.fromkeys(order))))
+
+
+def _series_colour(field: str, series: Sequence[str]) -> alt.Color:
+    names = list(dict.fromkeys(series))
+    if len(names) > len(SERIES_COLOURS):
+        return alt.Color(f"{field}:N", scale=alt.Scale(domain=names, scheme="tableau20"), legend=_legend(3))
+    scale = alt.Scale(domain=names, range=SERIES_COLOURS if any(names) else SERIES_COLOURS[2:])
+    return alt.Color(f"{field}:N", scale=scale, legend=_legend(3) if any(names) else None)
+
+
+def _legend(columns: int) -> alt.Legend:
+    return alt.Legend(**_LEGEND.to_dict(), columns=columns)
+
+
+def _tooltips(**titles: str) -> list[alt.Tooltip]:
+    return [alt.Tooltip(f"{field}:N", title=title) for field, title in titles.items()]

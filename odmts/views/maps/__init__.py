@@ -1,0 +1,1 @@
+"""pydeck layers, and the geometry that all maps share."""

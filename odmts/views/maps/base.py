@@ -1,0 +1,218 @@
+"""The pydeck map that every page builds on. Stops give the city its shape, so it reads well with no tiles.
+
+A row of a pickable layer carries its whole tooltip in a `tooltip` field, made by `tooltip(...)`. Give layers stable
+ids. `odmts.dashboard.widgets.maps` fits a view to the visitor's window and shows the layers.
+"""
+
+import html
+import json
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+from urllib.parse import quote
+
+import pandas as pd
+import pydeck as pdk
+from pydeck.bindings.json_tools import default_serialize
+
+from odmts.scenario import Scenario
+from odmts.views.maps.geometry import View, drawn_lines, label_offsets, stop_places
+from odmts.views.theme import COLOURS, INK, PAPER, rgba
+from odmts.views.words.text import map_text
+
+LONGEST_LABEL = 28
+MOST_BACKGROUND_STOPS = 10_000
+# Half an arrowhead, on the outer side, leaves the opposite direction clear.
+_ARROW_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><path d="M10 32H62L10 62z"/></svg>'
+_TOOLTIP_STYLE = {"backgroundColor": INK, "color": PAPER, "borderRadius": "6px", "fontSize": "14px", "zIndex": "10"}
+
+
+class _CompactDeck(pdk.Deck):  # type: ignore[misc]
+    def to_json(self) -> str:
+        """Without pydeck's indentation, which is several times slower to write and to send."""
+        return json.dumps(self, default=default_serialize, separators=(",", ":"))
+
+
+def base_map(layers: Sequence[pdk.Layer], view: View, *, tiles: bool = False) -> pdk.Deck:
+    """Layers, bottom first. With `tiles`, the browser fetches a street map that follows the page's theme."""
+    return _CompactDeck(
+        layers=list(layers),
+        initial_view_state=pdk.ViewState(longitude=view.lon, latitude=view.lat, zoom=view.zoom),
+        tooltip={"text": "{tooltip}", "style": _TOOLTIP_STYLE},
+        **({"map_style": None} if tiles else {"map_provider": None}),
+    )
+
+
+def tooltip(*rows: str) -> str:
+    """The `tooltip` field of a layer's row. It is shown as text, never as HTML."""
+    return map_text("\n".join(filter(None, rows)))
+
+
+def literal(text: str) -> str:
+    """A fixed string as a layer's option. pydeck reads a bare one as an expression."""
+    return f"'{text}'"
+
+
+def stop_layer(scenario: Scenario, *, pickable: bool = False) -> pdk.Layer:
+    """Stops as faint dots, with id `stops`. A picked row's `row` is its place in `scenario.stops`."""
+    stride = 1 if pickable else 1 + len(scenario.stops) // MOST_BACKGROUND_STOPS
+    rows = [{"position": place} for place in stop_places(scenario)[::stride].tolist()]
+    if pickable:
+        for number, (row, label) in enumerate(zip(rows, scenario.stop_labels.values(), strict=True)):
+            row.update(row=number, tooltip=tooltip(label))
+    sparse = len(rows) < 300
+    return pdk.Layer(
+        "ScatterplotLayer",
+        rows,
+        id="stops",
+        get_position="position",
+        get_radius=20,
+        radius_min_pixels=(2.6 if sparse else 1.6) + (1.6 if pickable else 0),
+        radius_max_pixels=8,
+        get_fill_color=rgba("neutral", 0.55),
+        pickable=pickable,
+        auto_highlight=pickable,
+        highlight_color=rgba("bus"),
+    )
+
+
+def hub_layers(scenario: Scenario, view: View, lines: pd.DataFrame | None = None) -> list[pdk.Layer]:
+    """Hubs as rings, with id `hubs` and `row` as in `stop_layer`. Their names keep clear of each other and `lines`."""
+    stop_rows = scenario.stop_rows(scenario.hubs)
+    places = stop_places(scenario)[stop_rows]
+    labels = [scenario.stop_labels[hub] for hub in scenario.hubs]
+    narrow = view.width_px < 500
+    rings = pdk.Layer(
+        "ScatterplotLayer",
+        [
+            {"position": place, "row": row, "tooltip": tooltip(label, "Hub")}
+            for place, row, label in zip(places.tolist(), stop_rows.tolist(), labels, strict=True)
+        ],
+        id="hubs",
+        get_position="position",
+        get_radius=5 if narrow else 7,
+        radius_units=literal("pixels"),
+        get_fill_color=rgba(PAPER),
+        get_line_color=rgba(INK),
+        stroked=True,
+        get_line_width=2.5,
+        line_width_units=literal("pixels"),
+        pickable=True,
+    )
+    font_px = 10 if narrow else 13
+    labels = [short_label(label) for label in labels]
+    drawn = [] if lines is None else drawn_lines(scenario, lines, view, widest_px=0)
+    offsets = label_offsets(view.to_pixels(*places.T), labels, view, font_px, drawn) * [1, -1]
+    tags = pdk.Layer(
+        "TextLayer",
+        [
+            {"position": place, "label": map_text(label), "offset": offset}
+            for place, label, offset in zip(places.tolist(), labels, offsets.round().tolist(), strict=True)
+        ],
+        id="hub-names",
+        get_position="position",
+        get_text="label",
+        get_pixel_offset="offset",
+        get_size=font_px,
+        get_color=rgba(INK),
+        character_set=literal("auto"),
+        font_family=literal("Source Sans, Helvetica, Arial, sans-serif"),
+        font_weight=600,
+        font_settings={"fontSize": 2 * font_px},
+        background=True,
+        get_background_color=rgba(PAPER, 0.88),
+        background_padding=[4, 2],
+        background_border_radius=4,
+    )
+    return [tags, rings]
+
+
+def short_label(label: str) -> str:
+    label = " ".join(label.split())
+    return label if len(label) <= LONGEST_LABEL else label[: LONGEST_LABEL - 1].rstrip() + "\N{HORIZONTAL ELLIPSIS}"
+
+
+def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk.Layer]:
+    """Lines with an arrow each and width by riders. `geometry.drawn_lines` lists the columns that `lines` may have."""
+    widest_px = 6 if view.width_px < 500 else 10
+    # Sizes are in metres, like the shift between the two directions, so that a pair stays apart at any zoom.
+    rows = [
+        {
+            "path": view.to_degrees(line.path).tolist(),
+            "width": round(line.width_px * view.metres_per_px, 2),
+            "position": view.to_degrees(line.arrow).tolist(),
+            "size": round((1.1 * line.width_px + 1.2 * widest_px + 5) * view.metres_per_px, 2),
+            "heading": round(line.heading_deg),
+            "icon": "arrow",
+            "ends": line.stop_rows,
+            "colour": rgba(line.colour),
+            "tooltip": tooltip(line.title, line.detail),
+        }
+        for line in drawn_lines(scenario, lines, view, widest_px=widest_px)
+    ]
+    paths = pdk.Layer(
+        "PathLayer",
+        rows,
+        id="lines",
+        get_path="path",
+        get_width="width",
+        get_color="colour",
+        width_min_pixels=1,
+        width_max_pixels=3 * widest_px,
+        joint_rounded=True,
+        cap_rounded=True,
+        pickable=True,
+        auto_highlight=True,
+    )
+    arrows = pdk.Layer(
+        "IconLayer",
+        [{name: value for name, value in row.items() if name != "path"} for row in rows],
+        id="line-arrows",
+        icon_atlas=literal(f"data:image/svg+xml;charset=utf-8,{quote(_ARROW_SVG)}"),
+        icon_mapping={"arrow": {"x": 0, "y": 0, "width": 64, "height": 64, "mask": True}},
+        get_icon="icon",
+        get_position="position",
+        get_angle="heading",
+        get_size="size",
+        size_units=literal("meters"),
+        size_max_pixels=7 * widest_px,
+        get_color="colour",
+        billboard=False,
+        pickable=True,
+    )
+    return [paths, arrows]
+
+
+class LegendEntry(NamedTuple):
+    """`colour` is a key of `theme.COLOURS`, or `#RRGGBB`."""
+
+    label: str
+    colour: str
+    shape: Literal["line", "dot", "ring"] = "line"
+
+
+HUB_ENTRY = LegendEntry("Hub", INK, "ring")
+STOP_ENTRY = LegendEntry("Stop", "neutral", "dot")
+_SWATCHES = {
+    "line": "width:22px;height:4px;border-radius:2px;background:{}",
+    "dot": "width:9px;height:9px;border-radius:50%;background:{}",
+    "ring": "width:13px;height:13px;border-radius:50%;box-sizing:border-box;background:#fff;border:2.5px solid {}",
+}
+
+
+def line_legend(lines: pd.DataFrame) -> list[LegendEntry]:
+    """The entries for `Result.lines`."""
+    entries = {
+        False: LegendEntry("Bus line, wider with more riders", "bus"),
+        True: LegendEntry("Existing line", "existing"),
+    }
+    return [entries[existing] for existing in sorted(set(lines["existing"]))]
+
+
+def legend_html(entries: Iterable[LegendEntry]) -> str:
+    items = "".join(
+        '<span style="display:inline-flex;align-items:center;gap:6px">'
+        f'<span style="flex:none;{_SWATCHES[shape].format(COLOURS.get(colour, colour))}"></span>'
+        f"{html.escape(label)}</span>"
+        for label, colour, shape in entries
+    )
+    return f'<div style="display:flex;flex-wrap:wrap;gap:2px 18px;font-size:0.875rem">{items}</div>'

@@ -1,0 +1,60 @@
+"""Who gains and who loses, as squares on the map."""
+
+import math
+from bisect import bisect_left
+
+import pandas as pd
+import pydeck as pdk
+
+from odmts.evaluate.today.comparison import SAME_WITHIN_MIN
+from odmts.views.maps.base import LegendEntry, tooltip
+from odmts.views.maps.geometry import View
+from odmts.views.theme import rgba
+from odmts.views.words.text import count, minutes
+
+SQUARE_SIDES_KM = (0.25, 0.5, 1, 2, 5, 10, 25, 100)
+SQUARES_ACROSS = 24
+# Shades of the theme's better and worse, from the most time saved to the most lost.
+BAND_EDGES_MIN = (-15, -5, -SAME_WITHIN_MIN, SAME_WITHIN_MIN, 5, 15)
+BANDS = (
+    LegendEntry("Over 15 min quicker", "#006B4E", "dot"),
+    LegendEntry("5 to 15 min quicker", "#1FAF88", "dot"),
+    LegendEntry("1 to 5 min quicker", "#9BDCC9", "dot"),
+    LegendEntry("Within 1 min", "#B9C0C8", "dot"),
+    LegendEntry("1 to 5 min slower", "#F5C499", "dot"),
+    LegendEntry("5 to 15 min slower", "#E5812F", "dot"),
+    LegendEntry("Over 15 min slower", "#A34200", "dot"),
+    LegendEntry("Newly served", "#56B4E9", "dot"),
+)
+
+
+def square_side_km(view: View) -> float:
+    """A round size that gives the map enough squares, each large enough to point at."""
+    wanted_km = max(view.height_px / SQUARES_ACROSS, 14) * view.metres_per_px / 1000
+    return min(SQUARE_SIDES_KM, key=lambda side_km: abs(math.log(side_km / wanted_km)))
+
+
+def square_layer(squares: pd.DataFrame, yardstick: str) -> tuple[pdk.Layer, list[LegendEntry]]:
+    """The squares of `gains_by_square`, coloured by their mean change, and the legend of the colours used."""
+    rows, used = [], set()
+    for square in squares.to_dict("records"):
+        is_new = math.isnan(square["change_min"])
+        band = BANDS[-1 if is_new else bisect_left(BAND_EDGES_MIN, square["change_min"])]
+        west, south, east, north = (round(square[side], 5) for side in ("west", "south", "east", "north"))
+        against = "Not served today" if is_new else f"{minutes(square['yardstick_min'])} {yardstick}"
+        words = f"{count(square['riders'], 'rider')} from here", f"{minutes(square['travel_min'])} in the design"
+        corners = [[west, south], [east, south], [east, north], [west, north]]
+        rows.append({"corners": corners, "colour": rgba(band.colour, 0.85), "tooltip": tooltip(*words, against)})
+        used.add(band)
+    layer = pdk.Layer(
+        "PolygonLayer",
+        rows,
+        id="squares",
+        get_polygon="corners",
+        get_fill_color="colour",
+        get_line_color=rgba("neutral", 0.3),
+        line_width_min_pixels=0.5,
+        pickable=True,
+        auto_highlight=True,
+    )
+    return layer, [band for band in BANDS if band in used]

@@ -1,0 +1,178 @@
+"""Where things go on a map, for pydeck and Altair alike: the fitted view, lines side by side, labels apart."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from odmts.scenario import Scenario
+from odmts.support.arrays import Floats
+from odmts.travel import EARTH_RADIUS_KM
+from odmts.views.words.text import count, line_name
+
+WORLD_PX = 512
+CLOSEST_ZOOM = 15.0
+THINNEST_LINE_PX = 2.0
+LINE_GAP_PX = 2.0
+_CORNERS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
+_LABEL_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), *(_CORNERS * (0.8, 0.9)), *(_CORNERS * (0.4, 1))])
+
+
+@dataclass(frozen=True)
+class View:
+    """A Web Mercator window. Pixels count right and up from its centre."""
+
+    lon: float
+    lat: float
+    zoom: float
+    width_px: int
+    height_px: int
+
+    @classmethod
+    def fitting(cls, lon: ArrayLike, lat: ArrayLike, width_px: int, height_px: int, margin_px: int = 28) -> Self:
+        """The closest view that holds these points."""
+        world = _to_world(lon, lat)
+        low, high = world.min(axis=0), world.max(axis=0)
+        room = np.maximum(np.array([width_px, height_px]) - 2 * margin_px, 1)
+        zoom = min(math.log2((room / np.maximum(high - low, 1e-9)).min()), CLOSEST_ZOOM)
+        centre_lon, centre_lat = _from_world((low + high) / 2)
+        return cls(float(centre_lon), float(centre_lat), zoom, width_px, height_px)
+
+    @classmethod
+    def of_stops(cls, stops: pd.DataFrame, width_px: int, height_px: int, margin_px: int = 28) -> Self:
+        """The view of every hub and the stops around them. A few far-off stops do not shrink the city to a dot."""
+        places = stops[["stop_lon", "stop_lat"]]
+        low, high = places.quantile(0.02, interpolation="lower"), places.quantile(0.98, interpolation="higher")
+        reach = (high - low).max() / 2
+        near = (places.ge(low - reach) & places.le(high + reach)).all(axis=1)
+        shown = stops[near | stops["is_hub"].astype(bool)] if "is_hub" in stops else stops[near]
+        return cls.fitting(shown["stop_lon"], shown["stop_lat"], width_px, height_px, margin_px)
+
+    @property
+    def metres_per_px(self) -> float:
+        return float(2000 * math.pi * EARTH_RADIUS_KM * math.cos(math.radians(self.lat)) / (WORLD_PX * 2**self.zoom))
+
+    def to_pixels(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
+        return np.asarray((_to_world(lon, lat) - _to_world(self.lon, self.lat)) * 2**self.zoom)
+
+    def to_degrees(self, pixels: Floats) -> Floats:
+        """(lon, lat) of each pixel, rounded to about a metre."""
+        return _from_world(pixels / 2**self.zoom + _to_world(self.lon, self.lat)).round(5)
+
+
+def _to_world(lon: ArrayLike, lat: ArrayLike) -> Floats:
+    north = np.arcsinh(np.tan(np.radians(np.clip(np.asarray(lat, dtype=float), -85, 85))))
+    east = np.radians(np.asarray(lon, dtype=float))
+    return np.asarray(np.stack([east, north], axis=-1) * WORLD_PX / math.tau)
+
+
+def _from_world(world: Floats) -> Floats:
+    radians = world * math.tau / WORLD_PX
+    return np.asarray(np.degrees(np.stack([radians[..., 0], np.arctan(np.sinh(radians[..., 1]))], axis=-1)))
+
+
+def stop_places(scenario: Scenario) -> Floats:
+    """(lon, lat) of every stop, in the order of `scenario.stop_rows`."""
+    return scenario.stops[["stop_lon", "stop_lat"]].to_numpy(dtype=float).round(5)
+
+
+@dataclass(frozen=True)
+class DrawnLine:
+    """One direction of a line, in a view's pixels. `heading_deg` counts anticlockwise from east."""
+
+    stop_rows: list[int]
+    path: Floats
+    width_px: float
+    arrow: Floats
+    heading_deg: float
+    colour: str
+    title: str
+    detail: str
+
+
+def drawn_lines(
+    scenario: Scenario, lines: pd.DataFrame, view: View, *, widest_px: float, most_riders: float | None = None
+) -> list[DrawnLine]:
+    """Each line shifted to its own right, so that the two directions of a pair lie side by side.
+
+    `lines` has `origin` and `destination`, as `Result.lines` does. It may have `riders` (for the width), `existing`,
+    `colour` (a key of `theme.COLOURS`, or `#RRGGBB`) and `note` (for the tooltip, in place of the riders).
+    """
+    places = stop_places(scenario)
+    most_riders = most_riders or (max(lines["riders"], default=0) if "riders" in lines else 0)
+    drawn = []
+    all_stop_rows = np.stack([scenario.stop_rows(lines[end]) for end in ("origin", "destination")], axis=1)
+    for line, stop_rows in zip(lines.to_dict("records"), all_stop_rows.tolist(), strict=True):
+        ends = line["origin"], line["destination"]
+        first, last = places[stop_rows]
+        path = view.to_pixels(*np.array([first, *scenario.line_shapes.get(ends, []), last]).T)
+        share = min(line["riders"] / most_riders, 1) if most_riders else 0.25
+        width_px = THINNEST_LINE_PX + (widest_px - THINNEST_LINE_PX) * share
+        path = _shifted_right(path, (width_px + LINE_GAP_PX) / 2)
+        colour = line.get("colour") or ("existing" if line.get("existing") else "bus")
+        detail = line.get("note") or (count(line["riders"], "rider") if "riders" in line else "")
+        title = line_name(scenario, *ends)
+        before, arrow, after = _points_along(path, np.array([0.53, 0.55, 0.57]))
+        east, north = after - before
+        heading_deg = math.degrees(math.atan2(north, east))
+        drawn.append(DrawnLine(stop_rows, path, width_px, arrow, heading_deg, colour, title, detail))
+    return drawn
+
+
+def _shifted_right(path: Floats, offset_px: float) -> Floats:
+    path = path[np.r_[True, np.linalg.norm(np.diff(path, axis=0), axis=1) > 1e-6]]
+    if len(path) < 2:
+        return np.repeat(path, 2, axis=0)
+    steps = np.diff(path, axis=0)
+    rights = np.stack([steps[:, 1], -steps[:, 0]], axis=1) / np.linalg.norm(steps, axis=1, keepdims=True)
+    corners = (np.vstack([rights[:1], rights]) + np.vstack([rights, rights[-1:]])) / 2
+    # Dividing by the squared length keeps the offset even around a bend; the floor blunts hairpins.
+    return np.asarray(path + offset_px * corners / np.maximum((corners**2).sum(axis=1, keepdims=True), 0.5))
+
+
+def _points_along(path: Floats, shares: Floats) -> Floats:
+    reached = np.r_[0, np.linalg.norm(np.diff(path, axis=0), axis=1).cumsum()]
+    return np.stack([np.interp(shares * reached[-1], reached, path[:, axis]) for axis in (0, 1)], axis=1)
+
+
+def _points_every(step_px: float, path: Floats) -> Floats:
+    length_px = np.linalg.norm(np.diff(path, axis=0), axis=1).sum()
+    return _points_along(path, np.linspace(0, 1, 2 + min(int(length_px / step_px), 200)))
+
+
+def label_offsets(
+    points: Floats, labels: list[str], view: View, font_px: float, lines: Sequence[DrawnLine] = ()
+) -> Floats:
+    """For each point, the way to its label's centre: within the view, on the side where it covers least.
+
+    A label also keeps away from other points, whose name it could be taken for.
+    """
+    on_lines = np.concatenate([np.empty((0, 2)), *(_points_every(font_px / 2, line.path) for line in lines)])
+    half_view = np.array([view.width_px, view.height_px]) / 2
+    halves = np.reshape([(0.26 * len(label) + 0.4, 0.72) for label in labels], (-1, 2)) * font_px
+    choices, fixed_costs = [], []
+    for number, (point, half) in enumerate(zip(points, halves, strict=True)):
+        places = np.clip(point + _LABEL_SIDES * (half + 0.75 * font_px), half - half_view, half_view - half)
+        reaches = np.full((len(points), 1), 1.5 * font_px)
+        reaches[number] = 0.6 * font_px
+        near = _overlap(places, half, points, reaches) / 4 + 8 * _overlap(places, half, points, 0.6 * font_px)
+        crossed = (np.abs(places[:, None] - on_lines) < half + 3).all(axis=2).sum(axis=1)
+        choices.append(places)
+        fixed_costs.append(near + font_px**2 / 4 * crossed)
+    centres = np.full(halves.shape, np.inf)
+    # Labels begin on their own best side, and make way for each other as covering costs more.
+    for weight in (0, 0.25, 1, 4, 16):
+        for number, (places, costs) in enumerate(zip(choices, fixed_costs, strict=True)):
+            centres[number] = np.inf
+            covered = _overlap(places, halves[number] + [0.3 * font_px, 0], centres, halves)
+            centres[number] = places[np.argmin(costs + weight * covered)]
+    return np.asarray(centres - points)
+
+
+def _overlap(places: Floats, half: Floats, centres: Floats, halves: Floats | float) -> Floats:
+    """For a box at each place, about how much of the other boxes it covers. Sizes are half widths and heights."""
+    return np.asarray(np.maximum(half + halves - np.abs(places[:, None] - centres), 0).prod(axis=2).sum(axis=1))

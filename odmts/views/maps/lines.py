@@ -1,0 +1,57 @@
+"""Lines coloured by their load, or by how two designs differ."""
+
+import pandas as pd
+
+from odmts.result import Result
+from odmts.scenario import Scenario
+from odmts.views.maps.base import LegendEntry
+from odmts.views.words.text import count
+
+
+def flagged_lines(scenario: Scenario, lines: pd.DataFrame, seats: int) -> pd.DataFrame:
+    """`line_loads` and the existing lines, with the colour and note that `maps.line_layers` draws."""
+    rows = []
+    for line in lines.to_dict("records"):
+        overloaded = line["peak_load"] > seats
+        note = f"Fullest bus: {count(line['peak_load'], 'rider')} for {count(seats, 'seat')}"
+        look = ("worse", f"Overloaded. {note}") if overloaded else ("bus", note)
+        rows.append((line["origin"], line["destination"], line["peak_load"], *look))
+    rows += [(*line, 0, "existing", "Existing line: seats not checked") for line in scenario.line_rules.existing_min]
+    return pd.DataFrame(rows, columns=["origin", "destination", "riders", "colour", "note"])
+
+
+CHANGE_COLOURS = {"Kept": "bus", "Added": "better", "Removed": "worse"}
+
+
+def is_same_city(base: Scenario, other: Scenario) -> bool:
+    """Whether the base's hubs are the same places in the other scenario, so that one map can hold both."""
+    if not set(base.hubs) <= other.stop_labels.keys():
+        return False
+    here, there = (each.stops[["stop_lat", "stop_lon"]].to_numpy()[each.stop_rows(base.hubs)] for each in (base, other))
+    return bool(abs(here - there).max() < 1e-4)
+
+
+def line_changes(base: Result, other: Result) -> pd.DataFrame:
+    """The lines of both with their `change`, ready for `maps.line_layers`. A removed one is drawn thinnest."""
+    before, after = (
+        {(line["origin"], line["destination"]): line["riders"] for line in result.lines.to_dict("records")}
+        for result in (base, other)
+    )
+    rows = []
+    for line, riders in (before | after).items():
+        change = "Removed" if line not in after else "Kept" if line in before else "Added"
+        note = f"{change}: {'had ' if change == 'Removed' else ''}{count(riders, 'rider')}" + (
+            f", from {before[line]:,}" if change == "Kept" else ""
+        )
+        colour = "existing" if line in other.line_rules.existing_min else CHANGE_COLOURS[change]
+        rows.append((*line, after.get(line, 0), change, colour, note))
+    return pd.DataFrame(rows, columns=["origin", "destination", "riders", "change", "colour", "note"])
+
+
+def change_legend(changes: pd.DataFrame) -> list[LegendEntry]:
+    colours = changes["colour"]
+    entries = [
+        LegendEntry(f"{change}: {count((colours == colour).sum(), 'line')}", colour)
+        for change, colour in CHANGE_COLOURS.items()
+    ]
+    return entries + ([LegendEntry("Existing line", "existing")] if (colours == "existing").any() else [])

@@ -1,0 +1,108 @@
+"""Map layers of a design's riders and shuttle routes within a window of time."""
+
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pydeck as pdk
+
+from odmts.period import format_clock
+from odmts.result import Party, Result, Route
+from odmts.scenario import Scenario
+from odmts.views.maps.base import literal, tooltip
+from odmts.views.maps.geometry import stop_places
+from odmts.views.theme import rgba
+from odmts.views.words.text import count
+
+Window = tuple[float, float]
+MOST_ROUTES_DRAWN = 4000
+END_COLOURS = {"origin": "pickup", "destination": "dropoff"}
+ROUTE_NAMES = {"pickup": "Pickup", "dropoff": "Dropoff", "direct": "Direct ride"}
+
+
+def parties_leaving(result: Result, window: Window) -> list[Party]:
+    return [party for party in result.design.parties if window[0] <= party.departure_min < window[1]]
+
+
+def lines_ridden_by(result: Result, parties: list[Party]) -> pd.DataFrame:
+    """`Result.lines`, counting only these parties."""
+    riders: Counter[tuple[str, str]] = Counter()
+    for party in parties:
+        for line in pairwise(party.hubs):
+            riders[line] += party.passengers
+    lines = result.lines
+    return lines.assign(riders=[riders[line] for line in zip(lines["origin"], lines["destination"], strict=True)])
+
+
+def routes_serving(result: Result, parties: list[Party], kind: str) -> list[Route]:
+    """The shuttle rides of one kind that carry any of these parties."""
+    ids = {party.id for party in parties}
+    routes = result.design.routes
+    return [
+        route for route in routes if route.kind == kind and route.needs_shuttle and not ids.isdisjoint(route.parties)
+    ]
+
+
+def trip_end_layer(scenario: Scenario, parties: list[Party], end: str) -> pdk.Layer:
+    """Discs at origins, or rings at destinations, with an area that grows with the riders."""
+    riders: Counter[str] = Counter()
+    for party in parties:
+        riders[getattr(party, end)] += party.passengers
+    busiest, verb = max(riders.values(), default=1), "leaving" if end == "origin" else "arriving"
+    largest_px = min(4 * busiest**0.5, 16)
+    rows = [
+        {
+            "at": place,
+            "px": round(largest_px * (number / busiest) ** 0.5, 1),
+            "tooltip": tooltip(scenario.stop_labels[stop], f"{count(number, 'rider')} {verb}"),
+        }
+        for (stop, number), place in zip(
+            riders.items(), stop_places(scenario)[scenario.stop_rows(riders)].tolist(), strict=True
+        )
+    ]
+    return pdk.Layer(
+        "ScatterplotLayer",
+        rows,
+        id=f"{end}s",
+        get_position="at",
+        get_radius="px",
+        radius_units=literal("pixels"),
+        radius_min_pixels=2,
+        get_fill_color=rgba(END_COLOURS[end], 0.5 if end == "origin" else 0.05),
+        stroked=end == "destination",
+        get_line_color=rgba(END_COLOURS[end], 0.9),
+        line_width_min_pixels=1.3,
+        line_width_max_pixels=1.3,
+        pickable=True,
+    )
+
+
+def route_layer(scenario: Scenario, routes: list[Route], kind: str) -> pdk.Layer:
+    """Straight legs from stop to stop. Past `MOST_ROUTES_DRAWN`, an even sample through the period stands for all."""
+    routes = sorted(routes, key=lambda route: route.start_min)
+    if len(routes) > MOST_ROUTES_DRAWN:
+        routes = [routes[i] for i in np.linspace(0, len(routes) - 1, MOST_ROUTES_DRAWN, dtype=int)]
+    places = dict(zip(scenario.stop_labels, stop_places(scenario).round(4).tolist(), strict=True))
+    rows = [
+        {
+            "path": [places[stop] for stop in route.stops],
+            "tooltip": tooltip(
+                f"{ROUTE_NAMES[kind]}, {count(route.riders, 'rider')}",
+                f"{format_clock(route.start_min)} to {format_clock(route.end_min)}",
+            ),
+        }
+        for route in routes
+    ]
+    return pdk.Layer(
+        "PathLayer",
+        rows,
+        id=f"{kind}-routes",
+        get_path="path",
+        get_width=1.5,
+        width_units=literal("pixels"),
+        get_color=rgba(kind, float(np.clip(9 / max(len(rows), 1) ** 0.5, 0.25, 0.85))),
+        pickable=True,
+        auto_highlight=True,
+        highlight_color=rgba("worse"),
+    )

@@ -1,0 +1,1 @@
+"""Sentences, and tables of text under a reader's headings."""

@@ -1,0 +1,46 @@
+"""Parameters and solver settings in a planner's words."""
+
+from typing import Any
+
+from odmts.parameters import Described, Spec, alpha_to_dollars_per_hour
+from odmts.scenario import Scenario
+from odmts.views.words.text import money
+
+TIME_VALUE_LABEL = "Value of riders' time"
+
+
+def setting_title(spec: Spec) -> str:
+    """The label, with the unit where it adds something. Shares are shown in percent."""
+    unit = "%" if spec.unit == "share" else spec.unit
+    return spec.label if unit in spec.label.lower() or unit == "riders" else f"{spec.label} ({unit})"
+
+
+def setting_text(spec: Spec, value: Any) -> str:
+    if value is None:
+        return "automatic"
+    if spec.kind is bool:
+        return "yes" if value else "no"
+    if spec.kind is str:
+        return str(value)
+    if spec.unit == "share":
+        return f"{100 * value:.6g}%"
+    if spec.unit.startswith("$"):
+        return money(value) + spec.unit[1:]
+    return f"{value:,.10g} {spec.unit.removesuffix('s') if value == 1 else spec.unit}".strip()
+
+
+def described_texts(described: Described) -> dict[str, str]:
+    """Each value as text, by its label."""
+    return {spec.label: setting_text(spec, getattr(described, name)) for name, spec in described.specs().items()}
+
+
+def scenario_texts(scenario: Scenario) -> dict[str, str]:
+    """The period, the parameters and the travel assumptions, as text by label."""
+    alpha = scenario.parameters.alpha
+    time_value = "only time counts" if alpha == 1 else f"{money(alpha_to_dollars_per_hour(alpha))} an hour"
+    texts = {"Period": period_text(scenario), TIME_VALUE_LABEL: time_value} | described_texts(scenario.parameters)
+    return texts | (described_texts(scenario.travel_settings) if scenario.matrix is None else {})
+
+
+def period_text(scenario: Scenario) -> str:
+    return str(scenario.period).replace("-", " to ")

@@ -1,0 +1,129 @@
+"""A study's tidy table, in a planner's words."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+import pandas as pd
+
+from odmts.evaluate.figures import FIGURES, Figure
+from odmts.parameters import alpha_to_dollars_per_hour
+from odmts.studies.sensitivity import VARIABLES
+from odmts.views.words.settings import TIME_VALUE_LABEL
+from odmts.views.words.text import count, gap_percent, gap_rounded_up
+
+RUN_COLUMNS = [
+    *("operating_cost", "replay_fleet_size", "fleet_size", "replay_mean_travel_min", "mean_travel_min"),
+    *("direct_rides", "open_lines", "riders_per_ride", "objective", "proven_gap"),
+]
+SHORT_TITLES = {
+    "operating_cost": "Cost ($)",
+    "replay_fleet_size": "Shuttles",
+    "fleet_size": "in model",
+    "replay_mean_travel_min": "Mean trip (min)",
+    "mean_travel_min": "in model",
+    "riders_per_ride": "Riders a ride",
+    "proven_gap": "Gap (%)",
+}
+_ALSO_REPLAYED = ("fleet_size", "mean_travel_min")
+
+
+def figure_of(column: str) -> Figure:
+    """A replayed figure takes the plain label, and the model's says that it is the model's."""
+    figure = FIGURES["gap" if column == "proven_gap" else column.removeprefix("replay_")]
+    return dataclasses.replace(figure, label=f"{figure.label}, model") if column in _ALSO_REPLAYED else figure
+
+
+def variable_label(name: str) -> str:
+    return TIME_VALUE_LABEL if name == "alpha" else VARIABLES[name].label
+
+
+def value_text(name: str, value: Any) -> str:
+    """One value of a varied parameter, with its unit: `3 seats`, `50%`, `$3.60 an hour`."""
+    spec = VARIABLES[name]
+    if spec.kind is bool:
+        return "On" if value else "Off"
+    if name == "capacity":
+        return count(value, "seat")
+    if name == "alpha":
+        dollars = alpha_to_dollars_per_hour(value)
+        return "Time alone" if math.isinf(dollars) else f"${dollars:,.2f} an hour"
+    if name == "demand_scale" or spec.unit == "share":
+        return f"{100 * value:g}%"
+    if spec.unit.startswith("$"):
+        return f"${value:g}{spec.unit[1:]}"
+    return count(value, "hub") if spec.unit == "hubs" else f"{value:g} {spec.unit.replace('minutes', 'min')}"
+
+
+def value_texts(table: pd.DataFrame, name: str) -> list[str]:
+    """The values of a column. Two that would read alike are told apart by their exact value."""
+    texts = {value: value_text(name, value) for value in table[name]}
+    clash = len(set(texts.values())) < len(texts)
+    return [f"{texts[value]} ({value})" if clash else texts[value] for value in table[name]]
+
+
+def titled(table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
+    """The `leading` columns, then figures under their titles, as rounded numbers. Shares become percentages."""
+    shown = {title: list(values) for title, values in leading.items()}
+    for column in columns:
+        figure = figure_of(column)
+        values = table[column].map(study_gap) if column == "proven_gap" else table[column]
+        rounded = (values * (100 if figure.unit == "%" else 1)).round(figure.decimals)
+        shown[figure.title] = (rounded if figure.decimals else rounded.astype(int)).tolist()
+    return pd.DataFrame(shown)
+
+
+def summary_table(summary: pd.DataFrame, base_title: str) -> pd.DataFrame:
+    """A robustness summary as text. The mean of a count gets one decimal."""
+    rows = []
+    for column, exact in summary.iterrows():
+        values = exact.map(study_gap, na_action="ignore") if column == "proven_gap" else exact
+        figure = figure_of(str(column))
+        is_count = figure.decimals == 0 and figure.unit not in ("", "$")
+        for_mean = dataclasses.replace(figure, decimals=1) if is_count else figure
+        cells = [(figure, values["min"]), (for_mean, values["mean"]), (figure, values["max"]), (figure, values["base"])]
+        rows.append([figure.title, *("" if pd.isna(value) else each.number(value) for each, value in cells)])
+    return pd.DataFrame(rows, columns=["Figure", "Minimum", "Mean", "Maximum", base_title])
+
+
+def span_text(values: "pd.Series[Any]", column: str) -> str:
+    """`ranges from $900 to $1,200`, or `stays at 12 shuttles` where the values read the same."""
+    figure = figure_of(column)
+    low, high = figure.number(values.min()), figure.format(values.max())
+    return f"stays at {high}" if low == figure.number(values.max()) else f"ranges from {low} to {high}"
+
+
+def spread_sentence(table: pd.DataFrame, opening: str) -> str:
+    columns = ("operating_cost", "replay_fleet_size", "replay_mean_travel_min")
+    cost, fleet, trip = (span_text(table[column], column) for column in columns)
+    return f"{opening}, the operating cost {cost}, the fleet {fleet}, and the mean trip {trip}."
+
+
+def study_gap(gap: float) -> float:
+    """A run's gap as it is shown. One within the solver's tolerance is none."""
+    return gap_rounded_up(gap) if gap >= 1e-6 else 0.0
+
+
+def proof_sentence(table: pd.DataFrame) -> str:
+    worst = float(table["proven_gap"].max())
+    if not study_gap(worst):
+        return "Every design is proven optimal."
+    return f"Every design is proven to be within {gap_percent(worst)} of the best possible."
+
+
+def unproven_steps(table: pd.DataFrame, name: str, other: str | None = None) -> str:
+    """A sentence on the steps between neighbouring values of `name` whose change lies inside the proven gaps."""
+    steps = []
+    for _, group in table.groupby(other) if other else [(None, table)]:
+        rows = group.sort_values(name).to_dict("records")
+        for before, after in pairwise(rows):
+            is_proven = before["objective"] < after["lower_bound"] or after["objective"] < before["lower_bound"]
+            if not is_proven and max(before["proven_gap"], after["proven_gap"]) >= 1e-6:
+                where = f" at {value_text(other, before[other])}" if other else ""
+                steps.append(f"{value_text(name, before[name])} to {value_text(name, after[name])}{where}")
+    if not steps:
+        return ""
+    listed = "; ".join(steps[:4]) + (f"; and {len(steps) - 4} more" if len(steps) > 4 else "")
+    return f"These steps change the objective by less than its proven gap, so they are not findings: {listed}."

@@ -1,0 +1,38 @@
+import pytest
+
+from odmts import InputError, LineRules
+from odmts.dashboard.what_if.wishes import hold_network, release_network, toggle_hub, with_wish
+from tests.towns import street
+
+TOWN = street({"a": 0, "b": 4, "c": 8, "d": 9}, "abc", [("a", "d", 0, 1)])
+AB = [("a", "b"), ("b", "a")]
+
+
+def test_a_stop_becomes_a_hub_and_back():
+    added = toggle_hub(TOWN, "d")
+    assert added.hubs == list("abcd")
+    assert toggle_hub(added, "d").fingerprint == TOWN.fingerprint
+
+
+def test_the_last_hub_stays():
+    with pytest.raises(InputError, match="a is the only hub"):
+        toggle_hub(TOWN.with_hubs(["a"]), "a")
+
+
+def test_a_wish_replaces_the_earlier_one():
+    forced = with_wish(TOWN, AB, "forced")
+    mixed = with_wish(with_wish(forced, AB[:1], "banned"), AB[1:], "existing", 3)
+    assert mixed.line_rules == LineRules(banned=[("a", "b")], existing=[("b", "a", 3)])
+    assert with_wish(mixed, AB, "free").line_rules == LineRules()
+
+
+def test_a_line_needs_two_hubs():
+    with pytest.raises(InputError, match="two different hubs"):
+        with_wish(TOWN, [("a", "a")], "forced")
+
+
+def test_holding_a_network_leaves_out_banned_lines_and_lost_hubs():
+    banned = with_wish(TOWN, [("a", "c")], "banned")
+    held = hold_network(banned, [*AB, ("a", "c"), ("c", "d")])
+    assert held.line_rules == LineRules(forced=AB, banned=[("a", "c")], fixed=True)
+    assert release_network(held).line_rules == banned.line_rules

@@ -1,0 +1,80 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+import vl_convert
+
+from odmts.views.charts.network import network_chart
+from odmts.views.maps.base import LegendEntry, base_map, hub_layers, legend_html, line_layers
+from odmts.views.maps.geometry import View, drawn_lines, label_offsets
+from tests.towns import street
+
+TOWN = street({"west": 0, "mid": 3, "east": 8}, ["west", "east"], [("west", "east", 0, 1)])
+VIEW = View.of_stops(TOWN.stops, 800, 400)
+PAIR = pd.DataFrame({"origin": ["west", "east"], "destination": ["east", "west"], "riders": [100, 20]})
+
+
+def test_the_view_just_holds_the_stops_at_true_scale():
+    pixels = VIEW.to_pixels(TOWN.stops["stop_lon"], TOWN.stops["stop_lat"])
+    assert pixels[[0, 2], 0] == pytest.approx([-372, 372])
+    assert 744 * VIEW.metres_per_px == pytest.approx(8000, rel=0.01)
+    assert VIEW.to_degrees(pixels) == pytest.approx(TOWN.stops[["stop_lon", "stop_lat"]].to_numpy(), abs=1e-5)
+
+
+def test_one_far_stop_does_not_shrink_the_city_unless_it_is_a_hub():
+    stops = pd.DataFrame({"stop_lon": [*np.linspace(7, 7.1, 99), 20], "stop_lat": 45.0, "is_hub": False})
+    assert View.of_stops(stops, 800, 400).lon == pytest.approx(7.05)
+    assert View.of_stops(stops.assign(is_hub=stops["stop_lon"] > 10), 800, 400).lon == pytest.approx(13.5)
+
+
+def test_a_two_way_pair_lies_side_by_side_with_arrows_and_width_by_riders():
+    east, west = drawn_lines(TOWN, PAIR, VIEW, widest_px=10)
+    assert east.width_px == 10 > west.width_px
+    assert east.path[:, 1].max() + east.width_px / 2 < west.path[:, 1].min() - west.width_px / 2
+    assert (east.heading_deg, abs(west.heading_deg)) == pytest.approx((0, 180))
+
+
+def test_a_line_follows_its_road():
+    town = TOWN.replace(line_shapes={("west", "east"): [(7.0, 45.0), (7.05, 45.01)]})
+    east, west = drawn_lines(town, PAIR, VIEW, widest_px=10)
+    assert len(west.path) == 2
+    assert np.linalg.norm(east.path[1] - VIEW.to_pixels(7.05, 45.01)) < 8
+
+
+def test_hubs_at_one_place_still_give_a_map():
+    town = street({"west": 0, "east": 0}, ["west", "east"], [("west", "east", 0, 1)])
+    view = View.of_stops(town.stops, 800, 400)
+    assert "NaN" not in base_map([*line_layers(town, PAIR, view), *hub_layers(town, view)], view).to_json()
+
+
+def test_the_names_of_close_hubs_do_not_cover_each_other():
+    points = np.array([[0.0, 0.0], [12.0, 2.0]])
+    first, second = points + label_offsets(points, ["Medical Center", "Transit Center"], VIEW, font_px=13)
+    assert abs(first[1] - second[1]) > 18 or abs(first[0] - second[0]) > 100
+
+
+def test_a_name_is_not_put_beside_another_hub():
+    points = np.array([[0.0, 0.0], [30.0, 36.0]])
+    assert label_offsets(points, ["Transit Center", "Hospital"], VIEW, font_px=13)[0, 1] <= 0
+
+
+def test_names_stay_out_of_templates_and_html():
+    town = TOWN.replace(stops=TOWN.stops.assign(stop_name=["<b>{row}</b>", "", "@@=1"]))
+    deck = base_map(hub_layers(town, VIEW), VIEW)
+    assert deck._tooltip["text"] == "{tooltip}"
+    assert "html" not in deck._tooltip
+    assert '"@@=1' not in deck.to_json()
+    assert "<b>" not in legend_html([LegendEntry("<b>", "bus")])
+
+
+def test_tiles_are_fetched_only_on_request():
+    assert "mapProvider" not in json.loads(base_map([], VIEW).to_json())
+    assert json.loads(base_map([], VIEW, tiles=True).to_json())["mapProvider"] == "carto"
+
+
+@pytest.mark.parametrize("line_count", [0, 2])
+def test_the_small_map_renders_its_lines_and_hub_names(line_count):
+    svg = vl_convert.vegalite_to_svg(network_chart(TOWN, PAIR[:line_count], hub_names=True).to_dict())
+    assert svg.count('aria-roledescription="line mark"') == line_count
+    assert ">east<" in svg

@@ -1,0 +1,88 @@
+import dataclasses
+
+import pytest
+
+import odmts
+from odmts import LineRules
+from odmts.views.maps.lines import is_same_city, line_changes
+from odmts.views.maps.trips import lines_ridden_by, parties_leaving, routes_serving
+from odmts.views.words.comparison import Compared, certainty, change_table, figure_comparison
+from odmts.views.words.summary import headline, proof, replay_difference
+from tests.towns import random_town, street
+
+TRIPS = [("a", "b", 0, 3), ("a", "b", 40, 2)]
+TOWN = street({"a": 0, "b": 10, "c": 20}, "abc", TRIPS, bus_cost_per_km=0.01)
+
+
+@pytest.fixture(scope="module")
+def base():
+    return Compared("A", TOWN, odmts.solve(TOWN, gap=0))
+
+
+def changed(run, name="B", scenario=None, **fields):
+    return Compared(name, scenario or run.scenario, dataclasses.replace(run.result, **fields))
+
+
+def test_a_difference_inside_the_gaps_is_no_finding(base):
+    first = changed(base, "A", objective=100, lower_bound=98, status="gap_reached")
+    assert "lies inside the proven gaps (2.0% and 0.0%)" in certainty(
+        first, changed(base, objective=99, lower_bound=99)
+    )
+    assert "B is better by 3.00%" in certainty(first, changed(base, objective=97, lower_bound=90))
+    assert "same objective" in certainty(first, first)
+
+
+def test_objectives_of_different_questions_are_not_compared(base):
+    assert "value riders' time differently" in certainty(base, changed(base, scenario=TOWN.replace(alpha=0.01)))
+    assert "different trips" in certainty(base, changed(base, scenario=TOWN.replace(trips=TOWN.trips[:1])))
+
+
+def test_only_what_was_changed_is_listed(base):
+    other = TOWN.with_hubs("ab").replace(capacity=4, line_rules=LineRules(banned=[("a", "b")]))
+    assert change_table([base, changed(base, scenario=other)]).to_numpy().tolist() == [
+        ["Shuttle seats", "3 riders", "4 riders"],
+        ["Hubs", "3 hubs", "2 hubs"],
+        ["Hubs not in every run", "c", "none"],
+        ["Banned lines", "none", "a \N{RIGHTWARDS ARROW} b"],
+    ]
+
+
+def test_lines_are_kept_added_or_removed(base):
+    design = dataclasses.replace(base.result.design, lines=[("a", "b"), ("b", "c"), ("c", "a")])
+    changes = line_changes(base.result, changed(base, design=design).result)
+    kinds = {row.origin + row.destination: row.change for row in changes.itertuples()}
+    assert kinds == {"ab": "Kept", "ba": "Removed", "bc": "Added", "ca": "Added"}
+
+
+def test_the_replayed_trip_and_fleet_lead_with_the_models_beside_them(base):
+    other = changed(
+        base,
+        metrics=base.result.metrics | {"mean_travel_min": 18.6, "fleet_size": 7},
+        replay=base.result.replay | {"mean_travel_min": 21.2, "fleet_size": 9},
+    )
+    assert "9 shuttles" in headline(other.result)
+    assert "21.2 minutes" in headline(other.result)
+    assert "2.6 min longer and the fleet needs 2 more shuttles" in replay_difference(other.result)
+    figures = figure_comparison([base, other]).set_index("Figure")["B"]
+    assert figures["Shuttles needed"] == "9 shuttles (+9)"
+    assert figures["Shuttles needed, in the model"] == "7 shuttles (+7)"
+
+
+def test_the_proof_never_claims_more_than_was_proven(base):
+    assert "within 1.1%" in proof(changed(base, objective=100, lower_bound=98.99, status="time_limit").result)
+    unproven = proof(changed(base, lower_bound=0, status="cancelled").result)
+    assert "Nothing is proven" in unproven
+    assert "cancelled" in unproven
+
+
+def test_the_same_ids_in_another_place_are_another_city():
+    assert is_same_city(random_town(1), random_town(1, hub_count=5))
+    assert not is_same_city(random_town(1), random_town(2))
+    assert not is_same_city(TOWN, random_town(1))
+
+
+def test_a_window_of_time_counts_only_its_own_riders(base):
+    late = parties_leaving(base.result, (510, 540))
+    assert lines_ridden_by(base.result, late).set_index("origin")["riders"].to_dict() == {"a": 2, "b": 0}
+    by_shuttle = odmts.solve(TOWN.with_hubs("c"), gap=0)
+    assert len(routes_serving(by_shuttle, parties_leaving(by_shuttle, (510, 540)), "direct")) == 2

@@ -1,0 +1,59 @@
+import pandas as pd
+import pytest
+
+from odmts.studies.sensitivity import MODEL_VARIABLES
+from odmts.views.charts.studies import change_chart, trade_off_chart
+from odmts.views.words.studies import proof_sentence, titled, unproven_steps, value_text, value_texts
+
+RUNS = pd.DataFrame(
+    {
+        "capacity": [1, 2, 3],
+        "objective": [120, 100, 99],
+        "lower_bound": [120, 98, 97],
+        "proven_gap": [0, 0.02, 0.0202],
+        "operating_cost": [90.4, 70, 69.9],
+        "replay_fleet_size": [12, 9, 9],
+        "fleet_size": [11, 8, 8],
+        "direct_rides": [0, 0, 2],
+        "replay_mean_travel_min": [20, 25, 25.1],
+        "mean_travel_min": [19, 22, 22],
+    }
+)
+NAMES = ["1 seat", "2 seats", "3 seats"]
+
+
+def test_only_a_step_inside_the_gap_is_called_no_finding():
+    assert unproven_steps(RUNS, "capacity").endswith("not findings: 2 seats to 3 seats.")
+    assert unproven_steps(RUNS[:2], "capacity") == ""
+
+
+def test_the_proof_is_never_rounded_in_the_design_s_favour():
+    assert "within 2.1%" in proof_sentence(RUNS)
+    assert proof_sentence(RUNS[:1]) == "Every design is proven optimal."
+
+
+def test_the_replayed_figure_has_the_plain_title():
+    shown = titled(RUNS[:1], {"Shuttle": ["1 seat"]}, ["replay_fleet_size", "fleet_size", "operating_cost"])
+    assert shown.to_dict("records") == [
+        {"Shuttle": "1 seat", "Shuttles needed": 12, "Shuttles needed, model": 11, "Operating cost ($)": 90}
+    ]
+
+
+@pytest.mark.parametrize("name", MODEL_VARIABLES)
+def test_every_value_has_a_unit_or_a_word(name):
+    assert not value_text(name, 1).strip().replace(".", "").isdigit()
+
+
+def test_values_that_would_read_alike_are_told_apart():
+    assert len(set(value_texts(pd.DataFrame({"alpha": [0.001, 0.0010000001]}), "alpha"))) == 2
+
+
+def test_a_figure_that_starts_at_zero_has_no_percentage_change():
+    rows = change_chart(RUNS, NAMES, NAMES).layer[1].data
+    assert "Direct rides" not in set(rows["figure"])
+    assert list(rows.query("figure == 'Shuttles needed'")["change"]) == [0, -0.25, -0.25]
+
+
+def test_points_that_lie_close_share_one_label():
+    labels = trade_off_chart(RUNS, NAMES, [""] * 3).data["label"]
+    assert list(labels) == ["1 seat, gap 0.0%", "2 seats, gap 2.0%|3 seats, gap 2.1%", ""]
