@@ -17,8 +17,6 @@ from odmts.support.files import write_atomically
 
 RESULT_FORMAT = 1
 Status = Literal["optimal", "gap_reached", "stalled", "time_limit", "cancelled"]
-RouteKind = Literal["pickup", "dropoff", "direct"]
-JourneyType = Literal["direct", "shuttle_transfer", "bus"]
 STATUS_TEXT: dict[Status, str] = {
     "optimal": "proven optimal",
     "gap_reached": "reached the requested gap",
@@ -52,15 +50,19 @@ class Party(NamedTuple):
     merge_wait_rider_min: float
 
     @property
-    def journey_type(self) -> JourneyType:
+    def journey_type(self) -> str:
+        """A key of `modes.JOURNEYS`."""
         return "direct" if not self.hubs else "shuttle_transfer" if len(self.hubs) == 1 else "bus"
 
 
 class Route(NamedTuple):
-    """One shuttle ride. `stops` is its whole path, hub included; `party_min[i]` is the time of `parties[i]`."""
+    """One shuttle ride. `kind` names its `Mode`.
+
+    `stops` is its whole path, hub included, and `party_min[i]` is the time of `parties[i]`.
+    """
 
     id: str
-    kind: RouteKind
+    kind: str
     hub: str | None
     parties: list[str]
     start_min: float

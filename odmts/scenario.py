@@ -12,8 +12,10 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
+from odmts.costs import Rates, design_rates
 from odmts.errors import InputError
 from odmts.line_rules import Line, LineRules
+from odmts.modes import Mode
 from odmts.parameters import Parameters, TravelSettings
 from odmts.period import Period
 from odmts.scenario_tables import STOP_COLUMNS, TRIP_COLUMNS, checked_stops, checked_trips
@@ -142,10 +144,14 @@ class Scenario:
         minutes, km = self.travel.between(*(self.stop_rows(line[end] for line in lines) for end in (0, 1)))
         return np.array([existing_min.get(line, road) for line, road in zip(lines, minutes, strict=True)]), km
 
+    def rates(self, mode: Mode) -> Rates:
+        """What a design pays for driving a shuttle route of this mode, or a bus line over the whole period."""
+        return design_rates(self.parameters, self.period, mode)
+
     @property
     def line_dollars_per_km(self) -> float:
-        """What one km of open line costs over the whole period."""
-        return self.parameters.bus_cost_per_km * self.parameters.buses_per_hour * self.period.hours
+        """What one km of open line costs over the whole period, apart from any cost for its time."""
+        return self.rates(Mode.BUS).per_km
 
     @cached_property
     def fingerprint(self) -> str:

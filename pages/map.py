@@ -8,14 +8,14 @@ from odmts.dashboard.frame import page_header
 from odmts.dashboard.widgets.elements import answer
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.status import require_result
+from odmts.modes import SHUTTLE_MODES, Mode
 from odmts.period import format_clock
 from odmts.views.maps import trips
 from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
 from odmts.views.words.summary import busiest_line
 
-ROUTE_LAYERS = {"direct": "Direct rides", "dropoff": "Dropoff routes", "pickup": "Pickup routes"}
 END_LAYERS = {"origin": "Origins", "destination": "Destinations"}
-LAYERS = {"bus": "Bus lines", **END_LAYERS, **dict(reversed(ROUTE_LAYERS.items()))}
+LAYERS = {"bus": Mode.BUS.facts.layer, **END_LAYERS, **{mode.value: mode.facts.layer for mode in SHUTTLE_MODES}}
 TIME_STEP_MIN = 5
 
 page_header("Map")
@@ -50,11 +50,11 @@ with lead:
 
 view = map_view(scenario.stops, height_px=520)
 layers, legend = [stop_layer(scenario)], [HUB_ENTRY, STOP_ENTRY]
-for kind in filter(chosen.__contains__, ROUTE_LAYERS):
-    routes = trips.routes_serving(result, parties, kind)
-    layers.append(trips.route_layer(scenario, routes, kind))
+for mode in filter(chosen.__contains__, reversed(SHUTTLE_MODES)):
+    routes = trips.routes_serving(result, parties, mode)
+    layers.append(trips.route_layer(scenario, routes, mode))
     sample = f"{trips.MOST_ROUTES_DRAWN:,} drawn of " if len(routes) > trips.MOST_ROUTES_DRAWN else ""
-    legend.append(LegendEntry(f"{ROUTE_LAYERS[kind]} ({sample}{len(routes):,})", kind))
+    legend.append(LegendEntry(f"{mode.facts.layer} ({sample}{len(routes):,})", mode))
 for end in filter(chosen.__contains__, END_LAYERS):
     layers.append(trips.trip_end_layer(scenario, parties, end))
     label = f"{END_LAYERS[end]}, larger with more riders"

@@ -7,7 +7,8 @@ import numpy as np
 
 from odmts.design.problem import Problem
 from odmts.design.routes.pool import time_routes
-from odmts.result import Design, Party, Route, RouteKind
+from odmts.modes import Mode
+from odmts.result import Design, Party, Route
 from odmts.support.arrays import Bools, Ints
 
 
@@ -89,7 +90,7 @@ def _hub_routes(problem: Problem, plan: Plan) -> list[Route]:
         *(column.tolist() for column in (*columns, *timing[:3])), strict=True
     ):
         hub, aboard = scenario.hubs[hub_index], [problem.parties[member] for member in members[:length]]
-        kind: RouteKind = "pickup" if pickup else "dropoff"
+        mode = Mode.PICKUP if pickup else Mode.DROPOFF
         party_min = spent_min[:length]
         if pickup:
             aboard, party_min = aboard[::-1], party_min[::-1]
@@ -97,7 +98,7 @@ def _hub_routes(problem: Problem, plan: Plan) -> list[Route]:
         else:
             stops, span = [hub, *(party.destination for party in aboard)], (at_hub_min, at_hub_min + max(ride_min))
         riders = sum(party.passengers for party in aboard)
-        routes.append(Route("", kind, hub, [party.id for party in aboard], *span, stops, km, riders, party_min))
+        routes.append(Route("", mode.value, hub, [party.id for party in aboard], *span, stops, km, riders, party_min))
     return routes
 
 
@@ -109,6 +110,6 @@ def _direct_routes(problem: Problem, parties: list[Party]) -> list[Route]:
     for party, minutes, km in zip(direct, all_minutes.tolist(), all_km.tolist(), strict=True):
         riders = party.passengers if scenario.parameters.share_direct else 1
         span, stops = (party.departure_min, party.departure_min + minutes), [party.origin, party.destination]
-        route = Route("", "direct", None, [party.id], *span, stops, km, riders, [minutes])
+        route = Route("", Mode.DIRECT.value, None, [party.id], *span, stops, km, riders, [minutes])
         routes += [route] * (party.passengers // riders)
     return routes

@@ -20,12 +20,15 @@ from odmts import limits
 from odmts.design.network.lines import Lines
 from odmts.design.parties import SLACK, form_parties, time_buckets
 from odmts.errors import InputError
+from odmts.modes import Mode
 from odmts.result import Party
 from odmts.scenario import Scenario
 from odmts.support.arrays import Bools, Floats, Ints
 
 # Searching a group takes memory and time in the square of its legs, so a larger one is searched in pieces.
 MAX_GROUP_LEGS = 2500
+# Keeps the temporary arrays of the travel table small.
+_STOPS_IN_A_SLICE = 128
 
 
 class Legs(NamedTuple):
@@ -91,7 +94,8 @@ class Problem:
 
         direct_min, direct_km = scenario.travel.between(origin, destination)
         shuttles = 1 if parameters.share_direct else seats
-        direct_cost = parameters.objective(parameters.shuttle_cost_per_km * shuttles * direct_km, seats * direct_min)
+        direct_dollars = scenario.rates(Mode.DIRECT).times(shuttles).dollars(direct_min, direct_km)
+        direct_cost = parameters.objective(direct_dollars, seats * direct_min)
 
         first, last, hub_ready_min = _candidate_hubs(scenario, origin, destination, seed)
         hubs = np.hstack([first, last]).astype(np.int32)
@@ -182,26 +186,32 @@ def _leg_arrays(
     scenario: Scenario, stop: Ints, hub_stop: Ints, is_pickup: Bools, seats: Ints, ready_min: Floats
 ) -> Legs:
     parameters = scenario.parameters
-    km_cost = parameters.objective(parameters.shuttle_cost_per_km, 0.0)
+    dropoff, pickup = (
+        scenario.rates(mode).times(parameters.objective(1.0, 0.0)) for mode in (Mode.DROPOFF, Mode.PICKUP)
+    )
     hub_min, hub_km = scenario.travel.between(np.where(is_pickup, stop, hub_stop), np.where(is_pickup, hub_stop, stop))
+    hub_cost = np.where(is_pickup, pickup.dollars(hub_min, hub_km), dropoff.dollars(hub_min, hub_km))
     used_stops, place = np.unique(stop, return_inverse=True)
-    count = len(used_stops)
+    count, distinct_rates = len(used_stops), list(dict.fromkeys([dropoff, pickup]))
     # Minutes and cost lie side by side, so that one cache line serves both.
-    travel = np.empty((count, count, 2))
-    for low in range(0, count, 128):
-        minutes, km = scenario.travel.between(used_stops[low : low + 128, None], used_stops)
-        travel[low : low + 128, :, 0], travel[low : low + 128, :, 1] = minutes, km_cost * km
+    travel = np.empty((len(distinct_rates), count, count, 2))
+    for low in range(0, count, _STOPS_IN_A_SLICE):
+        rows = slice(low, low + _STOPS_IN_A_SLICE)
+        minutes, km = scenario.travel.between(used_stops[rows, None], used_stops)
+        for table, rates in zip(travel, distinct_rates, strict=True):
+            table[rows, :, 0], table[rows, :, 1] = minutes, rates.dollars(minutes, km)
+    rider_min_cost = parameters.objective(0.0, 1.0)
     return Legs(
         seats=seats,
         ready_min=ready_min,
         limit_min=(1 + parameters.max_detour) * hub_min + SLACK,
         is_pickup=is_pickup.astype(float),
-        row=np.where(is_pickup, place, place * count),
+        row=np.where(is_pickup, place + distinct_rates.index(pickup) * count**2, place * count),
         column=np.where(is_pickup, place * count, place),
-        hub_travel=np.column_stack([hub_min, km_cost * hub_km]),
+        hub_travel=np.column_stack([hub_min, hub_cost]),
         travel=travel.reshape(-1, 2),
         capacity=parameters.capacity,
-        rider_min_cost=parameters.objective(0.0, 1.0),
+        rider_min_cost=rider_min_cost,
     )
 
 

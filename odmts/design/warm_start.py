@@ -13,6 +13,7 @@ import numpy as np
 from odmts.design.network.mix import NetworkMix
 from odmts.design.plan import Plan
 from odmts.design.problem import Problem
+from odmts.modes import Mode
 from odmts.result import Party, Result
 from odmts.support.arrays import Floats, Ints
 
@@ -55,9 +56,9 @@ def unpack(problem: Problem, earlier: Result) -> Start:
     routes = [route for route in earlier.design.routes if route.hub in position]
     members = np.full((len(routes), max([problem.legs.capacity, *(len(route.parties) for route in routes)])), -1)
     for row, route in zip(members, routes, strict=True):
-        outward = route.parties[::-1] if route.kind == "pickup" else route.parties
+        outward = route.parties[::-1] if route.kind == Mode.PICKUP else route.parties
         row[: len(outward)] = [by_id.get(party, -1) for party in outward]
-    kinds = np.array([route.kind == "pickup" for route in routes], dtype=int)[:, None]
+    kinds = np.array([route.kind == Mode.PICKUP for route in routes], dtype=int)[:, None]
     hubs = np.array([position[str(route.hub)] for route in routes], dtype=int)[:, None]
     plan = Plan.salvaged(problem, lines.nearest_valid(earlier.design.lines), leg_at[kinds, members, hubs])
 

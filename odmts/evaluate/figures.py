@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 
+from odmts.costs import COST_PARTS
+from odmts.modes import JOURNEYS, SHUTTLE_MODES, Mode
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -32,6 +35,15 @@ class Figure:
         return f"{number} {self.unit.removesuffix('s') if number == '1' else self.unit}"
 
 
+def _ride_figure(mode: Mode) -> tuple[str, Figure]:
+    """Rides to or from a hub are told by how full they are, and others by their number."""
+    facts = mode.facts
+    if facts.feeder:
+        help_text = f"The mean over {facts.meaning.lower()}"
+        return f"riders_per_{mode}", Figure(f"Riders in each {facts.short.lower()}", "riders", 2, help_text)
+    return f"{mode}_rides", Figure(facts.layer, "rides", 0, facts.meaning)
+
+
 # fmt: off
 FIGURES: dict[str, Figure] = {
     "objective": Figure("Objective", "", 0, "Money and riders' time, weighed together. The design makes it small."),
@@ -39,10 +51,7 @@ FIGURES: dict[str, Figure] = {
     "gap": Figure("Proven gap", "%", 1, "The most that a better design could take off the objective."),
     "riders": Figure("Riders", "riders", 0, "Everyone who leaves within the period."),
     "operating_cost": Figure("Operating cost", "$", 0, "Buses and loaded shuttles over the period."),
-    "bus_cost": Figure("Bus cost", "$", 0, "Running the open lines for the whole period."),
-    "pickup_cost": Figure("Pickup shuttle cost", "$", 0, "Shuttle rides to a hub."),
-    "dropoff_cost": Figure("Dropoff shuttle cost", "$", 0, "Shuttle rides from a hub."),
-    "direct_cost": Figure("Direct shuttle cost", "$", 0, "Shuttle rides from door to door."),
+    **{part.metric: Figure(part.label, "$", 0, part.meaning) for part in COST_PARTS},
     "cost_per_rider": Figure("Cost for each rider", "$", 2, "The operating cost divided by the riders."),
     "rider_min": Figure("Riders' time", "min", 0, "The trips of all riders added up, on the model's times."),
     "weighted_rider_time": Figure("Weighted riders' time", "$", 0, "Riders' time as the objective counts it."),
@@ -52,13 +61,9 @@ FIGURES: dict[str, Figure] = {
     "shuttle_km": Figure("Loaded shuttle distance", "km", 0, "Driven by all shuttles with riders aboard."),
     "shuttle_rides": Figure("Shuttle rides", "rides", 0, "Pickup, dropoff and direct routes that move a shuttle."),
     "riders_per_ride": Figure("Riders in each shuttle ride", "riders", 2, "The mean over all shuttle rides."),
-    "riders_per_pickup": Figure("Riders in each pickup", "riders", 2, "The mean over shuttle rides to a hub."),
-    "riders_per_dropoff": Figure("Riders in each dropoff", "riders", 2, "The mean over shuttle rides from a hub."),
-    "direct_rides": Figure("Direct rides", "rides", 0, "Shuttle rides from door to door."),
-    "direct_riders": Figure("Direct riders", "riders", 0, "Riders who take one shuttle from door to door."),
-    "shuttle_transfer_riders": Figure(
-        "Shuttle-to-shuttle riders", "riders", 0, "Riders who pass through one hub and take no bus."),
-    "bus_riders": Figure("Bus riders", "riders", 0, "Riders who take at least one line between hubs."),
+    **dict(map(_ride_figure, SHUTTLE_MODES)),
+    **{f"{name}_riders": Figure(journey.riders, "riders", 0, f"Riders who {journey.does}.")
+       for name, journey in reversed(JOURNEYS.items())},
     "fleet_size": Figure("Shuttles needed", "shuttles", 0, "The fewest shuttles that drive every route on time."),
     "network_pieces": Figure("Network pieces", "pieces", 0, "Groups of lines with no line between them."),
     "median_travel_min": Figure("Median trip", "min", 1, "Half of the riders arrive within this time."),

@@ -6,12 +6,13 @@ import pandas as pd
 
 from odmts.evaluate.replay import Replay
 from odmts.fleet.tasks import SLACK_MIN
+from odmts.modes import Mode
 from odmts.result import Design
 from odmts.scenario import Scenario
 
 
 class Leg(NamedTuple):
-    """`kind` is wait, pickup, bus, existing, dropoff or direct. `stops` are those passed, both ends included.
+    """`kind` is `wait`, or the name of a `Mode`. `stops` are those passed, both ends included.
 
     A shuttle leg names its `routes`: one, or one for each rider of a direct ride. `riders` share each of them.
     """
@@ -32,15 +33,15 @@ def itinerary(scenario: Scenario, design: Design, replay: Replay, bus_legs: pd.D
     rides = []
     for leg in bus_legs[bus_legs["party"] == trip["party"]].to_dict("records"):
         line = leg["origin"], leg["destination"]
-        kind = "existing" if line in scenario.line_rules.existing_min else "bus"
-        rides.append(Leg(kind, list(line), leg["start_min"], leg["end_min"]))
+        mode = Mode.EXISTING if line in scenario.line_rules.existing_min else Mode.BUS
+        rides.append(Leg(mode.value, list(line), leg["start_min"], leg["end_min"]))
     for route in {route.kind: route for route in routes}.values():
         place = route.parties.index(trip["party"])
         stops, start, end = {
-            "pickup": (route.stops[place:], "board_min", "first_hub_min"),
-            "dropoff": (route.stops[: place + 2], "leave_hub_min", "arrival_min"),
-            "direct": (route.stops, "board_min", "arrival_min"),
-        }[route.kind]
+            Mode.PICKUP: (route.stops[place:], "board_min", "first_hub_min"),
+            Mode.DROPOFF: (route.stops[: place + 2], "leave_hub_min", "arrival_min"),
+            Mode.DIRECT: (route.stops, "board_min", "arrival_min"),
+        }[Mode(route.kind)]
         if times[end] - times[start] > SLACK_MIN:
             ids = tuple(each.id for each in routes if each.kind == route.kind)
             rides.append(Leg(route.kind, stops, times[start], times[end], ids, route.riders))

@@ -3,8 +3,11 @@
 import math
 from collections import Counter
 from collections.abc import Iterable
+from itertools import pairwise
 
+from odmts.costs import COST_PARTS, design_rates
 from odmts.line_rules import Line
+from odmts.modes import JOURNEYS, SHUTTLE_MODES, Mode
 from odmts.result import Design, Route
 from odmts.scenario import Scenario
 
@@ -12,14 +15,20 @@ from odmts.scenario import Scenario
 def measure_design(scenario: Scenario, design: Design) -> dict[str, float]:
     """Every metric but the fleet size."""
     parameters = scenario.parameters
-    kinds = ("pickup", "dropoff", "direct")
-    routes = {kind: [route for route in design.routes if route.kind == kind] for kind in kinds}
-    rides = {kind: [route for route in routes[kind] if route.needs_shuttle] for kind in kinds}
-    every_ride = [ride for kind in kinds for ride in rides[kind]]
-    shuttle_km = {kind: math.fsum(route.km for route in routes[kind]) for kind in kinds}
-    line_km = float(scenario.line_travel(design.lines)[1].sum())
-    costs = {"bus_cost": scenario.line_dollars_per_km * line_km}
-    costs |= {f"{kind}_cost": parameters.shuttle_cost_per_km * km for kind, km in shuttle_km.items()}
+    routes = {mode: [route for route in design.routes if route.kind == mode] for mode in SHUTTLE_MODES}
+    rides = {mode: [route for route in routes[mode] if route.needs_shuttle] for mode in SHUTTLE_MODES}
+    every_ride = [ride for mode in SHUTTLE_MODES for ride in rides[mode]]
+    line_min, line_km = (float(values.sum()) for values in scenario.line_travel(design.lines))
+    shuttle_km = {mode: math.fsum(route.km for route in routes[mode]) for mode in SHUTTLE_MODES}
+    driven = {mode: (drive_totals(scenario, routes[mode])[0], km) for mode, km in shuttle_km.items()}
+    driven[Mode.BUS] = line_min, line_km
+    costs = {
+        part.metric: sum(
+            design_rates(parameters, scenario.period, mode, [part]).dollars(*driving)
+            for mode, driving in driven.items()
+        )
+        for part in COST_PARTS
+    }
     journeys: Counter[str] = Counter()
     for party in design.parties:
         journeys[party.journey_type] += party.passengers
@@ -37,14 +46,18 @@ def measure_design(scenario: Scenario, design: Design) -> dict[str, float]:
         "shuttle_km": sum(shuttle_km.values()),
         "shuttle_rides": len(every_ride),
         "riders_per_ride": _riders_per_ride(every_ride),
-        "riders_per_pickup": _riders_per_ride(rides["pickup"]),
-        "riders_per_dropoff": _riders_per_ride(rides["dropoff"]),
-        "direct_rides": len(rides["direct"]),
-        "direct_riders": journeys["direct"],
-        "shuttle_transfer_riders": journeys["shuttle_transfer"],
-        "bus_riders": journeys["bus"],
+        **{f"riders_per_{mode}": _riders_per_ride(rides[mode]) for mode in SHUTTLE_MODES if mode.facts.feeder},
+        **{f"{mode}_rides": len(rides[mode]) for mode in SHUTTLE_MODES if not mode.facts.feeder},
+        **{f"{journey}_riders": journeys[journey] for journey in reversed(JOURNEYS)},
         "network_pieces": len(network_pieces(scenario, design)),
     }
+
+
+def drive_totals(scenario: Scenario, routes: list[Route]) -> tuple[float, float]:
+    """The minutes and km of driving these routes, without their waits."""
+    hops = [hop for route in routes for hop in pairwise(route.stops)]
+    minutes, km = scenario.travel.between(*(scenario.stop_rows(hop[end] for hop in hops) for end in (0, 1)))
+    return float(minutes.sum()), float(km.sum())
 
 
 def ratio(total: float, count: float) -> float:
@@ -83,7 +96,7 @@ def _riders_per_ride(rides: list[Route]) -> float:
 def _rider_min(scenario: Scenario, design: Design) -> float:
     passengers = {party.id: party.passengers for party in design.parties}
     in_shuttles = math.fsum(
-        minutes * (route.riders if route.kind == "direct" else passengers[party])
+        minutes * (route.riders if route.kind == Mode.DIRECT else passengers[party])
         for route in design.routes
         for party, minutes in zip(route.parties, route.party_min, strict=True)
     )

@@ -10,6 +10,7 @@ from odmts.evaluate.buses import bus_legs, bus_loads
 from odmts.evaluate.duties import plan_duties
 from odmts.evaluate.itinerary import Leg, itinerary
 from odmts.evaluate.replay import Replay, replay_design
+from odmts.modes import Mode
 from odmts.parameters import Described, Spec
 from odmts.result import Result
 from odmts.scenario import Scenario
@@ -58,8 +59,11 @@ class Operations:
 
     @cached_property
     def empty_cost(self) -> float:
-        """Empty driving at the shuttle's cost for each km. The objective leaves it out."""
-        return self.empty_km * self.scenario.parameters.shuttle_cost_per_km
+        """Empty driving at the rates of a direct ride. The objective leaves it out."""
+        empty = self.duties[self.duties["kind"] == "empty"]
+        return float(
+            self.scenario.rates(Mode.DIRECT).dollars((empty["end_min"] - empty["start_min"]).sum(), self.empty_km)
+        )
 
     @cached_property
     def bus_legs(self) -> pd.DataFrame:
@@ -75,10 +79,11 @@ class Operations:
 
     def footprint(self, factors: OperatingFactors) -> pd.DataFrame:
         """km, cost and co2_kg in the rows `bus`, `loaded` and `empty`. Existing lines run anyway, and are left out."""
-        metrics = self.result.metrics
+        scenario, metrics = self.scenario, self.result.metrics
+        bus_cost = float(scenario.rates(Mode.BUS).dollars(*scenario.line_travel(self.result.design.lines)).sum())
         rows = {
-            "bus": (metrics["bus_km"], metrics["bus_cost"]),
-            "loaded": (metrics["shuttle_km"], metrics["operating_cost"] - metrics["bus_cost"]),
+            "bus": (metrics["bus_km"], bus_cost),
+            "loaded": (metrics["shuttle_km"], metrics["operating_cost"] - bus_cost),
             "empty": (self.empty_km, self.empty_cost),
         }
         table = pd.DataFrame(rows.values(), index=list(rows), columns=["km", "cost"])

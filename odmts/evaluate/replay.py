@@ -8,6 +8,7 @@ import pandas as pd
 
 from odmts.evaluate.metrics import ratio
 from odmts.fleet.tasks import SLACK_MIN
+from odmts.modes import Mode
 from odmts.result import Design, Route
 from odmts.scenario import Scenario
 from odmts.support.arrays import Floats, Ints
@@ -84,7 +85,7 @@ def replay_design(scenario: Scenario, design: Design) -> Replay:
 
     board, arrival = departure.copy(), departure + drive_min
     first_hub, leave_hub = np.full((2, len(parties)), np.nan)
-    pickups = _stops_in_turn(design.routes, "pickup", party_row)
+    pickups = _stops_in_turn(design.routes, Mode.PICKUP, party_row)
     clock, place = planned_start.copy(), first_stop.copy()
     for route, party in pickups:
         at_origin = clock[route] + scenario.travel.between(place[route], origin[party])[0]
@@ -95,8 +96,8 @@ def replay_design(scenario: Scenario, design: Design) -> Replay:
     bus_wait_min = bus_legs * scenario.parameters.bus_wait_min
     last_hub = first_hub + bus_wait_min + bus_min
 
-    dropoffs = _stops_in_turn(design.routes, "dropoff", party_row)
-    is_dropoff = (routes["kind"] == "dropoff").to_numpy()
+    dropoffs = _stops_in_turn(design.routes, Mode.DROPOFF, party_row)
+    is_dropoff = (routes["kind"] == Mode.DROPOFF).to_numpy()
     start = np.where(is_dropoff, -np.inf, planned_start)
     for route, party in dropoffs:
         start[route] = np.maximum(start[route], last_hub[party])
@@ -132,12 +133,12 @@ def replay_design(scenario: Scenario, design: Design) -> Replay:
     return Replay(replayed, _trip_table(scenario, design, replayed), routes)
 
 
-def _stops_in_turn(routes: list[Route], kind: str, party_row: dict[str, int]) -> list[tuple[Ints, Ints]]:
-    """(route rows, party rows) of every first stop on this kind of route, then of every second stop, and so on."""
+def _stops_in_turn(routes: list[Route], mode: Mode, party_row: dict[str, int]) -> list[tuple[Ints, Ints]]:
+    """(route rows, party rows) of every first stop on routes of this mode, then of every second stop, and so on."""
     visits = [
         (turn, row, party_row[party])
         for row, route in enumerate(routes)
-        if route.kind == kind
+        if route.kind == mode
         for turn, party in enumerate(route.parties)
     ]
     turns, route_rows, party_rows = np.fromiter(chain.from_iterable(visits), dtype=int).reshape(-1, 3).T

@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from itertools import chain, pairwise
+from itertools import chain
 
 from odmts.errors import InputError
-from odmts.evaluate.metrics import measure_design
+from odmts.evaluate.metrics import drive_totals, measure_design
 from odmts.evaluate.operations import Operations
 from odmts.result import Result
 from odmts.scenario import Scenario
@@ -79,10 +79,10 @@ def _check_trips(scenario: Scenario, result: Result) -> None:
 
 def _check_figures(operations: Operations) -> None:
     scenario, result = operations.scenario, operations.result
-    legs = [leg for route in result.design.routes for leg in pairwise(route.stops)]
-    km = scenario.travel.between(*(scenario.stop_rows(leg[end] for leg in legs) for end in (0, 1)))[1]
-    measured = measure_design(scenario, result.design) | {"shuttle_km": float(km.sum())}
-    pairs = [(value, result.metrics[name]) for name, value in measured.items()]
+    _, km = drive_totals(scenario, result.design.routes)
+    measured = measure_design(scenario, result.design) | {"shuttle_km": km}
+    # A figure that was declared after the result was stored counts something that it did not have.
+    pairs = [(value, result.metrics.get(name, 0)) for name, value in measured.items()]
     pairs.append((scenario.parameters.objective(measured["operating_cost"], measured["rider_min"]), result.objective))
     pairs += [(value, result.replay[name]) for name, value in operations.replay.figures().items()]
     if not all(math.isclose(*pair, rel_tol=SAME_WITHIN_SHARE, abs_tol=1e-6) for pair in pairs):

@@ -7,9 +7,10 @@ import pandas as pd
 from odmts.errors import InputError
 from odmts.evaluate.operations import Operations
 from odmts.exports.checks import checked_operations
+from odmts.modes import JOURNEYS, Mode
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.views.words.design import JOURNEY_LABELS, line_table
+from odmts.views.words.design import line_table
 from odmts.views.words.shuttles import DRIVE_LABELS, clock_seconds, duty_table
 from odmts.views.words.text import line_name
 
@@ -46,7 +47,7 @@ def _journeys(operations: Operations) -> pd.DataFrame:
     last_routes = dict.fromkeys(hubs, "")
     for route in design.routes:
         for party in route.parties if route.needs_shuttle else []:
-            if route.kind == "dropoff":
+            if route.kind == Mode.DROPOFF:
                 last_routes[party] = route.id
             else:
                 first_routes[party].append(route.id)
@@ -57,7 +58,7 @@ def _journeys(operations: Operations) -> pd.DataFrame:
             "Riders": trips["riders"],
             "From": trips["origin"].map(scenario.stop_labels),
             "To": trips["destination"].map(scenario.stop_labels),
-            "Journey": trips["journey_type"].map(JOURNEY_LABELS),
+            "Journey": trips["journey_type"].map(lambda name: JOURNEYS[name].label),
             "Hubs": trips["party"].map(hubs),
             "Leaves": trips["departure_min"].map(clock_seconds),
             "Arrives": trips["arrival_min"].map(clock_seconds),
@@ -80,7 +81,7 @@ def _model_travel_min(operations: Operations) -> "pd.Series[float]":
     dropoff_min = {
         party: minutes
         for route in operations.result.design.routes
-        if route.kind == "dropoff"
+        if route.kind == Mode.DROPOFF
         for party, minutes in zip(route.parties, route.party_min, strict=True)
     }
     arrival_min = (parties["last_hub_min"] + pd.Series(dropoff_min, dtype=float)).fillna(parties["arrival_min"])

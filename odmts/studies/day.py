@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from odmts.costs import COST_PARTS
 from odmts.errors import InputError
 from odmts.evaluate.shuttles import size_fleet_across
 from odmts.evaluate.today import TodaySettings, assess_today, compare_with_today
@@ -23,7 +24,7 @@ from odmts.studies.plan import Outcome, Run, solved_rows, tabulate, with_changes
 from odmts.studies.study import StudyProgress, carry_out
 
 PERIOD_HOURS = Spec(float, 4.0, "Hours in a period", "Each period gets its own design.", low=0.25, high=24, step=0.5)
-_SUMMED = ["riders", "operating_cost", "bus_cost", "pickup_cost", "dropoff_cost", "direct_cost", "direct_rides"]
+_SUMMED = ["riders", "operating_cost", *(part.metric for part in COST_PARTS), "direct_rides"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 
 from odmts.errors import InputError
 from odmts.line_rules import Line
+from odmts.modes import Mode
 from odmts.scenario import Scenario
 from odmts.support.arrays import Bools, Floats
 
@@ -32,7 +33,7 @@ class Lines:
         )
         return cls(
             hubs=hubs,
-            open_cost=parameters.objective(scenario.line_dollars_per_km * km, 0.0),
+            open_cost=parameters.objective(scenario.rates(Mode.BUS).dollars(minutes, km), 0.0),
             rider_cost=parameters.objective(0.0, minutes + parameters.bus_wait_min),
             allowed=forced if rules.fixed else ~(banned | existing | np.eye(len(hubs), dtype=bool)),
             forced=forced,

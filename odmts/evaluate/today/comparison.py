@@ -11,6 +11,7 @@ import pandas as pd
 from odmts.errors import InputError
 from odmts.evaluate.replay import replay_design
 from odmts.evaluate.today.baseline import Baseline, rider_mean
+from odmts.modes import Mode
 from odmts.result import Result
 from odmts.scenario import Scenario
 
@@ -102,7 +103,7 @@ def _shuttles_only(scenario: Scenario) -> tuple[float, pd.DataFrame]:
     riders = trips["passengers"].to_numpy(dtype=int)
     shuttles = np.ceil(riders / parameters.capacity) if parameters.share_direct else riders
     table = trips[["trip_id", "group"]].assign(riders=riders, shuttles_only_min=minutes)
-    return float(shuttles @ km * parameters.shuttle_cost_per_km), table
+    return float(scenario.rates(Mode.DIRECT).dollars(shuttles @ minutes, shuttles @ km)), table
 
 
 def _design_minutes(scenario: Scenario, result: Result) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from odmts.modes import Mode
 from odmts.period import format_clock
 from odmts.scenario import Scenario
 from odmts.views.charts.axes import clock_axis
@@ -36,7 +37,7 @@ def departures_chart(counts: pd.DataFrame) -> alt.Chart:
     step_min = counts["end_min"].iloc[0] - start_min
     chart: alt.Chart = (
         alt.Chart(counts, height=220)
-        .mark_bar(color=COLOURS["pickup"], binSpacing=1)
+        .mark_bar(color=COLOURS[Mode.PICKUP], binSpacing=1)
         .encode(
             clock_axis("start_min", start_min, end_min, most_ticks=6).bin("binned").title("Departure time"),
             alt.X2("end_min:Q"),

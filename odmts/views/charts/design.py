@@ -4,19 +4,20 @@ from collections.abc import Sequence
 
 import altair as alt
 
+from odmts.costs import COST_PARTS, cost_breakdown
+from odmts.modes import JOURNEYS
 from odmts.result import Result
 from odmts.views.maps.base import short_label
-from odmts.views.theme import COLOURS, LABELS, mode_scale
+from odmts.views.theme import colour_scale
 from odmts.views.words.comparison import Compared
-from odmts.views.words.design import COST_MODES, JOURNEY_LABELS
 from odmts.views.words.text import money, percent
 
 
 def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
     parts = [
-        {"run": short_label(run.name), "part": LABELS[mode], "order": order, "cost": run.result.metrics[f"{mode}_cost"]}
+        {"run": short_label(run.name), "part": part.legend, "order": order, "cost": cost}
         for run in runs
-        for order, mode in enumerate(COST_MODES)
+        for order, (part, cost) in enumerate(cost_breakdown(run.result.metrics).items())
     ]
     costs = [run.result.metrics["operating_cost"] for run in runs]
     totals = [{"run": short_label(run.name), "cost": n, "text": money(n)} for run, n in zip(runs, costs, strict=True)]
@@ -35,7 +36,9 @@ def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
         .encode(
             x=x,
             y=y,
-            color=alt.Color("part:N", scale=mode_scale(COST_MODES), legend=legend),
+            color=alt.Color(
+                "part:N", scale=colour_scale({part.legend: part.colour for part in COST_PARTS}), legend=legend
+            ),
             order="order:Q",
             tooltip=[alt.Tooltip("part:N", title="Part"), alt.Tooltip("cost:Q", title="Cost", format="$,.0f")],
         )
@@ -49,21 +52,21 @@ def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
 
 
 def cost_chart(result: Result) -> alt.LayerChart:
-    costs = {mode: result.metrics[f"{mode}_cost"] for mode in COST_MODES}
-    return _labelled_bars([(LABELS[mode], mode, cost, money(cost)) for mode, cost in costs.items()])
+    costs = cost_breakdown(result.metrics)
+    return _labelled_bars([(part.legend, part.colour, cost, money(cost)) for part, cost in costs.items()])
 
 
 def journey_chart(result: Result) -> alt.LayerChart:
-    riders = {journey: result.metrics[f"{journey}_riders"] for journey in JOURNEY_LABELS}
+    riders = {journey: result.metrics.get(f"{name}_riders", 0) for name, journey in JOURNEYS.items()}
     total = max(sum(riders.values()), 1)
     return _labelled_bars(
-        [(JOURNEY_LABELS[kind], kind, n, f"{n:,.0f} ({percent(n / total)})") for kind, n in riders.items()]
+        [(journey.label, journey.colour, n, f"{n:,.0f} ({percent(n / total)})") for journey, n in riders.items()]
     )
 
 
 def _labelled_bars(rows: list[tuple[str, str, float, str]]) -> alt.LayerChart:
-    """Rows are (label, mode, value, the value as text). The text stands in for an axis."""
-    values = [{"label": label, "colour": COLOURS[mode], "value": n, "text": text} for label, mode, n, text in rows]
+    """Rows are (label, colour, value, the value as text). The text stands in for an axis."""
+    values = [{"label": label, "colour": colour, "value": n, "text": text} for label, colour, n, text in rows]
     room_for_text = 1.7 * (max(row[2] for row in rows) or 1)
     base = alt.Chart({"values": values}).encode(
         y=alt.Y("label:N", sort=None, title=None, axis=alt.Axis(labelFontSize=13, ticks=False, domain=False)),

@@ -3,13 +3,14 @@
 import altair as alt
 import pandas as pd
 
+from odmts.modes import SHUTTLE_MODES
 from odmts.scenario import Scenario
 from odmts.views.charts.axes import LEGEND, clock_axis
 from odmts.views.theme import COLOURS
 from odmts.views.words.shuttles import DRIVE_LABELS, STATE_LABELS, duty_table, hour_labels
 from odmts.views.words.text import ARROW, kilometres
 
-DRIVE_COLOURS = [COLOURS[mode] for mode in ("pickup", "dropoff", "direct", "neutral")]
+DRIVE_COLOURS = [COLOURS[mode] for mode in (*SHUTTLE_MODES, "neutral")]
 STATE_COLOURS = [COLOURS["shuttle_transfer"], COLOURS["neutral"], COLOURS["neutral"] + "40"]
 ROW_PX = 17
 

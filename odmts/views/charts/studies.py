@@ -7,9 +7,10 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from odmts.costs import COST_PARTS
 from odmts.period import format_clock
 from odmts.views.charts.axes import clock_axis
-from odmts.views.theme import COLOURS, LABELS, mode_scale
+from odmts.views.theme import COLOURS, colour_scale
 from odmts.views.words.studies import figure_of, study_gap
 from odmts.views.words.text import percent
 
@@ -20,7 +21,6 @@ REPLAYED, MODEL = "Replayed", "Model"
 SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5B7CE6", "#A455C4", "#DB5A6B", "#C28A1E"]
 _LEGEND = alt.Legend(orient="top", title=None, labelLimit=220, columnPadding=12, symbolOpacity=1)
 _TWO_TIMES = alt.Scale(domain=[REPLAYED, MODEL], range=[SERIES_COLOURS[2], COLOURS["neutral"]])
-_COST_COLUMNS = {mode: f"{mode}_cost" for mode in ("bus", "pickup", "dropoff", "direct")}
 Chart = alt.Chart | alt.LayerChart | alt.FacetChart
 
 
@@ -41,10 +41,11 @@ def fleet_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str])
 
 
 def cost_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], *, rider_time: bool = False) -> Chart:
-    columns = _COST_COLUMNS | ({"rider_time": "weighted_rider_time"} if rider_time else {})
+    parts = [(part.legend, part.colour, part.metric) for part in COST_PARTS]
+    parts += [("Riders' time", COLOURS["rider_time"], "weighted_rider_time")] if rider_time else []
     rows = pd.concat(
-        pd.DataFrame({"name": names, "part": LABELS[mode], "layer": layer, "dollars": table[column].to_numpy()})
-        for layer, (mode, column) in enumerate(columns.items())
+        pd.DataFrame({"name": names, "part": label, "layer": layer, "dollars": table[column].to_numpy()})
+        for layer, (label, _, column) in enumerate(parts)
     )
     dollars = alt.Y("dollars:Q", title="Dollars", axis=alt.Axis(format="$,.0f"))
     bars = (
@@ -53,7 +54,9 @@ def cost_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], 
         .encode(
             x=_names_axis(order),
             y=dollars,
-            color=alt.Color("part:N", scale=mode_scale(columns), legend=_legend(2)),
+            color=alt.Color(
+                "part:N", scale=colour_scale({label: colour for label, colour, _ in parts}), legend=_legend(2)
+            ),
             order="layer:Q",
             tooltip=[*_tooltips(name="Run", part="Part"), alt.Tooltip("dollars:Q", title="Cost", format="$,.0f")],
         )

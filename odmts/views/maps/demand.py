@@ -3,6 +3,7 @@
 import numpy as np
 import pydeck as pdk
 
+from odmts.modes import Mode
 from odmts.scenario import Scenario
 from odmts.views.maps.base import LegendEntry, literal, tooltip
 from odmts.views.maps.geometry import stop_places
@@ -10,7 +11,7 @@ from odmts.views.theme import rgba
 from odmts.views.words.text import count
 
 DEMAND_LEGEND = [
-    LegendEntry("Stop, larger with more riders", "pickup", "dot"),
+    LegendEntry("Stop, larger with more riders", Mode.PICKUP, "dot"),
     LegendEntry("Stop with no riders", "neutral", "dot"),
 ]
 
@@ -29,7 +30,7 @@ def demand_layer(scenario: Scenario, largest_px: float) -> pdk.Layer:
         {
             "position": places[row],
             "radius": radii[row],
-            "colour": rgba("pickup" if riders[row] else "neutral", 0.55),
+            "colour": rgba(Mode.PICKUP if riders[row] else "neutral", 0.55),
             "row": row,
             "tooltip": tooltip(labels[row], f"{count(starting[row], 'rider')} from here, {ending[row]:,.0f} to here"),
         }

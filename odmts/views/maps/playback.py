@@ -10,6 +10,7 @@ from odmts.evaluate.buses import bus_runs
 from odmts.evaluate.operations import Operations
 from odmts.evaluate.shuttles import busy_shuttles
 from odmts.fleet.tasks import SLACK_MIN
+from odmts.modes import Mode
 from odmts.views.maps.base import short_label
 from odmts.views.maps.geometry import DrawnLine, View, drawn_lines, label_offsets, stop_places
 from odmts.views.theme import COLOURS
@@ -127,15 +128,15 @@ def _route_calls(operations: Operations, stop_row: dict[str, int]) -> dict[str, 
     """(minute, stop row) of each route before its last stop. A wait for a rider is two calls at the same stop."""
     routes, replay = operations.result.design.routes, operations.replay
     board_min = dict(zip(replay.parties["id"].tolist(), replay.parties["board_min"].tolist(), strict=True))
-    legs = np.array([stop_row[stop] for route in routes for leg in pairwise(route.stops) for stop in leg], dtype=int)
-    leg_min = iter(operations.scenario.travel.between(legs[::2], legs[1::2])[0].tolist())
+    hops = np.array([stop_row[stop] for route in routes for hop in pairwise(route.stops) for stop in hop], dtype=int)
+    hop_min = iter(operations.scenario.travel.between(hops[::2], hops[1::2])[0].tolist())
     calls: dict[str, list[tuple[float, int]]] = {}
     for route, clock in zip(routes, replay.routes["start_min"].tolist(), strict=True):
         calls[route.id] = []
         for turn, stop in enumerate(route.stops[:-1]):
             calls[route.id].append((clock, stop_row[stop]))
-            if route.kind == "pickup" and (ready_min := board_min[route.parties[turn]]) > clock + SLACK_MIN:
+            if route.kind == Mode.PICKUP and (ready_min := board_min[route.parties[turn]]) > clock + SLACK_MIN:
                 clock = ready_min
                 calls[route.id].append((clock, stop_row[stop]))
-            clock += next(leg_min)
+            clock += next(hop_min)
     return calls

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pydeck as pdk
 
+from odmts.modes import Mode
 from odmts.period import format_clock
 from odmts.result import Party, Result, Route
 from odmts.scenario import Scenario
@@ -17,8 +18,7 @@ from odmts.views.words.text import count
 
 Window = tuple[float, float]
 MOST_ROUTES_DRAWN = 4000
-END_COLOURS = {"origin": "pickup", "destination": "dropoff"}
-ROUTE_NAMES = {"pickup": "Pickup", "dropoff": "Dropoff", "direct": "Direct ride"}
+END_COLOURS = {"origin": Mode.PICKUP, "destination": Mode.DROPOFF}
 
 
 def parties_leaving(result: Result, window: Window) -> list[Party]:
@@ -35,12 +35,12 @@ def lines_ridden_by(result: Result, parties: list[Party]) -> pd.DataFrame:
     return lines.assign(riders=[riders[line] for line in zip(lines["origin"], lines["destination"], strict=True)])
 
 
-def routes_serving(result: Result, parties: list[Party], kind: str) -> list[Route]:
-    """The shuttle rides of one kind that carry any of these parties."""
+def routes_serving(result: Result, parties: list[Party], mode: Mode) -> list[Route]:
+    """The shuttle rides of one mode that carry any of these parties."""
     ids = {party.id for party in parties}
     routes = result.design.routes
     return [
-        route for route in routes if route.kind == kind and route.needs_shuttle and not ids.isdisjoint(route.parties)
+        route for route in routes if route.kind == mode and route.needs_shuttle and not ids.isdisjoint(route.parties)
     ]
 
 
@@ -78,8 +78,8 @@ def trip_end_layer(scenario: Scenario, parties: list[Party], end: str) -> pdk.La
     )
 
 
-def route_layer(scenario: Scenario, routes: list[Route], kind: str) -> pdk.Layer:
-    """Straight legs from stop to stop. Past `MOST_ROUTES_DRAWN`, an even sample through the period stands for all."""
+def route_layer(scenario: Scenario, routes: list[Route], mode: Mode) -> pdk.Layer:
+    """Straight from stop to stop. Past `MOST_ROUTES_DRAWN`, an even sample through the period stands for all."""
     routes = sorted(routes, key=lambda route: route.start_min)
     if len(routes) > MOST_ROUTES_DRAWN:
         routes = [routes[i] for i in np.linspace(0, len(routes) - 1, MOST_ROUTES_DRAWN, dtype=int)]
@@ -88,7 +88,7 @@ def route_layer(scenario: Scenario, routes: list[Route], kind: str) -> pdk.Layer
         {
             "path": [places[stop] for stop in route.stops],
             "tooltip": tooltip(
-                f"{ROUTE_NAMES[kind]}, {count(route.riders, 'rider')}",
+                f"{mode.facts.short}, {count(route.riders, 'rider')}",
                 f"{format_clock(route.start_min)} to {format_clock(route.end_min)}",
             ),
         }
@@ -97,11 +97,11 @@ def route_layer(scenario: Scenario, routes: list[Route], kind: str) -> pdk.Layer
     return pdk.Layer(
         "PathLayer",
         rows,
-        id=f"{kind}-routes",
+        id=f"{mode}-routes",
         get_path="path",
         get_width=1.5,
         width_units=literal("pixels"),
-        get_color=rgba(kind, float(np.clip(9 / max(len(rows), 1) ** 0.5, 0.25, 0.85))),
+        get_color=rgba(mode, float(np.clip(9 / max(len(rows), 1) ** 0.5, 0.25, 0.85))),
         pickable=True,
         auto_highlight=True,
         highlight_color=rgba("worse"),

@@ -3,12 +3,10 @@
 import pandas as pd
 
 from odmts.evaluate.figures import FIGURES
+from odmts.modes import Mode
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.views.words.summary import shown_gap
-
-COST_MODES = ("bus", "pickup", "dropoff", "direct")
-JOURNEY_LABELS = {"bus": "By bus and shuttle", "shuttle_transfer": "Shuttle to shuttle", "direct": "Direct shuttle"}
 
 
 def line_table(scenario: Scenario, result: Result) -> pd.DataFrame:
@@ -22,7 +20,7 @@ def line_table(scenario: Scenario, result: Result) -> pd.DataFrame:
             "Riders": lines["riders"],
             "Time (min)": line_min.round(1),
             "Length (km)": line_km.round(1),
-            "Cost ($)": (line_km * scenario.line_dollars_per_km * ~lines["existing"]).round().astype(int),
+            "Cost ($)": (scenario.rates(Mode.BUS).dollars(line_min, line_km) * ~lines["existing"]).round().astype(int),
         }
     )
     return (

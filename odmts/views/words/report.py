@@ -6,6 +6,7 @@ from odmts.evaluate.buses import bus_loops, line_loads
 from odmts.evaluate.metrics import ratio
 from odmts.evaluate.operations import OperatingFactors, Operations
 from odmts.line_rules import Line
+from odmts.modes import JOURNEYS
 from odmts.parameters import Parameters
 from odmts.result import STATUS_TEXT, Result
 from odmts.scenario import Scenario
@@ -16,11 +17,6 @@ from odmts.views.words.summary import gap_text
 from odmts.views.words.text import count, line_name, minutes, money, percent
 
 BUS_SEATS = OperatingFactors().bus_seats
-_JOURNEYS = {
-    "bus": "ride a line between hubs",
-    "shuttle_transfer": "pass through one hub and take no bus",
-    "direct": "take one shuttle from door to door",
-}
 
 
 def story(operations: Operations) -> dict[str, str]:
@@ -39,9 +35,9 @@ def _riders(result: Result) -> str:
     if not riders:
         return "Nobody travels in this period."
     shares = [
-        f"{percent(ratio(taking, riders))} {way}"
-        for journey, way in _JOURNEYS.items()
-        if (taking := result.metrics[f"{journey}_riders"])
+        f"{percent(ratio(taking, riders))} {journey.does}"
+        for name, journey in JOURNEYS.items()
+        if (taking := result.metrics.get(f"{name}_riders"))
     ]
     listed = " and ".join(filter(None, [", ".join(shares[:-1]), shares[-1]]))
     return (

@@ -4,6 +4,7 @@ import pandas as pd
 
 from odmts.evaluate.gains import gains_by
 from odmts.evaluate.itinerary import Leg
+from odmts.modes import Mode
 from odmts.period import format_clock
 from odmts.scenario import Scenario
 from odmts.views.words.shuttles import clock_seconds
@@ -50,14 +51,7 @@ def gains_table(gains: pd.DataFrame, heading: str, names: "pd.Series[str]", yard
     return table.loc[gains["change_min"].sort_values(kind="stable").index].astype(object).fillna(UNKNOWN)
 
 
-LEG_LABELS = {
-    "wait": "Wait",
-    "pickup": "Pickup shuttle",
-    "bus": "Bus",
-    "existing": "Existing line",
-    "dropoff": "Dropoff shuttle",
-    "direct": "Direct shuttle",
-}
+LEG_LABELS = {"wait": "Wait"} | {mode.value: mode.facts.label for mode in Mode}
 
 
 def trip_names(scenario: Scenario, trips: pd.DataFrame) -> dict[int, str]:

@@ -3,11 +3,12 @@
 import pandas as pd
 
 from odmts.evaluate.operations import Operations
+from odmts.modes import SHUTTLE_MODES
 from odmts.period import format_clock
 from odmts.scenario import Scenario
 from odmts.views.words.text import count, kilometres, money, percent
 
-DRIVE_LABELS = {"pickup": "Pickup", "dropoff": "Dropoff", "direct": "Direct ride", "empty": "Driving empty"}
+DRIVE_LABELS = {mode.value: mode.facts.short for mode in SHUTTLE_MODES} | {"empty": "Driving empty"}
 STATE_LABELS = {"loaded": "With riders", "empty": "Driving empty", "idle": "Standing"}
 
 

@@ -1,0 +1,63 @@
+"""What a design pays for. Each part is declared here alone: the solver, figures, charts and exports follow from it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+from odmts.modes import Mode, Vehicle
+from odmts.parameters import Parameters
+from odmts.period import Period
+
+
+class Rates(NamedTuple):
+    """Dollars for driving. They add up from stop to stop, which the solver's search and its proof rely on."""
+
+    per_km: float = 0.0
+    per_hour: float = 0.0
+
+    def dollars(self, minutes: Any, km: Any) -> Any:
+        """The cost of a drive, or of arrays of them."""
+        return self.per_km * km + self.per_hour / 60 * minutes
+
+    def times(self, factor: Any) -> "Rates":
+        return Rates(self.per_km * factor, self.per_hour * factor)
+
+
+class CostPart(NamedTuple):
+    """One slice of the operating cost, paid at `rates` for the driving of its `modes`. `metric` is its key."""
+
+    metric: str
+    label: str
+    legend: str
+    meaning: str
+    colour: str
+    modes: tuple[Mode, ...]
+    rates: Callable[[Parameters], Rates]
+
+
+VEHICLE_RATES: dict[Vehicle, Callable[[Parameters], Rates]] = {
+    Vehicle.BUS: lambda parameters: Rates(per_km=parameters.bus_cost_per_km),
+    Vehicle.SHUTTLE: lambda parameters: Rates(per_km=parameters.shuttle_cost_per_km),
+}
+
+
+def _vehicle_part(mode: Mode, vehicle: Vehicle) -> CostPart:
+    facts = mode.facts
+    label = f"{facts.label} cost"
+    return CostPart(f"{mode}_cost", label, facts.plural, facts.meaning, facts.colour, (mode,), VEHICLE_RATES[vehicle])
+
+
+COST_PARTS = [
+    *(_vehicle_part(mode, mode.facts.vehicle) for mode in Mode if mode.facts.vehicle),
+]
+
+
+def design_rates(parameters: Parameters, period: Period, mode: Mode, parts: Iterable[CostPart] = COST_PARTS) -> Rates:
+    """What a design pays for a mode. A route is driven once, and a line by every bus of the period."""
+    paid = [part.rates(parameters) for part in parts if mode in part.modes]
+    rates = Rates(sum(each.per_km for each in paid), sum(each.per_hour for each in paid))
+    return rates.times(parameters.buses_per_hour).times(period.hours) if mode.facts.vehicle is Vehicle.BUS else rates
+
+
+def cost_breakdown(metrics: Mapping[str, float]) -> dict[CostPart, float]:
+    """A stored result paid nothing for a part that was declared after it."""
+    return {part: metrics.get(part.metric, 0.0) for part in COST_PARTS}
