@@ -13,7 +13,7 @@ from odmts.design.network.annealing import anneal_network
 from odmts.design.network.mix import NetworkMix
 from odmts.design.network.party_flows import PartyFlows
 from odmts.design.plan import to_design
-from odmts.design.prices.restricted_master import Market
+from odmts.design.prices.restricted_master import RestrictedMaster
 from odmts.design.problem import Problem
 from odmts.design.routes.polish import polish
 from odmts.design.routes.rounding import round_weights
@@ -52,12 +52,12 @@ def _call_each_kernel() -> None:
     trips = {"trip_id": ids, "origin": "a", "destination": "d", "departure_min": [360, 360, 360, 420], "passengers": 1}
     scenario = Scenario("", pd.DataFrame(stops), pd.DataFrame(trips))
     problem, monitor, random = Problem.of(scenario), Monitor(), np.random.default_rng(0)
-    market = Market(problem, monitor, problem.alone_cost / 2, 1.0)
-    network = anneal_network(market.priced(), monitor, problem.lines.forced, random)
-    market.restock()
-    market.fit(NetworkMix([network]), sweeps=1)
-    market.add_cuts()
-    PartyFlows(market.tightened().priced(), monitor).cuts(np.ones(2))
-    plan = polish(market, round_weights(market, network), moves_for_a_party=1, random=random)
+    master = RestrictedMaster(problem, monitor, problem.feeders.alone_cost / 2, 1.0)
+    network = anneal_network(master.lagrangian(), monitor, problem.lines.forced, random)
+    master.generate_columns()
+    master.fit_duals(NetworkMix([network], problem.tuning.mixing), sweeps=1)
+    master.add_cuts()
+    PartyFlows(master.proven_lagrangian(), monitor).cuts(np.ones(2))
+    plan = polish(master, round_weights(master, network), moves_for_a_party=1, random=random)
     assess(scenario, to_design(problem, plan))
     call_matching_kernels()

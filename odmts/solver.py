@@ -12,6 +12,10 @@ from odmts.result import Progress, Result
 from odmts.scenario import Scenario
 
 _DEFAULTS = SolverSettings()
+# The time kept back for finishing: for each rider, doubled at this many riders, and a share of the limit to be safe.
+_FINISHING_S_A_RIDER, _DOUBLING_RIDERS, _SPARE_SHARE = 1e-4, 30_000, 0.01
+# A bound may pass the objective by this share and this amount through rounding alone.
+_RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-6, 1e-9
 
 
 def solve(
@@ -41,12 +45,12 @@ def solve_monitored(scenario: Scenario, settings: SolverSettings, monitor: Monit
     """`solve`, on a clock that may already be running. Compiling does not count against it."""
     monitor.shift_clock(-prepare_kernels(lambda: monitor.announce(COMPILING_STAGE)))
     monitor.announce("Preparing the trips")
-    monitor.reserve_s = min(_finishing_s(scenario) + 0.01 * settings.time_limit, settings.time_limit / 2)
-    outcome = find_design(scenario, settings, monitor, start)
+    monitor.reserve_s = min(_finishing_s(scenario) + _SPARE_SHARE * settings.time_limit, settings.time_limit / 2)
+    solution = find_design(scenario, settings, monitor, start)
     monitor.announce("Sizing the fleet")
-    assessment = assess(scenario, outcome.design)
+    assessment = assess(scenario, solution.design)
     objective = scenario.parameters.objective(assessment.metrics["operating_cost"], assessment.metrics["rider_min"])
-    if monitor.lower_bound > objective * (1 + 1e-6) + 1e-9:
+    if monitor.lower_bound > objective * (1 + _RELATIVE_ROUNDING) + _ABSOLUTE_ROUNDING:
         raise ArithmeticError(
             f"The bound {monitor.lower_bound} is above the objective {objective}. Please report this."
         )
@@ -58,21 +62,21 @@ def solve_monitored(scenario: Scenario, settings: SolverSettings, monitor: Monit
         hubs=scenario.hubs,
         line_rules=scenario.line_rules,
         settings=settings,
-        method=outcome.method,
-        status=outcome.status,
+        method=solution.method,
+        status=solution.status,
         objective=objective,
         lower_bound=min(monitor.lower_bound, objective),
         solve_time_s=monitor.elapsed_s,
         warnings=assessment.warnings,
         metrics=assessment.metrics,
         replay=assessment.replay,
-        design=outcome.design,
+        design=solution.design,
         schedules=assessment.schedules,
-        warm_start=outcome.warm_start,
+        warm_start=solution.warm_start,
     )
 
 
 def _finishing_s(scenario: Scenario) -> float:
     """About how long it takes to size the fleet and write the result, which must fit within the time limit too."""
     riders = float(scenario.period_trips["passengers"].sum())
-    return 1e-4 * riders * (1 + riders / 30_000)
+    return _FINISHING_S_A_RIDER * riders * (1 + riders / _DOUBLING_RIDERS)

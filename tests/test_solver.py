@@ -123,7 +123,7 @@ def test_the_same_seed_gives_the_same_design():
 def test_groups_too_large_to_search_whole_still_get_a_valid_bound(monkeypatch):
     scenario = random_town(3, trip_count=40, minutes=3)
     optimum = odmts.solve(scenario).objective
-    monkeypatch.setattr("odmts.design.problem.MAX_GROUP_LEGS", 16)
+    monkeypatch.setattr("odmts.design.problem.MAX_GROUP_FEEDERS", 16)
     result = odmts.solve(scenario, method="decomposition")
     assert_valid(scenario, result)
     assert 0.5 * optimum < result.lower_bound <= optimum <= result.objective + 1e-6

@@ -1,14 +1,16 @@
 """`odmts solve`: design one scenario, print a summary and write the result."""
 
 import argparse
+import logging
 import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import Self
 
 from odmts.commands import INTERRUPTED_EXIT, flags
 from odmts.design.monitor import Monitor
@@ -22,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_solve_arguments(parser)
     parser.add_argument("--start", metavar="RESULT.json", help="begin from an earlier result for the same city")
     parser.add_argument("--out", metavar="RESULT.json", type=Path, help="write the result to this file")
+    parser.add_argument("--verbose", action="store_true", help="log each round's time, objective and bound")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -29,7 +32,8 @@ def run(options: argparse.Namespace) -> int:
     start = Result.load(options.start) if options.start else None
     if options.out:
         _require_writable(options.out)
-    with _catching_interrupt() as interrupted, _progress_line() as show:
+    show = _ProgressLine(rewriting=sys.stderr.isatty() and not options.verbose)
+    with _catching_interrupt() as interrupted, show, _logging_rounds() if options.verbose else nullcontext():
         monitor = Monitor(settings.time_limit, show, interrupted.is_set)
         # The limit covers the whole command, loading included.
         monitor.shift_clock(time.monotonic() - options.started)
@@ -67,13 +71,19 @@ def _catching_interrupt() -> Iterator[threading.Event]:
 
 
 class _ProgressLine:
-    """One line on a terminal, rewritten in place. Elsewhere, only the wait for compiling is mentioned."""
+    """One line on a terminal, rewritten in place. Elsewhere, or beside a log, only the wait for compiling is told."""
 
-    def __init__(self) -> None:
-        self._width = 0
+    def __init__(self, *, rewriting: bool) -> None:
+        self._rewriting, self._width = rewriting, 0
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self(None)
 
     def __call__(self, progress: Progress | None) -> None:
-        if not sys.stderr.isatty():
+        if not self._rewriting:
             if progress and progress.stage == COMPILING_STAGE:
                 print(f"{progress.stage}.", file=sys.stderr, flush=True)
             return
@@ -85,9 +95,13 @@ class _ProgressLine:
 
 
 @contextmanager
-def _progress_line() -> Iterator[_ProgressLine]:
-    line = _ProgressLine()
+def _logging_rounds() -> Iterator[None]:
+    logger, handler = logging.getLogger("odmts"), logging.StreamHandler()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
     try:
-        yield line
+        yield
     finally:
-        line(None)
+        logger.removeHandler(handler)
+        logger.setLevel(level)

@@ -20,14 +20,14 @@ from odmts.scenario import Scenario
 SMALL_MODEL, LARGEST_MODEL = 60_000, 200_000
 
 
-class Outcome(NamedTuple):
+class Solution(NamedTuple):
     design: Design
     method: str
     status: Status
     warm_start: dict[str, Any]
 
 
-def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, earlier: Result | None) -> Outcome:
+def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, earlier: Result | None) -> Solution:
     check_line_rules(scenario)
     problem = Problem.of(scenario, seed=settings.seed)
     start = warm_start.unpack(problem, earlier) if earlier else None
@@ -42,22 +42,25 @@ def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, 
         if method == "decomposition":
             decomposition = Decomposition(problem, monitor, gap, settings.seed, start)
             decomposition.run(briefly=routes is not None)
-        if routes and monitor.gap >= OPTIMAL_GAP:
+        if routes and not (decomposition and decomposition.is_optimal):
             # Imported late, since PuLP is slow to load and large cases do without it.
             from odmts.design.mip.solving import solve_mip
 
             method, lines = "mip", problem.lines
             if decomposition and decomposition.tree:
-                lines = replace(lines, allowed=lines.allowed & ~decomposition.tree.hopeless_lines(monitor.objective))
+                lines = replace(lines, allowed=lines.allowed & ~decomposition.tree.excluded_lines(monitor.objective))
             solve_mip(
                 replace(problem, lines=lines), routes, monitor, gap, settings.seed, trust_start=bool(decomposition)
             )
         status = "gap_reached" if monitor.gap <= settings.gap else "stalled"
     except Stopped as stop:
         status = stop.status
-    stored = warm_start.pack(problem, decomposition.market.prices, decomposition.mix) if decomposition else {}
+    stored = warm_start.pack(problem, decomposition.master.duals, decomposition.mix) if decomposition else {}
+    monitor.log_round(f"ended by {method}")
     assert monitor.best
-    return Outcome(to_design(problem, monitor.best), method, "optimal" if monitor.gap < OPTIMAL_GAP else status, stored)
+    return Solution(
+        to_design(problem, monitor.best), method, "optimal" if monitor.gap < OPTIMAL_GAP else status, stored
+    )
 
 
 def _routes_for_exact_model(problem: Problem, monitor: Monitor, method: str) -> Routes | None:

@@ -1,5 +1,6 @@
 """The clock, the cancel signal, and the best design and bound of one solve."""
 
+import logging
 import time
 from collections import deque
 from collections.abc import Callable, Iterable
@@ -13,7 +14,9 @@ from odmts.result import Progress, Status, proven_gap
 OPTIMAL_GAP = 1e-6
 THREADS = 2
 Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
+Value = TypeVar("Value")
+
+logger = logging.getLogger("odmts.design")
 
 
 class Stopped(Exception):  # noqa: N818 - it ends a solve early, and is no error
@@ -24,7 +27,7 @@ class Stopped(Exception):  # noqa: N818 - it ends a solve early, and is no error
 
 
 class Monitor:
-    """Only whether a solve is stopped depends on the clock. What it does next never does, so it can be repeated."""
+    """The clock may stop a solve, or ask it for an early bound. Neither changes the designs that it tries."""
 
     def __init__(
         self,
@@ -49,6 +52,10 @@ class Monitor:
     @property
     def remaining_s(self) -> float:
         return self.time_limit_s - self.reserve_s - self.elapsed_s
+
+    @property
+    def is_past_half_time(self) -> bool:
+        return self.remaining_s < self.elapsed_s
 
     @property
     def objective(self) -> float:
@@ -77,6 +84,10 @@ class Monitor:
             self._stage = stage
             self._report()
 
+    def log_round(self, step: str) -> None:
+        figures = self.elapsed_s, self.objective, self.lower_bound, 100 * self.gap
+        logger.info("%7.2f s  objective %.2f  bound %.2f  gap %5.2f%%  %s", *figures, step)
+
     def offer(self, plan: Plan, lines: Lines) -> None:
         if plan.objective < self.objective:
             self.best, self._lines = plan, lines.named(plan.network)
@@ -88,16 +99,16 @@ class Monitor:
             self.lower_bound = lower_bound
             self._report()
 
-    def map(self, work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
+    def map(self, work: Callable[[Item], Value], items: Iterable[Item]) -> list[Value]:
         """Run kernels side by side, with a look at the clock before each."""
-        tasks, outcomes = list(items), {}
+        tasks, values = list(items), {}
         # Taking the next number is atomic, so each task runs once, in whichever thread is free.
         numbers = iter(range(len(tasks)))
 
         def take_tasks() -> None:
             for number in numbers:
                 self.check()
-                outcomes[number] = work(tasks[number])
+                values[number] = work(tasks[number])
 
         helper = self._helper.submit(take_tasks)
         try:
@@ -106,7 +117,7 @@ class Monitor:
             deque(numbers, maxlen=0)
             if not helper.cancel():
                 helper.result()
-        return [outcomes[number] for number in range(len(tasks))]
+        return [values[number] for number in range(len(tasks))]
 
     def _report(self) -> None:
         if self._on_progress:

@@ -14,50 +14,52 @@ from odmts.support.arrays import Bools, Ints
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A network and the routes driven, as rows of legs. A party with no leg in a route rides direct."""
+    """A network and the routes driven, as rows of feeders. A party with no feeder in a route rides direct."""
 
     network: Bools
-    route_legs: Ints
+    route_feeders: Ints
     objective: float
 
     @classmethod
-    def of(cls, problem: Problem, network: Bools, route_legs: Ints) -> Self:
-        """Cost a network with routes that hold either both legs of a party or neither."""
-        first, last = chosen_hubs(problem, route_legs)
+    def of(cls, problem: Problem, network: Bools, route_feeders: Ints) -> Self:
+        """Cost a network with routes that hold either both feeders of a party or neither."""
+        first, last = chosen_hubs(problem, route_feeders)
         rides, choices = first >= 0, problem.choices
         objective = problem.fixed_cost + problem.lines.cost(network) + choices.direct_cost[~rides].sum()
         objective += (choices.seats[rides] * problem.bus_cost(network)[first[rides], last[rides]]).sum()
-        return cls(network, route_legs, float(objective + time_routes(problem, route_legs).cost.sum()))
+        return cls(network, route_feeders, float(objective + time_routes(problem, route_feeders).cost.sum()))
 
     @classmethod
     def all_direct(cls, problem: Problem) -> Self:
-        return cls.of(problem, problem.lines.nearest_valid([]), np.zeros((0, problem.legs.capacity), dtype=np.int32))
+        return cls.of(problem, problem.lines.nearest_valid([]), np.zeros((0, problem.feeders.capacity), dtype=np.int32))
 
     @classmethod
-    def salvaged(cls, problem: Problem, network: Bools, route_legs: Ints) -> Self:
+    def salvaged(cls, problem: Problem, network: Bools, route_feeders: Ints) -> Self:
         """Make a valid plan of routes that may not be: break up infeasible ones, and send stranded parties direct."""
-        route_legs = _compact(route_legs)
-        first, last = chosen_hubs(problem, route_legs)
+        route_feeders = _compact(route_feeders)
+        first, last = chosen_hubs(problem, route_feeders)
         served = (first >= 0) & (last >= 0) & np.isfinite(problem.bus_cost(network)[first, last])
-        route_legs = _compact(np.where(served[problem.leg_party[route_legs]], route_legs, -1))
-        feasible = time_routes(problem, route_legs).feasible
-        loose = route_legs[~feasible][route_legs[~feasible] >= 0]
-        rows = np.full((feasible.sum() + len(loose), max(problem.legs.capacity, route_legs.shape[1])), -1, np.int32)
-        rows[len(loose) :, : route_legs.shape[1]], rows[: len(loose), 0] = route_legs[feasible], loose
-        return cls.of(problem, network, np.ascontiguousarray(rows[:, : problem.legs.capacity]))
+        route_feeders = _compact(np.where(served[problem.feeder_party[route_feeders]], route_feeders, -1))
+        feasible = time_routes(problem, route_feeders).feasible
+        loose = route_feeders[~feasible][route_feeders[~feasible] >= 0]
+        rows = np.full(
+            (feasible.sum() + len(loose), max(problem.feeders.capacity, route_feeders.shape[1])), -1, np.int32
+        )
+        rows[len(loose) :, : route_feeders.shape[1]], rows[: len(loose), 0] = route_feeders[feasible], loose
+        return cls.of(problem, network, np.ascontiguousarray(rows[:, : problem.feeders.capacity]))
 
 
-def chosen_hubs(problem: Problem, route_legs: Ints) -> tuple[Ints, Ints]:
+def chosen_hubs(problem: Problem, route_feeders: Ints) -> tuple[Ints, Ints]:
     """Each party's first and last hub, or -1."""
-    used = route_legs[route_legs >= 0]
+    used = route_feeders[route_feeders >= 0]
     hubs = np.full((2, len(problem.parties)), -1)
-    hubs[(problem.legs.is_pickup[used] == 0).astype(int), problem.leg_party[used]] = problem.leg_hub[used]
+    hubs[(problem.feeders.is_pickup[used] == 0).astype(int), problem.feeder_party[used]] = problem.feeder_hub[used]
     return hubs[0], hubs[1]
 
 
-def _compact(route_legs: Ints) -> Ints:
+def _compact(route_feeders: Ints) -> Ints:
     """Close the holes within rows, and drop the empty ones."""
-    packed = np.take_along_axis(route_legs, np.argsort(route_legs < 0, axis=1, kind="stable"), axis=1)
+    packed = np.take_along_axis(route_feeders, np.argsort(route_feeders < 0, axis=1, kind="stable"), axis=1)
     return np.asarray(packed[packed[:, 0] >= 0])
 
 
@@ -65,7 +67,7 @@ def to_design(problem: Problem, plan: Plan) -> Design:
     hubs, (_, next_hub) = problem.lines.hubs, problem.lines.paths(plan.network)
     parties = []
     for party, hub, last in zip(
-        problem.parties, *np.array(chosen_hubs(problem, plan.route_legs)).tolist(), strict=True
+        problem.parties, *np.array(chosen_hubs(problem, plan.route_feeders)).tolist(), strict=True
     ):
         passed = [hub] if hub >= 0 else []
         while passed and passed[-1] != last:
@@ -77,15 +79,21 @@ def to_design(problem: Problem, plan: Plan) -> Design:
 
 
 def _hub_routes(problem: Problem, plan: Plan) -> list[Route]:
-    scenario, rows, legs = problem.scenario, plan.route_legs, problem.legs
-    timing, is_pickup = time_routes(problem, rows), legs.is_pickup[rows[:, :1]] == 1
-    outer = problem.leg_stop[rows]
-    inner = np.column_stack([scenario.stop_rows(scenario.hubs)[problem.leg_hub[rows[:, 0]]], outer[:, :-1]])
+    scenario, rows, feeders = problem.scenario, plan.route_feeders, problem.feeders
+    timing, is_pickup = time_routes(problem, rows), feeders.is_pickup[rows[:, :1]] == 1
+    outer = problem.feeder_stop[rows]
+    inner = np.column_stack([scenario.stop_rows(scenario.hubs)[problem.feeder_hub[rows[:, 0]]], outer[:, :-1]])
     _, step_km = scenario.travel.between(np.where(is_pickup, outer, inner), np.where(is_pickup, inner, outer))
     route_km = (step_km * (rows >= 0)).sum(axis=1)
 
     routes = []
-    columns = (problem.leg_party[rows], (rows >= 0).sum(axis=1), problem.leg_hub[rows[:, 0]], is_pickup[:, 0], route_km)
+    columns = (
+        problem.feeder_party[rows],
+        (rows >= 0).sum(axis=1),
+        problem.feeder_hub[rows[:, 0]],
+        is_pickup[:, 0],
+        route_km,
+    )
     for members, length, hub_index, pickup, km, at_hub_min, ride_min, spent_min in zip(
         *(column.tolist() for column in (*columns, *timing[:3])), strict=True
     ):

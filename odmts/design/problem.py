@@ -1,13 +1,7 @@
 """A scenario as the arrays that both methods work on.
 
-A *leg* is one party's pickup to, or dropoff from, one of its candidate hubs. Legs may share a route only within
-a *group*: the same kind, hub and time bucket. A route lists its legs from the hub outward, so a pickup is
-listed against its driving order. That lets one formula time both kinds:
-
-    ride     minutes along the route between the hub and the leg's stop
-    anchor   ready + ride for a pickup, ready for a dropoff
-    at_hub   the latest anchor aboard: when the shuttle reaches the hub, or leaves it
-    spent    at_hub - anchor + ride, which is the party's time
+A *feeder* is one party's pickup to, or dropoff from, one of its candidate hubs. Feeders may share a route only within
+a *group*: the same mode, hub and time bucket. `formula` times and costs a route of them.
 """
 
 from dataclasses import dataclass
@@ -17,25 +11,30 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from odmts import limits
+from odmts.design.formula import route_cost
 from odmts.design.network.lines import Lines
 from odmts.design.parties import SLACK, form_parties, time_buckets
+from odmts.design.tuning import Tuning
 from odmts.errors import InputError
 from odmts.modes import Mode
 from odmts.result import Party
 from odmts.scenario import Scenario
 from odmts.support.arrays import Bools, Floats, Ints
 
-# Searching a group takes memory and time in the square of its legs, so a larger one is searched in pieces.
-MAX_GROUP_LEGS = 2500
+# Searching a group takes memory and time in the square of its feeders, so a larger one is searched in pieces.
+MAX_GROUP_FEEDERS = 2500
+_PIECES_IN_THE_LARGEST_GROUP = 4
+# Keeps temperatures above 0 where nothing costs anything.
+_LEAST_COST_SCALE = 1e-6
 # Keeps the temporary arrays of the travel table small.
 _STOPS_IN_A_SLICE = 128
 
 
-class Legs(NamedTuple):
-    """One entry for each leg, sorted by group. Costs are in objective units.
+class Feeders(NamedTuple):
+    """One entry for each feeder, sorted by group. Costs are in objective units.
 
-    Going outward from leg `a` to leg `b` takes `travel[row[a] + column[b]]`, which is (minutes, cost of the km).
-    `hub_travel` is the same between the hub and each leg.
+    Going outward from feeder `a` to feeder `b` takes `travel[row[a] + column[b]]`, which is (minutes, driving cost).
+    `hub_travel` is the same between the hub and each feeder. `alone_cost` is that of a route for one feeder.
     """
 
     seats: Ints
@@ -46,19 +45,20 @@ class Legs(NamedTuple):
     column: Ints
     hub_travel: Floats
     travel: Floats
+    alone_cost: Floats
     capacity: int
     rider_min_cost: float
 
 
 class Choices(NamedTuple):
-    """What each party chooses between: its direct ride, or one pickup leg with one dropoff leg.
+    """What each party chooses between: its direct ride, or one pickup feeder with one dropoff feeder.
 
-    The first `pickups` columns of `legs` and `hubs` are pickups, nearest hub first, and the rest are dropoffs.
+    The first `pickups` columns of `feeders` and `hubs` are pickups, nearest hub first, and the rest are dropoffs.
     """
 
     seats: Ints
     direct_cost: Floats
-    legs: Ints
+    feeders: Ints
     hubs: Ints
     pickups: int
 
@@ -68,18 +68,19 @@ class Problem:
     scenario: Scenario
     parties: list[Party]
     lines: Lines
-    legs: Legs
+    feeders: Feeders
     choices: Choices
-    leg_party: Ints
-    leg_hub: Ints
-    leg_stop: Ints
-    leg_group: Ints
+    feeder_party: Ints
+    feeder_hub: Ints
+    feeder_stop: Ints
+    feeder_group: Ints
     group_start: Ints
     in_split_group: Bools
     fixed_cost: float
+    tuning: Tuning
 
     @classmethod
-    def of(cls, scenario: Scenario, *, seed: int = 0) -> Self:
+    def of(cls, scenario: Scenario, *, seed: int = 0, tuning: Tuning | None = None) -> Self:
         trips, holder = scenario.period_trips, f"The period {scenario.period}"
         limits.SOLVED_RIDERS.check(trips["passengers"].sum(), holder)
         limits.SOLVED_STOPS.check(len({*trips["origin"].unique(), *trips["destination"].unique()}), holder)
@@ -105,42 +106,43 @@ class Problem:
         group_key = (time_buckets(scenario, ready_min) * 2 + is_pickup) * len(hub_stop) + hubs
 
         order = np.lexsort((ready_min.ravel(), group_key.ravel()))
-        party_legs = np.argsort(order).astype(np.int32).reshape(hubs.shape)
-        leg_party, leg_hub, leg_stop = order // hubs.shape[1], hubs.ravel()[order], stop.ravel()[order]
+        party_feeders = np.argsort(order).astype(np.int32).reshape(hubs.shape)
+        feeder_party, feeder_hub, feeder_stop = order // hubs.shape[1], hubs.ravel()[order], stop.ravel()[order]
         group_start, in_split_group = _group_ranges(group_key.ravel()[order])
-        legs = _leg_arrays(
-            scenario, leg_stop, hub_stop[leg_hub], is_pickup.ravel()[order], seats[leg_party], ready_min.ravel()[order]
+        feeders = _feeder_arrays(
+            scenario,
+            feeder_stop,
+            hub_stop[feeder_hub],
+            is_pickup.ravel()[order],
+            seats[feeder_party],
+            ready_min.ravel()[order],
         )
         return cls(
             scenario=scenario,
             parties=parties,
             lines=Lines.of(scenario),
-            legs=legs,
-            choices=Choices(seats, direct_cost, party_legs, hubs, first.shape[1]),
-            leg_party=leg_party.astype(np.int32),
-            leg_hub=leg_hub,
-            leg_stop=leg_stop,
-            leg_group=np.repeat(np.arange(len(group_start) - 1), np.diff(group_start)),
+            feeders=feeders,
+            choices=Choices(seats, direct_cost, party_feeders, hubs, first.shape[1]),
+            feeder_party=feeder_party.astype(np.int32),
+            feeder_hub=feeder_hub,
+            feeder_stop=feeder_stop,
+            feeder_group=np.repeat(np.arange(len(group_start) - 1), np.diff(group_start)),
             group_start=group_start,
             in_split_group=in_split_group,
             fixed_cost=parameters.objective(0.0, sum(party.merge_wait_rider_min for party in parties)),
+            tuning=tuning or Tuning(),
         )
 
     @property
-    def leg_count(self) -> int:
-        return len(self.leg_party)
-
-    @cached_property
-    def alone_cost(self) -> Floats:
-        """The cost of each leg in a shuttle of its own."""
-        minutes, km_cost = self.legs.hub_travel.T
-        return np.asarray(km_cost + self.legs.rider_min_cost * self.legs.seats * minutes)
+    def feeder_count(self) -> int:
+        return len(self.feeder_party)
 
     @cached_property
     def cost_scale(self) -> float:
-        """A typical leg's cost: the unit for temperatures and tolerances, so that they suit any city."""
-        nearest = self.choices.legs[:, [0, self.choices.pickups]]
-        return max(float(self.alone_cost[nearest].mean()), float(self.choices.direct_cost.mean()) / 3, 1e-6)
+        """A typical feeder's cost: the unit for temperatures and tolerances, so that they suit any city."""
+        nearest = self.choices.feeders[:, [0, self.choices.pickups]]
+        of_direct = float(self.choices.direct_cost.mean()) / self.tuning.feeders_in_a_direct_ride
+        return max(float(self.feeders.alone_cost[nearest].mean()), of_direct, _LEAST_COST_SCALE)
 
     def bus_cost(self, network: Bools) -> Floats:
         """One rider's cost from each first hub to each last hub, or inf where that is not possible."""
@@ -149,11 +151,11 @@ class Problem:
             np.fill_diagonal(cost, np.inf)
         return cost
 
-    def option_costs(self, prices: Floats, bus_cost: Floats) -> Floats:
-        """Each party's cost by (pickup, dropoff) if its legs cost `prices`."""
-        seats, _, legs, hubs, pickups = self.choices
+    def option_costs(self, duals: Floats, bus_cost: Floats) -> Floats:
+        """Each party's cost by (pickup, dropoff) if its feeders cost `duals`."""
+        seats, _, feeders, hubs, pickups = self.choices
         bus = seats[:, None, None] * bus_cost[hubs[:, :pickups, None], hubs[:, None, pickups:]]
-        return np.asarray(prices[legs[:, :pickups, None]] + bus + prices[legs[:, None, pickups:]])
+        return np.asarray(duals[feeders[:, :pickups, None]] + bus + duals[feeders[:, None, pickups:]])
 
 
 def _candidate_hubs(scenario: Scenario, origin: Ints, destination: Ints, seed: int) -> tuple[Ints, Ints, Floats]:
@@ -172,19 +174,20 @@ def _candidate_hubs(scenario: Scenario, origin: Ints, destination: Ints, seed: i
 
 
 def _group_ranges(sorted_keys: Ints) -> tuple[Ints, Bools]:
-    """Where each group starts, with the end of the last, and which legs are in a piece of an oversized group."""
+    """Where each group starts, with the end of the last, and which feeders are in a piece of an oversized group."""
     _, starts, sizes = np.unique(sorted_keys, return_index=True, return_counts=True)
-    oversized = sizes > MAX_GROUP_LEGS
+    oversized = sizes > MAX_GROUP_FEEDERS
     pieces = [
-        start + np.linspace(0, size, size // (MAX_GROUP_LEGS // 4), endpoint=False, dtype=int)
+        start
+        + np.linspace(0, size, size // (MAX_GROUP_FEEDERS // _PIECES_IN_THE_LARGEST_GROUP), endpoint=False, dtype=int)
         for start, size in zip(starts[oversized], sizes[oversized], strict=True)
     ]
     return np.unique(np.concatenate([starts, *pieces, [len(sorted_keys)]])), np.repeat(oversized, sizes)
 
 
-def _leg_arrays(
+def _feeder_arrays(
     scenario: Scenario, stop: Ints, hub_stop: Ints, is_pickup: Bools, seats: Ints, ready_min: Floats
-) -> Legs:
+) -> Feeders:
     parameters = scenario.parameters
     dropoff, pickup = (
         scenario.rates(mode).times(parameters.objective(1.0, 0.0)) for mode in (Mode.DROPOFF, Mode.PICKUP)
@@ -201,7 +204,7 @@ def _leg_arrays(
         for table, rates in zip(travel, distinct_rates, strict=True):
             table[rows, :, 0], table[rows, :, 1] = minutes, rates.dollars(minutes, km)
     rider_min_cost = parameters.objective(0.0, 1.0)
-    return Legs(
+    return Feeders(
         seats=seats,
         ready_min=ready_min,
         limit_min=(1 + parameters.max_detour) * hub_min + SLACK,
@@ -210,18 +213,19 @@ def _leg_arrays(
         column=np.where(is_pickup, place * count, place),
         hub_travel=np.column_stack([hub_min, hub_cost]),
         travel=travel.reshape(-1, 2),
+        alone_cost=route_cost(hub_cost, rider_min_cost, seats, hub_min),
         capacity=parameters.capacity,
         rider_min_cost=rider_min_cost,
     )
 
 
 def split_parties(problem: Problem, work: Floats, usable: Bools | None = None) -> list[Ints]:
-    """(early, late, straddling) parties. Early and late have no group in common among their `usable` legs.
+    """(early, late, straddling) parties. Early and late have no group in common among their `usable` feeders.
 
     They get about equal `work`.
     """
-    legs = problem.choices.legs
-    groups, counted = problem.leg_group[legs], True if usable is None else usable[legs]
+    feeders = problem.choices.feeders
+    groups, counted = problem.feeder_group[feeders], True if usable is None else usable[feeders]
     group_count = len(problem.group_start)
     first, last = np.where(counted, groups, group_count - 1).min(axis=1), np.where(counted, groups, 0).max(axis=1)
     done_before = np.bincount(last + 1, work, group_count + 1).cumsum()[:-1]

@@ -1,4 +1,4 @@
-"""Carrying a design, its leg prices and its mix of networks from one solve to the next.
+"""Carrying a design, its feeder duals and its mix of networks from one solve to the next.
 
 All of it is only a suggestion: routes are checked and costed again, and no bound is carried over.
 """
@@ -18,26 +18,28 @@ from odmts.result import Party, Result
 from odmts.support.arrays import Floats, Ints
 
 _SHARING_RULES = ("capacity", "max_detour", "bucket_min")
+# A feeder that starts at its hub has no driving to take a share of. These keep its share within a 16-bit float.
+_LEAST_DRIVE_COST, _LARGEST_SHARE = 1e-9, 10
 
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """`prices` is NaN for a leg that is new. `is_close` says that the prices need no cooling from the beginning."""
+    """`duals` is NaN for a feeder that is new. `is_close` says that the duals need no cooling from the beginning."""
 
     plan: Plan
-    prices: Floats
+    duals: Floats
     mix: NetworkMix
     is_close: bool
 
 
-def pack(problem: Problem, prices: Floats, mix: NetworkMix) -> dict[str, Any]:
-    """What a result stores. A price is kept as the share of the leg's own km that it pays, which survives new costs."""
-    time_cost, km_cost = _own_costs(problem)
-    share = np.clip((prices - time_cost) / np.maximum(km_cost, 1e-9), -10, 10)
+def pack(problem: Problem, duals: Floats, mix: NetworkMix) -> dict[str, Any]:
+    """What a result stores. A dual is kept as the share of its own driving that it pays, which survives new costs."""
+    time_cost, drive_cost = _own_costs(problem)
+    share = np.clip((duals - time_cost) / np.maximum(drive_cost, _LEAST_DRIVE_COST), -_LARGEST_SHARE, _LARGEST_SHARE)
     return {
         "pickups": problem.choices.pickups,
         "hubs": _to_text(problem.choices.hubs.astype("<i2")),
-        "km_shares": _to_text(share[problem.choices.legs].astype("<f2")),
+        "km_shares": _to_text(share[problem.choices.feeders].astype("<f2")),
         "networks": [[list(line) for line in problem.lines.named(network)] for network in mix.networks],
         "weights": mix.weights.round(4).tolist(),
     }
@@ -49,41 +51,53 @@ def unpack(problem: Problem, earlier: Result) -> Start:
     now = {key: index for index, key in enumerate(_party_keys(problem.parties))}
     party_now = np.array([now.get(key, -1) for key in _party_keys(earlier.design.parties)], dtype=int)
     # The extra row and column take the parties and hubs that are gone.
-    leg_at = np.full((2, len(problem.parties) + 1, len(lines.hubs) + 1), -1, dtype=np.int32)
-    leg_at[problem.legs.is_pickup.astype(int), problem.leg_party, problem.leg_hub] = np.arange(problem.leg_count)
+    feeder_at = np.full((2, len(problem.parties) + 1, len(lines.hubs) + 1), -1, dtype=np.int32)
+    feeder_at[problem.feeders.is_pickup.astype(int), problem.feeder_party, problem.feeder_hub] = np.arange(
+        problem.feeder_count
+    )
 
     by_id = dict(zip((party.id for party in earlier.design.parties), party_now.tolist(), strict=True))
     routes = [route for route in earlier.design.routes if route.hub in position]
-    members = np.full((len(routes), max([problem.legs.capacity, *(len(route.parties) for route in routes)])), -1)
+    members = np.full((len(routes), max([problem.feeders.capacity, *(len(route.parties) for route in routes)])), -1)
     for row, route in zip(members, routes, strict=True):
         outward = route.parties[::-1] if route.kind == Mode.PICKUP else route.parties
         row[: len(outward)] = [by_id.get(party, -1) for party in outward]
     kinds = np.array([route.kind == Mode.PICKUP for route in routes], dtype=int)[:, None]
     hubs = np.array([position[str(route.hub)] for route in routes], dtype=int)[:, None]
-    plan = Plan.salvaged(problem, lines.nearest_valid(earlier.design.lines), leg_at[kinds, members, hubs])
+    plan = Plan.salvaged(problem, lines.nearest_valid(earlier.design.lines), feeder_at[kinds, members, hubs])
 
     hub_now = np.array([position.get(hub, -1) for hub in earlier.hubs])
     try:
-        prices = _stored_prices(problem, earlier.warm_start, leg_at, party_now, hub_now)
+        duals = _stored_duals(problem, earlier.warm_start, feeder_at, party_now, hub_now)
         networks = [lines.nearest_valid([(a, b) for a, b in stored]) for stored in earlier.warm_start["networks"]]
-        mix = NetworkMix.of(networks, earlier.warm_start["weights"])
+        mix = NetworkMix.of(networks, problem.tuning.mixing, earlier.warm_start["weights"])
     except (KeyError, ValueError, TypeError, IndexError):
-        # The mip method stores no prices, and damaged ones only cost time.
-        return Start(plan, np.full(problem.leg_count, np.nan), NetworkMix([plan.network]), is_close=False)
+        # The mip method stores no duals, and damaged ones only cost time.
+        return Start(
+            plan,
+            np.full(problem.feeder_count, np.nan),
+            NetworkMix([plan.network], problem.tuning.mixing),
+            is_close=False,
+        )
     before, parameters = earlier.parameters, problem.scenario.parameters
     same_sharing = all(getattr(before, name) == getattr(parameters, name) for name in _SHARING_RULES)
     finished = earlier.status not in ("cancelled", "time_limit")
-    return Start(plan, prices, mix, is_close=bool(same_sharing and finished and np.isnan(prices).mean() < 0.02))
+    return Start(
+        plan,
+        duals,
+        mix,
+        is_close=bool(same_sharing and finished and np.isnan(duals).mean() < problem.tuning.schedule.most_new_feeders),
+    )
 
 
-def _stored_prices(problem: Problem, stored: dict[str, Any], leg_at: Ints, party_now: Ints, hub_now: Ints) -> Floats:
+def _stored_duals(problem: Problem, stored: dict[str, Any], feeder_at: Ints, party_now: Ints, hub_now: Ints) -> Floats:
     hubs = np.frombuffer(base64.b64decode(stored["hubs"]), "<i2").reshape(len(party_now), -1)
     is_pickup = (np.arange(hubs.shape[1]) < stored["pickups"]).astype(int)
-    share = np.full(problem.leg_count + 1, np.nan)
+    share = np.full(problem.feeder_count + 1, np.nan)
     stored_shares = np.frombuffer(base64.b64decode(stored["km_shares"]), "<f2").reshape(hubs.shape)
-    share[leg_at[is_pickup, party_now[:, None], hub_now[hubs]]] = np.clip(stored_shares, -1, 1)
-    time_cost, km_cost = _own_costs(problem)
-    return np.asarray(time_cost + share[:-1] * km_cost)
+    share[feeder_at[is_pickup, party_now[:, None], hub_now[hubs]]] = np.clip(stored_shares, -1, 1)
+    time_cost, drive_cost = _own_costs(problem)
+    return np.asarray(time_cost + share[:-1] * drive_cost)
 
 
 def _party_keys(parties: list[Party]) -> list[tuple[str, int]]:
@@ -97,8 +111,8 @@ def _party_keys(parties: list[Party]) -> list[tuple[str, int]]:
 
 
 def _own_costs(problem: Problem) -> tuple[Floats, Floats]:
-    km_cost = problem.legs.hub_travel[:, 1]
-    return problem.alone_cost - km_cost, km_cost
+    drive_cost = problem.feeders.hub_travel[:, 1]
+    return problem.feeders.alone_cost - drive_cost, drive_cost
 
 
 def _to_text(array: np.ndarray) -> str:

@@ -59,8 +59,8 @@ def build_model(problem: Problem, routes: Routes, monitor: Monitor) -> Model:
         monitor.check()
         picked_up_at: dict[int, LpAffineExpression] = defaultdict(LpAffineExpression)
         dropped_off_from: dict[int, LpAffineExpression] = defaultdict(LpAffineExpression)
-        for column, (leg, hub) in enumerate(zip(choices.legs[party], choices.hubs[party].tolist(), strict=True)):
-            holding = routes.by_leg.indices[routes.by_leg.indptr[leg] : routes.by_leg.indptr[leg + 1]]
+        for column, (feeder, hub) in enumerate(zip(choices.feeders[party], choices.hubs[party].tolist(), strict=True)):
+            holding = routes.by_feeder.indices[routes.by_feeder.indptr[feeder] : routes.by_feeder.indptr[feeder + 1]]
             served = picked_up_at if column < choices.pickups else dropped_off_from
             served[hub] = LpAffineExpression((route_driven[route], 1) for route in holding)
 

@@ -13,11 +13,15 @@ from odmts.design.mip.model import Model, build_model
 from odmts.design.monitor import OPTIMAL_GAP, Monitor, Stopped
 from odmts.design.plan import Plan, to_design
 from odmts.design.problem import Problem
-from odmts.design.routes.pool import Routes, leg_tags
+from odmts.design.routes.pool import Routes, feeder_tags
 from odmts.support.arrays import Floats
 
+# How often the clock is looked at while HiGHS runs.
 _POLL_S = 0.05
-_WAIT_TO_STOP_S = 0.5
+# A stopped HiGHS gets this long to hand in its last solution, but no more than this share of the time limit.
+_WAIT_TO_STOP_S, _WAIT_TO_STOP_SHARE = 0.5, 0.02
+# HiGHS measures its gap a little differently, so it is asked for less than what counts as optimal.
+_LEAST_GAP = OPTIMAL_GAP / 10
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
     **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
@@ -30,10 +34,10 @@ def solve_mip(problem: Problem, routes: Routes, monitor: Monitor, gap: float, se
     model = build_model(problem, routes, monitor)
     monitor.enter("Solving the exact model")
     start = _start_values(problem, routes, model, monitor.best) if monitor.best else {}
-    options = {"gapRel": max(gap, OPTIMAL_GAP / 10), "gapAbs": 0, "random_seed": seed}
+    options = {"gapRel": max(gap, _LEAST_GAP), "gapAbs": 0, "random_seed": seed}
     # Its own limit falls just after the monitor's, and only serves to end a thread that was left behind.
     options["timeLimit"] = monitor.remaining_s + _WAIT_TO_STOP_S
-    run = _Run(model, start, options | (_NO_HEURISTICS if trust_start else {}))
+    run = _HighsRun(model, start, options | (_NO_HEURISTICS if trust_start else {}))
     run.start()
     try:
         while run.is_alive():
@@ -42,7 +46,7 @@ def solve_mip(problem: Problem, routes: Routes, monitor: Monitor, gap: float, se
             monitor.check()
     except (Stopped, KeyboardInterrupt):
         run.interrupted = True
-        run.join(min(_WAIT_TO_STOP_S, monitor.time_limit_s / 50))
+        run.join(min(_WAIT_TO_STOP_S, monitor.time_limit_s * _WAIT_TO_STOP_SHARE))
         raise
     finally:
         _collect(problem, routes, model, run, monitor)
@@ -50,7 +54,7 @@ def solve_mip(problem: Problem, routes: Routes, monitor: Monitor, gap: float, se
         raise run.error
 
 
-class _Run(threading.Thread):
+class _HighsRun(threading.Thread):
     """HiGHS in a thread of its own, since it can go for seconds without looking up."""
 
     def __init__(self, model: Model, start: dict[pulp.LpVariable, float], options: dict[str, Any]) -> None:
@@ -91,22 +95,23 @@ class _Run(threading.Thread):
             event.interrupt()
 
 
-def _collect(problem: Problem, routes: Routes, model: Model, run: _Run, monitor: Monitor) -> None:
+def _collect(problem: Problem, routes: Routes, model: Model, run: _HighsRun, monitor: Monitor) -> None:
     while not run.solutions.empty():
         chosen = run.solutions.get() > 0.5
         network = np.zeros_like(problem.lines.allowed)
         for line, variable in model.line_open.items():
             network[line] = chosen[variable.index]
         driven = chosen[[variable.index for variable in model.route_driven]]
-        monitor.offer(Plan.of(problem, network, routes.legs[driven]), problem.lines)
+        monitor.offer(Plan.of(problem, network, routes.feeders[driven]), problem.lines)
+        monitor.log_round("solution of the exact model")
     if 0 < run.bound < np.inf:
         monitor.prove(run.bound + problem.fixed_cost)
 
 
 def _start_values(problem: Problem, routes: Routes, model: Model, plan: Plan) -> dict[pulp.LpVariable, float]:
     """The variables that are 1 in a plan."""
-    tags, position = leg_tags(problem.leg_count), {hub: index for index, hub in enumerate(problem.lines.hubs)}
-    driven = np.isin(tags[routes.legs].sum(axis=1), tags[plan.route_legs].sum(axis=1))
+    tags, position = feeder_tags(problem.feeder_count), {hub: index for index, hub in enumerate(problem.lines.hubs)}
+    driven = np.isin(tags[routes.feeders].sum(axis=1), tags[plan.route_feeders].sum(axis=1))
     ones = [model.route_driven[route] for route in np.flatnonzero(driven)]
     ones += [variable for line, variable in model.line_open.items() if plan.network[line]]
     for index, party in enumerate(to_design(problem, plan).parties):

@@ -11,9 +11,9 @@ from odmts.design.network.lines import Lines
 from odmts.design.network.party_flows import PartyFlows
 from odmts.support.arrays import Floats
 
-# Dense cuts slow every pivot, so one that has not been binding for this many solves is dropped.
-_MOST_IDLE_SOLVES = 6
+# HiGHS hands back control after this many, for a look at the clock.
 _PIVOTS_BETWEEN_CHECKS = 1000
+# HiGHS lets a row be broken by 1e-7, so a cut that is broken by less would be added for ever.
 _ABOVE_HIGHS_TOLERANCE = 2e-7
 
 
@@ -30,14 +30,16 @@ class Relaxation(NamedTuple):
     bundle_costs: Floats
 
 
-class Master:
+class BendersMaster:
     """Its columns are the lines that may open, then each bundle's cost. Its rows are the hubs' balances, then cuts."""
 
-    def __init__(self, lines: Lines, flows: PartyFlows, monitor: Monitor, tolerance: float) -> None:
+    def __init__(
+        self, lines: Lines, flows: PartyFlows, monitor: Monitor, tolerance: float, most_idle_solves: int
+    ) -> None:
         self.open_cost = lines.open_cost[lines.allowed]
         self._flows, self._monitor, self._first_cut = flows, monitor, len(lines.hubs)
         self._least_violation = tolerance / max(len(flows.least_costs), 1) + _ABOVE_HIGHS_TOLERANCE
-        self._idle = np.zeros(0, dtype=int)
+        self._idle, self._most_idle_solves = np.zeros(0, dtype=int), most_idle_solves
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs.setOptionValue("output_flag", False)
         self._highs.setOptionValue("presolve", "off")
@@ -55,6 +57,7 @@ class Master:
     def solve(self) -> Relaxation | None:
         """None if no network lies within the restrictions."""
         highs, status, lines = self._highs, highspy.HighsModelStatus, self._flows.line_count
+        # A second try starts from no basis.
         for _ in range(2):
             self._run()
             if highs.getModelStatus() == status.kInfeasible:
@@ -72,7 +75,7 @@ class Master:
         """Add the cuts made `at` some openness that the optimum breaks. Return how many, and the cost there."""
         constants, tolls = self._flows.cuts(at)
         broken = constants - tolls @ optimum.openness > optimum.bundle_costs + self._least_violation
-        stale = np.flatnonzero(self._idle > _MOST_IDLE_SOLVES)
+        stale = np.flatnonzero(self._idle > self._most_idle_solves)
         self._highs.deleteRows(len(stale), (stale + self._first_cut).astype(np.int32))
         self._add_rows(np.hstack([tolls, np.eye(len(constants))])[broken], constants[broken], np.inf)
         self._idle = np.append(np.delete(self._idle, stale), np.zeros(broken.sum(), dtype=int))

@@ -1,4 +1,4 @@
-"""A proven bound on the network problem at fixed prices, by branch and cut on its Benders master."""
+"""A proven bound on the Lagrangian relaxation over all networks, by branch and cut on its Benders master."""
 
 import contextlib
 import heapq
@@ -8,15 +8,18 @@ from typing import NamedTuple
 import numpy as np
 
 from odmts.design.monitor import Monitor
-from odmts.design.network.benders_master import Master, Relaxation, UnsettledError
-from odmts.design.network.lagrangian import PricedProblem
+from odmts.design.network.benders_master import BendersMaster, Relaxation, UnsettledError
+from odmts.design.network.lagrangian import Lagrangian
 from odmts.design.network.party_flows import PartyFlows
 from odmts.support.arrays import Bools, Floats
 
+# A line this close to 0 or 1 counts as whole.
 _WHOLE = 1e-6
-_MOST_CUT_ROUNDS = 200
-# Cutting ends once more cuts could close only this share of the way to the target. Branching is then quicker.
-_LEFT_AT_ROOT, _LEFT_AT_NODE, _LEFT_IN_PROBE = 0.05, 0.5, 0.02
+# Networks within this share of the best are as good. It is well under the gap that counts as optimal.
+_RELATIVE_TOLERANCE = 2e-8
+_LEAST_COST = 1e-9
+# A line is excluded only with this much to spare, as a share and in all, so that HiGHS's tolerances cannot do it.
+_EXCLUSION_MARGIN = 1e-6
 
 
 class _Node(NamedTuple):
@@ -32,13 +35,13 @@ class _Node(NamedTuple):
 class NetworkBound:
     """`bound` holds for every network at any moment, and `network` is the cheapest one met."""
 
-    def __init__(self, priced: PricedProblem, monitor: Monitor, network: Bools) -> None:
-        lines, flows = priced.problem.lines, PartyFlows(priced, monitor)
-        self.network, self.network_cost = network, priced.cost(network)
+    def __init__(self, lagrangian: Lagrangian, monitor: Monitor, network: Bools) -> None:
+        lines, flows = lagrangian.problem.lines, PartyFlows(lagrangian, monitor)
+        self.network, self.network_cost = network, lagrangian.cost(network)
         self.cut_rounds = 0
-        self._priced, self._monitor = priced, monitor
-        self._tolerance = max(abs(self.network_cost), 1e-9) * 2e-8
-        self._master = Master(lines, flows, monitor, self._tolerance)
+        self._lagrangian, self._monitor, self._tuning = lagrangian, monitor, lagrangian.problem.tuning.branching
+        self._tolerance = max(abs(self.network_cost), _LEAST_COST) * _RELATIVE_TOLERANCE
+        self._benders = BendersMaster(lines, flows, monitor, self._tolerance, self._tuning.most_idle_solves)
         self._gains, self._gain_counts = np.zeros((2, 2, flows.line_count))
         self._numbers = itertools.count()
         floor = flows.constant + flows.least_costs.sum() + lines.cost(lines.forced)
@@ -65,7 +68,9 @@ class NetworkBound:
         node = heapq.heappop(self._open)
         try:
             relaxed = self._relax(
-                node, min(target, self._cutoff), _LEFT_AT_ROOT if node is self._root else _LEFT_AT_NODE
+                node,
+                min(target, self._cutoff),
+                self._tuning.left_at_root if node is self._root else self._tuning.left_at_node,
             )
         except UnsettledError:
             self._close(node.bound)
@@ -91,14 +96,14 @@ class NetworkBound:
         else:
             self._branch(bound, low, high, relaxed.openness)
 
-    def hopeless_lines(self, objective: float) -> Bools:
+    def excluded_lines(self, objective: float) -> Bools:
         """The lines that are proven to be in no design as good as `objective`."""
-        lines, enough = self._priced.problem.lines, objective * (1 + 1e-6) + 1e-6
+        lines, enough = self._lagrangian.problem.lines, objective * (1 + _EXCLUSION_MARGIN) + _EXCLUSION_MARGIN
         high = self._root.high.copy()
-        for line in np.argsort(-self._master.open_cost):
+        for line in np.argsort(-self._benders.open_cost):
             low = np.maximum(self._root.low, np.arange(len(high)) == line)
             with contextlib.suppress(UnsettledError):
-                relaxed = self._relax(self._root._replace(low=low, high=high), enough, _LEFT_IN_PROBE)
+                relaxed = self._relax(self._root._replace(low=low, high=high), enough, self._tuning.left_in_probe)
                 high[line] = relaxed is not None and relaxed.bound < enough
         return self._as_network(1 - high) & lines.free
 
@@ -114,21 +119,21 @@ class NetworkBound:
         score = np.maximum(gains, self._tolerance).prod(axis=0) * (distances.min(axis=0) > _WHOLE)
         line = int(np.where(low < high, score, -1).argmax())
         for side in range(2):
-            child = _Node(
-                bound, next(self._numbers), low.copy(), high.copy(), (line, side, max(distances[side, line], 0.05))
-            )
+            distance = max(distances[side, line], self._tuning.least_distance)
+            child = _Node(bound, next(self._numbers), low.copy(), high.copy(), (line, side, distance))
             child.low[line] = child.high[line] = side
             heapq.heappush(self._open, child)
 
     def _relax(self, node: _Node, target: float, share_left: float) -> Relaxation | None:
         """Add cuts until a node's relaxation reaches the target or is nearly solved. None if it has no network."""
-        self._master.restrict(node.low, node.high)
-        lines = self._priced.problem.lines
+        self._benders.restrict(node.low, node.high)
+        lines, tuning, inside = self._lagrangian.problem.lines, self._tuning, None
         # At the root, cutting between the optimum and a point inside keeps the optimum from leaping between corners.
-        inside = 0.7 * self.network[lines.allowed] + 0.6 / len(lines.hubs) if node is self._root else None
+        if node is self._root:
+            inside = tuning.inner_network_share * self.network[lines.allowed] + tuning.inner_lines / len(lines.hubs)
         upper = np.inf
         for round_number in itertools.count():
-            relaxed = self._master.solve()
+            relaxed = self._benders.solve()
             if relaxed is None:
                 break
             self._monitor.prove(min(relaxed.bound, self.bound))
@@ -136,15 +141,15 @@ class NetworkBound:
             if whole:
                 self._consider(relaxed.openness)
             near = upper - relaxed.bound < share_left * (target - relaxed.bound)
-            if relaxed.bound >= target or (near and not whole) or round_number == _MOST_CUT_ROUNDS:
+            if relaxed.bound >= target or (near and not whole) or round_number == tuning.most_cut_rounds:
                 break
             self.cut_rounds += 1
             added = 0
             if inside is not None and not near:
-                inside = 0.7 * inside + 0.3 * relaxed.openness
-                added, cost = self._master.cut_off(relaxed, inside)
+                inside = (1 - tuning.inner_step) * inside + tuning.inner_step * relaxed.openness
+                added, cost = self._benders.cut_off(relaxed, inside)
             if not added:
-                added, cost = self._master.cut_off(relaxed, relaxed.openness)
+                added, cost = self._benders.cut_off(relaxed, relaxed.openness)
             if not added:
                 break
             upper = min(upper, cost)
@@ -153,12 +158,12 @@ class NetworkBound:
     def _consider(self, openness: Floats) -> float:
         """The cost of a whole network, which becomes the best one if it is."""
         network = self._as_network(openness)
-        cost = self._priced.cost(network)
+        cost = self._lagrangian.cost(network)
         if cost < self._cutoff:
             self.network, self.network_cost = network, cost
         return cost
 
     def _as_network(self, openness: Floats) -> Bools:
         network = np.zeros_like(self.network)
-        network[self._priced.problem.lines.allowed] = openness > 0.5
+        network[self._lagrangian.problem.lines.allowed] = openness > 0.5
         return network

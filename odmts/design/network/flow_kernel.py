@@ -13,7 +13,10 @@ from odmts.support.arrays import Floats, Ints
 from odmts.support.compiling import inner_kernel, kernel, widen
 
 SOURCE, SINK, FIRST_HUB_NODE = 0, 1, 2
+# Differences in cost or flow under this are rounding, and following them could loop for ever.
 _TINY = 1e-9
+# The last of a unit of flow is not worth a path. The cut holds whatever the flow is.
+_LEAST_UNSENT = 1e-7
 
 
 class PartyArcs(NamedTuple):
@@ -78,7 +81,7 @@ def add_up_cuts(
         for arc in range(high - low):
             flow[arc] = 0
         unsent = 1.0
-        while unsent > 1e-7:
+        while unsent > _LEAST_UNSENT:
             _residual_distances(low, high, arcs, capacity, flow, distance, arrival)
             unsent -= _augment(low, arcs, capacity, flow, arrival, unsent)
         cost = distance[SINK]

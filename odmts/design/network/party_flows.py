@@ -4,12 +4,15 @@ import numpy as np
 
 from odmts.design.monitor import THREADS, Monitor
 from odmts.design.network.flow_kernel import FIRST_HUB_NODE, SINK, SOURCE, PartyArcs, add_up_cuts
-from odmts.design.network.lagrangian import PricedProblem
+from odmts.design.network.lagrangian import LEAST_SAVING, Lagrangian
 from odmts.support.arrays import Floats, Ints
 
-_MOST_BUNDLES = 150
-_CELLS_IN_A_BATCH = 2_000_000
-_ARCS_IN_A_BATCH, _MOST_ARCS = 200_000, 20_000_000
+# These keep temporary arrays, and the work between two looks at the clock, small.
+_CELLS_IN_A_BATCH, _ARCS_IN_A_BATCH = 2_000_000, 200_000
+# The arcs that fit in about a gigabyte.
+_MOST_ARCS = 20_000_000
+# The capacity of an arc that needs no line. It is over 1, so that one unit of flow never fills it.
+_ALWAYS_OPEN = 2.0
 
 
 class PartyFlows:
@@ -18,26 +21,28 @@ class PartyFlows:
     `constant` is the cost of all else: parties that no network would put on a bus, and the problem's own constant.
     """
 
-    def __init__(self, priced: PricedProblem, monitor: Monitor) -> None:
-        problem, self._monitor = priced.problem, monitor
+    def __init__(self, lagrangian: Lagrangian, monitor: Monitor) -> None:
+        problem, self._monitor = lagrangian.problem, monitor
         lines, choices, hubs = problem.lines, problem.choices, len(problem.lines.hubs)
         self.line_count = int(lines.allowed.sum())
         self._line_index = np.where(lines.allowed, lines.allowed.cumsum().reshape(hubs, hubs) - 1, self.line_count)
         self._node_count = FIRST_HUB_NODE + hubs * choices.pickups
 
-        at_best = priced.party_costs(lines.allowed)
-        riding = at_best < priced.cost_without_buses - 1e-12
-        self.constant = priced.constant + float(at_best[~riding].sum())
+        at_best = lagrangian.party_costs(lines.allowed)
+        riding = at_best < lagrangian.cost_without_buses - LEAST_SAVING
+        self.constant = lagrangian.constant + float(at_best[~riding].sum())
         ends = choices.hubs[:, 0] * hubs + choices.hubs[:, choices.pickups]
         parties = np.flatnonzero(riding)[np.argsort(ends[riding], kind="stable")]
         bundle = np.unique(ends[parties], return_inverse=True)[1]
-        if len(bundle) and bundle[-1] >= _MOST_BUNDLES:
-            bundle = bundle * _MOST_BUNDLES // (bundle[-1] + 1)
+        most_bundles = problem.tuning.branching.most_bundles
+        if len(bundle) and bundle[-1] >= most_bundles:
+            bundle = bundle * most_bundles // (bundle[-1] + 1)
         self.least_costs = np.bincount(bundle, at_best[parties]).astype(float)
 
         batches = np.array_split(parties, 1 + len(parties) * hubs**2 // _CELLS_IN_A_BATCH)
         parts = monitor.map(
-            lambda batch: self._useful_arcs(priced, batch, at_best[batch], _MOST_ARCS // max(len(parties), 1)), batches
+            lambda batch: self._useful_arcs(lagrangian, batch, at_best[batch], _MOST_ARCS // max(len(parties), 1)),
+            batches,
         )
         counts, tail, head, line, cost, to_sink = (np.concatenate(column) for column in zip(*parts, strict=True))
         start = np.concatenate([[0], counts.cumsum()])
@@ -49,7 +54,7 @@ class PartyFlows:
 
     def cuts(self, openness: Floats) -> tuple[Floats, Floats]:
         """(constants, tolls): on any network, each bundle costs at least `constants - tolls @ lines open`."""
-        capacity = np.append(openness, 2.0)
+        capacity = np.append(openness, _ALWAYS_OPEN)
 
         def add_up(batch: int) -> tuple[Floats, Floats]:
             constants, tolls = np.zeros(len(self.least_costs)), np.zeros((len(self.least_costs), len(capacity)))
@@ -64,15 +69,15 @@ class PartyFlows:
         constants -= tolls[:, -1]
         return constants, np.minimum(tolls[:, :-1], np.maximum(constants - self.least_costs, 0)[:, None])
 
-    def _useful_arcs(self, priced: PricedProblem, parties: Ints, at_best: Floats, most: int) -> tuple[np.ndarray, ...]:
+    def _useful_arcs(self, lagrangian: Lagrangian, parties: Ints, at_best: Floats, most: int) -> tuple[np.ndarray, ...]:
         """The arcs on some path that beats going without a bus: (count for each party, the arcs' columns).
 
         Where a bus leg is required, each first hub has its own copy of the hubs, without the way out at that hub.
         A party with over `most` arcs keeps one, at its cost with every line open. That is weak, but still a bound.
         """
-        problem, lines = priced.problem, priced.problem.lines
+        problem, lines = lagrangian.problem, lagrangian.problem.lines
         seats, hubs, pickups = problem.choices.seats[parties], problem.choices.hubs[parties], problem.choices.pickups
-        prices, fallback = priced.prices[problem.choices.legs[parties]], priced.cost_without_buses[parties]
+        duals, fallback = lagrangian.duals[problem.choices.feeders[parties]], lagrangian.cost_without_buses[parties]
         paths, hub_count, everyone = lines.paths(lines.allowed)[0], len(lines.hubs), np.arange(len(parties))
         ride = np.where(lines.allowed | lines.existing, lines.rider_cost, np.inf) * seats[:, None, None]
         no_line = self.line_count
@@ -82,13 +87,13 @@ class PartyFlows:
         for copy, columns in enumerate(np.arange(pickups)[:, None] if apart else [np.arange(pickups)]):
             node = FIRST_HUB_NODE + copy * hub_count
             board, alight = np.full((2, len(parties), hub_count), np.inf)
-            board[everyone[:, None], hubs[:, columns]] = prices[:, columns]
-            alight[everyone[:, None], hubs[:, pickups:]] = prices[:, pickups:]
+            board[everyone[:, None], hubs[:, columns]] = duals[:, columns]
+            alight[everyone[:, None], hubs[:, pickups:]] = duals[:, pickups:]
             if apart:
                 alight[everyone, hubs[:, copy]] = np.inf
             reach = (board[:, :, None] + seats[:, None, None] * paths).min(axis=1)
             finish = (seats[:, None, None] * paths + alight[:, None, :]).min(axis=2)
-            worst = fallback[:, None] - 1e-12
+            worst = fallback[:, None] - LEAST_SAVING
             party, hub = np.nonzero(board + finish < worst)
             arcs.append(np.broadcast_arrays(party, SOURCE, node + hub, no_line, board[party, hub], finish[party, hub]))
             party, tail, head = np.nonzero(reach[:, :, None] + ride + finish[:, None, :] < worst[:, :, None])

@@ -1,6 +1,6 @@
 """Rounding cuts, which forbid fractional sharing such as four riders in 4/3 of a shuttle.
 
-A cut is a set of legs of one group, each with a weight. A route's *tally* is the weight of the set's legs that it
+A cut is a set of feeders of one group, each with a weight. A route's *tally* is the weight of the set's feeders that it
 holds, and it uses `units[tally]` of the cut's `limit`. The limit is the most that any split of the set into
 routes can use, so every design obeys it.
 """
@@ -11,13 +11,11 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from odmts.design.prices.cut_kernel import Flow, find_broken_sets
+from odmts.design.prices.cut_kernel import Family, FractionalRoutes, Growth, find_broken_sets
 from odmts.design.prices.pricing_kernel import CutCharges
 from odmts.design.problem import Problem
-from odmts.design.routes.pool import Routes, leg_tags
+from odmts.design.routes.pool import Routes, feeder_tags
 from odmts.support.arrays import Bools, Floats, Ints
-
-_LEAST_WEIGHT, _LEAST_EXCESS, _MOST_LEGS = 0.004, 0.05, 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,8 +26,8 @@ class Cuts:
 
     @classmethod
     def none(cls, problem: Problem) -> Self:
-        members = csr_array((0, problem.leg_count), dtype=np.int32)
-        return cls(members, np.zeros((0, problem.legs.capacity + 1), dtype=np.int32), np.zeros(0))
+        members = csr_array((0, problem.feeder_count), dtype=np.int32)
+        return cls(members, np.zeros((0, problem.feeders.capacity + 1), dtype=np.int32), np.zeros(0))
 
     def __len__(self) -> int:
         return len(self.limit)
@@ -43,50 +41,53 @@ class Cuts:
 
     def names(self) -> Ints:
         """A number that is equal for equal cuts."""
-        tags = leg_tags(self.members.shape[1] + self.units.shape[1])[:-1]
+        tags = feeder_tags(self.members.shape[1] + self.units.shape[1])[:-1]
         return np.asarray(self.members @ tags[: self.members.shape[1]] + self.units @ tags[self.members.shape[1] :])
 
     def usage(self, routes: Routes) -> csr_array:
         """The units of each cut that each route uses."""
-        tallies = self.members @ routes.by_leg
+        tallies = self.members @ routes.by_feeder
         cut = np.repeat(np.arange(len(self)), np.diff(tallies.indptr))
         units = self.units[cut, tallies.data.astype(np.int32)]
         usage = csr_array((units, tallies.indices, tallies.indptr), shape=tallies.shape)
         usage.eliminate_zeros()
         return usage
 
-    def charges(self, prices: Floats) -> CutCharges:
-        by_leg = self.members[prices > 0].T.tocsr()
-        start, cut, weight = (array.astype(np.int32) for array in (by_leg.indptr, by_leg.indices, by_leg.data))
-        return CutCharges(start, cut, weight, (self.units * prices[:, None])[prices > 0])
+    def charges(self, duals: Floats) -> CutCharges:
+        by_feeder = self.members[duals > 0].T.tocsr()
+        start, cut, weight = (array.astype(np.int32) for array in (by_feeder.indptr, by_feeder.indices, by_feeder.data))
+        return CutCharges(start, cut, weight, (self.units * duals[:, None])[duals > 0])
 
 
 def find_cuts(problem: Problem, routes: Routes, weights: Floats) -> Cuts:
     """The cuts that routes with these weights break."""
-    capacity, seats = problem.legs.capacity, problem.legs.seats
-    used = (weights > _LEAST_WEIGHT) & routes.is_shared
-    shared = routes.take(used)
-    flow = Flow(shared.legs, weights[used], shared.by_leg.indptr, shared.by_leg.indices)
-    seeds = np.flatnonzero(shared.by_leg @ (flow.weight * (flow.weight < 0.95)) > _LEAST_EXCESS)
+    tuning, count = problem.tuning.separation, problem.feeder_count
+    used = (weights > tuning.least_weight) & routes.is_shared
+    shared, weights = routes.take(used), weights[used]
+    fractional = FractionalRoutes(shared.feeders, weights, shared.by_feeder.indptr, shared.by_feeder.indices)
+    seeds = np.flatnonzero(shared.by_feeder @ (weights * (weights < tuning.whole_weight)) > tuning.least_excess)
+    growth = Growth(np.zeros(len(shared), np.int32), np.zeros(count), np.zeros(count + 1, np.int32), tuning)
     cuts = Cuts.none(problem)
-    for leg_weight, units in _families(seats, capacity):
-        limits = _most_units(units, _MOST_LEGS * capacity)
-        found, excess = np.full((len(seeds), _MOST_LEGS), -1, dtype=np.int32), np.zeros(len(seeds))
-        scratch = np.zeros(len(shared), np.int32), np.zeros(problem.leg_count), np.zeros(problem.leg_count, np.int32)
-        find_broken_sets(seeds, flow, leg_weight, units, limits, found, excess, *scratch)
-        sets = Routes(found[excess >= _LEAST_EXCESS], excess[excess >= _LEAST_EXCESS], problem.leg_count).by_route
-        members = csr_array((leg_weight[sets.indices], sets.indices, sets.indptr), shape=sets.shape)
-        cuts = cuts.joined(Cuts(members, np.tile(units, (sets.shape[0], 1)), limits[members.sum(axis=1)]))
+    for family in _families(problem):
+        found, excess = np.full((len(seeds), tuning.most_feeders), -1, dtype=np.int32), np.zeros(len(seeds))
+        find_broken_sets(seeds, fractional, family, growth, found, excess)
+        broken = excess >= tuning.least_excess
+        sets = Routes(found[broken], excess[broken], count).by_route
+        members = csr_array((family.feeder_weight[sets.indices], sets.indices, sets.indptr), shape=sets.shape)
+        cuts = cuts.joined(Cuts(members, np.tile(family.units, (sets.shape[0], 1)), family.limits[members.sum(axis=1)]))
     is_first = np.zeros(len(cuts), dtype=bool)
     is_first[np.unique(cuts.names(), return_index=True)[1]] = True
     return cuts.take(is_first)
 
 
-def _families(seats: Ints, capacity: int) -> list[tuple[Ints, Ints]]:
-    """Pairs of (each leg's weight, units by tally): subset rows by count of legs, and roundings of the seat limit."""
-    tally = np.arange(capacity + 1, dtype=np.int32)
-    by_count = [(np.ones_like(seats), tally // divisor) for divisor in range(2, min(capacity, 3) + 1)]
-    return [*by_count, *((seats, np.maximum(tally - spare, 0)) for spare in range(1, capacity) if capacity > 2)]
+def _families(problem: Problem) -> list[Family]:
+    """Subset-row cuts by the count of feeders, and roundings of the seat limit, which add nothing with two seats."""
+    capacity, seats, tuning = problem.feeders.capacity, problem.feeders.seats, problem.tuning.separation
+    tally, divisors = np.arange(capacity + 1, dtype=np.int32), range(2, min(capacity, tuning.largest_divisor) + 1)
+    by_count = [(np.ones_like(seats), tally // divisor) for divisor in divisors]
+    by_seats = [(seats, np.maximum(tally - spare, 0)) for spare in range(1, capacity) if capacity > 2]
+    most_weight = tuning.most_feeders * capacity
+    return [Family(weight, units, _most_units(units, most_weight)) for weight, units in (*by_count, *by_seats)]
 
 
 def _most_units(units: Ints, most_weight: int) -> Floats:

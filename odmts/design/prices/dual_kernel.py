@@ -1,83 +1,90 @@
-"""Moving prices until shuttle routes supply each leg as often as parties demand it, compiled.
+"""Moving duals until shuttle routes supply each feeder as often as parties demand it, compiled.
 
-Both sides are smoothed by a temperature. A route's weight is `exp(-reduced cost / temperature)`, a leg's supply
+Both sides are smoothed by a temperature. A route's weight is `exp(-reduced cost / temperature)`, a feeder's supply
 is the weight of the routes that hold it, and a party spreads over its options by softmin.
 """
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from odmts.design.problem import Choices
 from odmts.support.arrays import Floats, Ints
 from odmts.support.compiling import inner_kernel, kernel
 
-# In temperatures: an option this far above the best gets no share, and no price moves further in one step.
-_NEGLIGIBLE = 12.0
-_LONGEST_STEP = 8.0
+if TYPE_CHECKING:
+    from odmts.design.tuning import Smoothing
+
+# Keeps a logarithm or a ratio finite where no route has any weight.
+_NEAR_ZERO = 1e-300
 
 
 class Supply(NamedTuple):
-    """Leg `l` is held by `route[start[l]:start[l + 1]]`."""
+    """Feeder `f` is held by `route[start[f]:start[f + 1]]`."""
 
     start: Ints
     route: Ints
     weight: Floats
 
 
-class Smoothing(NamedTuple):
-    """`overshoot` lengthens each step. `least_demand` keeps the price of an unused leg as high as it can be.
+class Demand(NamedTuple):
+    """Parties choose on each network of a mix, by its `bus_cost`. `on_feeders` is filled with their mean demand."""
 
-    No price passes its `ceiling`, beyond which routes outside the pool would start to matter.
-    """
+    choices: Choices
+    bus_cost: Floats
+    mix: Floats
+    on_feeders: Floats
+
+
+class Stepping(NamedTuple):
+    """No dual passes its `ceiling`, beyond which routes outside the pool would start to matter."""
 
     temperature: float
-    overshoot: float
-    least_demand: float
     ceiling: Floats
+    smoothing: "Smoothing"
 
 
 @inner_kernel
-def _share_options(
-    party: int, choices: Choices, bus_cost: Floats, prices: Floats, temperature: float, share: Floats, total: Floats,
-    value: Floats,
-) -> None:  # fmt: skip
-    """For each network, weigh the party's options into `share`, sum them in `total`, and add its least to `value`."""
-    pickups, columns = choices.pickups, choices.legs.shape[1]
+def _share_options(party: int, demand: Demand, stepping: Stepping, duals: Floats, share: Floats, sums: Floats) -> None:
+    """For each network, weigh the party's options into `share`, add its least cost to `sums[0]`, and set `sums[1]`."""
+    choices, bus_cost, value, total = demand.choices, demand.bus_cost, sums[0], sums[1]
+    temperature, negligible = stepping.temperature, stepping.smoothing.negligible
+    pickups, columns = choices.pickups, choices.feeders.shape[1]
     for network in range(len(bus_cost)):
         least = choices.direct_cost[party]
         for pickup in range(pickups):
-            first_hub, price = choices.hubs[party, pickup], prices[choices.legs[party, pickup]]
+            first_hub, dual = choices.hubs[party, pickup], duals[choices.feeders[party, pickup]]
             for dropoff in range(pickups, columns):
                 bus = choices.seats[party] * bus_cost[network, first_hub, choices.hubs[party, dropoff]]
-                cost = price + bus + prices[choices.legs[party, dropoff]]
+                cost = dual + bus + duals[choices.feeders[party, dropoff]]
                 share[network, pickup, dropoff] = cost
                 least = min(least, cost)
         value[network] += least
         excess = (choices.direct_cost[party] - least) / temperature
-        weights = 1.0 if excess == 0 else math.exp(-excess) if excess < _NEGLIGIBLE else 0.0
+        weights = 1.0 if excess == 0 else math.exp(-excess) if excess < negligible else 0.0
         for pickup in range(pickups):
             for dropoff in range(pickups, columns):
                 excess = (share[network, pickup, dropoff] - least) / temperature
-                weight = 1.0 if excess == 0 else math.exp(-excess) if excess < _NEGLIGIBLE else 0.0
+                weight = 1.0 if excess == 0 else math.exp(-excess) if excess < negligible else 0.0
                 share[network, pickup, dropoff] = share[network, dropoff, pickup] = weight
                 weights += weight
         total[network] = weights
 
 
 @kernel
-def sweep_legs(
-    parties: Ints, choices: Choices, bus_cost: Floats, mix: Floats, supply: Supply, smoothing: Smoothing,
-    prices: Floats, demands: Floats, share: Floats, sums: Floats,
-) -> None:  # fmt: skip
-    """Move each leg's price by a Newton step on `log(demand / supply)`, demand being the mean over a mix of networks.
+def sweep_feeders(
+    parties: Ints, demands: Demand, supply: Supply, stepping: Stepping, duals: Floats, share: Floats, sums: Floats
+) -> None:
+    """Move each feeder's dual by a Newton step on `log(demand / supply)`, demand being the mean over a mix of networks.
 
     With one network the step is `temperature * log(demand / supply) / (2 - demand)`. `sums[0]` gains the parties'
-    cost on each network. `share` and the other rows of `sums` are scratch.
+    cost on each network. `share` is scratch, as are `sums[1:]`: the weight of all of a party's options, and of those on
+    one feeder.
     """
-    pickups, columns = choices.pickups, choices.legs.shape[1]
-    value, total, on_leg = sums[0], sums[1], sums[2]
+    choices, mix, smoothing = demands.choices, demands.mix, stepping.smoothing
+    pickups, columns, total, on_feeder = choices.pickups, choices.feeders.shape[1], sums[1], sums[2]
+    least_imbalance = smoothing.balanced_least_share * smoothing.least_demand
     for party in parties:
-        _share_options(party, choices, bus_cost, prices, smoothing.temperature, share, total, value)
+        _share_options(party, demands, stepping, duals, share, sums)
         for column in range(columns):
             low, high = (pickups, columns) if column < pickups else (0, pickups)
             demand, response = smoothing.least_demand, 0.0
@@ -85,44 +92,45 @@ def sweep_legs(
                 weights = 0.0
                 for other in range(low, high):
                     weights += share[network, column, other]
-                on_leg[network] = weights
+                on_feeder[network] = weights
                 if weights > 0:
                     fraction = weights / total[network]
                     demand += mix[network] * fraction
                     response += mix[network] * fraction * (1 - fraction)
-            leg, supplied = choices.legs[party, column], 1e-300
-            for entry in range(supply.start[leg], supply.start[leg + 1]):
+            feeder, supplied = choices.feeders[party, column], _NEAR_ZERO
+            for entry in range(supply.start[feeder], supply.start[feeder + 1]):
                 supplied += supply.weight[supply.route[entry]]
-            demands[leg] = demand
-            if abs(supplied - demand) < 1e-3 * demand + 0.3 * smoothing.least_demand:
+            demands.on_feeders[feeder] = demand
+            if abs(supplied - demand) < smoothing.balanced_share * demand + least_imbalance:
                 continue
             step = math.log(demand / supplied) / (1 + response / demand)
             step *= smoothing.overshoot if abs(step) < 1 else 1
-            step = min(step, _LONGEST_STEP, (smoothing.ceiling[leg] - prices[leg]) / smoothing.temperature)
+            step = min(step, smoothing.longest_step, (stepping.ceiling[feeder] - duals[feeder]) / stepping.temperature)
             factor = math.exp(step)
-            prices[leg] += step * smoothing.temperature
-            for entry in range(supply.start[leg], supply.start[leg + 1]):
+            duals[feeder] += step * stepping.temperature
+            for entry in range(supply.start[feeder], supply.start[feeder + 1]):
                 supply.weight[supply.route[entry]] *= factor
             for network in range(len(mix)):
-                if on_leg[network] > 0:
-                    total[network] += on_leg[network] * (1 / factor - 1)
+                if on_feeder[network] > 0:
+                    total[network] += on_feeder[network] * (1 / factor - 1)
                     for other in range(low, high):
                         share[network, other, column] /= factor
 
 
 @kernel
-def sweep_cuts(cuts: Supply, units: Ints, limit: Floats, temperature: float, prices: Floats, factors: Floats) -> None:
-    """Move each cut's price, never under 0, until its routes' weights times their `units` are within its limit."""
+def sweep_cuts(cuts: Supply, units: Ints, limit: Floats, stepping: Stepping, duals: Floats, factors: Floats) -> None:
+    """Move each cut's dual, never under 0, until its routes' weights times their `units` are within its limit."""
+    temperature, smoothing = stepping.temperature, stepping.smoothing
     for cut in range(len(limit)):
-        load, slope = 1e-300, 1e-300
+        load, slope = _NEAR_ZERO, _NEAR_ZERO
         for entry in range(cuts.start[cut], cuts.start[cut + 1]):
             part = units[entry] * cuts.weight[cuts.route[entry]]
             load += part
             slope += part * units[entry]
-        step = max(math.log(load / limit[cut]) * load / slope, -prices[cut] / temperature, -_LONGEST_STEP)
-        if abs(step) < 1e-4:
+        step = max(math.log(load / limit[cut]) * load / slope, -duals[cut] / temperature, -smoothing.longest_step)
+        if abs(step) < smoothing.least_cut_step:
             continue
-        prices[cut] = max(0.0, prices[cut] + step * temperature)
+        duals[cut] = max(0.0, duals[cut] + step * temperature)
         factors[1] = math.exp(-step)
         for power in range(2, len(factors)):
             factors[power] = factors[power - 1] * factors[1]
@@ -132,13 +140,13 @@ def sweep_cuts(cuts: Supply, units: Ints, limit: Floats, temperature: float, pri
 
 @kernel
 def take_up_slack(
-    order: Ints, start: Ints, route: Ints, part: float, ceiling: Floats, slack: Floats, prices: Floats
+    order: Ints, start: Ints, route: Ints, part: float, ceiling: Floats, slack: Floats, duals: Floats
 ) -> None:
-    """Move each leg's price by `part` of the least slack among its routes: up, or down where that is negative."""
-    for leg in order:
-        least = ceiling[leg] - prices[leg]
-        for entry in range(start[leg], start[leg + 1]):
+    """Move each feeder's dual by `part` of the least slack among its routes: up, or down where that is negative."""
+    for feeder in order:
+        least = ceiling[feeder] - duals[feeder]
+        for entry in range(start[feeder], start[feeder + 1]):
             least = min(least, slack[route[entry]])
-        prices[leg] += part * least
-        for entry in range(start[leg], start[leg + 1]):
+        duals[feeder] += part * least
+        for entry in range(start[feeder], start[feeder + 1]):
             slack[route[entry]] -= part * least

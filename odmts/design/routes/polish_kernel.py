@@ -1,21 +1,27 @@
 """Improving the routes on one network by annealing, compiled.
 
 A move takes a few related parties out of their routes and puts them back one by one, each where it is cheapest.
-Half the moves first impose one of the routes that the prices favour.
+Some moves first impose one of the routes that the duals favour.
 """
 
 import math
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from odmts.design.problem import Choices, Legs
+from odmts.design.formula import anchor_min, deadline_min, route_cost
+from odmts.design.problem import Choices, Feeders
 from odmts.support.arrays import Bools, Floats, Ints
 from odmts.support.compiling import inner_kernel, kernel, widen
 
-# Columns of `links`: a leg's first leg from the hub (or -1 if it is unused), the next leg outward, the seats taken.
+if TYPE_CHECKING:
+    from odmts.design.tuning import Polishing
+
+# Columns of `links`: the first feeder of its route (or -1 if it is unused), the next one outward, the seats taken.
 ROOT, OUTER, LOAD = range(3)
-MOST_REMOVED, _MOST_NEIGHBOURS = 20, 6
+LINK_COLUMNS = 3
+# Knuth's constants for a linear congruential generator of 64 bits.
+_MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
 
 
 class State(NamedTuple):
@@ -27,14 +33,15 @@ class State(NamedTuple):
 
 
 class Guide(NamedTuple):
-    """What the prices suggest. Leg `l` shares best with `partner[start[l]:start[l + 1]]`."""
+    """What the duals suggest. Feeder `f` shares best with `partner[start[f]:start[f + 1]]`."""
 
-    leg_party: Ints
+    feeder_party: Ints
     usable: Bools
-    prices: Floats
+    duals: Floats
     start: Ints
     partner: Ints
     bus_cost: Floats
+    tuning: "Polishing"
 
 
 class Scratch(NamedTuple):
@@ -42,7 +49,7 @@ class Scratch(NamedTuple):
 
     random: Ints
     counts: Ints
-    saved_leg: Ints
+    saved_feeder: Ints
     saved_links: Ints
     saved_cost: Floats
     is_saved: Bools
@@ -59,118 +66,123 @@ _SAVED, _REMOVED, _VISIT = range(3)
 
 @inner_kernel
 def _draw(work: Scratch) -> float:
-    """A uniform number in [0, 1), from a linear congruential generator."""
-    work.random[0] = work.random[0] * 6364136223846793005 + 1442695040888963407
+    """A uniform number in [0, 1), from the generator's top 53 bits."""
+    work.random[0] = work.random[0] * _MULTIPLIER + _INCREMENT
     return float((work.random[0] >> 11) & (2**53 - 1)) / 2**53
 
 
 @inner_kernel
-def _path_cost(legs: Legs, path: Ints, length: int) -> float:
-    """The cost of driving these legs, by the formula in `problem`, or inf if a detour is too long."""
-    pickup, ride, cost = legs.is_pickup[path[0]], legs.hub_travel[path[0], 0], legs.hub_travel[path[0], 1]
+def _path_cost(feeders: Feeders, path: Ints, length: int) -> float:
+    """The cost of driving these feeders, by the route formula, or inf if a detour is too long."""
+    pickup, ride, cost = feeders.is_pickup[path[0]], feeders.hub_travel[path[0], 0], feeders.hub_travel[path[0], 1]
     at_hub, deadline, riders, rider_min = -np.inf, np.inf, 0, 0.0
     for place in range(length):
-        leg = path[place]
+        feeder = path[place]
         if place:
-            step = legs.row[path[place - 1]] + legs.column[leg]
-            ride, cost = ride + legs.travel[step, 0], cost + legs.travel[step, 1]
-        anchor = legs.ready_min[leg] + pickup * ride
-        at_hub, deadline = max(at_hub, anchor), min(deadline, legs.limit_min[leg] + anchor - ride)
+            step = feeders.row[path[place - 1]] + feeders.column[feeder]
+            ride, cost = ride + feeders.travel[step, 0], cost + feeders.travel[step, 1]
+        anchor = anchor_min(feeders.ready_min[feeder], pickup, ride)
+        at_hub, deadline = max(at_hub, anchor), min(deadline, deadline_min(feeders.limit_min[feeder], anchor, ride))
         if at_hub > deadline:
             return np.inf
-        riders, rider_min = riders + legs.seats[leg], rider_min + legs.seats[leg] * (ride - anchor)
-    return float(cost + legs.rider_min_cost * (rider_min + riders * at_hub))
+        riders, rider_min = riders + feeders.seats[feeder], rider_min + feeders.seats[feeder] * (ride - anchor)
+    return float(route_cost(cost, feeders.rider_min_cost, widen(1), rider_min + riders * at_hub))
 
 
 @inner_kernel
-def _save(state: State, work: Scratch, leg: int) -> None:
-    if not work.is_saved[leg]:
+def _save(state: State, work: Scratch, feeder: int) -> None:
+    if not work.is_saved[feeder]:
         row = work.counts[_SAVED]
-        work.is_saved[leg], work.saved_leg[row], work.saved_cost[row] = True, leg, state.route_cost[leg]
-        for column in range(3):
-            work.saved_links[row, column] = state.links[leg, column]
+        work.is_saved[feeder], work.saved_feeder[row], work.saved_cost[row] = True, feeder, state.route_cost[feeder]
+        for column in range(LINK_COLUMNS):
+            work.saved_links[row, column] = state.links[feeder, column]
         work.counts[_SAVED] += 1
 
 
 @inner_kernel
-def _write_route(legs: Legs, state: State, work: Scratch, length: int) -> None:
+def _write_route(feeders: Feeders, state: State, work: Scratch, length: int) -> None:
     """Make `work.path` a route."""
     path, load = work.path, 0
     for place in range(length):
-        leg = path[place]
-        _save(state, work, leg)
-        state.links[leg, ROOT], state.links[leg, OUTER] = path[0], path[place + 1] if place + 1 < length else -1
-        state.route_cost[leg] = 0
-        load += legs.seats[leg]
+        feeder = path[place]
+        _save(state, work, feeder)
+        state.links[feeder, ROOT], state.links[feeder, OUTER] = path[0], path[place + 1] if place + 1 < length else -1
+        state.route_cost[feeder] = 0
+        load += feeders.seats[feeder]
     if length:
-        state.links[path[0], LOAD], state.route_cost[path[0]] = load, _path_cost(legs, path, length)
+        state.links[path[0], LOAD], state.route_cost[path[0]] = load, _path_cost(feeders, path, length)
 
 
 @inner_kernel
 def _read_route(state: State, path: Ints, root: int, without: int) -> int:
-    length, leg = widen(0), root
-    while leg >= 0:
-        path[length] = leg
-        length += leg != without
-        leg = state.links[leg, OUTER]
+    length, feeder = widen(0), root
+    while feeder >= 0:
+        path[length] = feeder
+        length += feeder != without
+        feeder = state.links[feeder, OUTER]
     return int(length)
 
 
 @inner_kernel
-def _remove_party(legs: Legs, choices: Choices, state: State, work: Scratch, movable: Bools, party: int) -> None:
+def _remove_party(feeders: Feeders, choices: Choices, state: State, work: Scratch, movable: Bools, party: int) -> None:
     count = work.counts[_REMOVED]
-    if not movable[party] or state.party_cost[party] < 0 or count == MOST_REMOVED:
+    if not movable[party] or state.party_cost[party] < 0:
         return
     work.removed[count], work.removed_cost[count], state.party_cost[party] = party, state.party_cost[party], -1
     work.counts[_REMOVED] += 1
-    for column in range(choices.legs.shape[1]):
-        leg = widen(choices.legs[party, column])
-        if state.links[leg, ROOT] >= 0:
-            _write_route(legs, state, work, _read_route(state, work.path, state.links[leg, ROOT], leg))
-            _save(state, work, leg)
-            state.links[leg, ROOT], state.route_cost[leg] = -1, 0
+    for column in range(choices.feeders.shape[1]):
+        feeder = widen(choices.feeders[party, column])
+        if state.links[feeder, ROOT] >= 0:
+            _write_route(feeders, state, work, _read_route(state, work.path, state.links[feeder, ROOT], feeder))
+            _save(state, work, feeder)
+            state.links[feeder, ROOT], state.route_cost[feeder] = -1, 0
 
 
 @inner_kernel
-def _find_offer(legs: Legs, guide: Guide, state: State, work: Scratch, leg: int, column: int, hope: float) -> None:
-    """Find where a leg is cheapest. A route of its own counts as `hope` of the way down to its price."""
-    alone = legs.hub_travel[leg, 1] + legs.rider_min_cost * legs.seats[leg] * legs.hub_travel[leg, 0]
-    best, best_root, best_place, path = alone - hope * max(alone - guide.prices[leg], 0.0), -1, 0, work.path
+def _find_offer(
+    feeders: Feeders, guide: Guide, state: State, work: Scratch, feeder: int, column: int, discount: float
+) -> None:
+    """Find where a feeder is cheapest. A route of its own is discounted by a share of the way down to its dual.
+
+    That `discount` stands for the parties still to be inserted, who may join it.
+    """
+    alone = feeders.alone_cost[feeder]
+    best, best_root, best_place, path = alone - discount * max(alone - guide.duals[feeder], 0.0), -1, 0, work.path
     work.counts[_VISIT] += 1
-    for entry in range(guide.start[leg], guide.start[leg + 1]):
+    for entry in range(guide.start[feeder], guide.start[feeder + 1]):
         root = state.links[guide.partner[entry], ROOT]
         if (
             root < 0
             or work.seen[root] == work.counts[_VISIT]
-            or state.links[root, LOAD] + legs.seats[leg] > legs.capacity
+            or state.links[root, LOAD] + feeders.seats[feeder] > feeders.capacity
         ):
             continue
         work.seen[root] = work.counts[_VISIT]
-        length = _read_route(state, path, root, leg)
-        path[length] = leg
+        length = _read_route(state, path, root, feeder)
+        path[length] = feeder
         for place in range(length, -1, -1):
-            added = _path_cost(legs, path, length + 1) - state.route_cost[root]
+            added = _path_cost(feeders, path, length + 1) - state.route_cost[root]
             if added < best:
                 best, best_root, best_place = added, root, place
             if place:
-                path[place], path[place - 1] = path[place - 1], leg
+                path[place], path[place - 1] = path[place - 1], feeder
     work.offer_cost[column], work.offer_place[column, 0], work.offer_place[column, 1] = best, best_root, best_place
 
 
 @inner_kernel
 def _insert_party(
-    legs: Legs, choices: Choices, guide: Guide, state: State, work: Scratch, party: int, hope: float
+    feeders: Feeders, choices: Choices, guide: Guide, state: State, work: Scratch, party: int, discount: float
 ) -> None:
-    """Give a party its cheapest option, keeping a leg that has been imposed on it."""
-    pickups, columns, imposed = choices.pickups, choices.legs.shape[1], -1
+    """Give a party its cheapest option, keeping a feeder that has been imposed on it."""
+    pickups, columns, imposed = choices.pickups, choices.feeders.shape[1], -1
     for column in range(columns):
-        if state.links[choices.legs[party, column], ROOT] >= 0:
+        if state.links[choices.feeders[party, column], ROOT] >= 0:
             imposed = column
     for column in range(columns):
-        leg = widen(choices.legs[party, column])
+        feeder = widen(choices.feeders[party, column])
         work.offer_cost[column] = 0 if column == imposed else np.inf
-        if guide.usable[leg] and (imposed < 0 or (column < pickups) != (imposed < pickups)):
-            _find_offer(legs, guide, state, work, leg, column, hope)
+        if guide.usable[feeder] and (imposed < 0 or (column < pickups) != (imposed < pickups)):
+            _find_offer(feeders, guide, state, work, feeder, column, discount)
     state.party_cost[party] = choices.direct_cost[party] if imposed < 0 else np.inf
     best, best_pickup, best_dropoff = state.party_cost[party], -1, -1
     for pickup in range(pickups):
@@ -185,33 +197,34 @@ def _insert_party(
                 state.party_cost[party] = bus
     for column in (best_pickup, best_dropoff):
         if column >= 0 and column != imposed:
-            leg, place = widen(choices.legs[party, column]), work.offer_place[column, 1]
-            length = _read_route(state, work.path, work.offer_place[column, 0], leg)
+            feeder, place = widen(choices.feeders[party, column]), work.offer_place[column, 1]
+            length = _read_route(state, work.path, work.offer_place[column, 0], feeder)
             for later in range(length, place, -1):
                 work.path[later] = work.path[later - 1]
-            work.path[place] = leg
-            _write_route(legs, state, work, length + 1)
+            work.path[place] = feeder
+            _write_route(feeders, state, work, length + 1)
 
 
 @inner_kernel
 def _remove_neighbours(
-    legs: Legs, choices: Choices, guide: Guide, state: State, work: Scratch, movable: Bools, wanted: int
+    feeders: Feeders, choices: Choices, guide: Guide, state: State, work: Scratch, movable: Bools, wanted: int
 ) -> None:
     """Remove more parties: those who shared with the removed, and those who could."""
     mates = _draw(work)
-    for _ in range(3 * wanted):
+    for _ in range(guide.tuning.draws_for_a_neighbour * wanted):
         if work.counts[_REMOVED] >= wanted:
             return
         if work.counts[_SAVED] and _draw(work) < mates:
-            leg = work.saved_leg[int(_draw(work) * work.counts[_SAVED])]
+            feeder = work.saved_feeder[int(_draw(work) * work.counts[_SAVED])]
         else:
             party = work.removed[int(_draw(work) * work.counts[_REMOVED])]
-            leg = choices.legs[party, int(_draw(work) * choices.legs.shape[1])]
-            partners = guide.start[leg + 1] - guide.start[leg]
+            feeder = choices.feeders[party, int(_draw(work) * choices.feeders.shape[1])]
+            partners = guide.start[feeder + 1] - guide.start[feeder]
             if not partners:
                 continue
-            leg = guide.partner[guide.start[leg] + int(_draw(work) ** 2 * partners)]
-        _remove_party(legs, choices, state, work, movable, widen(guide.leg_party[leg]))
+            # Squaring favours the best partners, which come first.
+            feeder = guide.partner[guide.start[feeder] + int(_draw(work) ** 2 * partners)]
+        _remove_party(feeders, choices, state, work, movable, widen(guide.feeder_party[feeder]))
 
 
 @inner_kernel
@@ -219,17 +232,17 @@ def _settle(state: State, work: Scratch, allowed_rise: float) -> None:
     """Keep the move if it costs less than `allowed_rise`, or else undo it."""
     change = 0.0
     for row in range(work.counts[_SAVED]):
-        change += state.route_cost[work.saved_leg[row]] - work.saved_cost[row]
+        change += state.route_cost[work.saved_feeder[row]] - work.saved_cost[row]
     for row in range(work.counts[_REMOVED]):
         change += state.party_cost[work.removed[row]] - work.removed_cost[row]
     undo = not change < allowed_rise
     for row in range(work.counts[_SAVED]):
-        leg = work.saved_leg[row]
-        work.is_saved[leg] = False
+        feeder = work.saved_feeder[row]
+        work.is_saved[feeder] = False
         if undo:
-            state.route_cost[leg] = work.saved_cost[row]
-            for column in range(3):
-                state.links[leg, column] = work.saved_links[row, column]
+            state.route_cost[feeder] = work.saved_cost[row]
+            for column in range(LINK_COLUMNS):
+                state.links[feeder, column] = work.saved_links[row, column]
     for row in range(work.counts[_REMOVED] * undo):
         state.party_cost[work.removed[row]] = work.removed_cost[row]
     work.counts[_SAVED] = work.counts[_REMOVED] = 0
@@ -237,29 +250,30 @@ def _settle(state: State, work: Scratch, allowed_rise: float) -> None:
 
 @kernel
 def try_moves(
-    seeds: Ints, favoured: Ints, temperature: float, legs: Legs, choices: Choices, guide: Guide,
+    seeds: Ints, favoured: Ints, temperature: float, feeders: Feeders, choices: Choices, guide: Guide,
     state: State, movable: Bools, work: Scratch,
 ) -> None:  # fmt: skip
     """Make one move for each seed: a row of `favoured` to impose, or `~party`."""
     for seed in seeds:
         length, driven = widen(0), seed >= 0
-        while seed >= 0 and length < legs.capacity and favoured[seed, length] >= 0:
+        while seed >= 0 and length < feeders.capacity and favoured[seed, length] >= 0:
             driven &= state.links[favoured[seed, length], ROOT] == favoured[seed, 0]
             length += 1
         if driven and state.links[favoured[seed, length - 1], OUTER] < 0:
             continue
         for place in range(length):
-            _remove_party(legs, choices, state, work, movable, widen(guide.leg_party[favoured[seed, place]]))
+            _remove_party(feeders, choices, state, work, movable, widen(guide.feeder_party[favoured[seed, place]]))
         if seed < 0:
-            _remove_party(legs, choices, state, work, movable, ~seed)
-        _remove_neighbours(legs, choices, guide, state, work, movable, length + 1 + int(_draw(work) * _MOST_NEIGHBOURS))
+            _remove_party(feeders, choices, state, work, movable, ~seed)
+        wanted = length + 1 + int(_draw(work) * guide.tuning.most_neighbours)
+        _remove_neighbours(feeders, choices, guide, state, work, movable, wanted)
         for place in range(length):
             work.path[place] = favoured[seed, place]
-        _write_route(legs, state, work, length)
-        count, hope = work.counts[_REMOVED], _draw(work)
+        _write_route(feeders, state, work, length)
+        count, discount = work.counts[_REMOVED], _draw(work)
         for row in range(count):
             other = row + int(_draw(work) * (count - row))
             work.removed[row], work.removed[other] = work.removed[other], work.removed[row]
             work.removed_cost[row], work.removed_cost[other] = work.removed_cost[other], work.removed_cost[row]
-            _insert_party(legs, choices, guide, state, work, work.removed[row], hope * (1 - (row + 1) / count))
+            _insert_party(feeders, choices, guide, state, work, work.removed[row], discount * (1 - (row + 1) / count))
         _settle(state, work, -temperature * math.log(1 - _draw(work)))

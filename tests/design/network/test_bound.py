@@ -7,7 +7,7 @@ from odmts import LineRules
 from odmts.design.monitor import Monitor
 from odmts.design.network.annealing import anneal_network
 from odmts.design.network.bound import NetworkBound
-from odmts.design.network.lagrangian import PricedProblem
+from odmts.design.network.lagrangian import Lagrangian
 from odmts.design.network.party_flows import PartyFlows
 from odmts.design.problem import Problem
 from tests.towns import random_town
@@ -15,11 +15,11 @@ from tests.towns import random_town
 WISHES = LineRules(forced=[("000", "001")], banned=[("001", "000")], existing=[("002", "003", 1.0)])
 
 
-def priced_town(seed):
+def lagrangian_of_town(seed):
     scenario = random_town(seed, hub_count=4, trip_count=60, first_hubs=2, require_bus_leg=seed % 3 == 1)
     problem = Problem.of(scenario.replace(line_rules=WISHES) if seed % 3 == 2 else scenario)
-    return PricedProblem(
-        problem, problem.alone_cost * np.random.default_rng(seed).uniform(0.3, 1, problem.leg_count), 5
+    return Lagrangian(
+        problem, problem.feeders.alone_cost * np.random.default_rng(seed).uniform(0.3, 1, problem.feeder_count), 5
     )
 
 
@@ -33,44 +33,44 @@ def every_network(lines):
 
 @pytest.mark.parametrize("seed", range(9))
 def test_tree_and_annealing_find_the_cheapest_of_all_networks(seed):
-    priced = priced_town(seed)
-    lines = priced.problem.lines
-    least, start = min(map(priced.cost, every_network(lines))), lines.nearest_valid([])
+    lagrangian = lagrangian_of_town(seed)
+    lines = lagrangian.problem.lines
+    least, start = min(map(lagrangian.cost, every_network(lines))), lines.nearest_valid([])
     monitor = Monitor()
-    tree = NetworkBound(priced, monitor, start)
+    tree = NetworkBound(lagrangian, monitor, start)
     while not tree.finished:
         tree.explore(np.inf)
         assert max(tree.bound, monitor.lower_bound) <= least + 1e-6
-    assert (tree.bound, priced.cost(tree.network)) == pytest.approx((least, least))
-    annealed = anneal_network(priced, monitor, start, np.random.default_rng(0))
-    assert priced.cost(annealed) == pytest.approx(least)
+    assert (tree.bound, lagrangian.cost(tree.network)) == pytest.approx((least, least))
+    annealed = anneal_network(lagrangian, monitor, start, np.random.default_rng(0))
+    assert lagrangian.cost(annealed) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_cut_holds_on_every_network_and_is_strongest_where_it_was_made(seed):
-    priced, random = priced_town(seed), np.random.default_rng(seed)
-    lines, flows = priced.problem.lines, PartyFlows(priced, Monitor())
+    lagrangian, random = lagrangian_of_town(seed), np.random.default_rng(seed)
+    lines, flows = lagrangian.problem.lines, PartyFlows(lagrangian, Monitor())
     points = random.uniform(0, 0.6, (4, flows.line_count))
     cuts = [flows.cuts(point) for point in points]
     for network, (constants, tolls) in itertools.product(every_network(lines), cuts[:1]):
         claimed = flows.constant + (constants - tolls @ network[lines.allowed]).sum() + lines.cost(network)
-        assert claimed <= priced.cost(network) + 1e-6
+        assert claimed <= lagrangian.cost(network) + 1e-6
     values = np.array([[(constants - tolls @ point).sum() for constants, tolls in cuts] for point in points])
     assert (values.diagonal() >= values.max(axis=1) * (1 - 2e-3)).all()
 
 
 def test_parties_with_too_many_ways_weaken_the_bound_but_keep_it_valid(monkeypatch):
-    priced = priced_town(0)
+    lagrangian = lagrangian_of_town(0)
     monkeypatch.setattr("odmts.design.network.party_flows._MOST_ARCS", 150)
-    tree = NetworkBound(priced, Monitor(), priced.problem.lines.forced)
+    tree = NetworkBound(lagrangian, Monitor(), lagrangian.problem.lines.forced)
     tree.explore(np.inf)
-    assert tree.bound < min(map(priced.cost, every_network(priced.problem.lines))) - 1
+    assert tree.bound < min(map(lagrangian.cost, every_network(lagrangian.problem.lines))) - 1
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_a_line_is_called_hopeless_only_if_no_good_network_has_it(seed):
-    priced = priced_town(seed)
-    networks = sorted(every_network(priced.problem.lines), key=priced.cost)[:3]
-    hopeless = NetworkBound(priced, Monitor(), networks[0]).hopeless_lines(priced.cost(networks[-1]))
-    assert hopeless.any()
-    assert not (hopeless & np.any(networks, axis=0)).any()
+def test_a_line_is_called_excluded_only_if_no_good_network_has_it(seed):
+    lagrangian = lagrangian_of_town(seed)
+    networks = sorted(every_network(lagrangian.problem.lines), key=lagrangian.cost)[:3]
+    excluded = NetworkBound(lagrangian, Monitor(), networks[0]).excluded_lines(lagrangian.cost(networks[-1]))
+    assert excluded.any()
+    assert not (excluded & np.any(networks, axis=0)).any()

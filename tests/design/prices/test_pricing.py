@@ -5,7 +5,7 @@ from odmts.design.monitor import Monitor
 from odmts.design.prices.cuts import find_cuts
 from odmts.design.prices.pricing import enumerate_routes, no_charges, search_routes
 from odmts.design.prices.pricing_kernel import Search
-from odmts.design.prices.restricted_master import Market, seat_share_prices
+from odmts.design.prices.restricted_master import RestrictedMaster, seat_share_duals
 from odmts.design.problem import Problem
 from odmts.design.routes.pool import Routes, time_routes
 from tests.design.obvious import Rules
@@ -16,11 +16,11 @@ def named(problem, routes):
     kinds = {True: "pickup", False: "dropoff"}
     return {
         (
-            kinds[bool(problem.legs.is_pickup[row[0]])],
-            problem.scenario.hubs[problem.leg_hub[row[0]]],
-            frozenset(problem.parties[problem.leg_party[leg]].id for leg in row[row >= 0]),
+            kinds[bool(problem.feeders.is_pickup[row[0]])],
+            problem.scenario.hubs[problem.feeder_hub[row[0]]],
+            frozenset(problem.parties[problem.feeder_party[feeder]].id for feeder in row[row >= 0]),
         ): cost
-        for row, cost in zip(routes.legs, routes.cost, strict=True)
+        for row, cost in zip(routes.feeders, routes.cost, strict=True)
     }
 
 
@@ -36,7 +36,7 @@ def test_enumeration_equals_trying_every_order(seed):
     problem = Problem.of(scenario)
     routes = enumerate_routes(problem, Monitor(), most=10_000)
     assert named(problem, routes) == pytest.approx(Rules(scenario).every_route(problem.parties))
-    assert time_routes(problem, routes.legs).cost == pytest.approx(routes.cost)
+    assert time_routes(problem, routes.feeders).cost == pytest.approx(routes.cost)
 
 
 def test_a_detour_exactly_at_the_limit_is_allowed():
@@ -55,33 +55,33 @@ def test_enumeration_gives_up_past_its_limit():
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_pruning_by_prices_loses_no_route_under_the_threshold(seed):
+def test_pruning_by_duals_loses_no_route_under_the_threshold(seed):
     problem, routes = crowded(seed, 2 + seed % 4)
-    prices = problem.alone_cost * np.random.default_rng(seed).uniform(0.4, 0.9, problem.leg_count)
-    wanted = routes.take((routes.cost - routes.total(prices) < 0.5) | (routes.legs[:, 1] < 0))
+    duals = problem.feeders.alone_cost * np.random.default_rng(seed).uniform(0.4, 0.9, problem.feeder_count)
+    wanted = routes.take((routes.cost - routes.total(duals) < 0.5) | (routes.feeders[:, 1] < 0))
     search = Search(threshold=0.5, keep=2000, steps=10**7, give=np.zeros(0))
-    found, unfinished = search_routes(problem, Monitor(), prices, no_charges(problem), search)
-    assert problem.leg_count < len(wanted) < len(routes)
+    found, unfinished = search_routes(problem, Monitor(), duals, no_charges(problem), search)
+    assert problem.feeder_count < len(wanted) < len(routes)
     assert not unfinished.any()
     assert named(problem, Routes.alone(problem).merged(*found)) == pytest.approx(named(problem, wanted))
 
 
 @pytest.mark.parametrize("steps", [3, 300_000])
 @pytest.mark.parametrize("seed", range(4))
-def test_no_route_undercuts_proven_prices(seed, steps, monkeypatch):
+def test_no_route_undercuts_proven_duals(seed, steps, monkeypatch):
     monkeypatch.setattr("odmts.design.prices.restricted_master._STEPS_TO_PROVE", steps)
     problem, routes = crowded(seed, 2 + seed)
-    market = Market(problem, Monitor(), problem.alone_cost.copy(), temperature=0.1)
-    assert (routes.cost - routes.total(market.prices)).min() < -1
-    for prices in (market.proven().prices, seat_share_prices(problem)):
-        assert (routes.cost - routes.total(prices)).min() > -1e-8
+    master = RestrictedMaster(problem, Monitor(), problem.feeders.alone_cost.copy(), temperature=0.1)
+    assert (routes.cost - routes.total(master.duals)).min() < -1
+    for duals in (master.proven_lagrangian().duals, seat_share_duals(problem)):
+        assert (routes.cost - routes.total(duals)).min() > -1e-8
 
 
 def test_a_cut_forbids_four_riders_in_four_thirds_of_a_shuttle():
     problem = Problem.of(street({"home": 0, "hub": 5}, ["hub"], [("home", "hub", 0, 1)] * 4, capacity=3))
     routes = enumerate_routes(problem, Monitor(), most=100)
-    pickups = routes.take(problem.legs.is_pickup[routes.legs[:, 0]] == 1)
-    sizes = (pickups.legs >= 0).sum(axis=1)
+    pickups = routes.take(problem.feeders.is_pickup[routes.feeders[:, 0]] == 1)
+    sizes = (pickups.feeders >= 0).sum(axis=1)
     cuts = find_cuts(problem, pickups, (sizes == 3) / 3)
     usage = cuts.usage(pickups).toarray()
     assert (usage @ ((sizes == 3) / 3) - cuts.limit).max() == pytest.approx(2 / 3)

@@ -1,0 +1,34 @@
+"""The time and cost of a shuttle route, written once for the arrays and the kernels.
+
+A route lists its feeders from the hub outward, so a pickup is listed against its driving order. That lets one
+formula serve both kinds. For each feeder aboard, `ride_min` is the drive along the route between the hub and its stop.
+The route's `at_hub_min`, when it reaches the hub or leaves it, is the latest anchor aboard.
+"""
+
+from typing import Any
+
+from odmts.support.compiling import formula
+
+
+@formula
+def anchor_min(ready_min: Any, is_pickup: Any, ride_min: Any) -> Any:
+    """The earliest that the route can be at the hub, as far as one feeder is concerned."""
+    return ready_min + is_pickup * ride_min
+
+
+@formula
+def deadline_min(limit_min: Any, anchor: Any, ride_min: Any) -> Any:
+    """The latest that the route can be at the hub within one feeder's detour limit."""
+    return limit_min + anchor - ride_min
+
+
+@formula
+def spent_min(at_hub_min: Any, anchor: Any, ride_min: Any) -> Any:
+    """The time that a feeder's riders spend waiting and riding."""
+    return at_hub_min - anchor + ride_min
+
+
+@formula
+def route_cost(drive_cost: Any, rider_min_cost: float, riders: Any, minutes: Any) -> Any:
+    """In objective units, for a route or a step of one: its driving, and these minutes for each of these riders."""
+    return drive_cost + rider_min_cost * riders * minutes
