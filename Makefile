@@ -1,13 +1,22 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
+# Python compiles the few files that it imports sooner than pip compiles them all.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
 
-.PHONY: run test lint benchmarks
+.PHONY: run test test-browser test-kernels lint benchmarks
 
 run: .venv/installed
 	$(BIN)/odmts dashboard
 
-test: .venv/installed-dev
-	$(BIN)/python -m pytest -n 2 --dist worksteal
+test: .venv/installed-test
+	$(PYTEST) -m "quick or not browser"
+
+test-browser: .venv/installed-test
+	$(PYTEST) -m "browser and not quick"
+
+test-kernels: .venv/installed-test
+	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m kernels
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -15,16 +24,20 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: .venv/installed-dev
+benchmarks: .venv/installed-test
 	$(BIN)/python -m benchmarks
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	touch $@
 
-.venv/installed-dev: pyproject.toml requirements.txt | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+.venv/installed-test: pyproject.toml requirements.txt | $(BIN)/python
+	$(INSTALL) ".[test]"
 	touch $@ .venv/installed
+
+.venv/installed-dev: pyproject.toml requirements.txt | $(BIN)/python
+	$(INSTALL) ".[dev]"
+	touch $@ .venv/installed-test .venv/installed

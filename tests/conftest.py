@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -20,3 +21,17 @@ def shared_data():
 def private_home(tmp_path, monkeypatch):
     """No test reads or writes the saved runs of whoever runs it."""
     monkeypatch.setenv("ODMTS_HOME", str(tmp_path / "odmts-home"))
+
+
+@pytest.fixture(autouse=True, scope="session")
+def stopped_clock():
+    """No solve in a test's own process meets its time limit, however slow the machine is."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("odmts.design.monitor.time", SimpleNamespace(monotonic=lambda: 0.0))
+        yield
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    """Give the solver a clock: a function that returns seconds."""
+    return lambda clock: monkeypatch.setattr("odmts.design.monitor.time", SimpleNamespace(monotonic=clock))

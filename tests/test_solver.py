@@ -7,7 +7,9 @@ import pytest
 
 import odmts
 from odmts import InputError, Period, TooLargeError
-from tests.design.obvious import assert_valid
+from odmts.design.monitor import Monitor
+from odmts.solver import solve_monitored
+from tests.design.obvious import assert_valid, optimum
 from tests.towns import random_town, street
 
 METHODS = ["mip", "decomposition"]
@@ -96,9 +98,11 @@ def test_a_cancel_at_any_moment_gives_a_valid_design(method, looks):
     assert_valid(scenario, result)
 
 
-def test_a_time_limit_gives_a_valid_design_and_says_so():
-    scenario = random_town(0, stop_count=60, hub_count=8, trip_count=3000, minutes=30)
-    result = odmts.solve(scenario, gap=0, time_limit=0.1)
+@pytest.mark.parametrize("method", METHODS)
+def test_a_time_limit_gives_a_valid_design_and_says_so(set_clock, method):
+    scenario = random_town(4, hub_count=4, trip_count=70, minutes=5)
+    set_clock(itertools.count().__next__)
+    result = odmts.solve(scenario, method=method, gap=0, time_limit=40)
     assert result.status == "time_limit"
     assert_valid(scenario, result)
 
@@ -111,6 +115,28 @@ def test_progress_reports_each_better_design(method):
     assert objectives == sorted(objectives, reverse=True)
     assert objectives[0] > objectives[-1] == pytest.approx(result.objective)
     assert seen[-1].lines == result.design.lines
+
+
+def test_a_late_run_proves_an_early_bound_and_still_ends_on_the_same_design(set_clock, caplog):
+    scenario = random_town(1, stop_count=40, hub_count=5, trip_count=400, minutes=90)
+    with caplog.at_level("INFO", "odmts"):
+        on_time = odmts.solve(scenario, method="decomposition")
+        assert "fallback bound" not in caplog.text
+        set_clock(itertools.chain([0], itertools.repeat(45)).__next__)
+        late = odmts.solve(scenario, method="decomposition")
+        assert "fallback bound" in caplog.text
+    assert (late.status, late.design) == ("gap_reached", on_time.design)
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("seed", range(5))
+def test_no_bound_passes_the_optimum_of_trying_everything(seed, method):
+    sharing = {"capacity": 2 + seed % 2, "max_detour": 1, "bucket_min": 6, "first_hubs": 2, "last_hubs": 2}
+    scenario, monitor = random_town(seed, stop_count=7, trip_count=7, minutes=4, **sharing | OPTIONS[seed]), Monitor()
+    # The monitor has the bound as it was proven, where a result's is cut down to its objective.
+    result = solve_monitored(scenario, odmts.SolverSettings(method, gap=0), monitor, None)
+    least = optimum(scenario, result.design.parties)
+    assert 0.95 * least < monitor.lower_bound <= least + 1e-6 <= result.objective + 2e-6
 
 
 def test_the_same_seed_gives_the_same_design():

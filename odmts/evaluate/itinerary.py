@@ -40,8 +40,7 @@ def itinerary(scenario: Scenario, design: Design, replay: Replay, bus_legs: pd.D
         stops, start, end = {
             Mode.PICKUP: (route.stops[place:], "board_min", "first_hub_min"),
             Mode.DROPOFF: (route.stops[: place + 2], "leave_hub_min", "arrival_min"),
-            Mode.DIRECT: (route.stops, "board_min", "arrival_min"),
-        }[Mode(route.kind)]
+        }.get(Mode(route.kind), (route.stops, "board_min", "arrival_min"))
         if times[end] - times[start] > SLACK_MIN:
             ids = tuple(each.id for each in routes if each.kind == route.kind)
             rides.append(Leg(route.kind, stops, times[start], times[end], ids, route.riders))

@@ -96,7 +96,7 @@ def _riders_per_ride(rides: list[Route]) -> float:
 def _rider_min(scenario: Scenario, design: Design) -> float:
     passengers = {party.id: party.passengers for party in design.parties}
     in_shuttles = math.fsum(
-        minutes * (route.riders if route.kind == Mode.DIRECT else passengers[party])
+        minutes * (route.riders if route.hub is None else passengers[party])
         for route in design.routes
         for party, minutes in zip(route.parties, route.party_min, strict=True)
     )

@@ -30,7 +30,7 @@ expect.set_options(timeout=60_000)
 class Server:
     """`streamlit run app.py`, with its home and log in `folder`. `settings` are environment variables."""
 
-    def __init__(self, folder, command=None, cwd=None, **settings):
+    def __init__(self, folder, command=None, cwd=None, python=sys.executable, **settings):
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             self.port = probe.getsockname()[1]
@@ -39,7 +39,7 @@ class Server:
         defaults = {"ODMTS_HOME": str(self.home), "ODMTS_OPEN_WITH": "small-town", "STREAMLIT_SERVER_HEADLESS": "true"}
         with self.log.open("wb") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", *(word.format(port=self.port) for word in command)],
+                [python, "-m", *(word.format(port=self.port) for word in command)],
                 cwd=cwd or bundled_root(),
                 env=os.environ | {"ODMTS_VIEW_ONLY": "", "ODMTS_STREET_MAP": ""} | defaults | settings,
                 stdout=log,

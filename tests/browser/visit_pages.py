@@ -12,10 +12,7 @@ from tests.browser.driving import Server, Visitor
 
 
 def visit_pages(python, folder, *command):
-    # The server is started with this interpreter, which here must be the installation's.
-    own_python, sys.executable = sys.executable, python
-    with tempfile.TemporaryDirectory() as scratch, Server(Path(scratch), command, folder) as server:
-        sys.executable = own_python
+    with tempfile.TemporaryDirectory() as scratch, Server(Path(scratch), command, folder, python) as server:
         with sync_playwright() as playwright:
             chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
             visitor = Visitor(chromium, server.url)

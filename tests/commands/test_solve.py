@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -47,6 +48,18 @@ def test_bad_input_exits_2_with_its_cause(folder, capsys, flags, cause):
     printed = capsys.readouterr()
     assert cause in printed.err
     assert not printed.out
+
+
+def test_verbose_logs_the_time_objective_and_bound_of_each_round(folder, capsys):
+    assert main(["solve", folder, "--method", "decomposition", "--verbose"]) == 0
+    printed = capsys.readouterr()
+    rounds = re.findall(r"[\d.]+ s  objective ([\d.]+)  bound ([\d.]+)  gap +[\d.]+%  (\w+)", printed.err)
+    objectives, bounds, steps = zip(*((float(a), float(b), step) for a, b, step in rounds), strict=True)
+    assert {"column", "design", "branch"} <= set(steps)
+    assert (objectives, bounds) == (tuple(sorted(objectives, reverse=True)), tuple(sorted(bounds)))
+    assert f"{objectives[-1]:,.2f}, lower bound {bounds[-1]:,.2f}" in printed.out
+    assert main(["solve", folder]) == 0
+    assert "objective" not in capsys.readouterr().err
 
 
 def test_a_misspelt_flag_exits_2(folder, capsys):

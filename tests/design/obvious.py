@@ -6,6 +6,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, milp
+from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 
 class Rules:
@@ -95,4 +97,40 @@ def assert_valid(scenario, result):
     shared = [route for route in design.routes if route.kind != "direct"]
     routes_cost = sum(rules.route_cost(r.kind, r.hub, [by_id[party] for party in r.parties]) for r in shared)
     assert result.objective == pytest.approx(parameters.objective(money, rider_min) + routes_cost)
-    assert 0 <= result.lower_bound <= result.objective
+
+
+def optimum(scenario, parties):
+    """The least objective of a town with no line rules: every balanced network, each with its best cover by routes."""
+    rules, parameters, hubs = Rules(scenario), scenario.parameters, scenario.hubs
+    routes, pairs = rules.every_route(parties), list(itertools.permutations(hubs, 2))
+    least = math.inf
+    for opened in itertools.product([False, True], repeat=len(pairs)):
+        lines = list(itertools.compress(pairs, opened))
+        if Counter(a for a, _ in lines) == Counter(b for _, b in lines):
+            steps = [
+                [rules.minutes(a, b) + parameters.bus_wait_min if (a, b) in lines else math.inf for b in hubs]
+                for a in hubs
+            ]
+            bus_min = floyd_warshall(csgraph_from_dense(steps, null_value=math.inf))
+            line_cost = parameters.objective(scenario.line_dollars_per_km * sum(map(rules.km, lines)), 0)
+            least = min(least, line_cost + _cheapest_cover(rules, parties, routes, bus_min))
+    return least + parameters.objective(0, sum(party.merge_wait_rider_min for party in parties))
+
+
+def _cheapest_cover(rules, parties, routes, bus_min):
+    """Each party takes one option, and the routes must hold exactly the pickups and dropoffs of those options."""
+    parameters, hubs = rules.parameters, rules.scenario.hubs
+    columns = [(cost, {(kind, hub, party): 1 for party in ids}) for (kind, hub, ids), cost in routes.items()]
+    for party in parties:
+        ends, shuttles = [party.origin, party.destination], 1 if parameters.share_direct else party.passengers
+        money = shuttles * parameters.shuttle_cost_per_km * rules.km(ends)
+        columns.append((parameters.objective(money, party.passengers * rules.minutes(*ends)), {party.id: 1}))
+        for first, last in itertools.product(rules.hubs("pickup", party), rules.hubs("dropoff", party)):
+            minutes = bus_min[hubs.index(first), hubs.index(last)]
+            if minutes < math.inf and not (parameters.require_bus_leg and first == last):
+                needs = {party.id: 1, ("pickup", first, party.id): -1, ("dropoff", last, party.id): -1}
+                columns.append((parameters.objective(0, party.passengers * minutes), needs))
+    rows = list({row: None for _, entries in columns for row in entries})
+    wanted = [isinstance(row, str) for row in rows]
+    covers = LinearConstraint([[entries.get(row, 0) for _, entries in columns] for row in rows], wanted, wanted)
+    return milp([cost for cost, _ in columns], constraints=covers, integrality=1, options={"mip_rel_gap": 0}).fun

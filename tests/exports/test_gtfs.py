@@ -1,13 +1,15 @@
 import datetime
+import zipfile
 
 import gtfs_guru
-import gtfs_kit
+import pandas as pd
 import pytest
 
 from odmts import InputError, Period
 from odmts.exports import design_gtfs
 from odmts.inputs.gtfs import read_feed
 from odmts.result import Design
+from odmts.travel import great_circle_km
 from tests.evaluate.worked_example import nobody, result_of
 from tests.exports.runs import edge_runs, hostile_run, rail_run, worked_run
 
@@ -37,14 +39,20 @@ def test_our_reader_finds_the_buses_that_the_design_pays_for():
     assert runs["start_min"].between(480, 540, inclusive="left").all()
 
 
-def test_an_independent_library_finds_the_headway_the_buses_and_the_time_zone(tmp_path):
-    feed = gtfs_kit.read_feed(written(worked_run(), tmp_path), dist_units="km")
-    routes = feed.compute_route_stats([f"{DAY:%Y%m%d}"], trip_stats=feed.compute_trip_stats())
-    assert routes["num_trips"].tolist() == [4, 4, 4]
-    assert routes["mean_headway"].tolist() == pytest.approx([15, 15, 15])
-    assert routes["service_distance"].sum() == pytest.approx(worked_run()[1].metrics["bus_km"], rel=0.01)
-    assert feed.trips["block_id"].nunique() == 3
-    assert feed.agency["agency_timezone"].tolist() == ["Europe/Rome"]
+def test_the_plain_files_hold_the_headway_the_distance_the_buses_and_the_time_zone(tmp_path):
+    with zipfile.ZipFile(written(worked_run(), tmp_path)) as feed:
+        agency, trips, calls, shapes = (
+            pd.read_csv(feed.open(f"{name}.txt")) for name in ("agency", "trips", "stop_times", "shapes")
+        )
+    starts = trips.merge(calls[calls["stop_sequence"] == 1])
+    for _, of_route in starts.groupby("route_id"):
+        headways = pd.to_timedelta(of_route["departure_time"]).sort_values().diff().dropna()
+        assert headways.dt.total_seconds().tolist() == [15 * 60] * 3
+    assert trips["route_id"].nunique() == trips["block_id"].nunique() == 3
+    points = shapes[["shape_pt_lat", "shape_pt_lon"]]
+    shapes["km"] = great_circle_km(*points.to_numpy().T, *points.groupby(shapes["shape_id"]).shift().to_numpy().T)
+    assert trips.merge(shapes)["km"].sum() == pytest.approx(worked_run()[1].metrics["bus_km"], rel=0.01)
+    assert agency["agency_timezone"].tolist() == ["Europe/Rome"]
 
 
 @pytest.mark.parametrize(

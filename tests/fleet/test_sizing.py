@@ -10,6 +10,8 @@ from odmts.fleet.tasks import Tasks
 from odmts.travel import TravelMatrix
 from tests.fleet.random_tasks import assert_drivable, random_tasks
 
+pytestmark = pytest.mark.kernels
+
 KINDS_OF_TIMES = [{}, {"ties": True}, {"ties": True, "blur_min": 1e-6}]
 
 

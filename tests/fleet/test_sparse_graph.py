@@ -7,6 +7,8 @@ from odmts.fleet.sparse_graph import build_sparse_graph
 from odmts.fleet.successors import find_successors
 from tests.fleet.random_tasks import random_tasks
 
+pytestmark = pytest.mark.kernels
+
 
 def sorted_case(seed, ties):
     tasks, travel = random_tasks(seed, 40 + 35 * seed, ties=ties)

@@ -60,13 +60,13 @@ def test_losing_a_dask_worker_midway_gives_the_same_table_as_locally(cluster, re
                 workers[killed[0]].kill()
 
     local.scheduler.add_plugin(KillMidway())
-    on_dask = sweep(TOWN, VARY, gap=0, scheduler=local.scheduler_address)
+    on_dask = sweep(TOWN, VARY, gap=0, time_limit=86_400, scheduler=local.scheduler_address)
     assert [name for name, worker in workers.items() if worker.poll() is not None] == killed != []
     assert len(list(ResultStore().folder.iterdir())) == 9
 
     monkeypatch.setenv("ODMTS_HOME", str(tmp_path / "another-home"))
     here = request.getfixturevalue("in_process")
-    assert on_dask.equals(sweep(TOWN, VARY, gap=0))
+    assert on_dask.equals(sweep(TOWN, VARY, gap=0, time_limit=86_400))
     assert (set(on_dask["error"]), here.solves) == ({""}, 9)
 
 

@@ -13,6 +13,7 @@ from odmts.design.problem import Problem
 from tests.towns import random_town
 
 WISHES = LineRules(forced=[("000", "001")], banned=[("001", "000")], existing=[("002", "003", 1.0)])
+pytestmark = pytest.mark.kernels
 
 
 def lagrangian_of_town(seed):
@@ -52,7 +53,7 @@ def test_a_cut_holds_on_every_network_and_is_strongest_where_it_was_made(seed):
     lines, flows = lagrangian.problem.lines, PartyFlows(lagrangian, Monitor())
     points = random.uniform(0, 0.6, (4, flows.line_count))
     cuts = [flows.cuts(point) for point in points]
-    for network, (constants, tolls) in itertools.product(every_network(lines), cuts[:1]):
+    for network, (constants, tolls) in itertools.product(every_network(lines), cuts):
         claimed = flows.constant + (constants - tolls @ network[lines.allowed]).sum() + lines.cost(network)
         assert claimed <= lagrangian.cost(network) + 1e-6
     values = np.array([[(constants - tolls @ point).sum() for constants, tolls in cuts] for point in points])

@@ -1,15 +1,20 @@
 import numpy as np
 import pytest
+from scipy.optimize import LinearConstraint, milp
 
 from odmts.design.monitor import Monitor
 from odmts.design.prices.cuts import find_cuts
-from odmts.design.prices.pricing import enumerate_routes, no_charges, search_routes
+from odmts.design.prices.pricing import can_share, enumerate_routes, no_charges, price_routes, repair_duals
 from odmts.design.prices.pricing_kernel import Search
 from odmts.design.prices.restricted_master import RestrictedMaster, seat_share_duals
 from odmts.design.problem import Problem
 from odmts.design.routes.pool import Routes, time_routes
+from odmts.design.tuning import Columns, Tuning
+from tests.design.crowded import crowded, fitted_master
 from tests.design.obvious import Rules
 from tests.towns import random_town, street
+
+pytestmark = pytest.mark.kernels
 
 
 def named(problem, routes):
@@ -22,11 +27,6 @@ def named(problem, routes):
         ): cost
         for row, cost in zip(routes.feeders, routes.cost, strict=True)
     }
-
-
-def crowded(seed, capacity):
-    problem = Problem.of(random_town(seed, trip_count=45, minutes=5, capacity=capacity, max_detour=1))
-    return problem, enumerate_routes(problem, Monitor(), most=500_000)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -59,8 +59,8 @@ def test_pruning_by_duals_loses_no_route_under_the_threshold(seed):
     problem, routes = crowded(seed, 2 + seed % 4)
     duals = problem.feeders.alone_cost * np.random.default_rng(seed).uniform(0.4, 0.9, problem.feeder_count)
     wanted = routes.take((routes.cost - routes.total(duals) < 0.5) | (routes.feeders[:, 1] < 0))
-    search = Search(threshold=0.5, keep=2000, steps=10**7, give=np.zeros(0))
-    found, unfinished = search_routes(problem, Monitor(), duals, no_charges(problem), search)
+    search = Search(threshold=0.5, keep=2000, steps=10**7)
+    found, unfinished = price_routes(problem, Monitor(), duals, no_charges(problem), search)
     assert problem.feeder_count < len(wanted) < len(routes)
     assert not unfinished.any()
     assert named(problem, Routes.alone(problem).merged(*found)) == pytest.approx(named(problem, wanted))
@@ -68,13 +68,92 @@ def test_pruning_by_duals_loses_no_route_under_the_threshold(seed):
 
 @pytest.mark.parametrize("steps", [3, 300_000])
 @pytest.mark.parametrize("seed", range(4))
-def test_no_route_undercuts_proven_duals(seed, steps, monkeypatch):
-    monkeypatch.setattr("odmts.design.prices.restricted_master._STEPS_TO_PROVE", steps)
-    problem, routes = crowded(seed, 2 + seed)
+def test_no_route_undercuts_proven_duals(seed, steps):
+    problem, routes = crowded(seed, 2 + seed, Tuning(columns=Columns(proving_steps=steps)))
     master = RestrictedMaster(problem, Monitor(), problem.feeders.alone_cost.copy(), temperature=0.1)
     assert (routes.cost - routes.total(master.duals)).min() < -1
     for duals in (master.proven_lagrangian().duals, seat_share_duals(problem)):
         assert (routes.cost - routes.total(duals)).min() > -1e-8
+
+
+def owed_to_cuts(cuts, cut_duals, routes):
+    """Route by route and cut by cut."""
+    weights = cuts.members.toarray()
+    return np.array(
+        [
+            sum(
+                dual * units[weight[row[row >= 0]].sum()]
+                for dual, units, weight in zip(cut_duals, cuts.units, weights, strict=True)
+            )
+            for row in routes.feeders
+        ]
+    )
+
+
+def with_charged_cuts(seed):
+    problem, routes = crowded(seed, 2 + seed % 3)
+    master = fitted_master(problem)
+    master.add_cuts()
+    random = np.random.default_rng(seed)
+    master.cut_duals = problem.cost_scale * random.uniform(0.5, 3, len(master.cuts))
+    master.cut_duals[2::3] = 0
+    master.duals = problem.feeders.alone_cost * random.uniform(0.6, 1, problem.feeder_count)
+    owed = owed_to_cuts(master.cuts, master.cut_duals, routes)
+    assert owed.max() > 0
+    return master, routes, owed
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_pricing_with_cut_charges_finds_exactly_the_routes_under_the_threshold(seed):
+    master, routes, owed = with_charged_cuts(seed)
+    problem, uncharged = master.problem, routes.cost - routes.total(master.duals)
+    wanted = routes.take((uncharged + owed < 0.2) | ~routes.is_shared)
+    assert (routes.is_shared & (uncharged < 0.2) & (uncharged + owed >= 0.2)).any()
+    search = Search(threshold=0.2, steps=10**7, keep=2000)
+    found, unfinished = price_routes(problem, Monitor(), master.duals, master.cuts.charges(master.cut_duals), search)
+    assert not unfinished.any()
+    assert named(problem, Routes.alone(problem).merged(*found)) == pytest.approx(named(problem, wanted))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_limited_pricing_keeps_the_best_route_of_each_group(seed):
+    master, routes, owed = with_charged_cuts(seed)
+    problem, charges = master.problem, master.cuts.charges(master.cut_duals)
+    found, _ = price_routes(problem, Monitor(), master.duals, charges, Search(threshold=0.0, steps=10**7, keep=2))
+
+    def best_by_group(some, owing):
+        reduced = np.where(some.is_shared, some.cost + owing - some.total(master.duals), 0)
+        best = np.zeros(len(problem.group_start))
+        np.minimum.at(best, problem.feeder_group[some.feeders[:, 0]], reduced)
+        return best
+
+    kept = Routes.alone(problem).merged(*found)
+    assert best_by_group(routes, owed).min() < 0
+    assert best_by_group(kept, owed_to_cuts(master.cuts, master.cut_duals, kept)) == pytest.approx(
+        best_by_group(routes, owed)
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_repaired_duals_are_feasible_with_cut_charges_and_make_use_of_them(seed):
+    master, routes, owed = with_charged_cuts(seed)
+    problem, duals, charges = master.problem, master.duals.copy(), master.cuts.charges(master.cut_duals)
+    assert (routes.cost + owed - routes.total(duals)).min() < -0.1
+    search, burden = Search(threshold=-1e-10, steps=10**7), np.ones(problem.feeder_count)
+    assert not repair_duals(problem, Monitor(), duals, charges, search, burden, can_share(problem)).any()
+    assert (duals <= master.duals).all()
+    assert (routes.cost + owed - routes.total(duals)).min() == pytest.approx(0, abs=1e-8)
+    assert (routes.cost - routes.total(duals)).min() < -1e-3
+    assert (routes.cost + owed - routes.total(master.proven_lagrangian().duals)).min() > -1e-8
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_no_design_uses_more_of_a_cut_than_its_limit(seed):
+    master, routes, _ = with_charged_cuts(seed)
+    usage = master.cuts.usage(routes).toarray()
+    for used, limit in list(zip(usage, master.cuts.limit, strict=True))[:: 1 + len(usage) // 8]:
+        each_feeder_once = LinearConstraint(routes.by_feeder[:, used > 0], ub=1)
+        assert -milp(-used[used > 0], constraints=each_feeder_once, integrality=1).fun <= limit + 1e-6
 
 
 def test_a_cut_forbids_four_riders_in_four_thirds_of_a_shuttle():

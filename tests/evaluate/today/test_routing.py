@@ -8,6 +8,8 @@ from odmts.evaluate.today import TodaySettings, assess_today
 from tests.evaluate.today.riders import riders_between
 from tests.inputs.gtfs.feeds import FREQUENCIES, KM_MARKS, TRANSFERS, WEDNESDAY, make_feed
 
+pytestmark = pytest.mark.kernels
+
 PARTS = ["travel_min", "walk_min", "wait_min", "ride_min", "transfers"]
 TWO_LINES = {"in": "A 08:00, B 08:10", "out": "B 08:10, C 08:30", "later": "B 08:40, C 09:00"}
 
