@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
-# Python compiles the few files that it imports sooner than pip compiles them all.
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
+INSTALL := $(BIN)/python -m pip install --quiet --editable
+# Tests start many processes, each of which would otherwise compile the same files again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-browser test-kernels lint benchmarks
 
@@ -10,10 +11,10 @@ run: .venv/installed
 	$(BIN)/odmts dashboard
 
 test: .venv/installed-test
-	$(PYTEST) -m "quick or not browser"
+	$(PYTEST) -m "not browser"
 
 test-browser: .venv/installed-test
-	$(PYTEST) -m "browser and not quick"
+	$(PYTEST) -m browser
 
 test-kernels: .venv/installed-test
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m kernels

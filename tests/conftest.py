@@ -7,6 +7,10 @@ import pytest
 # Idle BLAS threads spin, and take the cores from other tests.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from odmts import Result
+from odmts.runs.job_queue import JobQueue
+from odmts.runs.payload import solve_payload
+
 
 @pytest.fixture(scope="session")
 def shared_data():
@@ -35,3 +39,24 @@ def stopped_clock():
 def set_clock(monkeypatch):
     """Give the solver a clock: a function that returns seconds."""
     return lambda clock: monkeypatch.setattr("odmts.design.monitor.time", SimpleNamespace(monotonic=clock))
+
+
+class InProcessRunner:
+    """The real solver, without the cost of starting a worker."""
+
+    def __init__(self):
+        self.solves = 0
+
+    def run(self, payload, on_progress, should_stop):
+        self.solves += 1
+        return Result.from_json(solve_payload(payload, on_progress, should_stop))
+
+    def close(self):
+        pass
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    runner = InProcessRunner()
+    monkeypatch.setattr("odmts.runs.cluster.JobQueue", lambda **_: JobQueue(workers=1, new_runner=lambda: runner))
+    return runner

@@ -17,7 +17,7 @@ EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTAL
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_examples_run_in_an_empty_folder(page, tmp_path, monkeypatch):
+def test_examples_run_in_an_empty_folder(page, tmp_path, monkeypatch, in_process):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, code in EXAMPLE.findall(page.read_text("utf-8")):

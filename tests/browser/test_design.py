@@ -1,10 +1,8 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
 
-@pytest.mark.quick
 def test_a_first_visit_then_a_changed_parameter_then_the_map(visitor):
     page = visitor.page
     visitor.open_with_result()
