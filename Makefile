@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
-INSTALL := $(BIN)/python -m pip install --quiet --editable
-# Tests start many processes, each of which would otherwise compile the same files again.
+# Python compiles the few files that it imports sooner than pip compiles them all.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
+# Without this, each process would compile the files that it imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test test-browser test-kernels lint benchmarks

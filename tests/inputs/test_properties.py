@@ -13,8 +13,6 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from scipy.sparse.csgraph import floyd_warshall
-from tests.inputs.test_reading import SAVED_FORMS
-from tests.inputs.test_roads import graphml, node_link, ring
 
 from odmts import InputError, LineRules, Scenario
 from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
@@ -22,7 +20,9 @@ from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.travel.repair import repair_matrix
 from odmts.inputs.writing import scenario_files
 from tests.inputs.city import IDS, STOPS, TRIPS, run_import
+from tests.inputs.formats.test_reading import SAVED_FORMS
 from tests.inputs.travel.test_matrices import FORMS
+from tests.inputs.travel.test_roads import graphml, node_link, ring
 from tests.towns import random_town
 
 # Set it to 50 or so for a long search.
