@@ -12,7 +12,7 @@ SECTIONS = {
         ("capacity", "Fleet and cost", "airport_shuttle", "What larger shuttles save."),
     ],
     "Look closer": [
-        ("operations", "Operations", "schedule", "Schedules, bus loads and single trips."),
+        ("operations", "Operations", "schedule", "The budget, a smaller fleet, schedules and single trips."),
         ("today", "Today's network", "directions_bus", "The design against the service that runs now."),
     ],
     "Explore": [

@@ -14,6 +14,9 @@ if TYPE_CHECKING:
     from odmts.inputs.folder import load_scenario, save_scenario
     from odmts.inputs.importer import import_scenario
     from odmts.line_rules import ExistingLine, LineRules
+    from odmts.live.day import Day
+    from odmts.live.settings import DayOptions
+    from odmts.live.simulation import fleet_curve, simulate
     from odmts.parameters import Parameters, SolverSettings, TravelSettings
     from odmts.period import Period
     from odmts.result import Progress, Result
@@ -39,6 +42,9 @@ _HOMES = {
     "inputs.folder": ["load_scenario", "save_scenario"],
     "inputs.importer": ["import_scenario"],
     "line_rules": ["ExistingLine", "LineRules"],
+    "live.day": ["Day"],
+    "live.settings": ["DayOptions"],
+    "live.simulation": ["fleet_curve", "simulate"],
     "parameters": ["Parameters", "SolverSettings", "TravelSettings"],
     "period": ["Period"],
     "result": ["Progress", "Result"],
@@ -48,6 +54,8 @@ _HOMES = {
 }
 
 __all__ = [
+    "Day",
+    "DayOptions",
     "ExistingLine",
     "ImportOptions",
     "InputError",
@@ -62,10 +70,12 @@ __all__ = [
     "SolverSettings",
     "TooLargeError",
     "TravelSettings",
+    "fleet_curve",
     "import_scenario",
     "load_example",
     "load_scenario",
     "save_scenario",
+    "simulate",
     "solve",
     "sweep",
 ]

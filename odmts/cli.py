@@ -16,6 +16,7 @@ from odmts.support.garbage import sparing_collector
 
 COMMANDS = {
     "solve": ("solve", "design the bus lines, shuttle routes and fleet for a scenario"),
+    "simulate": ("simulate", "live through the period request by request, and cost it by the hour"),
     "import": ("import_", "make a scenario folder from an agency's own files"),
     "sweep": ("sweep", "solve a scenario for several parameter values"),
     "baseline": ("baseline", "cost today's network, and route the same trips on its timetable"),

@@ -53,9 +53,18 @@ COST_PARTS = [
 
 def design_rates(parameters: Parameters, period: Period, mode: Mode, parts: Iterable[CostPart] = COST_PARTS) -> Rates:
     """What a design pays for a mode. A route is driven once, and a line by every bus of the period."""
-    paid = [part.rates(parameters) for part in parts if mode in part.modes]
-    rates = Rates(sum(each.per_km for each in paid), sum(each.per_hour for each in paid))
+    rates = _added(part.rates(parameters) for part in parts if mode in part.modes)
     return rates.times(parameters.buses_per_hour).times(period.hours) if mode.facts.vehicle is Vehicle.BUS else rates
+
+
+def vehicle_rates(parameters: Parameters, vehicle: Vehicle) -> Rates:
+    """What one vehicle costs to drive, outside any design: a bus on a line, or a shuttle from door to door."""
+    mode = Mode.BUS if vehicle is Vehicle.BUS else Mode.DIRECT
+    return _added(part.rates(parameters) for part in COST_PARTS if mode in part.modes)
+
+
+def _added(rates: Iterable[Rates]) -> Rates:
+    return Rates(*map(sum, zip(*rates, strict=True)))
 
 
 def cost_breakdown(metrics: Mapping[str, float]) -> dict[CostPart, float]:

@@ -1,7 +1,7 @@
 """A planner's wishes about the bus network."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
@@ -67,3 +67,12 @@ class LineRules:
         """The `[line_rules]` table of a scenario or result."""
         lists = {name: [list(line) for line in getattr(self, name)] for name in ("forced", "banned", "existing")}
         return lists | {"fixed": self.fixed}
+
+
+def connected_hubs(lines: Iterable[Line]) -> list[set[str]]:
+    """The groups of hubs that these lines join, whatever their direction."""
+    groups: list[set[str]] = []
+    for line in lines:
+        joined = set(line).union(*(group for group in groups if not group.isdisjoint(line)))
+        groups = [*(group for group in groups if group.isdisjoint(line)), joined]
+    return groups

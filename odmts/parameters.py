@@ -57,7 +57,7 @@ class Spec:
         return self.check(name, int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
-def _described(kind: type, default: Any, label: str, help_text: str, **details: Any) -> Any:
+def described(kind: type, default: Any, label: str, help_text: str, **details: Any) -> Any:
     return dataclasses.field(default=default, metadata={"spec": Spec(kind, default, label, help_text, **details)})
 
 
@@ -101,46 +101,46 @@ def require_known(given: Mapping[str, Any], known: Mapping[str, Any]) -> None:
 class Parameters(Described):
     """The model's parameters. The defaults are the paper's."""
 
-    capacity: int = _described(
+    capacity: int = described(
         int, 3, "Shuttle seats", "The most riders that share one shuttle.",
         unit="riders", low=1, high=12, symbol="K", primary=True)
-    alpha: float = _described(
+    alpha: float = described(
         float, 0.001, "Weight of riders' time",
         "The objective is (1 - alpha) times dollars plus alpha times rider-seconds. 0.001 is about $3.60 an hour.",
         high=1, step=0.0001, symbol="alpha", primary=True)
-    buses_per_hour: float = _described(
+    buses_per_hour: float = described(
         float, 4.0, "Buses an hour", "How often buses run on each open line.",
         unit="buses an hour", low=0.25, high=60, symbol="n", primary=True)
-    max_detour: float = _described(
+    max_detour: float = described(
         float, 0.5, "Longest detour", "How much longer than riding alone a shared ride may take. 0.5 is 50% longer.",
         unit="share", high=3, step=0.1, symbol="delta", primary=True)
-    bucket_min: float = _described(
+    bucket_min: float = described(
         float, 3.0, "Sharing window", "Riders share a shuttle only if they are ready within the same window.",
         unit="minutes", low=0.1, high=60, step=0.5, symbol="W")
-    first_hubs: int = _described(
+    first_hubs: int = described(
         int, 3, "Hubs near the origin", "How many of the hubs nearest to their origin riders may be taken to.",
         unit="hubs", low=1, high=10, symbol="H-")
-    last_hubs: int = _described(
+    last_hubs: int = described(
         int, 3, "Hubs near the destination",
         "How many of the hubs nearest to their destination riders may be fetched from.",
         unit="hubs", low=1, high=10, symbol="H+")
-    shuttle_cost_per_km: float = _described(
+    shuttle_cost_per_km: float = described(
         float, 1.0, "Shuttle cost", "The cost of driving one shuttle.",
         unit="$ a km", high=1000, step=0.05, symbol="c")
-    bus_cost_per_km: float = _described(
+    bus_cost_per_km: float = described(
         float, 3.75, "Bus cost", "The cost of driving one bus.",
         unit="$ a km", high=1000, step=0.25, symbol="b")
-    hub_wait_min: float | None = _described(
+    hub_wait_min: float | None = described(
         float, None, "Wait for a bus", "The wait before each bus leg. Unless set, half the time between buses.",
         unit="minutes", high=120, step=0.5, symbol="S")
-    require_bus_leg: bool = _described(
+    require_bus_leg: bool = described(
         bool, False, "Require a bus leg", "Riders may not change straight from one shuttle to another at a hub.")
-    share_direct: bool = _described(
+    share_direct: bool = described(
         bool, False, "Parties share direct rides", "A party rides one direct shuttle, instead of one for each rider.")
-    merge_trips: bool = _described(
+    merge_trips: bool = described(
         bool, False, "Merge matching trips",
         "Trips with the same origin, destination and window leave together, at the latest of their departures.")
-    arrival_noise_min: float = _described(
+    arrival_noise_min: float = described(
         float, 0.0, "Noise on hub arrivals",
         "For robustness studies: the scale of seeded Laplace noise on each estimated arrival at a last hub.",
         unit="minutes", high=30, step=0.5)
@@ -159,16 +159,16 @@ class Parameters(Described):
 class SolverSettings(Described):
     """How hard to search, and by which method."""
 
-    method: str = _described(
+    method: str = described(
         str, "auto", "Method", "auto solves small cases exactly with mip, and the rest with the decomposition.",
         choices=("auto", "mip", "decomposition"))
-    gap: float = _described(
+    gap: float = described(
         float, 0.02, "Proven gap to reach", "Work on the proof ends once 1 - lower bound / objective is this small.",
         unit="share", high=1, step=0.005)
-    time_limit: float = _described(
+    time_limit: float = described(
         float, 60.0, "Time limit", "The best design so far is returned after this long.",
         unit="seconds", low=0.1, high=86_400, step=10)
-    seed: int = _described(
+    seed: int = described(
         int, 0, "Random seed", "The same seed gives the same design whenever a run ends by its gap.",
         high=2**31 - 1)
 
@@ -177,9 +177,9 @@ class SolverSettings(Described):
 class TravelSettings(Described):
     """Travel between stops where no matrix is given."""
 
-    speed_kph: float = _described(
+    speed_kph: float = described(
         float, 27.36, "Driving speed", "The mean speed of shuttles and buses.", unit="km an hour", low=1, high=300)
-    circuity: float = _described(
+    circuity: float = described(
         float, 1.3, "Road distance factor", "Road distance divided by straight-line distance.",
         low=1, high=5, step=0.05)
 # fmt: on

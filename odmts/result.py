@@ -166,20 +166,20 @@ class Result:
         return pd.DataFrame(duties, columns=["shuttle", "route"]).merge(routes, on="route", how="left")
 
     def summary(self) -> str:
-        figures, replay = self.metrics, self.replay
-        label = " (synthetic data)" if self.synthetic else ""
+        figures, label = self.metrics, " (synthetic data)" if self.synthetic else ""
         rows = {
             "Status": f"{self.status} after {self.solve_time_s:.1f} s, by {self.method}",
             "Objective": f"{self.objective:,.2f}, lower bound {self.lower_bound:,.2f}, proven gap {self.gap:.2%}",
-            "Operating cost": f"${figures['operating_cost']:,.0f}",
+            "Planned cost": f"${figures['operating_cost']:,.0f}, for buses and for shuttles with riders aboard",
             "Riders": f"{figures['riders']:,}, of whom {figures['direct_riders']:,} ride direct",
-            "Mean trip": f"{replay['mean_travel_min']:.1f} min replayed, {figures['mean_travel_min']:.1f} in the model",
+            "Mean trip": f"{figures['mean_travel_min']:.1f} min",
             "Bus lines": f"{len(self.design.lines)}",
-            "Shuttles": f"{replay['fleet_size']:,} replayed, {figures['fleet_size']:,} in the model",
+            "Shuttles": f"{figures['fleet_size']:,} at the least",
         }
         title = f"{self.scenario_name}{label}, {self.period}, {self.parameters.capacity}-seat shuttles"
         lines = [f"  {name:<15} {text}" for name, text in rows.items()]
-        return "\n".join([title, *lines, *(f"Note: {warning}" for warning in self.warnings)])
+        caution = "This plan knows every trip in advance. Simulate it for the cost and fleet to quote."
+        return "\n".join([title, *lines, caution, *(f"Note: {warning}" for warning in self.warnings)])
 
     def __repr__(self) -> str:
         return self.summary()

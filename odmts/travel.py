@@ -9,6 +9,7 @@ from odmts.parameters import TravelSettings
 from odmts.support.arrays import Floats
 
 EARTH_RADIUS_KM = 6371.0088
+KM_A_DEGREE = float(np.radians(EARTH_RADIUS_KM))
 
 
 def great_circle_km(from_lat: ArrayLike, from_lon: ArrayLike, to_lat: ArrayLike, to_lon: ArrayLike) -> Floats:

@@ -27,11 +27,11 @@ with results:
     page_header("Design")
     show_solve_status()
     if shown := workspace().shown:
-        show_design(shown)
+        day = show_design(shown)
     else:
         show_city()
 
 if shown:
     # Columns stack on a phone, where the controls should come before the long tail of details.
     with st.container() if is_phone() else results:
-        show_details(shown)
+        show_details(shown, day)

@@ -63,4 +63,7 @@ if "bus" in chosen:
     layers += line_layers(scenario, lines, view)
     legend[:0] = line_legend(lines)
 show_map([*layers, *hub_layers(scenario, view, lines)], view, key="map", alt="The design on a map", legend=legend)
-st.caption("Point at a line, a hub or a route for its details. Drag to move, and scroll or pinch to zoom.")
+st.caption(
+    "This is the plan. Present plays the simulated day. Point at a line, a hub or a route for its details, "
+    "drag to move, and scroll or pinch to zoom."
+)

@@ -1,25 +1,28 @@
 """The design for others: a report, a link and downloads."""
 
+from functools import partial
+
 import streamlit as st
 
 from odmts.dashboard import sharing
 from odmts.dashboard.frame import page_header
+from odmts.dashboard.widgets.day import simulated_day
 from odmts.dashboard.widgets.elements import answer
 from odmts.dashboard.widgets.saving import show_saved_name
 from odmts.dashboard.widgets.status import require_result
-from odmts.views.words.summary import headline
-
-ROWS = [
-    [sharing.show_report, sharing.show_run_link],
-    [sharing.show_spreadsheets],
-    [sharing.show_network_files, sharing.show_whole_run],
-]
+from odmts.views.words.day import headline
 
 page_header("Share")
 shown = require_result()
 show_saved_name()
-answer(headline(shown.result))
-for row in ROWS:
-    for column, show in zip(st.columns(len(row), border=True), row, strict=True):
-        with column:
-            show(shown)
+if day := simulated_day(shown):
+    answer(headline(day))
+    rows = [
+        [partial(sharing.show_report, shown, day), partial(sharing.show_run_link, shown)],
+        [partial(sharing.show_spreadsheets, shown, day)],
+        [partial(sharing.show_network_files, shown), partial(sharing.show_whole_run, shown, day)],
+    ]
+    for row in rows:
+        for column, show in zip(st.columns(len(row), border=True), row, strict=True):
+            with column:
+                show()

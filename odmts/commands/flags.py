@@ -1,10 +1,15 @@
 """The scenario argument and the parameter and solver flags that several commands share."""
 
 import argparse
+import os
+from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
+from odmts.errors import InputError
 from odmts.examples import find_scenario_folder
 from odmts.inputs.folder import load_scenario
+from odmts.live.settings import DayOptions
 from odmts.parameters import Described, Parameters, SolverSettings
 from odmts.period import Period
 from odmts.scenario import Scenario
@@ -16,10 +21,13 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_flags(parser: argparse.ArgumentParser, described: type[Described], title: str) -> None:
-    """One flag for each value of `described`, named after it."""
-    group = parser.add_argument_group(title)
+    """One flag for each value of `described`, named after it. Groups with a name in common share its flag."""
+    group, taken = parser.add_argument_group(title), parser.get_default("described") or frozenset()
+    parser.set_defaults(described=taken | described.specs().keys())
     for name, spec in described.specs().items():
-        flag, help_text = f"--{name.replace('_', '-')}", spec.help.replace("%", "%%")
+        if name in taken:
+            continue
+        flag, help_text = _flag(name), spec.help.replace("%", "%%")
         if spec.kind is bool:
             group.add_argument(flag, action=argparse.BooleanOptionalAction, help=help_text)
         else:
@@ -28,13 +36,44 @@ def add_flags(parser: argparse.ArgumentParser, described: type[Described], title
             group.add_argument(flag, metavar=metavar, help=f"{help_text} ({', '.join(filter(None, details))})")
 
 
+def _flag(name: str) -> str:
+    return f"--{name.replace('_', '-')}"
+
+
 def add_solve_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
     add_flags(parser, Parameters, "parameters (each overrides scenario.toml)")
     add_flags(parser, SolverSettings, "solver")
 
 
-def given_values(options: argparse.Namespace, described: type[Described]) -> dict[str, Any]:
+def add_day_flags(parser: argparse.ArgumentParser) -> None:
+    titles = {"settings": "the simulated day", "fleet": "its fleet", "rates": "its rates", "funding": "its funding"}
+    for name, group in DayOptions().groups.items():
+        add_flags(parser, type(group), titles[name])
+
+
+def read_day_options(options: argparse.Namespace) -> DayOptions:
+    return DayOptions().replace(**given_values(options, DayOptions))
+
+
+def day_only_flags(options: argparse.Namespace) -> list[str]:
+    """The given flags that mean nothing to a solve."""
+    solving = Parameters.specs() | SolverSettings.specs()
+    return [_flag(name) for name in given_values(options, DayOptions) if name not in solving]
+
+
+def require_writable(path: Path, example: str, *, inputs: Iterable[str | Path | None] = ()) -> None:
+    """Fail before the work, not after it."""
+    if path.is_dir():
+        raise InputError(f"--out names the folder {path}. Give a file name, such as {path / example}.")
+    if any(each and Path(each).resolve() == path.resolve() for each in inputs):
+        raise InputError(f"--out names {path}, which is an input. Give a name like {example}.")
+    nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
+    if not os.access(nearest, os.W_OK) or not (nearest == path or nearest.is_dir()):
+        raise InputError(f"Cannot write {path}, because {nearest} is not a folder that can be written to.")
+
+
+def given_values(options: argparse.Namespace, described: type[Described] | type[DayOptions]) -> dict[str, Any]:
     """The checked values of those flags of `described` that were given."""
     given = {name: (spec, getattr(options, name, None)) for name, spec in described.specs().items()}
     return {name: spec.parse(name, str(text)) for name, (spec, text) in given.items() if text is not None}
@@ -45,7 +84,11 @@ def read_scenario(options: argparse.Namespace) -> Scenario:
     changes = given_values(options, Parameters)
     if options.period:
         changes["period"] = Period.parse(options.period)
-    return load_scenario(find_scenario_folder(options.folder)).replace(**changes)
+    return read_folder(options).replace(**changes)
+
+
+def read_folder(options: argparse.Namespace) -> Scenario:
+    return load_scenario(find_scenario_folder(options.folder))
 
 
 def read_settings(options: argparse.Namespace) -> SolverSettings:

@@ -3,10 +3,10 @@
 import argparse
 from pathlib import Path
 
-from odmts.errors import InputError
-from odmts.examples import find_scenario_folder
+from odmts.commands import flags
 from odmts.exports import report_html
-from odmts.inputs.folder import load_scenario
+from odmts.exports.checks import checked_operations
+from odmts.live.simulation import affordable_day, fleets_for
 from odmts.result import Result
 from odmts.support.files import write_atomically
 
@@ -19,13 +19,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--title", default="", help="the heading (default: the scenario's name)")
     parser.add_argument("--note", default="", help="a few words for readers, under the heading")
+    flags.add_day_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    scenario, result = load_scenario(find_scenario_folder(options.folder)), Result.load(options.result)
-    if options.out.resolve() in (options.result.resolve(), Path(options.folder).resolve()) or options.out.is_dir():
-        raise InputError(f"--out names {options.out}, which is an input or a folder. Give a name like report.html.")
-    report = report_html(scenario, result, title=options.title, note=options.note)
+    scenario, result = flags.read_folder(options), Result.load(options.result)
+    flags.require_writable(options.out, "report.html", inputs=[options.folder, options.result])
+    solved, choices = checked_operations(scenario, result).scenario, flags.read_day_options(options)
+    day = affordable_day(fleets_for(solved, [result], choices), choices)
+    report = report_html(scenario, result, title=options.title, note=options.note, day=day)
     write_atomically(options.out, report.encode(errors="replace"))
     print(f"Wrote {options.out}")
     return 0

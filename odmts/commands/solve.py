@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import os
 import signal
 import sys
 import threading
@@ -14,7 +13,6 @@ from typing import Self
 
 from odmts.commands import INTERRUPTED_EXIT, flags
 from odmts.design.monitor import Monitor
-from odmts.errors import InputError
 from odmts.first_run import COMPILING_STAGE
 from odmts.result import Progress, Result
 from odmts.solver import solve_monitored
@@ -31,7 +29,7 @@ def run(options: argparse.Namespace) -> int:
     settings, scenario = flags.read_settings(options), flags.read_scenario(options)
     start = Result.load(options.start) if options.start else None
     if options.out:
-        _require_writable(options.out)
+        flags.require_writable(options.out, "result.json")
     show = _ProgressLine(rewriting=sys.stderr.isatty() and not options.verbose)
     with _catching_interrupt() as interrupted, show, _logging_rounds() if options.verbose else nullcontext():
         monitor = Monitor(settings.time_limit, show, interrupted.is_set)
@@ -45,15 +43,6 @@ def run(options: argparse.Namespace) -> int:
             show(None)
             print(result.summary())
     return INTERRUPTED_EXIT if result.status == "cancelled" else 0
-
-
-def _require_writable(path: Path) -> None:
-    """Fail before the solve, not after it."""
-    if path.is_dir():
-        raise InputError(f"--out names the folder {path}. Give a file name, such as {path / 'result.json'}.")
-    nearest = next(place for place in (path, *path.absolute().parents) if place.exists())
-    if not os.access(nearest, os.W_OK) or not (nearest == path or nearest.is_dir()):
-        raise InputError(f"Cannot write {path}, because {nearest} is not a folder that can be written to.")
 
 
 @contextmanager

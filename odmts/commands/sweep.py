@@ -7,7 +7,14 @@ from typing import Any
 
 import pandas as pd
 
-from odmts.commands.flags import add_solve_arguments, read_scenario, read_settings
+from odmts.commands.flags import (
+    add_day_flags,
+    add_solve_arguments,
+    day_only_flags,
+    read_day_options,
+    read_scenario,
+    read_settings,
+)
 from odmts.errors import InputError
 from odmts.parameters import require_known
 from odmts.runs.cluster import own_queue
@@ -19,15 +26,19 @@ from odmts.support.files import write_atomically
 from odmts.support.safe_text import csv_text
 
 SOME_RUNS_FAILED_EXIT = 1
+PLAN_NOTE = "These are the plans' figures, with only loaded km paid for. Add --simulate for the cost by the hour."
+SIMULATED_NOTE = "The live_ columns are the simulated day's, and the ones to quote. The others are the plans'."
 SHOWN_COLUMNS = {
     "status": "{}",
     "objective": "{:.2f}",
     "proven_gap": "{:.2%}",
     "operating_cost": "{:.0f}",
-    "replay_mean_travel_min": "{:.1f}",
     "mean_travel_min": "{:.1f}",
-    "replay_fleet_size": "{:.0f}",
     "fleet_size": "{:.0f}",
+    "live_operating_cost": "{:.0f}",
+    "live_mean_travel_min": "{:.1f}",
+    "live_shuttle_fleet": "{:.0f}",
+    "live_bus_fleet": "{:.0f}",
 }
 
 
@@ -42,15 +53,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="table.csv", help="write the whole table, one row a run")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="solve on the Dask scheduler at this address")
     parser.add_argument("--workers", type=int, metavar="N", help="runs to solve at once (default: what fits)")
+    parser.add_argument("--simulate", action="store_true", help="add each design's simulated figures, as live_ columns")
     add_solve_arguments(parser)
+    add_day_flags(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     vary = _read_variations(options.vary)
     if options.out and options.out.is_dir():
         raise InputError(f"{options.out} is a folder. Give --out the name of a file.")
-    scenario = read_scenario(options)
-    runs = plan_sweep(RunRequest(scenario, read_settings(options)), vary)
+    scenario, day = read_scenario(options), read_day_options(options)
+    if not options.simulate and (idle := day_only_flags(options)):
+        raise InputError(f"{idle[0]} applies only to the simulated day. Add --simulate.")
+    runs = plan_sweep(RunRequest(scenario, read_settings(options)), vary, day=day if options.simulate else None)
     print(f"{scenario.name}{' (synthetic data)' if scenario.synthetic else ''}, {scenario.period}", flush=True)
     study = Study(runs, own_queue(options.scheduler, options.workers))
     try:
@@ -96,6 +111,7 @@ def _present(table: pd.DataFrame, varied: list[str], out: Path | None) -> None:
     for column in filter(table.__contains__, SHOWN_COLUMNS):
         shown[column] = table[column].map(SHOWN_COLUMNS[column].format, na_action="ignore")
     print(shown.to_string(index=False, na_rep=""), flush=True)
+    print(SIMULATED_NOTE if "live_operating_cost" in table else PLAN_NOTE, flush=True)
     for row in table[table["error"] != ""].to_dict("records"):
         print(f"{', '.join(f'{name}={row[name]}' for name in varied)} failed: {row['error']}", file=sys.stderr)
     if out:

@@ -1,11 +1,12 @@
 """What the pages share. A page that shows the current design starts like this:
 
     page_header("Map")                     # frame: the title, the scenario and its synthetic label
-    scenario, result = require_result()    # status: or else progress or an empty state, and the page ends here
+    shown = require_result()               # status: or else progress or an empty state, and the page ends here
+    day = simulated_day(shown)             # day: the figures to quote, or None with progress while they are worked out
 
 | Folder | Holds |
 |---|---|
-| `state` | What the server keeps: the visitor, their workspace, scenarios, saved runs, studies and feeds |
+| `state` | What the server keeps: the visitor, their workspace, scenarios, saved runs, studies, days and feeds |
 | `widgets` | Pieces for any page: inputs from a `Spec`, the error `guard`, maps, cards, tables and the solve's status |
 | The others | The parts of one page each |
 

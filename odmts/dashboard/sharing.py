@@ -12,6 +12,7 @@ from odmts.dashboard.state.saved_runs import RUN_FILE_SUFFIX, run_to_file
 from odmts.dashboard.state.workspace import Shown, workspace
 from odmts.dashboard.widgets.elements import csv_bytes
 from odmts.dashboard.widgets.saving import run_link, save_button, show_link, shown_label, shown_run
+from odmts.live.day import Day
 from odmts.support.safe_text import file_name
 from odmts.views.words.text import download_name
 
@@ -20,6 +21,7 @@ MEDIA_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     "csv": "text/csv",
     "geojson": "application/geo+json",
+    "json": "application/json",
     "zip": "application/zip",
 }
 TABLES = ("lines", "journeys", "routes", "shuttle schedules")
@@ -27,7 +29,7 @@ NO_TRIPS = ":green-badge[No individual trips]"
 HOLDS_TRIPS = ":orange-badge[Holds individual trips]"
 
 
-def show_report(shown: Shown) -> None:
+def show_report(shown: Shown, day: Day) -> None:
     label = shown_label()
     title, note = (label.name, label.note) if label else ("", "")
     _heading("Report", NO_TRIPS)
@@ -39,7 +41,7 @@ def show_report(shown: Shown) -> None:
         st.caption("It is headed by the run's name and note." if label else "Save the run to give it a title and note.")
 
     def report() -> str:
-        return str(_exports().report_html(*shown, title=title, note=note))
+        return str(_exports().report_html(*shown, title=title, note=note, day=day))
 
     _download(shown, "Download the report", report, "report", ".html", primary=True)
 
@@ -57,11 +59,11 @@ def show_run_link(shown: Shown) -> None:
         save_button(shown, "Save to get a link")
 
 
-def show_spreadsheets(shown: Shown) -> None:
+def show_spreadsheets(shown: Shown, day: Day) -> None:
     _heading("Spreadsheets", HOLDS_TRIPS)
-    st.markdown("The workbook has the figures, the assumptions and four tables. Each table also comes as CSV.")
+    st.markdown("The workbook has the figures, the assumptions and the plan's four tables, which also come as CSV.")
     with st.container(horizontal=True):
-        _download(shown, "Excel workbook", lambda: _exports().design_workbook(*shown), "design", ".xlsx")
+        _download(shown, "Excel workbook", lambda: _exports().design_workbook(*shown, day=day), "design", ".xlsx")
         for name in TABLES:
             _download(shown, f"{name.capitalize()} (CSV)", partial(_csv, shown, name), name, ".csv")
 
@@ -77,13 +79,14 @@ def show_network_files(shown: Shown) -> None:
             _download(shown, "Bus feed (GTFS)", lambda: _exports().design_gtfs(*shown), "gtfs", ".zip")
 
 
-def show_whole_run(shown: Shown) -> None:
+def show_whole_run(shown: Shown, day: Day) -> None:
     run = shown_run(shown)
     _heading("Everything", HOLDS_TRIPS)
-    st.markdown("The run for another installation to open on its Compare page, or every route for a GIS.")
+    st.markdown("The run for another installation's Compare page, every planned route for a GIS, or the simulated day.")
     with st.container(horizontal=True):
         _download(shown, "The run as one file", partial(run_to_file, run), "run", RUN_FILE_SUFFIX)
         _download(shown, "All routes (GeoJSON)", partial(_every_route, shown), "routes", ".geojson")
+        _download(shown, "Simulated day (JSON)", day.to_json, "day", ".json")
 
 
 def _heading(title: str, badge: str) -> None:

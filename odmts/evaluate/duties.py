@@ -45,19 +45,3 @@ def plan_duties(scenario: Scenario, replay: Replay, schedules: list[list[str]]) 
     )
     drives = pd.concat([loaded[DUTY_COLUMNS], empty[(drive_min > SLACK_MIN) | (km > 0)]])
     return drives.sort_index(kind="stable").reset_index(drop=True)
-
-
-def use_by_hour(duties: pd.DataFrame) -> pd.DataFrame:
-    """For each clock `hour` with driving: shuttle-hours `loaded`, `empty` and `idle`, and loaded_km and empty_km.
-
-    Shuttle-hours in one hour are also the mean number of shuttles in that state.
-    """
-    start, end = duties["start_min"].to_numpy(dtype=float), duties["end_min"].to_numpy(dtype=float)
-    hours = np.arange(start.min() // 60, np.ceil(end.max() / 60), dtype=int) if len(duties) else np.arange(0)
-    inside_min = np.maximum(np.minimum(end, 60 * hours[:, None] + 60) - np.maximum(start, 60 * hours[:, None]), 0)
-    km_a_min = duties["km"].to_numpy(dtype=float) / np.maximum(end - start, SLACK_MIN)
-    is_empty = (duties["kind"] == "empty").to_numpy()
-    use = pd.DataFrame({"hour": hours})
-    for state, drives in {"loaded": ~is_empty, "empty": is_empty}.items():
-        use[state], use[f"{state}_km"] = inside_min @ drives / 60, inside_min @ (drives * km_a_min)
-    return use.assign(idle=(duties["shuttle"].nunique() - use["loaded"] - use["empty"]).clip(lower=0))

@@ -1,29 +1,32 @@
-"""Who gains and who loses: replayed trip times against a yardstick, by group and by area."""
+"""Who gains and who loses: simulated trip times against a yardstick, by group and by area."""
 
 import math
 
 import numpy as np
 import pandas as pd
 
-from odmts.evaluate.replay import Replay
-from odmts.evaluate.today.comparison import SAME_WITHIN_MIN
+from odmts.evaluate.today.day_comparison import SAME_WITHIN_MIN
+from odmts.live.day import Day
 from odmts.scenario import Scenario
-from odmts.travel import EARTH_RADIUS_KM
-
-KM_A_DEGREE = math.radians(EARTH_RADIUS_KM)
+from odmts.travel import KM_A_DEGREE
 
 
-def trip_changes(scenario: Scenario, replay: Replay, today_min: "pd.Series[float] | None" = None) -> pd.DataFrame:
-    """`replay.trips` with yardstick_min, and `area`, the hub that is nearest in minutes from the origin.
+def nearest_hubs(scenario: Scenario, stop_ids: "pd.Series[str]") -> "pd.Series[str]":
+    """The hub that is nearest in minutes from each stop."""
+    stops, stop_of_row = np.unique(scenario.stop_rows(stop_ids), return_inverse=True)
+    nearest = scenario.travel.between(stops[:, None], scenario.stop_rows(scenario.hubs))[0].argmin(axis=1)
+    return pd.Series(np.array(scenario.hubs)[nearest[stop_of_row]], index=stop_ids.index, dtype=str)
+
+
+def trip_changes(day: Day, today_min: "pd.Series[float] | None" = None) -> pd.DataFrame:
+    """The parties that the day served, with yardstick_min, and `area`, the hub nearest to the origin.
 
     The yardstick is `today_min`, by trip id and NaN for a trip that is not served, or else driving alone.
     """
-    trips, hubs = replay.trips, scenario.stop_rows(scenario.hubs)
-    origins, origin_of_trip = np.unique(scenario.stop_rows(trips["origin"]), return_inverse=True)
-    nearest_hub = scenario.travel.between(origins[:, None], hubs)[0].argmin(axis=1)
+    trips = day.parties[day.parties["served"]]
     return trips.assign(
         yardstick_min=trips["drive_min"] if today_min is None else trips["trip_id"].map(today_min).astype(float),
-        area=np.array(scenario.hubs, dtype=object)[nearest_hub[origin_of_trip]],
+        area=nearest_hubs(day.scenario, trips["origin"]),
     )
 
 

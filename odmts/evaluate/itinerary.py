@@ -1,4 +1,4 @@
-"""One party's journey, leg by leg, on the replayed times."""
+"""One party's journey, leg by leg: in a simulated day, or on the replayed times."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import pandas as pd
 
 from odmts.evaluate.replay import Replay
 from odmts.fleet.tasks import SLACK_MIN
+from odmts.live.day import Day
 from odmts.modes import Mode
 from odmts.result import Design
 from odmts.scenario import Scenario
@@ -15,6 +16,7 @@ class Leg(NamedTuple):
     """`kind` is `wait`, or the name of a `Mode`. `stops` are those passed, both ends included.
 
     A shuttle leg names its `routes`: one, or one for each rider of a direct ride. `riders` share each of them.
+    In a simulated day, it names its vehicle's number instead, and `riders` are the most aboard.
     """
 
     kind: str
@@ -44,13 +46,30 @@ def itinerary(scenario: Scenario, design: Design, replay: Replay, bus_legs: pd.D
         if times[end] - times[start] > SLACK_MIN:
             ids = tuple(each.id for each in routes if each.kind == route.kind)
             rides.append(Leg(route.kind, stops, times[start], times[end], ids, route.riders))
+    return _with_waits(rides, trip["origin"], trip["departure_min"], times["arrival_min"])
 
-    legs, clock, stop = [], float(trip["departure_min"]), trip["origin"]
+
+def day_itinerary(day: Day, party: int) -> list[Leg]:
+    """The legs and waits of one row of `day.parties`, which must have been served."""
+    rides = []
+    for leg in day.legs[day.legs["party"] == party].to_dict("records"):
+        ride = Leg(leg["mode"], [leg["origin"], leg["destination"]], leg["start_min"], leg["end_min"])
+        if leg["vehicle"] >= 0:
+            visits = day.visits[day.visits["vehicle"] == leg["vehicle"]].iloc[leg["board"] : leg["alight"] + 1]
+            number, aboard = day.vehicles["number"][leg["vehicle"]], int(visits["riders"].iloc[:-1].max())
+            ride = ride._replace(stops=visits["stop_id"].tolist(), routes=(str(number),), riders=aboard)
+        rides.append(ride)
+    trip = day.parties.iloc[party]
+    return _with_waits(rides, trip["origin"], trip["departure_min"], trip["arrival_min"])
+
+
+def _with_waits(rides: list[Leg], stop: str, departure_min: float, arrival_min: float) -> list[Leg]:
+    legs, clock = [], float(departure_min)
     for ride in sorted(rides, key=lambda ride: (ride.start_min, ride.end_min)):
         if ride.start_min - clock > SLACK_MIN:
             legs.append(Leg("wait", [stop], clock, ride.start_min))
         legs.append(ride)
         clock, stop = ride.end_min, ride.stops[-1]
-    if times["arrival_min"] - clock > SLACK_MIN:
-        legs.append(Leg("wait", [stop], clock, times["arrival_min"]))
+    if arrival_min - clock > SLACK_MIN:
+        legs.append(Leg("wait", [stop], clock, arrival_min))
     return legs

@@ -2,11 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
 from itertools import pairwise
 
 from odmts.costs import COST_PARTS, design_rates
-from odmts.line_rules import Line
+from odmts.line_rules import connected_hubs
 from odmts.modes import JOURNEYS, SHUTTLE_MODES, Mode
 from odmts.result import Design, Route
 from odmts.scenario import Scenario
@@ -63,15 +62,6 @@ def drive_totals(scenario: Scenario, routes: list[Route]) -> tuple[float, float]
 def ratio(total: float, count: float) -> float:
     """A mean that is 0 where there is nothing to average, because JSON has no NaN."""
     return float(total / count) if count else 0.0
-
-
-def connected_hubs(lines: Iterable[Line]) -> list[set[str]]:
-    """The groups of hubs that these lines join, whatever their direction."""
-    groups: list[set[str]] = []
-    for line in lines:
-        joined = set(line).union(*(group for group in groups if not group.isdisjoint(line)))
-        groups = [*(group for group in groups if group.isdisjoint(line)), joined]
-    return groups
 
 
 def network_pieces(scenario: Scenario, design: Design) -> list[list[str]]:

@@ -7,6 +7,9 @@ from itertools import chain
 from odmts.errors import InputError
 from odmts.evaluate.metrics import drive_totals, measure_design
 from odmts.evaluate.operations import Operations
+from odmts.live.day import Day
+from odmts.live.settings import DayOptions
+from odmts.live.simulation import as_solved, fleets_for
 from odmts.result import Result
 from odmts.scenario import Scenario
 
@@ -26,12 +29,7 @@ def checked_operations(scenario: Scenario, result: Result) -> Operations:
     """
     try:
         _check_stops(scenario, result)
-        solved = scenario.with_hubs(result.hubs).replace(
-            period=result.period,
-            parameters=result.parameters,
-            line_rules=result.line_rules,
-            synthetic=scenario.synthetic or result.synthetic,
-        )
+        solved = as_solved(scenario, result)
         _check_trips(solved, result)
         operations = Operations(solved, result)
         _check_figures(operations)
@@ -46,6 +44,20 @@ def checked_operations(scenario: Scenario, result: Result) -> Operations:
     except (KeyError, TypeError, ValueError, IndexError) as error:
         raise InputError(DAMAGED) from error
     return operations
+
+
+def checked_day(operations: Operations, day: Day | None) -> Day:
+    """The day if it was simulated for this design, and the day under the default options if none is given."""
+    if day is None:
+        return fleets_for(operations.scenario, [operations.result], DayOptions()).chosen(DayOptions())
+    lines = set(zip(day.runs["origin"], day.runs["destination"], strict=True))
+    if (
+        day.scenario.fingerprint != operations.scenario.fingerprint
+        or not day.has_design
+        or not lines <= set(operations.result.design.lines)
+    ):
+        raise InputError("This day was simulated for another scenario or design. Simulate this result, as it is.")
+    return day
 
 
 def _check_stops(scenario: Scenario, result: Result) -> None:

@@ -7,9 +7,9 @@ import pandas as pd
 import tzfpy
 
 from odmts.errors import InputError
-from odmts.evaluate.buses import bus_runs
 from odmts.exports.checks import checked_operations
 from odmts.exports.geojson import line_path
+from odmts.fleet.bus_loops import bus_runs
 from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs.calendar import WEEKDAYS
 from odmts.inputs.gtfs.feed import SYNTHETIC_VERSION

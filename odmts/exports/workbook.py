@@ -1,4 +1,4 @@
-"""The Excel workbook: what the run is, its figures, and the four tables."""
+"""The Excel workbook: what the run is, the plan's figures and four tables, and the simulated day's figures."""
 
 import io
 from typing import Any
@@ -7,27 +7,35 @@ import pandas as pd
 import xlsxwriter
 
 from odmts.errors import TooLargeError
-from odmts.evaluate.figures import FIGURES
-from odmts.evaluate.operations import Operations
-from odmts.exports.checks import checked_operations
+from odmts.evaluate.figures import DAY_FIGURES, FIGURES
+from odmts.exports.checks import checked_day, checked_operations
 from odmts.exports.tables import CLOCK_COLUMNS, TABLES
+from odmts.live.day import Day
 from odmts.period import DAY_MIN, parse_clock
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.views.theme import INK, PAPER
+from odmts.views.words.day import basis, headline, shortfall
 from odmts.views.words.report import assumptions, data_sentence
-from odmts.views.words.summary import headline, proof, replay_difference
+from odmts.views.words.settings import day_texts
+from odmts.views.words.summary import plan_sentence, proof
 
+SHEETS_NOTE = (
+    "The sheet Simulated day has the figures to quote. The others hold the plan, which knows every trip in advance. "
+    "Their replayed times hold each shuttle at its hub until its riders are there."
+)
 EXCEL_ROWS = 1_048_576
 WIDEST_COLUMN = 48
 PROSE_COLUMNS = {"Value", "Meaning"}
 
 
-def design_workbook(scenario: Scenario, result: Result) -> bytes:
-    """An .xlsx file. It shows single trips. No cell holds a formula or a link."""
+def design_workbook(scenario: Scenario, result: Result, *, day: Day | None = None) -> bytes:
+    """An .xlsx file. It shows single trips. No cell holds a formula or a link. `day` is as for `report_html`."""
     operations = checked_operations(scenario, result)
-    sheets = {"About": _about(operations), "Figures": _figures(result)}
+    day = checked_day(operations, day)
+    sheets = {"About": _about(result, day), "Figures": _figures(result)}
     sheets |= {name.capitalize(): make(operations) for name, make in TABLES.items()}
+    sheets["Simulated day"] = _day_figures(day)
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         for name, table in sheets.items():
@@ -40,16 +48,17 @@ def design_workbook(scenario: Scenario, result: Result) -> bytes:
     return buffer.getvalue()
 
 
-def _about(operations: Operations) -> pd.DataFrame:
-    scenario, result = operations.scenario, operations.result
+def _about(result: Result, day: Day) -> pd.DataFrame:
+    scenario = day.scenario
     rows = [
         ("Scenario", scenario.name),
         ("Data", data_sentence(scenario)),
-        ("Summary", headline(result)),
+        ("Summary", " ".join(filter(None, [headline(day), shortfall(day), basis(day)]))),
+        ("Sheets", SHEETS_NOTE),
+        ("Plan", plan_sentence(result)),
         ("Proof", proof(result)),
-        ("Times", replay_difference(result)),
         *(("Warning", warning) for warning in result.warnings),
-        *assumptions(scenario).items(),
+        *(assumptions(scenario) | day_texts(day)).items(),
     ]
     return pd.DataFrame(rows, columns=["Item", "Value"])
 
@@ -61,6 +70,14 @@ def _figures(result: Result) -> pd.DataFrame:
         for name, figure in FIGURES.items()
     ]
     return pd.DataFrame(rows, columns=["Figure", "Replayed", "In the model", "Unit", "Meaning"])
+
+
+def _day_figures(day: Day) -> pd.DataFrame:
+    rows = [
+        (figure.label, day.figures[name] * (100 if figure.unit == "%" else 1), figure.unit, figure.help)
+        for name, figure in DAY_FIGURES.items()
+    ]
+    return pd.DataFrame(rows, columns=["Figure", "Simulated", "Unit", "Meaning"])
 
 
 def _fill_sheet(book: Any, sheet: Any, table: pd.DataFrame) -> None:

@@ -1,1 +1,1 @@
-"""From timed shuttle routes to the fewest shuttles that can drive them."""
+"""From timed routes and lines to the fewest shuttles and buses that can drive them."""

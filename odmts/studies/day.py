@@ -4,6 +4,7 @@ import datetime
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,7 +15,11 @@ from odmts.costs import COST_PARTS
 from odmts.errors import InputError
 from odmts.evaluate.shuttles import size_fleet_across
 from odmts.evaluate.today import TodaySettings, assess_today, compare_with_today
+from odmts.evaluate.today.day_comparison import compare_days
 from odmts.inputs.gtfs import Feed, read_feed
+from odmts.live.day import Day
+from odmts.live.settings import DayOptions
+from odmts.live.simulation import affordable_day, fleets_for
 from odmts.parameters import Spec
 from odmts.period import DAY_MIN, Period
 from odmts.result import Result, proven_gap
@@ -54,17 +59,31 @@ class WholeDay:
             scenario, table, results, totals | {"replay_fleet_size": fleets.replayed, "fleet_size": fleets.model}
         )
 
+    @cached_property
+    def spanned(self) -> Scenario:
+        """The scenario from the start of the first solved period to the end of the last."""
+        if not self.results:
+            raise InputError("No period was solved, so there is no day to simulate or compare.")
+        return self.scenario.replace(period=Period(self.results[0].period.start_min, self.results[-1].period.end_min))
+
+    def simulate(self, **options: Any) -> Day:
+        """One day through all the periods, each on its own lines. Keywords are those of `DayOptions`."""
+        chosen = DayOptions().replace(**options)
+        return affordable_day(fleets_for(self.spanned, self.results, chosen), chosen)
+
     def against_today(
         self,
         feed: Feed | str | Path,
         *,
         date: datetime.date | str | None = None,
         settings: TodaySettings | None = None,
+        day: DayOptions | None = None,
     ) -> pd.DataFrame:
         """Rows `today`, `design` and `shuttles_only` over the solved periods, from today's GTFS feed.
 
         `cost` is for all riders. Times and shares are over the `compared_riders`, whom today's network serves.
-        `attrs["notes"]` lists any cautions about the feed.
+        `attrs["notes"]` lists any cautions about the feed. With `day`, the `live_` columns compare simulated days
+        at the same rates, and are the ones to quote.
         """
         if not self.results:
             raise InputError("No period was solved, so there is nothing to compare with today's network.")
@@ -80,6 +99,9 @@ class WholeDay:
         means = weighted.groupby("system", sort=False).sum(min_count=1) / sum(served)
         costs = pd.concat(tables).groupby("system", sort=False)[["cost"]].sum()
         systems = costs.join(means).assign(compared_riders=sum(served))
+        if day:
+            baseline = assess_today(self.spanned, feed, date=date, settings=settings)
+            systems = systems.join(compare_days(self.spanned, baseline, self.results, day).table.add_prefix("live_"))
         systems.attrs["notes"] = list(dict.fromkeys(notes))
         return systems
 

@@ -10,6 +10,8 @@ import pandas as pd
 
 from odmts.errors import TooLargeError
 from odmts.line_rules import Line
+from odmts.live.day import Day
+from odmts.live.settings import DayOptions
 from odmts.parameters import Parameters, SolverSettings, require_known
 from odmts.result import Result
 from odmts.runs.request import RunRequest
@@ -26,6 +28,7 @@ class Run:
     A run waits for the one that it `follows`, and `request` gets that result: or, if it failed, the nearest one
     before it. A run that `relaxes` it allows all that it allowed, so with the same parties it must not end worse.
     A study lets go of whole results, which are large, except where a run says to `keep_result`.
+    With `day`, its design is also simulated under those options.
     """
 
     labels: Mapping[str, Any]
@@ -33,6 +36,7 @@ class Run:
     follows: "Run | None" = None
     relaxes: bool = False
     keep_result: bool = False
+    day: DayOptions | None = None
 
     @classmethod
     def alone(cls, labels: Mapping[str, Any], request: RunRequest, *, keep_result: bool = False) -> Self:
@@ -50,11 +54,16 @@ class Outcome:
     error: str = ""
 
     @classmethod
-    def of(cls, run: Run, result: Result) -> Self:
+    def of(cls, run: Run, result: Result, day: Day | None = None) -> Self:
         proof = {"objective": result.objective, "lower_bound": result.lower_bound, "proven_gap": result.gap}
         replay = {f"replay_{name}": value for name, value in result.replay.items() if isinstance(value, Real)}
-        figures = {"status": result.status, **proof, **result.metrics, **replay}
+        figures = {"status": result.status, **proof, **result.metrics, **replay, **(live_figures(day) if day else {})}
         return cls(run.labels, figures, result.design.lines, result if run.keep_result else None)
+
+
+def live_figures(day: Day) -> dict[str, float]:
+    """A simulated day's figures, as columns of a study's table."""
+    return {f"live_{name}": value for name, value in day.figures.items()}
 
 
 def tabulate(outcomes: Iterable[Outcome]) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from odmts.errors import InputError
+from odmts.live.settings import DayOptions
 from odmts.parameters import Parameters, SolverSettings, Spec, require_known
 from odmts.result import Result
 from odmts.runs.request import RunRequest
@@ -29,6 +30,7 @@ def sweep(
     scenario: Scenario,
     vary: Mapping[str, Iterable[Any]],
     *,
+    simulate: bool | DayOptions = False,
     scheduler: str | None = None,
     workers: int | None = None,
     on_progress: Callable[[StudyProgress], None] | None = None,
@@ -38,8 +40,11 @@ def sweep(
 
     `vary` may name parameters, solver settings and `demand_scale`. `changes` set parameters and solver settings for
     all runs. `scheduler` is the address of a Dask scheduler, and `workers` is how many runs are solved at once.
+    With `simulate`, which may be the options for it, each design's simulated figures are added as `live_` columns.
     """
-    return tabulate(carry_out(plan_sweep(with_changes(scenario, changes), vary), scheduler, workers, on_progress))
+    day = simulate if isinstance(simulate, DayOptions) else DayOptions() if simulate else None
+    runs = plan_sweep(with_changes(scenario, changes), vary, day=day)
+    return tabulate(carry_out(runs, scheduler, workers, on_progress))
 
 
 def parse_values(spec: Spec, name: str, text: str) -> list[Any]:
@@ -47,7 +52,9 @@ def parse_values(spec: Spec, name: str, text: str) -> list[Any]:
     return [spec.parse(name, word.strip()) for word in text.split(",") if word.strip()]
 
 
-def plan_sweep(base: RunRequest, vary: Mapping[str, Iterable[Any]], *, keep_results: bool = False) -> list[Run]:
+def plan_sweep(
+    base: RunRequest, vary: Mapping[str, Iterable[Any]], *, keep_results: bool = False, day: DayOptions | None = None
+) -> list[Run]:
     """Runs that differ only in capacity follow one another, from the fewest seats up."""
     values = _checked(vary)
     count_trips(base.scenario)
@@ -58,7 +65,7 @@ def plan_sweep(base: RunRequest, vary: Mapping[str, Iterable[Any]], *, keep_resu
     for position, labels in sorted(enumerate(grid), key=lambda item: item[1].get("capacity", 0)):
         others = tuple(value for name, value in labels.items() if name != "capacity")
         request = functools.partial(_request, base, labels)
-        run = Run(labels, request, follows=fewer_seats.get(others), relaxes=True, keep_result=keep_results)
+        run = Run(labels, request, follows=fewer_seats.get(others), relaxes=True, keep_result=keep_results, day=day)
         runs[position] = fewer_seats[others] = run
     return [runs[position] for position in range(len(grid))]
 

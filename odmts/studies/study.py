@@ -7,10 +7,13 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from odmts.errors import OdmtsError
+from odmts.live.day import Day
+from odmts.live.simulation import fleets_for
 from odmts.result import Progress, Result
 from odmts.runs.cluster import own_queue
 from odmts.runs.job import Job
@@ -57,6 +60,7 @@ class Study:
     """Starts at once, and any thread may watch it. To resume one, start another: the store answers what is done.
 
     With `stored_only`, it solves nothing and collects the runs that the store can answer, until several are missing.
+    It cannot answer a run that is to be simulated.
     """
 
     def __init__(
@@ -138,6 +142,8 @@ class Study:
                 finally:
                     for flight in self._flights.values():
                         queue.cancel(flight.job, self._watcher)
+        except CancelledError:
+            logger.info("A study was cancelled while it simulated a run.")
         except OdmtsError as error:
             self.error = error
         except Exception as error:
@@ -156,7 +162,7 @@ class Study:
             request = dataclasses.replace(run.request(self._earlier(run)), ceiling=self._ceilings.get(run))
             if not self.stored_only:
                 self._flights[run] = _Flight(request, queue.submit(request, self._watcher, for_study=True))
-            elif (job := queue.find(request.key)) and job.result and request.accepts(job.result):
+            elif not run.day and (job := queue.find(request.key)) and job.result and request.accepts(job.result):
                 self._flights[run] = _Flight(request, job)
             else:
                 self._settle(run, None)
@@ -196,13 +202,21 @@ class Study:
                 self._ceilings[run] = earlier.objective
                 self._pending.insert(0, run)
                 return
-        self._settle(run, job.result)
+        day = None
+        if run.day:
+            fleets = fleets_for(flight.request.scenario, [job.result], run.day)
+            day = fleets.stopped_by(self._stop_if_cancelled).chosen(run.day)
+        self._settle(run, job.result, day=day)
 
-    def _settle(self, run: Run, result: Result | None, error: str = "") -> None:
+    def _stop_if_cancelled(self) -> None:
+        if self._cancelled.is_set():
+            raise CancelledError
+
+    def _settle(self, run: Run, result: Result | None, error: str = "", day: Day | None = None) -> None:
         if any(other.follows is run for other in self._pending):
             self._handed_on[run] = result or self._earlier(run)
         if result or error:
-            self._outcomes[run] = Outcome.of(run, result) if result else Outcome(run.labels, error=error)
+            self._outcomes[run] = Outcome.of(run, result, day) if result else Outcome(run.labels, error=error)
         unsettled = [other for other in (*self._pending, *self._flights) if other is not run]
         if run.follows and not any(other.follows is run.follows for other in unsettled):
             del self._handed_on[run.follows]

@@ -4,16 +4,18 @@ from collections.abc import Mapping
 
 import altair as alt
 
-from odmts.modes import JOURNEYS, Mode
+from odmts.modes import JOURNEYS, Mode, Vehicle
 
 COLOURS: dict[str, str] = {
     **{name: journey.colour for name, journey in JOURNEYS.items()},
     **{mode.value: mode.facts.colour for mode in Mode},
+    Vehicle.SHUTTLE: "#56B4E9",
     "rider_time": "#8B95A1",
     "neutral": "#8B95A1",
     "better": "#009E73",
     "worse": "#D55E00",
 }
+Chart = alt.Chart | alt.LayerChart | alt.FacetChart
 INK = "#17232F"
 PAPER = "#FFFFFF"
 

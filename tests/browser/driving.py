@@ -100,10 +100,10 @@ class Visitor:
         self.settle()
 
     def settle(self):
-        """Wait until the script has run and nothing on the page is left over from before."""
+        """Wait until the script has run, no day is being simulated, and nothing on the page is left from before."""
         self.page.wait_for_function(
             """() => document.querySelector('[data-testid=stApp]').dataset.testScriptState === 'notRunning'
-                && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')""",
+                && !document.querySelector('[data-stale=true], [data-testid=stSkeleton], [class*=key-simulating]')""",
             timeout=PATIENCE_MS,
         )
 

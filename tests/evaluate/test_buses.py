@@ -5,9 +5,10 @@ import numpy as np
 import pytest
 
 from odmts import InputError, LineRules
-from odmts.evaluate.buses import bus_legs, bus_loads, bus_loops, bus_timetable, line_loads
-from odmts.evaluate.metrics import connected_hubs
+from odmts.evaluate.buses import bus_legs, bus_loads, line_loads
 from odmts.evaluate.replay import replay_design
+from odmts.fleet.bus_loops import bus_loops, bus_timetable
+from odmts.line_rules import connected_hubs
 from odmts.result import Design, Route
 from tests.evaluate.worked_example import STOPS, parties_of, worked_design, worked_scenario
 from tests.towns import random_town, street

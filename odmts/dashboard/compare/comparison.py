@@ -5,10 +5,13 @@ import string
 import streamlit as st
 
 from odmts.dashboard.frame import synthetic_badge
+from odmts.dashboard.state.days import Service, days_of
 from odmts.dashboard.state.saved_runs import SavedRun, load_run, own_runs
 from odmts.dashboard.state.visitor import visitor_folder
+from odmts.dashboard.widgets.day import awaited
 from odmts.dashboard.widgets.elements import answer, csv_download, text_table
 from odmts.dashboard.widgets.guard import guard
+from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import comparison_link, show_link
 from odmts.views.charts.design import cost_comparison_chart
@@ -16,8 +19,8 @@ from odmts.views.charts.network import network_chart
 from odmts.views.maps.base import HUB_ENTRY, hub_layers, line_layers, stop_layer
 from odmts.views.maps.lines import change_legend, is_same_city, line_changes
 from odmts.views.words.comparison import Compared, certainty, change_sentence, change_table, figure_comparison
+from odmts.views.words.day import CHANCE_NOTE, shortfall
 from odmts.views.words.settings import period_text
-from odmts.views.words.summary import REPLAY_NOTE
 from odmts.views.words.text import distinct_name, download_name, markdown_text
 
 MOST_RUNS = 4
@@ -65,28 +68,36 @@ def _load(run_ids: list[str]) -> dict[str, SavedRun]:
 
 
 def show_comparison(saved: dict[str, SavedRun]) -> None:
-    letters = string.ascii_uppercase
-    runs = [Compared(f"{a}: {run.label.name}", *run[1:]) for a, run in zip(letters, saved.values(), strict=False)]
-    lettered = [run._replace(name=letter) for letter, run in zip(letters, runs, strict=False)]
-    _run_cards(runs, [run.label.note for run in saved.values()])
+    named = {
+        f"{letter}: {run.label.name}": run for letter, run in zip(string.ascii_uppercase, saved.values(), strict=False)
+    }
+    _run_cards(named)
+    days = awaited(days_of([Service(run.scenario, (run.result,), run.day) for run in named.values()]))
+    if days is None:
+        return
+    runs = [Compared(name, run.result, day) for (name, run), day in zip(named.items(), days, strict=True)]
+    lettered = [run._replace(name=run.name[0]) for run in runs]
     for other in lettered[1:]:
         with st.container(gap="xsmall"):
             answer(change_sentence(lettered[0], other))
             st.markdown(f":material/balance: {markdown_text(certainty(lettered[0], other))}")
+    show_warnings([f"{run.name}: {text}" for run in lettered if (text := shortfall(run.day))])
     st.subheader("What was changed", anchor=False)
     changes = change_table(runs)
     if changes.empty:
-        st.write("Nothing: these runs have the same parameters, hubs and wishes.")
+        st.write("Nothing: these runs have the same parameters, hubs, rules and rates.")
     else:
         text_table(changes)
     st.subheader("Bus lines", anchor=False)
     _line_map(runs)
     st.subheader("Where the money goes", anchor=False)
-    st.altair_chart(cost_comparison_chart(runs), alt="Operating cost of each run, by mode")
+    st.altair_chart(cost_comparison_chart(runs), alt="Operating cost of each run, by vehicle")
     st.subheader("Figures", anchor=False)
     figures = figure_comparison(runs)
     text_table(figures)
-    st.caption(f"In brackets: the difference from A. {markdown_text(REPLAY_NOTE)}")
+    st.caption(
+        f"In brackets: the difference from A. Each run is simulated at the rates that it was saved with. {CHANCE_NOTE}"
+    )
     with st.container(horizontal=True):
         with st.popover("Link to this comparison", icon=":material/link:"):
             st.caption("Anyone who can reach this server can open the link. It shows only these runs.")
@@ -95,15 +106,15 @@ def show_comparison(saved: dict[str, SavedRun]) -> None:
         csv_download(figures, name, key="download_comparison")
 
 
-def _run_cards(runs: list[Compared], notes: list[str]) -> None:
+def _run_cards(runs: dict[str, SavedRun]) -> None:
     with st.container(horizontal=True, key="cards_runs"):
-        for run, note in zip(runs, notes, strict=True):
+        for name, run in runs.items():
             with st.container(border=True, gap="xsmall"):
-                st.markdown(f"**{markdown_text(run.name)}**")
+                st.markdown(f"**{markdown_text(name)}**")
                 about = markdown_text(f"{run.scenario.name} \N{MIDDLE DOT} {period_text(run.scenario)}")
                 st.markdown(f":small[{about}] {synthetic_badge(run.scenario)}")
-                if note:
-                    st.caption(markdown_text(note))
+                if run.label.note:
+                    st.caption(markdown_text(run.label.note))
 
 
 def _line_map(runs: list[Compared]) -> None:
@@ -115,9 +126,9 @@ def _line_map(runs: list[Compared]) -> None:
         st.caption("These runs are of different places, so each has its own map.")
         for column, run in zip(st.columns(2), (base, other), strict=True):
             column.markdown(f"**{markdown_text(run.name)}**")
-            column.altair_chart(network_chart(run.scenario, run.result.lines, width=340, height=250), width="content")
+            column.altair_chart(network_chart(run.scenario, run.day.lines, width=340, height=250), width="content")
         return
-    changes = line_changes(base.result, other.result)
+    changes = line_changes(base.day.lines, other.day.lines)
     scenario = other.scenario.with_hubs({*base.scenario.hubs, *other.scenario.hubs})
     view = map_view(scenario.stops, height_px=460)
     layers = [stop_layer(scenario), *line_layers(scenario, changes, view), *hub_layers(scenario, view, changes)]

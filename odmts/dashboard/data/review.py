@@ -7,7 +7,7 @@ import streamlit as st
 from odmts import limits
 from odmts.dashboard.data.files import Uploads, remembered, without_flags
 from odmts.dashboard.data.scenarios import keep_scenario, zip_download
-from odmts.dashboard.widgets.elements import Card, answer, card_row, text_table
+from odmts.dashboard.widgets.elements import answer, card_row, text_table
 from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
 from odmts.inputs.formats.reading import as_archive
 from odmts.inputs.importer import Imported
@@ -17,7 +17,7 @@ from odmts.views.charts.demand import departure_counts, departures_chart, depart
 from odmts.views.maps.base import HUB_ENTRY, hub_layers
 from odmts.views.maps.demand import DEMAND_LEGEND, demand_layer
 from odmts.views.words.settings import period_text
-from odmts.views.words.text import count, markdown_text
+from odmts.views.words.text import Card, count, markdown_text
 
 MAP_KEY = "data_map"
 

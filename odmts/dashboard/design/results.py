@@ -4,14 +4,19 @@ import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.state.workspace import Shown, workspace
+from odmts.dashboard.widgets.day import simulated_day
 from odmts.dashboard.widgets.elements import answer, csv_download, number_table, text_table
-from odmts.dashboard.widgets.headline import show_headline
+from odmts.dashboard.widgets.guard import guard
+from odmts.dashboard.widgets.headline import show_headline, show_plan
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import save_button, show_saved_name
+from odmts.live.day import Day
 from odmts.scenario import Scenario
-from odmts.views.charts.design import cost_chart, journey_chart
+from odmts.views.charts.design import cost_chart, day_cost_chart, journey_chart
 from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
+from odmts.views.words import day as day_words
 from odmts.views.words.design import figure_table, line_table
+from odmts.views.words.summary import PLAN_NOTE
 from odmts.views.words.text import count, download_name, markdown_text
 
 COLUMN_SHARE = 0.72
@@ -39,29 +44,39 @@ def _lines_so_far() -> None:
     )
 
 
-def show_design(shown: Shown) -> None:
-    scenario, result = shown
+def show_design(shown: Shown) -> Day | None:
+    """The plan and its lines show at once. The day goes above them when it is ready, and is returned."""
     show_saved_name()
-    show_headline(result)
-    _network_map(scenario, result.lines, line_legend(result.lines))
+    day = None
+    with st.container(), guard():
+        if day := simulated_day(shown):
+            show_headline(day)
+    show_plan(shown.result)
+    lines = (day or shown.result).lines
+    _network_map(shown.scenario, lines, line_legend(lines))
     with st.container(horizontal=True):
         save_button(shown)
+    return day
 
 
-def show_details(shown: Shown) -> None:
+def show_details(shown: Shown, day: Day | None) -> None:
     scenario, result = shown
-    money_column, rider_column = st.columns(2, border=True)
-    money_column.markdown("**Where the money goes**")
-    money_column.altair_chart(cost_chart(result), alt="Operating cost by mode")
-    rider_column.markdown("**How riders travel**")
-    rider_column.altair_chart(journey_chart(result), alt="Riders by type of journey")
-    if len(result.lines):
-        st.subheader("Riders on each line", anchor=False)
-        lines = line_table(scenario, result)
-        tenths = dict.fromkeys(["Time (min)", "Length (km)"], st.column_config.NumberColumn(format="%.1f"))
-        number_table(lines, tenths)
-        csv_download(lines, download_name(scenario, "lines"), key="download_lines")
-    with st.expander("All figures"):
+    if day and day.figures["served_riders"]:
+        money_column, rider_column = st.columns(2, border=True)
+        money_column.markdown("**Where the money goes**")
+        money_column.altair_chart(day_cost_chart(day), alt="Operating cost by vehicle")
+        rider_column.markdown("**How riders travel**")
+        rider_column.altair_chart(journey_chart(day), alt="Riders by type of journey")
+        with st.expander("All figures of the simulated day"):
+            text_table(day_words.figure_table(day))
+    with st.expander("The plan's lines and figures"):
+        st.caption(PLAN_NOTE)
+        if len(result.lines):
+            lines = line_table(scenario, result)
+            tenths = dict.fromkeys(["Time (min)", "Length (km)"], st.column_config.NumberColumn(format="%.1f"))
+            number_table(lines, tenths)
+            csv_download(lines, download_name(scenario, "lines"), key="download_lines")
+        st.altair_chart(cost_chart(result), alt="Planned cost by mode")
         text_table(figure_table(result))
     if scenario.source:
         st.caption(markdown_text(f"Data: {scenario.source}"))

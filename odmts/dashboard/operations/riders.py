@@ -5,34 +5,43 @@ from functools import lru_cache
 import pandas as pd
 import streamlit as st
 
-from odmts.dashboard.state.prepared import planned_duties
 from odmts.dashboard.state.today_feed import current_feed_path
+from odmts.dashboard.state.workspace import Shown
 from odmts.dashboard.today.form import today_form
-from odmts.dashboard.widgets.elements import MOST_ROWS_IN_FULL, Card, answer, card_row, number_table, text_table
+from odmts.dashboard.widgets.day import simulated_day
+from odmts.dashboard.widgets.elements import MOST_ROWS_IN_FULL, answer, card_row, number_table, text_table
 from odmts.dashboard.widgets.guard import guard
+from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
-from odmts.evaluate.figures import FIGURES
 from odmts.evaluate.gains import gains_by, gains_by_square, trip_changes
-from odmts.evaluate.operations import Operations
-from odmts.result import Result
+from odmts.evaluate.itinerary import day_itinerary
+from odmts.live.day import Day
 from odmts.scenario import Scenario
+from odmts.views.charts.day import trip_time_chart
 from odmts.views.maps.base import HUB_ENTRY, LegendEntry, hub_layers
 from odmts.views.maps.gains import square_layer, square_side_km
 from odmts.views.maps.journey import journey_layers, start_layer
+from odmts.views.words.day import figure_cards
 from odmts.views.words.riders import NO_GROUP, gains_sentence, gains_table, leg_table, trip_names, trip_sentence
-from odmts.views.words.summary import replay_difference
-from odmts.views.words.text import count, markdown_text, minutes
+from odmts.views.words.text import Card, count, markdown_text, minutes
 
 TODAY, DRIVING = "Today's network", "Driving alone"
 TRIP_MAP = "operations_trip_map"
 TRIP_MAP_HEIGHT_PX = 440
 
 
-def show_gains(operations: Operations) -> None:
-    scenario, trips = operations.scenario, operations.replay.trips
-    if trips.empty:
-        answer("Nobody travels in this period.")
+def _day_with_riders(shown: Shown) -> Day | None:
+    day = simulated_day(shown)
+    if day and not day.figures["served_riders"]:
+        answer("Nobody is carried in this period.")
+        return None
+    return day
+
+
+def show_gains(shown: Shown) -> None:
+    if not (day := _day_with_riders(shown)):
         return
+    scenario, trips = day.scenario, day.parties[day.parties["served"]]
     lead = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
         choices = [TODAY, DRIVING] if current_feed_path() else [DRIVING, TODAY]
@@ -44,10 +53,12 @@ def show_gains(operations: Operations) -> None:
     if against == TODAY and today_min is None:
         st.info("Times for each rider need today's timetable. Until there is one, this compares with driving alone.")
     yardstick = "by car" if today_min is None else "today"
-    changes = trip_changes(scenario, operations.replay, today_min)
+    changes = trip_changes(day, today_min)
     chosen = changes if group is None else changes[changes["group"] == group]
     with lead:
         answer(("" if group is None else f"{_group_name(group)}: ") + gains_sentence(chosen, yardstick))
+        if refused := day.figures["riders"] - day.figures["served_riders"]:
+            show_warnings([f"This leaves out {count(refused, 'rider')} whom the design turns away."])
 
     view = map_view(scenario.stops, height_px=480)
     side_km = square_side_km(view)
@@ -68,17 +79,14 @@ def show_gains(operations: Operations) -> None:
     _show_table(gains_table(by_area, "Nearest hub", by_area["area"].map(scenario.stop_labels), yardstick))
 
     st.subheader("The trips of all riders", anchor=False)
-    card_row(_replay_cards(operations.result), key="replay")
-    late = count(operations.result.replay["late_riders"], "rider")
-    held = f"The replay holds a shuttle for {late} who would otherwise have missed it."
-    st.caption(markdown_text(f"{replay_difference(operations.result)} {held}"))
+    card_row(_trip_cards(day), key="trips")
+    st.altair_chart(trip_time_chart(day), alt="Riders by their trip time")
 
 
-def show_one_trip(operations: Operations) -> None:
-    scenario, trips, names = operations.scenario, operations.replay.trips, _trip_names(operations)
-    if trips.empty:
-        answer("Nobody travels in this period.")
+def show_one_trip(shown: Shown) -> None:
+    if not (day := _day_with_riders(shown)):
         return
+    scenario, trips, names = day.scenario, day.parties[day.parties["served"]], _trip_names(day)
     lead = st.container()
     stops = dict(enumerate(scenario.stops["stop_id"].tolist()))
     picked = next((stops.get(row["row"]) for rows in picked_rows(TRIP_MAP).values() for row in rows), None)
@@ -87,7 +95,7 @@ def show_one_trip(operations: Operations) -> None:
         names = {row: name for row, name in names.items() if row in from_picked}
     label = markdown_text(f"Trips from {scenario.stop_labels[picked]}") if picked and from_picked else "Trip"
     row = st.selectbox(label, list(names), _typical_trip(trips.loc[list(names)]), names.__getitem__)
-    trip, legs = trips.iloc[row], operations.itinerary(row)
+    trip, legs = day.parties.iloc[row], day_itinerary(day, row)
     with lead:
         answer(trip_sentence(scenario, trip))
 
@@ -98,9 +106,7 @@ def show_one_trip(operations: Operations) -> None:
     show_map(layers, view, key=TRIP_MAP, alt="The chosen trip", legend=legend, on_select="rerun")
     st.caption("Click a stop to list the trips that begin there. Click it again, or an empty place, to list them all.")
     if legs:
-        duties = planned_duties(operations)
-        shuttle_of = dict(zip(duties["route"].tolist(), duties["shuttle"].tolist(), strict=True))
-        text_table(leg_table(scenario, legs, shuttle_of))
+        text_table(leg_table(scenario, legs))
 
 
 def _typical_trip(trips: pd.DataFrame) -> int:
@@ -111,8 +117,8 @@ def _typical_trip(trips: pd.DataFrame) -> int:
 
 
 @lru_cache(maxsize=2)
-def _trip_names(operations: Operations) -> dict[int, str]:
-    return trip_names(operations.scenario, operations.replay.trips)
+def _trip_names(day: Day) -> dict[int, str]:
+    return trip_names(day.scenario, day.parties[day.parties["served"]])
 
 
 def _today_minutes(scenario: Scenario) -> "pd.Series[float] | None":
@@ -127,18 +133,14 @@ def _today_minutes(scenario: Scenario) -> "pd.Series[float] | None":
     return None
 
 
-def _replay_cards(result: Result) -> list[Card]:
-    replay = result.replay
+def _trip_cards(day: Day) -> list[Card]:
+    figures = day.figures
     notes = {
-        "mean_travel_min": f"Model: {minutes(result.metrics['mean_travel_min'])}",
-        "p90_travel_min": f"Median: {minutes(replay['median_travel_min'])}",
-        "mean_wait_min": f"{replay['mean_transfers']:.2f} transfers a rider",
-        "mean_detour_min": f"By car: {minutes(replay['mean_drive_min'])}",
+        "mean_travel_min": f"By car: {minutes(figures['mean_drive_min'])}",
+        "p90_travel_min": f"Median: {minutes(figures['median_travel_min'])}",
+        "mean_wait_min": f"{figures['mean_transfers']:.2f} transfers a rider",
     }
-    return [
-        Card(FIGURES[name].label, FIGURES[name].format(replay[name]), note, FIGURES[name].help)
-        for name, note in notes.items()
-    ]
+    return figure_cards(day, notes)
 
 
 def _group_name(group: str) -> str:

@@ -1,96 +1,83 @@
-"""The Operations page's tabs about vehicles: shuttles, buses, and their cost and CO2."""
+"""The Operations page's tabs about vehicles: shuttles, buses, and their CO2."""
 
 import math
 
 import numpy as np
 import streamlit as st
 
-from odmts.dashboard.state.prepared import planned_duties
+from odmts.dashboard.state.workspace import Shown
 from odmts.dashboard.widgets.controls import remembered_input
-from odmts.dashboard.widgets.elements import Card, answer, card_row, csv_download, number_table, text_table
+from odmts.dashboard.widgets.day import day_input, simulated_day
+from odmts.dashboard.widgets.elements import answer, card_row, csv_download, number_table, text_table
 from odmts.dashboard.widgets.maps import map_view, show_map
-from odmts.evaluate.buses import bus_loops, line_loads
-from odmts.evaluate.duties import use_by_hour
-from odmts.evaluate.figures import FIGURES
 from odmts.evaluate.metrics import ratio
-from odmts.evaluate.operations import OperatingFactors, Operations
+from odmts.evaluate.operations import OperatingFactors
+from odmts.evaluate.usage import car_km, footprint, line_loads, shuttle_drives, use_by_hour
+from odmts.fleet.bus_loops import bus_loops
+from odmts.live.day import Day
+from odmts.modes import Vehicle
 from odmts.views.charts.buses import load_chart
 from odmts.views.charts.footprint import footprint_chart
 from odmts.views.charts.shuttles import timeline_chart, use_chart
 from odmts.views.maps.base import HUB_ENTRY, LegendEntry, hub_layers, line_layers, stop_layer
 from odmts.views.maps.lines import flagged_lines
 from odmts.views.words.buses import bus_sentence, load_table, loop_table
+from odmts.views.words.day import per_period
 from odmts.views.words.footprint import footprint_sentence, footprint_table, kilograms
-from odmts.views.words.shuttles import duty_table, shuttle_sentence, use_table
-from odmts.views.words.summary import replay_difference
-from odmts.views.words.text import count, download_name, kilometres, line_name, markdown_text, money, percent
+from odmts.views.words.shuttles import drive_table, shuttle_sentence, use_table
+from odmts.views.words.text import Card, count, download_name, kilometres, line_name, percent
 
-MOST_SHUTTLES_ON_A_PAGE = 30
+MOST_SHIFTS_ON_A_PAGE = 30
 LOAD_LEGEND = {
-    "bus": LegendEntry("Everyone has a seat", "bus"),
-    "worse": LegendEntry("Overloaded", "worse"),
+    "bus": LegendEntry("Seats to spare", "bus"),
+    "worse": LegendEntry("Some runs are full", "worse"),
     "existing": LegendEntry("Existing line", "existing"),
 }
 
 
-def show_shuttles(operations: Operations) -> None:
-    scenario, result, duties = operations.scenario, operations.result, planned_duties(operations)
-    answer(shuttle_sentence(operations))
-    if duties.empty:
+def show_shuttles(shown: Shown) -> None:
+    if not (day := simulated_day(shown)):
         return
-    fleet, fleet_figure = result.replay["fleet_size"], FIGURES["fleet_size"]
-    model_fleet = f"Model: {fleet_figure.format(result.metrics['fleet_size'])}"
-    rides = count(result.metrics["shuttle_rides"], "ride")
-    cards = [
-        Card(fleet_figure.label, fleet_figure.number(fleet), model_fleet, fleet_figure.help),
-        Card("Driven with riders", kilometres(result.metrics["shuttle_km"]), rides),
-        Card("Driven empty", kilometres(operations.empty_km), "From one route to the next"),
-        Card("Cost of empty driving", money(operations.empty_cost), "Not in the operating cost"),
-    ]
-    card_row(cards, key="shuttles")
-    st.caption(markdown_text(replay_difference(result)))
-
-    st.subheader("Schedules", anchor=False)
-    shuttles = range(1, fleet + 1)
-    parts = np.array_split(shuttles, math.ceil(fleet / MOST_SHUTTLES_ON_A_PAGE))
-    pages = {f"{part[0]} to {part[-1]}": range(part[0], part[-1] + 1) for part in parts}
-    if len(pages) > 1:
-        shuttles = pages[st.selectbox("Shuttles shown", list(pages), key="operations_shuttles", width=200)]
-    st.altair_chart(timeline_chart(scenario, duties, shuttles), alt="Each shuttle's drives over time")
-    st.caption(
-        "No smaller fleet can drive these routes on time. Its schedules were rearranged to cut empty driving, but are "
-        "not proven to have the least. Runs to and from a depot, breaks and boarding time are not included."
-    )
-    name = download_name(scenario, "shuttle schedules")
-    csv_download(
-        duty_table(scenario, duties),
-        name,
-        key="operations_duties",
-        label="Download every schedule as CSV",
-    )
-
+    answer(shuttle_sentence(day))
+    if shuttle_drives(day).empty:
+        return
     st.subheader("Use by hour", anchor=False)
-    use = use_by_hour(duties)
-    chart_column, table_column = st.columns([0.55, 0.45], gap="medium")
+    use = use_by_hour(day)
+    chart_column, table_column = st.columns([0.5, 0.5], gap="medium")
     chart_column.altair_chart(use_chart(use), alt="Shuttles with riders, empty and standing by hour")
     with table_column:
         text_table(use_table(use))
 
+    st.subheader("Shifts", anchor=False)
+    shifts = range(1, int((day.vehicles["kind"] == Vehicle.SHUTTLE).sum()) + 1)
+    parts = np.array_split(shifts, math.ceil(len(shifts) / MOST_SHIFTS_ON_A_PAGE))
+    pages = {f"{part[0]} to {part[-1]}": range(part[0], part[-1] + 1) for part in parts}
+    if len(pages) > 1:
+        shifts = pages[st.selectbox("Shifts shown", list(pages), key="operations_shuttles", width=200)]
+    st.altair_chart(timeline_chart(day, shifts), alt="Each shift's drives over time")
+    st.caption("Standing includes the time at stops. Empty driving includes moving toward the expected demand.")
+    _download_drives(day)
 
-def show_buses(operations: Operations) -> None:
-    scenario, design = operations.scenario, operations.result.design
-    if not design.lines:
-        answer("This design opens no bus line, so it needs no buses.")
-        return
-    lead = st.container()
-    factors = _factor_inputs("bus_seats", "layover_min")
-    seats, loads = factors.bus_seats, operations.bus_loads
-    loops = bus_loops(scenario, design.lines, layover_min=factors.layover_min)
-    lines = line_loads(scenario, design, loads, seats=seats)
+
+def _download_drives(day: Day) -> None:
+    name = download_name(day.scenario, "simulated drives")
+    csv_download(
+        drive_table(day.scenario, day.drives), name, key="operations_drives", label="Download every drive as CSV"
+    )
+
+
+def show_buses(shown: Shown) -> None:
+    scenario, lead = shown.scenario, st.container()
+    if shown.result.design.lines:
+        day_input("bus_seats", width=220)
     with lead:
-        answer(bus_sentence(scenario, loops, lines, seats))
-
-    view, flagged = map_view(scenario.stops, height_px=460), flagged_lines(scenario, lines, seats)
+        if not (day := simulated_day(shown)):
+            return
+        answer(bus_sentence(day))
+    if day.runs.empty:
+        return
+    lines = line_loads(day)
+    view, flagged = map_view(scenario.stops, height_px=460), flagged_lines(scenario, lines)
     layers = [stop_layer(scenario), *line_layers(scenario, flagged, view), *hub_layers(scenario, view, flagged)]
     legend = [entry for colour, entry in LOAD_LEGEND.items() if colour in set(flagged["colour"])]
     show_map(layers, view, key="operations_loads", alt="Bus lines by their load", legend=[*legend, HUB_ENTRY])
@@ -100,38 +87,38 @@ def show_buses(operations: Operations) -> None:
     if ridden:
         names = {line: line_name(scenario, *line) for line in ridden}
         origin, destination = st.selectbox("Line", ridden, format_func=names.__getitem__, width=480)
-        on_line = loads[(loads["origin"] == origin) & (loads["destination"] == destination)]
-        st.altair_chart(load_chart(scenario, on_line, seats), alt="Riders on each bus of the line")
+        on_line = day.runs[(day.runs["origin"] == origin) & (day.runs["destination"] == destination)]
+        st.altair_chart(load_chart(day, on_line), alt="Riders on each bus of the line")
     number_table(load_table(scenario, lines))
     st.caption(
-        f"A bus leaves every {60 / scenario.parameters.buses_per_hour:.3g} minutes with everyone who reached the hub "
-        "since the last one. The design and its trip times assume that they all fit: for more room, raise "
-        "**Buses an hour** on the Design page. Buses after the period's end are not in the cost."
+        "Extra runs are added where the plan's riders would not fit. A rider who finds a bus full takes a later one, "
+        "or is given a shuttle. Buses go on after the period until the last rider is off, and those hours are paid."
     )
     st.subheader("Loops", anchor=False)
-    text_table(loop_table(scenario, loops))
-    st.caption("Each bus drives one loop all period. Spare buses are not included.")
+    text_table(loop_table(scenario, bus_loops(scenario, shown.result.design.lines, layover_min=day.settings.stop_min)))
+    st.caption("These buses drive the regular runs. Extra runs take further buses.")
+    _download_drives(day)
 
 
-def show_footprint(operations: Operations) -> None:
-    planned_duties(operations)
-    lead, metrics = st.container(), operations.result.metrics
+def show_footprint(shown: Shown) -> None:
+    lead = st.container()
     factors = _factor_inputs("bus_co2_g_per_km", "shuttle_co2_g_per_km", "car_co2_g_per_km")
-    table, riders = operations.footprint(factors), metrics["riders"]
-    total, car_co2_kg = table.sum(), operations.car_km * factors.car_co2_g_per_km / 1000
-    without_empty = f"{money(ratio(metrics['operating_cost'], riders))} without empty driving"
-    cards = [
-        Card("Cost for each rider", money(ratio(total["cost"], riders)), without_empty),
-        Card("Vehicle distance", kilometres(total["km"]), f"{percent(ratio(operations.empty_km, total['km']))} empty"),
-        Card("CO₂", kilograms(total["co2_kg"]), f"All by car: {kilograms(car_co2_kg)}"),
-        Card("CO₂ for each rider", kilograms(ratio(total["co2_kg"], riders)), count(riders, "rider")),
-    ]
     with lead:
-        answer(footprint_sentence(table, riders, car_co2_kg))
+        if not (day := simulated_day(shown)):
+            return
+        table, riders = footprint(day, factors), day.figures["served_riders"]
+        total, car_co2_kg = table.sum(), car_km(day) * factors.car_co2_g_per_km / 1000
+        empty_share = ratio(day.figures["shuttle_empty_km"] + day.figures["bus_empty_km"], total["km"])
+        cards = [
+            Card("Vehicle distance", kilometres(total["km"]), f"{percent(empty_share)} with nobody aboard"),
+            Card("CO₂", kilograms(total["co2_kg"]), f"All by car: {kilograms(car_co2_kg)}"),
+            Card("CO₂ for each rider", kilograms(ratio(total["co2_kg"], riders)), count(riders, "rider")),
+        ]
+        answer(footprint_sentence(table, per_period(day.scenario.period), car_co2_kg))
         card_row(cards, key="footprint")
     if total["km"]:
-        st.altair_chart(footprint_chart(table), alt="Shares of distance, cost and CO2")
-    text_table(footprint_table(table, riders))
+        st.altair_chart(footprint_chart(table), alt="Shares of distance and CO2")
+    text_table(footprint_table(table))
     st.caption(
         "The CO₂ factors are round figures for diesel buses and petrol vans and cars: put in your own. By car, every "
         "rider drives alone. Existing lines run anyway, and are not counted."

@@ -1,4 +1,4 @@
-"""Saved runs. Each is one zip that holds its name, note, scenario and result, so it opens on any installation.
+"""Saved runs. Each is one zip that holds its name, note, scenario, result and the options of its simulated day.
 
 Whoever has a run's id may read it. Only the owner, given as their folder, may list, rename or delete it.
 """
@@ -18,6 +18,7 @@ from odmts.dashboard.state.deployment import require_editable
 from odmts.errors import InputError
 from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
 from odmts.inputs.formats.archives import Archive, write_zip
+from odmts.live.settings import DayOptions
 from odmts.result import Result
 from odmts.runs.home import odmts_home
 from odmts.scenario import Scenario
@@ -28,7 +29,8 @@ RUN_FILE_SUFFIX = ".odmts.zip"
 LONGEST_NAME = 80
 LONGEST_NOTE = 1000
 _RUN_ID = re.compile(r"[0-9a-f]{32}")
-_PARTS = ("run.json", "scenario.zip", "result.json")
+# A run without this part is simulated under the default options.
+_DAY_PART = "day-options.json"
 
 
 @dataclass(frozen=True)
@@ -51,12 +53,14 @@ class SavedRun(NamedTuple):
     label: RunLabel
     scenario: Scenario
     result: Result
+    day: DayOptions = DayOptions()
 
 
 def run_to_file(run: SavedRun) -> bytes:
     """The run as one file. It holds every trip of the scenario."""
-    contents = _label_json(run.label), scenario_to_zip(run.scenario), run.result.to_json().encode()
-    return write_zip(dict(zip(_PARTS, contents, strict=True)))
+    parts = {"run.json": _label_json(run.label), "scenario.zip": scenario_to_zip(run.scenario)}
+    texts = {"result.json": run.result.to_json(), _DAY_PART: json.dumps(run.day.to_dict())}
+    return write_zip(parts | {name: text.encode() for name, text in texts.items()})
 
 
 def run_from_file(content: bytes, file_label: str = "The file") -> SavedRun:
@@ -68,7 +72,7 @@ def run_from_file(content: bytes, file_label: str = "The file") -> SavedRun:
     )
     if not _belong_together(scenario, result):
         raise InputError(f"{file_label} is damaged: its result is not that of its scenario. Download the run again.")
-    return SavedRun(label, scenario, result)
+    return SavedRun(label, scenario, result, _read_day(archive))
 
 
 def save_run(owner: Path, run: SavedRun) -> str:
@@ -99,7 +103,7 @@ def rename_run(owner: Path, run_id: str, name: str, note: str) -> None:
     _require_owner(owner, run_id)
     archive = Archive.open(_path(run_id).read_bytes(), "This saved run")
     label = dataclasses.replace(_read_label(archive), name=name.strip(), note=note.strip())
-    parts = {part: _part(archive, part) for part in _PARTS}
+    parts = {part: archive.read(part) for part in archive.members}
     write_atomically(_path(run_id), write_zip(parts | {"run.json": _label_json(label)}))
 
 
@@ -169,6 +173,13 @@ def _read_label(archive: Archive) -> RunLabel:
         raise
     except (ValueError, TypeError, KeyError, RecursionError) as error:
         raise InputError(f"{archive.label} is damaged: its run.json cannot be read.") from error
+
+
+def _read_day(archive: Archive) -> DayOptions:
+    try:
+        return DayOptions().replace(**json.loads(_part(archive, _DAY_PART)) if archive.find(_DAY_PART) else {})
+    except (InputError, ValueError, TypeError, RecursionError) as error:
+        raise InputError(f"{archive.label} is damaged: its {_DAY_PART} cannot be read. {error}") from error
 
 
 def _belong_together(scenario: Scenario, result: Result) -> bool:

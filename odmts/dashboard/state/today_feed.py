@@ -1,5 +1,6 @@
 """Today's GTFS feed for the visitor's scenario: the one that they uploaded, or else the one that came with it."""
 
+import dataclasses
 import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -40,8 +41,10 @@ def open_feed(path: Path) -> OpenFeed:
 
 
 def route_today(scenario: Scenario, opened: OpenFeed, date: datetime.date, settings: TodaySettings) -> Baseline:
-    """Every trip on today's timetable, worked out once for all pages and visitors."""
-    return _route(scenario, opened, (scenario.fingerprint, opened.version), date, settings)
+    """Every trip on today's timetable, worked out once for all pages and visitors, whatever the rate."""
+    versions = scenario.fingerprint, opened.version
+    routed = _route(scenario, opened, versions, date, settings.replace(cost_per_hour=0))
+    return dataclasses.replace(routed, settings=settings, cost=(routed.vehicle_hours or 0) * settings.cost_per_hour)
 
 
 def has_uploaded_feed() -> bool:

@@ -21,6 +21,7 @@ from odmts.dashboard.state.visitor import visitor_id, visitor_memory
 from odmts.design.network.lines import check_line_rules
 from odmts.errors import OdmtsError
 from odmts.examples import example_names
+from odmts.live.settings import DayOptions
 from odmts.parameters import SolverSettings
 from odmts.result import Result
 from odmts.runs.job import Job
@@ -48,7 +49,8 @@ class Workspace:
 
     `run_id` is the saved run that `shown` is, if it is one. With `from_link`, the work began from a saved run.
     `baseline` was shown before the first what-if change. `problem` and `notice` tell how the last solve went.
-    Inputs put `form_key` in their keys, so that a new one fills them afresh.
+    `day` is how the shown design is simulated and paid for. Inputs put `form_key` in their keys, so that a new one
+    fills them afresh.
     """
 
     source: str
@@ -62,6 +64,7 @@ class Workspace:
     from_link: bool = False
     problem: str = ""
     notice: str = ""
+    day: DayOptions = dataclasses.field(default_factory=DayOptions)
     form_key: str = dataclasses.field(default_factory=lambda: secrets.token_hex(4))
 
     def is_asking(self, scenario: Scenario, settings: SolverSettings) -> bool:
@@ -95,6 +98,12 @@ def workspace_if_open() -> Workspace | None:
 
 def update_workspace(**changes: Any) -> None:
     _keep(dataclasses.replace(workspace(), **changes))
+
+
+def change_day(**changes: Any) -> None:
+    """Set some of the day's options. With other figures, the shown design is no longer the run that was saved."""
+    if (day := workspace().day.replace(**changes)) != workspace().day:
+        update_workspace(day=day, run_id="")
 
 
 def open_scenario(key: str) -> None:
@@ -161,9 +170,9 @@ def _scenario_workspace(key: str, scenario: Scenario, *, solve: bool) -> Workspa
 
 
 def _saved_run_workspace(run_id: str) -> Workspace:
-    label, scenario, result = load_run(run_id)
+    label, scenario, result, day = load_run(run_id)
     shown = Shown(scenario, result)
-    return Workspace(label.source, scenario, scenario, result.settings, shown, run_id=run_id, from_link=True)
+    return Workspace(label.source, scenario, scenario, result.settings, shown, run_id=run_id, from_link=True, day=day)
 
 
 def _submitted(current: Workspace) -> Workspace:

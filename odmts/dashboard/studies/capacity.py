@@ -3,17 +3,31 @@
 import pandas as pd
 import streamlit as st
 
+from odmts.dashboard.state.days import Service, days_of
 from odmts.dashboard.state.studies import Watched
-from odmts.dashboard.studies.panel import REPLAY_NOTE, show_chart, show_networks, show_run_table
+from odmts.dashboard.state.workspace import workspace
+from odmts.dashboard.studies.panel import show_chart, show_networks, show_run_table
 from odmts.dashboard.widgets.controls import restored
-from odmts.dashboard.widgets.elements import answer
-from odmts.evaluate.replay import replay_design
+from odmts.dashboard.widgets.day import awaited
+from odmts.dashboard.widgets.elements import answer, chart_card
+from odmts.dashboard.widgets.headline import show_warnings
 from odmts.evaluate.shuttles import busy_shuttles
+from odmts.live.simulation import as_solved
 from odmts.runs.request import RunRequest
-from odmts.studies.plan import Run
+from odmts.studies.plan import Run, live_figures
 from odmts.studies.sensitivity import plan_sweep
-from odmts.views.charts.studies import BUSY_STEP_MIN, busy_chart, change_chart, cost_chart, fleet_chart
-from odmts.views.words.studies import RUN_COLUMNS, figure_of, proof_sentence, unproven_steps, value_text, value_texts
+from odmts.views.charts.studies import BUSY_STEP_MIN, LIVE_TWINS, busy_chart, change_chart, cost_chart, twin_chart
+from odmts.views.words.day import basis, per_period, shortfall
+from odmts.views.words.studies import (
+    LIVE_COLUMNS,
+    RUN_COLUMNS,
+    figure_of,
+    proof_sentence,
+    unproven_steps,
+    value_text,
+    value_texts,
+)
+from odmts.views.words.summary import PLAN_NOTE
 from odmts.views.words.text import markdown_text, percent
 
 
@@ -27,18 +41,36 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
     results = {value_text("capacity", each.labels["capacity"]): each.result for each in watched.outcomes if each.result}
     scenario = watched.question.base.scenario
 
-    answer(_headline(table, names))
-    notes = [proof_sentence(table), unproven_steps(table, "capacity"), *_explain_rises(table, names)]
+    when = per_period(scenario.period)
+    if watched.ended and (days := awaited(days_of(_services(watched)), "Simulating a day for each size")):
+        table = table.join(pd.DataFrame(map(live_figures, days), index=table.index))
+        answer(
+            _headline(
+                table, names, ("live_shuttle_fleet", "live_operating_cost", "live_mean_travel_min"), "simulated", when
+            )
+        )
+        show_warnings([f"{name}: {text}" for name, day in zip(names, days, strict=True) if (text := shortfall(day))])
+        st.caption(markdown_text(basis(days[-1]) + " Every size is paid at the same rates."))
+        for cell, column in zip(st.columns(2), ("fleet_size", "operating_cost"), strict=True):
+            with cell:
+                chart_card(figure_of(LIVE_TWINS[column]).label, twin_chart(table, names, order, column))
+
+    st.subheader("The plans", anchor=False)
+    st.markdown(
+        markdown_text(_headline(table, names, ("fleet_size", "operating_cost", "mean_travel_min"), "planned", when))
+    )
+    notes = [PLAN_NOTE, proof_sentence(table), unproven_steps(table, "capacity"), *_explain_rises(table, names)]
     st.caption(markdown_text(" ".join(notes)))
     left, right = st.columns(2)
     with left:
-        show_chart(watched, "Shuttles needed", lambda: fleet_chart(table, names, order), note=REPLAY_NOTE)
+        planned = table.drop(columns=LIVE_COLUMNS, errors="ignore")
+        show_chart(watched, "Planned fleet", lambda: twin_chart(planned, names, order, "fleet_size"))
     with right:
         toggle = restored("capacity_rider_time", False)
         rider_time = toggle["value"]
         card = show_chart(
             watched,
-            "Operating cost and riders' time" if rider_time else "Operating cost",
+            "Planned cost and riders' time" if rider_time else "Planned cost",
             lambda: cost_chart(table, names, order, rider_time=rider_time),
         )
         card.toggle("Add riders' time", **toggle, help="At the value of time that the design was made with.")
@@ -50,9 +82,7 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
         show_chart(
             watched,
             "Shuttles busy through the period",
-            lambda: busy_chart(
-                {name: busy_shuttles(replay_design(scenario, each.design).routes) for name, each in results.items()}
-            ),
+            lambda: busy_chart({name: busy_shuttles(each.routes) for name, each in results.items()}),
             note=f"Means over {BUSY_STEP_MIN} minutes. The fleet is larger, as shuttles also drive empty.",
         )
     st.subheader("The bus network", anchor=False)
@@ -61,12 +91,18 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
     show_run_table(watched, table, {"Capacity": names}, RUN_COLUMNS)
 
 
-def _headline(table: pd.DataFrame, names: list[str]) -> str:
-    first, last = table.iloc[0], table.iloc[-1]
-    fleet, cost = figure_of("replay_fleet_size"), figure_of("operating_cost")
+def _services(watched: Watched) -> list[Service]:
+    scenario, results = watched.question.base.scenario, [each.result for each in watched.outcomes if each.result]
+    solved = watched.made("scenarios", lambda: [as_solved(scenario, result) for result in results])
+    return [Service(each, (result,), workspace().day) for each, result in zip(solved, results, strict=True)]
+
+
+def _headline(table: pd.DataFrame, names: list[str], columns: tuple[str, str, str], kind: str, when: str) -> str:
+    """`columns` hold the fleet, the cost and the mean trip, which are of this `kind`."""
+    first, last, (fleet, cost, trip) = table.iloc[0], table.iloc[-1], columns
     if len(table) == 1:
-        needs = f"{fleet.format(last['replay_fleet_size'])} and costs {cost.format(last['operating_cost'])}"
-        return f"With {names[0]} in each shuttle, the service needs {needs}."
+        needs = f"{figure_of(fleet).format(last[fleet])} and costs {figure_of(cost).format(last[cost])} {when}"
+        return f"With {names[0]} in each shuttle, the {kind} service needs {needs}."
 
     def moves(column: str) -> str:
         figure, before, after = figure_of(column), first[column], last[column]
@@ -77,16 +113,16 @@ def _headline(table: pd.DataFrame, names: list[str]) -> str:
 
     seats, lines = int(first["capacity"]), (int(first["open_lines"]), int(last["open_lines"]))
     return (
-        f"With {names[-1]} instead of {seats}, the fleet {moves('replay_fleet_size')} and the operating cost "
-        f"{moves('operating_cost')}. The mean trip {moves('replay_mean_travel_min')}."
+        f"With {names[-1]} instead of {seats}, the {kind} fleet {moves(fleet)} and the {kind} cost {moves(cost)} "
+        f"{when}. The mean trip {moves(trip)}."
     ) + (f" Bus lines go from {lines[0]} to {lines[1]}." if lines[0] != lines[1] else "")
 
 
 def _explain_rises(table: pd.DataFrame, names: list[str]) -> list[str]:
-    rises = (table[["objective", "operating_cost", "replay_fleet_size"]].pct_change() > 1e-8).any()
+    rises = (table[["objective", "operating_cost", "fleet_size"]].pct_change() > 1e-8).any()
     notes = []
-    if rises["operating_cost"] or rises["replay_fleet_size"]:
-        fewest, cheapest = (names[int(table[column].argmin())] for column in ("replay_fleet_size", "operating_cost"))
+    if rises["operating_cost"] or rises["fleet_size"]:
+        fewest, cheapest = (names[int(table[column].argmin())] for column in ("fleet_size", "operating_cost"))
         notes.append(
             f"The fleet is smallest with {fewest} and the cost lowest with {cheapest}. Either can rise with more "
             "seats, because each design weighs cost against riders' time and may move riders from buses to shuttles."

@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from odmts.dashboard.state.deployment import is_view_only
 from odmts.dashboard.state.studies import Question, Watched, start_study, watch_study
-from odmts.dashboard.widgets.elements import csv_download, number_table
+from odmts.dashboard.widgets.elements import chart_card, csv_download, number_table
 from odmts.dashboard.widgets.guard import show_error
 from odmts.dashboard.widgets.maps import content_width_px
 from odmts.dashboard.widgets.status import POLL_S
@@ -18,12 +18,11 @@ from odmts.result import Result
 from odmts.studies.plan import solved_rows, tabulate
 from odmts.studies.study import Study
 from odmts.views.charts.network import network_chart
-from odmts.views.charts.studies import Chart, proof_chart
-from odmts.views.words import summary
-from odmts.views.words.studies import SHORT_TITLES, figure_of, titled
+from odmts.views.charts.studies import proof_chart
+from odmts.views.theme import Chart
+from odmts.views.words.studies import LIVE_COLUMNS, SHORT_TITLES, figure_of, titled
 from odmts.views.words.text import count, download_name, gap_percent, markdown_text
 
-REPLAY_NOTE = f"{summary.REPLAY_NOTE} The model's own figures, beside them, use estimated arrivals."
 REDRAW_S = 1.0
 LONGEST_REDRAW_S = 10.0
 RunName = Callable[[Mapping[str, Any]], str]
@@ -102,12 +101,7 @@ def _progress(watched: Watched, drawn: int, drawn_at: float, run_name: RunName) 
 
 def show_chart(watched: Watched, title: str, build: Callable[[], Chart], *, note: str = "") -> DeltaGenerator:
     """A card, which is returned. Within one study, a title must always stand for the same chart."""
-    card = st.container(border=True, height="stretch")
-    card.markdown(f"**{markdown_text(title)}**")
-    card.vega_lite_chart(watched.made(title, lambda: build().to_dict()), width="stretch", alt=title)
-    if note:
-        card.caption(markdown_text(note))
-    return card
+    return chart_card(title, watched.made(title, lambda: build().to_dict()), note=note)
 
 
 def show_proofs(watched: Watched, table: pd.DataFrame, names: list[str], series: list[str], axis_title: str) -> None:
@@ -140,6 +134,19 @@ def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
 def show_run_table(
     watched: Watched, table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequence[str]
 ) -> None:
+    """The simulated figures if the table has them, and the plans' `columns`."""
+    name = download_name(watched.question.base.scenario, f"{watched.question.topic} study")
+    parts = {"The simulated days": LIVE_COLUMNS} if LIVE_COLUMNS[0] in table else {}
+    for title, figures in (parts | {"The plans": columns}).items():
+        st.markdown(f"**{title}**")
+        shown = _show_figures(table, leading, figures)
+    everything = pd.concat([table, tabulate(each for each in watched.outcomes if each.error)])
+    with st.container(horizontal=True):
+        csv_download(shown, name, key="study_table", label="Download this table")
+        csv_download(everything, f"{name} all", key="study_figures", label="Download every figure")
+
+
+def _show_figures(table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
     formats = {
         figure.title: st.column_config.NumberColumn(
             SHORT_TITLES.get(column), format=f"%,.{figure.decimals}f", help=markdown_text(figure.help)
@@ -149,7 +156,4 @@ def show_run_table(
     shown = titled(table, leading, columns)
     pinned = {title: st.column_config.Column(pinned=True) for title in leading}
     number_table(shown, formats | pinned)
-    name = download_name(watched.question.base.scenario, f"{watched.question.topic} study")
-    with st.container(horizontal=True):
-        csv_download(shown, name, key="study_table", label="Download this table")
-        csv_download(tabulate(watched.outcomes), f"{name} all", key="study_figures", label="Download every figure")
+    return shown

@@ -7,15 +7,17 @@ import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.state.studies import Question, Watched
-from odmts.dashboard.studies.panel import REPLAY_NOTE, show_chart, show_proofs, show_run_table, study_panel
+from odmts.dashboard.studies.panel import show_chart, show_proofs, show_run_table, study_panel
 from odmts.dashboard.widgets.controls import remembered_input, restored
-from odmts.dashboard.widgets.elements import Card, answer, card_row, text_table
+from odmts.dashboard.widgets.elements import answer, card_row, text_table
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.studies.robustness import COVERAGE, REPEATS, DemandRobustness, NoiseRobustness, plan_days, plan_noise
 from odmts.views.charts.studies import coverage_chart
 from odmts.views.maps.base import HUB_ENTRY, LegendEntry, hub_layers, line_layers, stop_layer
+from odmts.views.words.day import per_period
 from odmts.views.words.studies import RUN_COLUMNS, figure_of, proof_sentence, span_text, spread_sentence, summary_table
-from odmts.views.words.text import count, markdown_text, percent
+from odmts.views.words.summary import PLAN_NOTE
+from odmts.views.words.text import Card, count, markdown_text, percent
 
 ALWAYS = LegendEntry("Opens in every noisy run", "bus")
 MOSTLY = LegendEntry("In half or more", "#A455C4")
@@ -34,8 +36,12 @@ def noise_study(topic: str) -> None:
     if table.empty or (noisy := table[table["run"] > 0]).empty:
         return
     found = watched.made("found", lambda: NoiseRobustness.of(watched.outcomes))
-    answer(spread_sentence(noisy, f"Over {count(len(noisy), 'noisy run')}"))
-    st.caption(markdown_text(f"{proof_sentence(table)} {REPLAY_NOTE}"))
+    answer(
+        spread_sentence(
+            noisy, f"Over {count(len(noisy), 'noisy run')}", per_period(watched.question.base.scenario.period)
+        )
+    )
+    st.caption(markdown_text(f"{proof_sentence(table)} {PLAN_NOTE}"))
     _show_openings(watched, found.lines, len(noisy))
     _show_runs(watched, table, found.summary, [_noise_name(run) for run in table["run"]], "Base, with no noise")
 
@@ -57,21 +63,18 @@ def demand_study(topic: str) -> None:
     question = Question(topic, lambda base, options: plan_days(base, *options), (days, swing / 100))
     watched, table = study_panel(question, "Run the study", lambda labels: _day_name(labels["day"]))
     found = DemandRobustness.of(watched.outcomes, coverage) if len(table) else None
-    if found is None or found.fleet_size is None or found.model_fleet_size is None:
+    if found is None or found.model_fleet_size is None:
         return
-    own, resampled, fleet = table.iloc[0], table[table["day"] > 0], figure_of("replay_fleet_size")
+    own, resampled, fleet = table.iloc[0], table[table["day"] > 0], figure_of("fleet_size")
     covers = f"covers {percent(coverage)} of {count(len(resampled), 'resampled day')}"
-    answer(f"With the bus lines held fixed, a fleet of {fleet.format(found.fleet_size)} {covers}.")
-    st.caption(markdown_text(f"{_sample_note(len(resampled), coverage)} {proof_sentence(table)} {REPLAY_NOTE}"))
-    cards = [
-        (f"Fleet for {percent(coverage)} of days", found.fleet_size, found.model_fleet_size),
-        ("The scenario's own day", own["replay_fleet_size"], own["fleet_size"]),
-        ("Hardest resampled day", resampled["replay_fleet_size"].max(), resampled["fleet_size"].max()),
-    ]
-    card_row(
-        [Card(label, fleet.number(replayed), f"Model: {fleet.format(model)}") for label, replayed, model in cards],
-        key="fleets",
-    )
+    answer(f"With the bus lines held fixed, a planned fleet of {fleet.format(found.model_fleet_size)} {covers}.")
+    st.caption(markdown_text(f"{_sample_note(len(resampled), coverage)} {proof_sentence(table)} {PLAN_NOTE}"))
+    fleets = {
+        f"Fleet for {percent(coverage)} of days": found.model_fleet_size,
+        "The scenario's own day": own["fleet_size"],
+        "Hardest resampled day": resampled["fleet_size"].max(),
+    }
+    card_row([Card(label, fleet.number(size), "As planned") for label, size in fleets.items()], key="fleets")
     show_chart(
         watched,
         f"The fleet that covers {percent(coverage)} of days",

@@ -8,15 +8,18 @@ import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.state.studies import Question, Watched
-from odmts.dashboard.studies.panel import REPLAY_NOTE, show_chart, show_proofs, show_run_table, study_panel
+from odmts.dashboard.state.workspace import workspace
+from odmts.dashboard.studies.panel import show_chart, show_proofs, show_run_table, study_panel
 from odmts.dashboard.widgets.controls import restored
 from odmts.dashboard.widgets.elements import answer
 from odmts.errors import InputError
+from odmts.live.settings import DayOptions
 from odmts.parameters import Spec, dollars_per_hour_to_alpha
 from odmts.runs.request import RunRequest
 from odmts.studies.plan import Run
 from odmts.studies.sensitivity import MODEL_VARIABLES, parse_values, plan_sweep
-from odmts.views.charts.studies import figure_chart, trade_off_chart
+from odmts.views.charts.studies import LIVE_TWINS, figure_chart, trade_off_chart
+from odmts.views.words.day import per_period
 from odmts.views.words.studies import (
     RUN_COLUMNS,
     figure_of,
@@ -27,6 +30,7 @@ from odmts.views.words.studies import (
     value_texts,
     variable_label,
 )
+from odmts.views.words.summary import PLAN_NOTE
 from odmts.views.words.text import count, markdown_text
 
 Variations = tuple[tuple[str, tuple[Any, ...]], ...]
@@ -44,13 +48,21 @@ def sensitivity_study(topic: str) -> None:
     choices = [*PRESETS, OWN_CHOICE]
     choice = st.selectbox("What to vary", choices, **restored("sensitivity_preset", choices[0], among=choices))
     variations = PRESETS.get(choice) or _own_variations()
-    watched, table = study_panel(Question(topic, _plan, variations), "Run the study", _run_name)
+    help_text = (
+        "Adds the cost by the hour and the real fleet, with the options of the Operations page. It takes longer."
+    )
+    day = (
+        workspace().day
+        if st.toggle("Simulate each design", **restored("simulate_runs", False), help=help_text)
+        else None
+    )
+    watched, table = study_panel(Question(topic, _plan, (variations, day)), "Run the study", _run_name)
     if not table.empty:
         _show(watched, table, list(watched.study.runs[0].labels))
 
 
-def _plan(base: RunRequest, variations: Variations) -> list[Run]:
-    return plan_sweep(base, dict(variations))
+def _plan(base: RunRequest, options: tuple[Variations, DayOptions | None]) -> list[Run]:
+    return plan_sweep(base, dict(options[0]), day=options[1])
 
 
 def _run_name(labels: Mapping[str, Any]) -> str:
@@ -109,17 +121,19 @@ def _show(watched: Watched, table: pd.DataFrame, varied: list[str]) -> None:
     if other and MODEL_VARIABLES[other].kind is bool:
         series = [f"{variable_label(other)}: {each.lower()}" for each in series]
 
+    when = per_period(watched.question.base.scenario.period)
     varying = " and ".join(variable_label(each).lower() for each in varied)
-    answer(spread_sentence(table, f"Over {count(len(table), 'run')} that vary the {varying}"))
-    st.caption(markdown_text(f"{proof_sentence(table)} {unproven_steps(table, name, other)}"))
+    answer(spread_sentence(table, f"Over {count(len(table), 'run')} that vary the {varying}", when))
+    st.caption(markdown_text(f"{PLAN_NOTE} {proof_sentence(table)} {unproven_steps(table, name, other)}"))
     if name == "alpha":
         note = "Each dot is the design for one value of riders' time. Lower is cheaper, and further left is faster."
         show_chart(watched, "Cost against trip time", lambda: trade_off_chart(table, names, series), note=note)
     cells = [*st.columns(2), *st.columns(2)]
     with cells[0]:
         show_proofs(watched, table, names, series, title)
-    for cell, column in zip(cells[1:], ("operating_cost", "replay_fleet_size", "replay_mean_travel_min"), strict=True):
+    for cell, column in zip(cells[1:], ("operating_cost", "fleet_size", "mean_travel_min"), strict=True):
         with cell:
-            show_chart(watched, figure_of(column).label, partial(figure_chart, table, names, series, column, title))
-    st.caption(REPLAY_NOTE)
+            show_chart(
+                watched, figure_of(LIVE_TWINS[column]).label, partial(figure_chart, table, names, series, column, title)
+            )
     show_run_table(watched, table, {variable_label(each): value_texts(table, each) for each in varied}, RUN_COLUMNS)

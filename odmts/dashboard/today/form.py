@@ -26,6 +26,7 @@ from odmts.scenario import Scenario
 from odmts.views.words.settings import period_text
 
 TIMETABLE, TYPED = "Timetable", "Typed figures"
+_WALKING = {name: spec for name, spec in TodaySettings.specs().items() if name != "cost_per_hour"}
 
 
 def today_form(scenario: Scenario) -> Callable[[], Baseline] | None:
@@ -50,12 +51,13 @@ def today_form(scenario: Scenario) -> Callable[[], Baseline] | None:
         _feed_upload(replaces=opened is not None)
     if opened is None:
         return None
-    return partial(_route, scenario, opened, *timetable_choices(opened))
+    return partial(_route, scenario, opened, *timetable_choices(opened, scenario))
 
 
-def timetable_choices(opened: OpenFeed) -> tuple[datetime.date, TodaySettings]:
-    """The date and settings that the visitor last chose, for any page that rides today's timetable."""
-    settings = {name: remembered_value(spec, f"today_{name}") for name, spec in TodaySettings.specs().items()}
+def timetable_choices(opened: OpenFeed, scenario: Scenario) -> tuple[datetime.date, TodaySettings]:
+    """The date and settings that the visitor last chose. Today's vehicles are paid as the design's buses are."""
+    settings = {name: remembered_value(spec, f"today_{name}") for name, spec in _WALKING.items()}
+    settings["cost_per_hour"] = workspace().day.rates.filled(scenario.parameters).bus_per_hour
     return last_value(_date_key(opened), opened.typical_date), TodaySettings.from_dict(settings)
 
 
@@ -72,10 +74,8 @@ def _timetable_inputs(opened: OpenFeed) -> None:
         format="YYYY-MM-DD",
         help="The day whose timetable is used. It starts as a typical weekday of the feed.",
     )
-    (rate_name, rate_spec), *walking = TodaySettings.specs().items()
-    remembered_input(rate_spec, f"today_{rate_name}")
     with st.expander("Walking and waiting"):
-        for name, spec in walking:
+        for name, spec in _WALKING.items():
             remembered_input(spec, f"today_{name}")
 
 

@@ -1,89 +1,66 @@
-"""The design against today's network: the answer, the charts and the tables."""
-
-from typing import Any, NamedTuple
+"""The design against today's network and shuttles only: the answer, the charts and the tables."""
 
 import streamlit as st
 
-from odmts.dashboard.state.prepared import operations_of
-from odmts.dashboard.state.workspace import Shown
-from odmts.dashboard.widgets.elements import answer, csv_download, text_table
-from odmts.evaluate.today import Baseline, Comparison, compare_with_today
-from odmts.result import Result
+from odmts.dashboard.state.days import Service, curves_of, days_of
+from odmts.dashboard.widgets.day import awaited
+from odmts.dashboard.widgets.elements import answer, chart_card, csv_download, text_table
+from odmts.dashboard.widgets.headline import show_warnings
+from odmts.evaluate.today import Baseline, DayComparison
 from odmts.views.charts import today as today_charts
-from odmts.views.maps.base import legend_html
 from odmts.views.words import today as today_words
 from odmts.views.words.text import count, download_name, markdown_text
 
-COST, MEAN_TRIP = "Operating cost", "Mean trip"
-CHANGES, ARRIVALS = "Riders better and worse off than today", "How soon riders arrive"
-LEGENDS = {CHANGES: today_charts.CHANGE_LEGEND, ARRIVALS: today_charts.SYSTEM_LEGEND}
+FRONTIER_NOTE = (
+    "Lower is cheaper, and further left is quicker. Each dot on a curve is a simulated day with another fleet, and "
+    "the large one, with its shuttles, is the day that is compared here."
+)
 
 
-class Drawn(NamedTuple):
-    """What is kept between reruns. `charts` are Vega-Lite specifications by their title."""
-
-    result: Result
-    comparison: Comparison
-    charts: dict[str, dict[str, Any]]
-
-
-def show_comparison(shown: Shown, baseline: Baseline) -> None:
-    _, comparison, charts = _drawn(shown, baseline)
+def show_comparison(service: Service, baseline: Baseline) -> None:
+    services = {"design": service, "shuttles_only": service._replace(results=())}
+    days = awaited(days_of([*services.values()]), "Simulating the design, and shuttles only")
+    if days is None:
+        return
+    comparison = DayComparison(baseline, dict(zip(services, days, strict=True)))
+    has_times = bool(comparison.table["mean_travel_min"].notna().all())
     answer(today_words.headline(comparison))
+    st.markdown(f"**{markdown_text(today_words.verdict(comparison))}**")
     badge = " :orange-badge[Synthetic timetable]" if baseline.synthetic else ""
     st.caption(markdown_text(today_words.source_sentence(baseline)) + badge)
-    if baseline.notes:
-        st.warning("  \n".join(map(markdown_text, baseline.notes)), icon=":material/warning:")
+    show_warnings([*today_words.shortfalls(comparison), " ".join(baseline.notes)])
 
-    totals = [title for title in (COST, MEAN_TRIP) if title in charts]
-    for column, title in zip(st.columns(len(totals)), totals, strict=True):
-        with column:
-            _show_chart(title, charts)
-    if replayed := today_words.replay_sentence(comparison):
-        st.caption(markdown_text(replayed))
-    empty_driving = st.empty()
-    if served := today_words.served_sentence(baseline):
-        st.markdown(markdown_text(served))
-    if unserved := today_words.unserved_riders(baseline):
-        st.markdown("\n".join(f"- {reason}: {count(riders, 'rider')}" for reason, riders in unserved.items()))
-    for title in (CHANGES, ARRIVALS):
-        if title in charts:
-            _show_chart(title, charts)
+    columns = st.columns(1 + has_times)
+    with columns[0]:
+        chart_card("Operating cost", today_charts.cost_chart(comparison))
+    if has_times:
+        with columns[1]:
+            chart_card("Mean trip", today_charts.mean_trip_chart(comparison))
+        if curves := awaited(curves_of([*services.values()]), "Simulating other fleets"):
+            frontier = DayComparison(baseline, comparison.days, dict(zip(services, curves, strict=True)))
+            chart = today_charts.frontier_chart(frontier)
+            chart_card("Cost against trip time", chart, legend=today_charts.SYSTEM_LEGEND, note=FRONTIER_NOTE)
 
     st.subheader("Side by side", anchor=False)
     text_table(today_words.side_by_side(comparison).reset_index(names="Figure"))
-    for remark in today_words.assumptions(baseline):
+    for remark in today_words.assumptions(comparison):
         st.caption(markdown_text(remark))
-    groups = today_words.group_table(comparison)
-    if len(groups) > 1:
-        st.subheader("Mean trip by rider group", anchor=False)
-        text_table(groups)
-    name = download_name(shown.scenario, "against today", synthetic=comparison.synthetic)
+    if baseline.trips is not None:
+        _show_riders(comparison, has_times)
+    name = download_name(service.scenario, "against today", synthetic=comparison.synthetic)
     csv_download(today_words.trip_table(comparison), name, key="today_trips", label="Download every trip as CSV")
 
-    # The schedules take a moment, so the rest of the page does not wait for them.
-    empty_cost = operations_of(*shown).empty_cost
-    empty_driving.caption(markdown_text(today_words.empty_driving_sentence(comparison, empty_cost)))
 
-
-def _show_chart(title: str, charts: dict[str, dict[str, Any]]) -> None:
-    with st.container(border=True, gap="xsmall"):
-        st.markdown(f"**{title}**")
-        if title in LEGENDS:
-            st.html(legend_html(LEGENDS[title]))
-        st.vega_lite_chart(charts[title], width="stretch", alt=title)
-
-
-def _drawn(shown: Shown, baseline: Baseline) -> Drawn:
-    last: Drawn | None = st.session_state.get("today_drawn")
-    if last and last.result is shown.result and last.comparison.baseline is baseline:
-        return last
-    comparison = compare_with_today(shown.scenario, baseline, shown.result)
-    charts = {COST: today_charts.cost_chart(comparison).to_dict()}
-    if baseline.served_riders:
-        charts[MEAN_TRIP] = today_charts.mean_trip_chart(comparison).to_dict()
-    if baseline.served_riders and baseline.trips is not None:
-        charts[CHANGES] = today_charts.change_chart(comparison).to_dict()
-        charts[ARRIVALS] = today_charts.arrival_chart(comparison).to_dict()
-    drawn = st.session_state["today_drawn"] = Drawn(shown.result, comparison, charts)
-    return drawn
+def _show_riders(comparison: DayComparison, has_times: bool) -> None:
+    st.subheader("For riders", anchor=False)
+    st.markdown(markdown_text(today_words.served_sentence(comparison.baseline)))
+    if unserved := today_words.unserved_riders(comparison.baseline):
+        st.markdown("\n".join(f"- {reason}: {count(riders, 'rider')}" for reason, riders in unserved.items()))
+    if has_times:
+        changes, arrivals = today_charts.change_chart(comparison), today_charts.arrival_chart(comparison)
+        chart_card("Riders better and worse off than today", changes, legend=today_charts.CHANGE_LEGEND)
+        chart_card("How soon riders arrive", arrivals, legend=today_charts.SYSTEM_LEGEND)
+    groups = today_words.group_table(comparison)
+    if len(groups) > 1:
+        st.markdown("**Mean trip by rider group**")
+        text_table(groups)

@@ -50,7 +50,7 @@ def editing_map(shown: Shown) -> None:
     current = workspace()
     scenario, lines, legend = current.scenario, shown.result.lines, line_legend(shown.result.lines)
     if current.baseline and current.baseline.result is not shown.result:
-        lines = line_changes(current.baseline.result, shown.result)
+        lines = line_changes(current.baseline.result.lines, shown.result.lines)
         legend = change_legend(lines)
     view = map_view(current.opened.stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
     # Stops are drawn under the lines, and clicked through an unseen copy above them.

@@ -1,26 +1,19 @@
 """Small pieces that give every page the same look."""
 
 import re
-from collections.abc import Iterable, Mapping
-from typing import Any, Literal, NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from odmts.support.safe_text import csv_text, file_name
-from odmts.views.words.text import markdown_text
+from odmts.views.maps.base import LegendEntry, legend_html
+from odmts.views.theme import Chart
+from odmts.views.words.text import Card, markdown_text
 
 MOST_ROWS_IN_FULL = 30
-
-
-class Card(NamedTuple):
-    """Plain text throughout. `note` is a quiet line under the value, such as the model's figure."""
-
-    label: str
-    value: str
-    note: str = ""
-    help: str = ""
-    change: str = ""
 
 
 def answer(sentence: str) -> None:
@@ -37,6 +30,23 @@ def card_row(cards: Iterable[Card], *, key: str) -> None:
                 st.metric(label, value, change or None, "off", help=help_text or None, delta_arrow="off")
                 if note:
                     st.caption(note)
+
+
+def chart_card(
+    title: str, chart: Chart | dict[str, Any], *, legend: Sequence[LegendEntry] = (), note: str = ""
+) -> DeltaGenerator:
+    """A chart, or its Vega-Lite specification, in a bordered card. The card is returned."""
+    card = st.container(border=True, gap="xsmall")
+    card.markdown(f"**{markdown_text(title)}**")
+    if legend:
+        card.html(legend_html(legend))
+    if isinstance(chart, dict):
+        card.vega_lite_chart(chart, width="stretch", alt=title)
+    else:
+        card.altair_chart(chart, width="stretch", alt=title)
+    if note:
+        card.caption(markdown_text(note))
+    return card
 
 
 def csv_bytes(table: pd.DataFrame) -> bytes:

@@ -1,45 +1,39 @@
-"""A design's answer, its four main figures, and how far they can be trusted."""
+"""A design's answer: the simulated day's sentence and figures, and the proven plan beside them."""
 
 import streamlit as st
 
-from odmts.dashboard.widgets.elements import Card, answer, card_row
-from odmts.evaluate.figures import FIGURES
+from odmts.dashboard.widgets.elements import answer, card_row
+from odmts.live.day import Day
 from odmts.result import Result
-from odmts.views.words.comparison import difference_text, shown_figures
-from odmts.views.words.summary import headline, is_gap_met, proof, replay_difference
-from odmts.views.words.text import count, markdown_text, minutes, money, percent
+from odmts.views.words import day as day_words
+from odmts.views.words.summary import PLAN_LABEL, is_gap_met, plan_sentence, proof
+from odmts.views.words.text import markdown_text
 
 
-def headline_cards(result: Result, base: Result | None = None) -> list[Card]:
-    """The trip time and the fleet are the replayed ones, with the model's under them. Changes are from `base`."""
-    model = result.metrics
-    riders = max(model["riders"], 1)
-    notes = {
-        "operating_cost": f"{money(model['operating_cost'] / riders)} a rider",
-        "mean_travel_min": f"Model: {minutes(model['mean_travel_min'])}",
-        "fleet_size": f"Model: {count(model['fleet_size'], 'shuttle')}",
-        "open_lines": f"For {percent(model['bus_riders'] / riders)} of riders",
-    }
-    cards = []
-    for name, note in notes.items():
-        figure, value = FIGURES[name], shown_figures(result)[name]
-        text = figure.format(value) if figure.unit == "min" else figure.number(value)
-        change = difference_text(name, shown_figures(base)[name], value) if base else ""
-        cards.append(Card(figure.label, text, note, figure.help, change))
-    return cards
+def show_headline(day: Day) -> None:
+    answer(day_words.headline(day))
+    card_row(day_words.cards(day), key="headline")
+    show_basis(day)
 
 
-def show_headline(result: Result) -> None:
-    answer(headline(result))
-    card_row(headline_cards(result), key="headline")
-    show_small_print(result)
+def show_basis(day: Day) -> None:
+    """Whom the day leaves behind, and how its figures came about."""
+    show_warnings([day_words.shortfall(day)])
+    st.caption(markdown_text(day_words.basis(day)))
 
 
-def show_small_print(result: Result) -> None:
-    """The proof, the line on the replay, and the solver's warnings."""
+def show_plan(result: Result) -> None:
+    with st.container(border=True, gap="xsmall", key="plan"):
+        st.markdown(f"**{PLAN_LABEL}.** {markdown_text(plan_sentence(result))}")
+        show_proof(result)
+    show_warnings(result.warnings)
+
+
+def show_proof(result: Result) -> None:
     icon = ":green[:material/verified:]" if is_gap_met(result) else ":orange[:material/info:]"
-    with st.container(gap="xsmall"):
-        st.markdown(f"{icon} {markdown_text(proof(result))}")
-        st.caption(markdown_text(replay_difference(result)))
-    for warning in result.warnings:
-        st.warning(markdown_text(warning), icon=":material/warning:")
+    st.markdown(f"{icon} {markdown_text(proof(result))}")
+
+
+def show_warnings(sentences: list[str]) -> None:
+    for sentence in filter(None, sentences):
+        st.warning(markdown_text(sentence), icon=":material/warning:")

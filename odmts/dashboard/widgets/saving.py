@@ -45,7 +45,9 @@ def shown_label() -> RunLabel | None:
 
 def shown_run(shown: Shown) -> SavedRun:
     """The shown design as a run, under its saved name or a suggested one."""
-    return SavedRun(shown_label() or RunLabel(_suggested_name(shown), source=workspace().source), *shown)
+    return SavedRun(
+        shown_label() or RunLabel(_suggested_name(shown), source=workspace().source), *shown, workspace().day
+    )
 
 
 def save_button(shown: Shown, label: str = "Save this run") -> None:
@@ -68,7 +70,7 @@ def _save_form(shown: Shown) -> None:
         if st.form_submit_button("Save", type="primary"):
             with guard():
                 label = RunLabel(name, note, workspace().source)
-                update_workspace(run_id=save_run(visitor_folder(), SavedRun(label, *shown)))
+                update_workspace(run_id=save_run(visitor_folder(), SavedRun(label, *shown, workspace().day)))
                 st.rerun()
 
 

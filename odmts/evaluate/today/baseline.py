@@ -9,6 +9,7 @@ import pandas as pd
 
 from odmts.errors import InputError
 from odmts.evaluate.today.routing import route_trips
+from odmts.evaluate.today.service import measure_service
 from odmts.evaluate.today.settings import TodaySettings, TypedFigures
 from odmts.evaluate.today.walking import stop_tree
 from odmts.inputs.gtfs import Feed, read_feed
@@ -23,7 +24,8 @@ NOTABLE_FAR_SHARE = 0.1
 class Baseline:
     """Today's network in one period. `mean_travel_min` is over the `served_riders`, and None if there are none.
 
-    `trips` is the table of `route_trips`. Typed figures have none, nor the fields after it.
+    `trips` is the table of `route_trips`. Typed figures have none, nor the fields after it. `vehicle_hours`
+    include `layover_hours`, and `fleet` is the most vehicles in service at once.
     """
 
     period: Period
@@ -38,6 +40,9 @@ class Baseline:
     settings: TodaySettings | None = None
     feed_name: str = ""
     synthetic: bool = False
+    layover_hours: float | None = None
+    vehicle_km: float | None = None
+    fleet: int | None = None
 
     @property
     def unserved_riders(self) -> int:
@@ -59,27 +64,29 @@ def assess_today(
     settings, period = settings or TodaySettings(), scenario.period
     day = feed.typical_date() if date is None else _parse_date(date)
     runs = feed.runs_between(day, period.start_min, period.end_min + settings.max_trip_min)
-    inside = runs[["start_min", "end_min"]].clip(period.start_min, period.end_min)
-    vehicle_hours = float((inside["end_min"] - inside["start_min"]).sum() / 60)
+    service = measure_service(scenario, feed, day)
     notes = [*_area_notes(scenario, feed), *feed.notes]
-    if not vehicle_hours:
+    if not service.hours:
         _require_service(feed, day)
         notes.insert(0, f"No vehicle runs in {period} on {day}.")
     trips = route_trips(scenario, feed, runs, settings)
     served = trips.dropna(subset="travel_min")
     return Baseline(
         period=period,
-        cost=vehicle_hours * settings.cost_per_hour,
+        cost=service.hours * settings.cost_per_hour,
         riders=int(trips["riders"].sum()),
         served_riders=int(served["riders"].sum()),
         mean_travel_min=rider_mean(served, "travel_min"),
         notes=notes,
         trips=trips,
-        vehicle_hours=vehicle_hours,
+        vehicle_hours=service.hours,
         date=day,
         settings=settings,
         feed_name=feed.name,
         synthetic=feed.synthetic,
+        layover_hours=service.layover_hours,
+        vehicle_km=service.km,
+        fleet=service.fleet,
     )
 
 

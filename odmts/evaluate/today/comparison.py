@@ -1,4 +1,4 @@
-"""Today's network, a design and shuttles only, side by side and for the same riders."""
+"""Today's network against the paper's plan and a private shuttle for everyone, which are costed by their loaded km."""
 
 from collections import Counter
 from dataclasses import asdict, dataclass
@@ -11,13 +11,14 @@ import pandas as pd
 from odmts.errors import InputError
 from odmts.evaluate.replay import replay_design
 from odmts.evaluate.today.baseline import Baseline, rider_mean
+from odmts.evaluate.today.day_comparison import DayComparison, change_shares, compare_days
+from odmts.live.settings import DayOptions
+from odmts.live.simulation import as_solved
 from odmts.modes import Mode
 from odmts.result import Result
 from odmts.scenario import Scenario
 
 COMPARISON_FORMAT = 1
-SAME_WITHIN_MIN = 1.0
-SYSTEM_LABELS = {"today": "Today", "design": "The design", "shuttles_only": "Shuttles only"}
 
 
 class System(NamedTuple):
@@ -37,6 +38,7 @@ class Comparison:
 
     `trips` has trip_id, group and riders, and each system's minutes as today_min, design_min and shuttles_only_min.
     A trip that the design splits into parties has a row for each. today_min is NaN where it is not served, or typed.
+    `live` is the comparison of simulated days, which is the one to quote.
     """
 
     scenario_name: str
@@ -44,6 +46,7 @@ class Comparison:
     baseline: Baseline
     systems: dict[str, System]
     trips: pd.DataFrame
+    live: DayComparison | None = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -53,7 +56,7 @@ class Comparison:
     def to_dict(self) -> dict[str, Any]:
         today = self.baseline
         outcomes = {} if today.trips is None else today.trips.groupby("outcome")["riders"].sum().to_dict()
-        return {
+        data: dict[str, Any] = {
             "format": COMPARISON_FORMAT,
             "scenario_name": self.scenario_name,
             "synthetic": self.synthetic,
@@ -64,13 +67,32 @@ class Comparison:
             "riders_by_outcome": outcomes,
             **{name: system._asdict() for name, system in self.systems.items()},
         }
+        if self.live:
+            table = self.live.table
+            data["live"] = table.astype(object).where(table.notna(), None).to_dict("index")
+            data["rates"] = self.live.any_day.rates.to_dict()
+            for name, day in self.live.days.items():
+                data[name]["live"] = day.figures
+        return data
 
 
-_BASELINE_FIELDS = ("feed_name", "vehicle_hours", "riders", "served_riders", "unserved_riders", "notes")
+_BASELINE_FIELDS = (
+    "feed_name",
+    "vehicle_hours",
+    "riders",
+    "served_riders",
+    "unserved_riders",
+    "notes",
+    "layover_hours",
+    "vehicle_km",
+    "fleet",
+)
 
 
-def compare_with_today(scenario: Scenario, baseline: Baseline, result: Result | None = None) -> Comparison:
-    """Set a result, on its replayed times, and a direct shuttle for everyone against today's network."""
+def compare_with_today(
+    scenario: Scenario, baseline: Baseline, result: Result | None = None, *, day: DayOptions | None = None
+) -> Comparison:
+    """Set a result and shuttles only against today's network. With `day`, both are also simulated, into `live`."""
     if result is not None:
         scenario = _as_designed(scenario, result)
     if baseline.period != scenario.period:
@@ -87,13 +109,12 @@ def compare_with_today(scenario: Scenario, baseline: Baseline, result: Result | 
 
     systems = {"today": System(baseline.cost, baseline.mean_travel_min)}
     for name, cost in costs.items():
-        saved_min = compared["today_min"] - compared[f"{name}_min"]
-        changes = (saved_min > SAME_WITHIN_MIN, saved_min.abs() <= SAME_WITHIN_MIN, saved_min < -SAME_WITHIN_MIN)
-        shares = [rider_mean(compared.assign(share=change), "share") if routed else None for change in changes]
+        shares = change_shares(compared, name) if routed else [None] * 3
         model_mean_min = rider_mean(compared, "model_min") if name == "design" else None
         systems[name] = System(cost, rider_mean(compared, f"{name}_min"), model_mean_min, *shares)
+    live = compare_days(scenario, baseline, [result] if result else [], day) if day else None
     columns = ["trip_id", "group", "riders", *(f"{name}_min" for name in systems)]
-    return Comparison(scenario.name, scenario.synthetic or baseline.synthetic, baseline, systems, trips[columns])
+    return Comparison(scenario.name, scenario.synthetic or baseline.synthetic, baseline, systems, trips[columns], live)
 
 
 def _shuttles_only(scenario: Scenario) -> tuple[float, pd.DataFrame]:
@@ -137,4 +158,4 @@ def _as_designed(scenario: Scenario, result: Result) -> Scenario:
             designed[trip, party.origin, party.destination] += riders
     if designed != scenario.period_trips.set_index(["trip_id", "origin", "destination"])["passengers"].to_dict():
         raise InputError(f"The result is for other trips than those of {scenario.name}. Solve this scenario again.")
-    return scenario.with_hubs(result.hubs).replace(parameters=result.parameters, line_rules=result.line_rules)
+    return as_solved(scenario, result)

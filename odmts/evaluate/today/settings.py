@@ -16,7 +16,7 @@ class TodaySettings(Described):
     """How a timetable is costed and ridden."""
 
     cost_per_hour: float = _number(
-        72.0, "Vehicle cost", "The cost of one vehicle in service.", "$ an hour", high=100_000)
+        72.0, "Vehicle cost", "The cost of one vehicle in service, the driver included.", "$ an hour", high=100_000)
     walk_kph: float = _number(
         4.8, "Walking speed", "Riders walk in a straight line at this speed.", "km an hour", low=0.5, high=30, step=0.1)
     max_walk_m: float = _number(

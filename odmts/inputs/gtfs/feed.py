@@ -62,7 +62,7 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
     """Read a GTFS folder, zip file or zip's bytes. `label` is what messages call it."""
     files = FeedFiles(source, label)
     stops = read_stops(files)
-    trips = files.required_table("trips.txt", ["trip_id", "service_id"])
+    trips = files.required_table("trips.txt", ["trip_id", "service_id"], ["block_id"])
     trip_ids = trips.ids("trip_id")
     calendar = read_calendar(files, trips)
     calls = read_calls(files, trip_ids, stops)
@@ -75,7 +75,7 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
         synthetic=SYNTHETIC_VERSION in versions,
         stops=stops,
         calls=calls,
-        runs=read_runs(files, trip_ids, calls),
+        runs=read_runs(files, trip_ids, trips.text("block_id"), calls),
         transfers=read_transfers(files, stops),
         calendar=calendar,
         notes=files.notes,

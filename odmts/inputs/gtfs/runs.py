@@ -2,19 +2,27 @@
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from odmts import limits
 from odmts.inputs.gtfs.tables import FeedFiles
 
 
-def read_runs(files: FeedFiles, trip_ids: "pd.Index[str]", calls: pd.DataFrame) -> pd.DataFrame:
-    """`trip`, its `first_call` and `call_count` in `calls`, the `shift_min` to their times, `start_min`, `end_min`."""
+def read_runs(
+    files: FeedFiles, trip_ids: "pd.Index[str]", block_ids: NDArray[np.object_], calls: pd.DataFrame
+) -> pd.DataFrame:
+    """`trip`, its `first_call` and `call_count` in `calls`, the `shift_min` to their times, `start_min`, `end_min`.
+
+    Runs with the same `block` are driven by one vehicle. It is -1 where the feed does not say, and for frequent trips.
+    """
     trips, first_call, call_count = np.unique(calls["trip"], return_index=True, return_counts=True)
     timetabled = pd.DataFrame({"trip": trips, "first_call": first_call, "call_count": call_count}).assign(
         start_min=calls["departure_min"].to_numpy()[first_call],
         end_min=calls["arrival_min"].to_numpy()[first_call + call_count - 1],
     )
     runs = timetabled.merge(_read_frequent_starts(files, trip_ids), on="trip", how="left")
+    has_block = (block_ids != "")[runs["trip"]] & runs["frequent_start_min"].isna()
+    runs["block"] = np.where(has_block, pd.factorize(block_ids)[0][runs["trip"]], -1)
     shift_min = (runs.pop("frequent_start_min") - runs["start_min"]).fillna(0)
     return runs.assign(
         shift_min=shift_min, start_min=runs["start_min"] + shift_min, end_min=runs["end_min"] + shift_min

@@ -14,4 +14,9 @@ def clock_axis(field: str, first_min: float, last_min: float, *, most_ticks: int
     return alt.X(f"{field}:Q", title=None, axis=alt.Axis(values=ticks, labelExpr=label, grid=True), scale=scale)
 
 
+def count_axis(most: float) -> alt.Axis:
+    """With more ticks than that, some would fall between whole numbers."""
+    return alt.Axis(format=",d", tickCount=max(min(int(most), 5), 1))
+
+
 LEGEND = alt.Legend(title=None, orient="top", columns=alt.ExprRef("width < 400 ? 2 : 4"))

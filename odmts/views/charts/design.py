@@ -1,25 +1,28 @@
-"""Where a design's money goes, and how its riders travel."""
+"""Where the money of a plan or a simulated day goes, and how its riders travel."""
 
 from collections.abc import Sequence
 
 import altair as alt
 
-from odmts.costs import COST_PARTS, cost_breakdown
+from odmts.costs import cost_breakdown
+from odmts.live.day import Day
 from odmts.modes import JOURNEYS
 from odmts.result import Result
+from odmts.views.charts.day import VEHICLE_SCALE
 from odmts.views.maps.base import short_label
-from odmts.views.theme import colour_scale
+from odmts.views.theme import COLOURS
 from odmts.views.words.comparison import Compared
+from odmts.views.words.day import VEHICLE_LABELS
 from odmts.views.words.text import money, percent
 
 
 def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
     parts = [
-        {"run": short_label(run.name), "part": part.legend, "order": order, "cost": cost}
+        {"run": short_label(run.name), "part": label, "order": order, "cost": run.day.figures[f"{kind}_cost"]}
         for run in runs
-        for order, (part, cost) in enumerate(cost_breakdown(run.result.metrics).items())
+        for order, (kind, label) in enumerate(VEHICLE_LABELS.items())
     ]
-    costs = [run.result.metrics["operating_cost"] for run in runs]
+    costs = [run.day.figures["operating_cost"] for run in runs]
     totals = [{"run": short_label(run.name), "cost": n, "text": money(n)} for run, n in zip(runs, costs, strict=True)]
     y = alt.Y(
         "run:N",
@@ -36,9 +39,7 @@ def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
         .encode(
             x=x,
             y=y,
-            color=alt.Color(
-                "part:N", scale=colour_scale({part.legend: part.colour for part in COST_PARTS}), legend=legend
-            ),
+            color=alt.Color("part:N", scale=VEHICLE_SCALE, legend=legend),
             order="order:Q",
             tooltip=[alt.Tooltip("part:N", title="Part"), alt.Tooltip("cost:Q", title="Cost", format="$,.0f")],
         )
@@ -56,18 +57,24 @@ def cost_chart(result: Result) -> alt.LayerChart:
     return _labelled_bars([(part.legend, part.colour, cost, money(cost)) for part, cost in costs.items()])
 
 
-def journey_chart(result: Result) -> alt.LayerChart:
-    riders = {journey: result.metrics.get(f"{name}_riders", 0) for name, journey in JOURNEYS.items()}
+def journey_chart(day: Day) -> alt.LayerChart:
+    served = day.parties[day.parties["served"]].groupby("journey_type")["riders"].sum()
+    riders = {journey: int(served[name]) for name, journey in JOURNEYS.items() if name in served}
     total = max(sum(riders.values()), 1)
     return _labelled_bars(
         [(journey.label, journey.colour, n, f"{n:,.0f} ({percent(n / total)})") for journey, n in riders.items()]
     )
 
 
+def day_cost_chart(day: Day) -> alt.LayerChart:
+    costs = {kind: day.figures[f"{kind}_cost"] for kind in VEHICLE_LABELS}
+    return _labelled_bars([(VEHICLE_LABELS[kind], COLOURS[kind], cost, money(cost)) for kind, cost in costs.items()])
+
+
 def _labelled_bars(rows: list[tuple[str, str, float, str]]) -> alt.LayerChart:
     """Rows are (label, colour, value, the value as text). The text stands in for an axis."""
     values = [{"label": label, "colour": colour, "value": n, "text": text} for label, colour, n, text in rows]
-    room_for_text = 1.7 * (max(row[2] for row in rows) or 1)
+    room_for_text = 1.7 * (max((row[2] for row in rows), default=0) or 1)
     base = alt.Chart({"values": values}).encode(
         y=alt.Y("label:N", sort=None, title=None, axis=alt.Axis(labelFontSize=13, ticks=False, domain=False)),
         x=alt.X("value:Q", axis=None, scale=alt.Scale(domain=[0, room_for_text], nice=False)),

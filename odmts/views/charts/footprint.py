@@ -1,4 +1,4 @@
-"""Shares of distance, cost and CO2 by kind of driving."""
+"""Shares of distance and CO2 by kind of driving."""
 
 import altair as alt
 import pandas as pd
@@ -8,11 +8,11 @@ from odmts.views.charts.axes import LEGEND
 from odmts.views.theme import COLOURS
 from odmts.views.words.footprint import AS_TEXT, DRIVING_LABELS, MEASURES
 
-DRIVING_COLOURS = {"bus": "bus", "loaded": "shuttle_transfer", "empty": "neutral"}
+DRIVING_COLOURS = {"bus": "bus", "loaded": "shuttle", "empty": "neutral"}
 
 
 def footprint_chart(footprint: pd.DataFrame) -> alt.Chart:
-    """Each kind of driving's share of the distance, the cost and the CO2."""
+    """Each kind of driving's share of the distance and the CO2."""
     rows = [
         {
             "measure": label,

@@ -8,36 +8,53 @@ import numpy as np
 import pandas as pd
 
 from odmts.costs import COST_PARTS
+from odmts.evaluate.figures import Figure
 from odmts.period import format_clock
 from odmts.views.charts.axes import clock_axis
-from odmts.views.theme import COLOURS, colour_scale
+from odmts.views.theme import COLOURS, Chart, colour_scale
 from odmts.views.words.studies import figure_of, study_gap
 from odmts.views.words.text import percent
 
 HEIGHT_PX = 340
 BUSY_STEP_MIN = 5
-REPLAYED, MODEL = "Replayed", "Model"
+SIMULATED, PLANNED = "Simulated", "Planned"
 # Series that are not modes take a ramp of their own, of middle tones that read on light and dark.
 SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5B7CE6", "#A455C4", "#DB5A6B", "#C28A1E"]
 _LEGEND = alt.Legend(orient="top", title=None, labelLimit=220, columnPadding=12, symbolOpacity=1)
-_TWO_TIMES = alt.Scale(domain=[REPLAYED, MODEL], range=[SERIES_COLOURS[2], COLOURS["neutral"]])
-Chart = alt.Chart | alt.LayerChart | alt.FacetChart
+_KIND_COLOURS = {SIMULATED: SERIES_COLOURS[2], PLANNED: COLOURS["neutral"]}
+# The simulated column that answers the same question as each planned one.
+LIVE_TWINS = {
+    "operating_cost": "live_operating_cost",
+    "fleet_size": "live_shuttle_fleet",
+    "mean_travel_min": "live_mean_travel_min",
+}
 
 
-def fleet_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str]) -> Chart:
-    """The replayed fleet, with the model's beside it. `order` keeps a place for runs that are still to come."""
+def twin_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], column: str) -> Chart:
+    """A planned figure as bars, beside the simulated one if there is any. `order` keeps a place for runs to come."""
+    sources, figure = _kinds_of(table, column), figure_of(LIVE_TWINS[column])
     rows = pd.concat(
-        pd.DataFrame({"name": names, "times": times, "shuttles": table[column].to_numpy()})
-        for times, column in ((REPLAYED, "replay_fleet_size"), (MODEL, "fleet_size"))
+        pd.DataFrame({"name": names, "kind": kind, "value": table[source].to_numpy()})
+        for kind, source in sources.items()
     )
-    base = alt.Chart(rows, height=HEIGHT_PX).encode(
+    base = alt.Chart(rows.assign(text=rows["value"].map(figure.number)), height=HEIGHT_PX).encode(
         x=_names_axis(order),
-        xOffset=alt.XOffset("times:N", sort=[REPLAYED, MODEL]),
-        y=alt.Y("shuttles:Q", title="Shuttles", axis=alt.Axis(format=",d", tickMinStep=1)),
-        color=alt.Color("times:N", scale=_TWO_TIMES, legend=_LEGEND),
-        tooltip=_tooltips(name="Run", times="Times", shuttles="Shuttles"),
+        xOffset=alt.XOffset("kind:N", sort=list(sources)),
+        y=alt.Y("value:Q", title=figure.title, axis=_value_axis(figure)),
+        color=alt.Color("kind:N", scale=colour_scale({kind: _KIND_COLOURS[kind] for kind in sources}), legend=_LEGEND),
+        tooltip=_tooltips(name="Run", kind="Kind", text=figure.label),
     )
-    return alt.layer(base.mark_bar(), base.mark_text(dy=-8, fontSize=12, fontWeight=600).encode(text="shuttles:Q"))
+    return alt.layer(base.mark_bar(), base.mark_text(dy=-8, fontSize=11, fontWeight=600).encode(text="text:N"))
+
+
+def _kinds_of(table: pd.DataFrame, column: str) -> dict[str, str]:
+    return {kind: name for kind, name in ((SIMULATED, LIVE_TWINS[column]), (PLANNED, column)) if name in table}
+
+
+def _value_axis(figure: Figure) -> alt.Axis:
+    return {"$": alt.Axis(format="$,.0f"), "shuttles": alt.Axis(format=",d", tickMinStep=1)}.get(
+        figure.unit, alt.Axis()
+    )
 
 
 def cost_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], *, rider_time: bool = False) -> Chart:
@@ -71,7 +88,7 @@ def cost_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], 
 
 def change_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str]) -> Chart:
     """Four figures against those of the first row. One that starts at zero has no percentage, and is left out."""
-    columns = ["operating_cost", "replay_fleet_size", "direct_rides", "replay_mean_travel_min"]
+    columns = ["operating_cost", "fleet_size", "direct_rides", "mean_travel_min"]
     rows = pd.concat(
         pd.DataFrame({"name": names, "figure": figure_of(column).label, "change": values / values[0] - 1})
         for column in columns
@@ -112,29 +129,23 @@ def busy_chart(busy: Mapping[str, pd.DataFrame]) -> Chart:
 
 
 def figure_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str], column: str, title: str) -> Chart:
-    """One figure over the runs, a line for each series. A replayed figure has the model's as a dashed line."""
-    figure, rows = figure_of(column), _run_rows(table, names, series)
-    sources = {REPLAYED: column, MODEL: column.removeprefix("replay_")}
+    """One figure over the runs, a line for each series. Beside a simulated figure, the planned one is dashed."""
+    sources, figure, rows = _kinds_of(table, column), figure_of(LIVE_TWINS[column]), _run_rows(table, names, series)
     if not any(series):
         rows["name"] = rows["name"] + "|gap " + rows["gap"]
-    is_replayed = column.startswith("replay_")
     rows = pd.concat(
-        rows.assign(times=times, value=table[source].to_numpy(), text=table[source].map(figure.format).to_numpy())
-        for times, source in sources.items()
-        if is_replayed or times == REPLAYED
+        rows.assign(kind=kind, value=table[source].to_numpy(), text=table[source].map(figure.format).to_numpy())
+        for kind, source in sources.items()
     )
-    axis = {"$": alt.Axis(format="$,.0f"), "shuttles": alt.Axis(format=",d", tickMinStep=1)}
     base = alt.Chart(rows).encode(
         x=_names_axis(list(rows["name"]), title),
-        y=alt.Y("value:Q", title=figure.title, axis=axis.get(figure.unit, alt.Axis())).scale(zero=False, padding=20),
+        y=alt.Y("value:Q", title=figure.title, axis=_value_axis(figure)),
         color=_series_colour("series", series),
-        tooltip=_tooltips(run="Run", text=figure.label, **{"times": "Times"} if is_replayed else {}, gap="Proven gap"),
+        tooltip=_tooltips(run="Run", kind="Kind", text=figure.label, gap="Proven gap"),
     )
-    dash = alt.StrokeDash("times:N", scale=alt.Scale(domain=[REPLAYED, MODEL], range=[[1, 0], [4, 4]]))
-    lines = base.mark_line().encode(
-        strokeDash=dash.legend(orient="bottom", title=None) if is_replayed else alt.Undefined
-    )
-    points = base.mark_point(filled=True, size=70, opacity=1).transform_filter(alt.datum.times == REPLAYED)
+    dash = alt.StrokeDash("kind:N", scale=alt.Scale(domain=list(sources), range=[[1, 0], [4, 4]]))
+    lines = base.mark_line().encode(strokeDash=dash.legend(orient="bottom", title=None))
+    points = base.mark_point(filled=True, size=70, opacity=1).transform_filter(alt.datum.kind == next(iter(sources)))
     return alt.layer(lines, points, height=HEIGHT_PX)
 
 
@@ -164,22 +175,21 @@ def proof_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str]
 
 
 def trade_off_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str]) -> Chart:
-    """Cost against the mean trip, with the runs joined in their order."""
+    """Cost against the mean trip, simulated if they were and else planned, with the runs joined in their order."""
+    (kind, cost), (_, trip) = (
+        next(iter(_kinds_of(table, name).items())) for name in ("operating_cost", "mean_travel_min")
+    )
     rows = _run_rows(table, names, series).assign(
-        step=range(len(table)),
-        cost=table["operating_cost"].to_numpy(),
-        minutes=table["replay_mean_travel_min"].to_numpy(),
-        model=table["mean_travel_min"].to_numpy(),
+        step=range(len(table)), cost=table[cost].to_numpy(), minutes=table[trip].to_numpy()
     )
     base = alt.Chart(rows.assign(label=_gathered_labels(rows))).encode(
         x=alt.X("minutes:Q", title="Mean trip (min)").scale(zero=False, padding=30),
-        y=alt.Y("cost:Q", title="Operating cost ($)", axis=alt.Axis(format="$,.0f")).scale(zero=False, padding=48),
+        y=alt.Y("cost:Q", title=f"{kind} cost ($)", axis=alt.Axis(format="$,.0f")).scale(zero=False, padding=48),
         color=_series_colour("series", series),
         tooltip=[
             *_tooltips(run="Run", gap="Proven gap"),
-            alt.Tooltip("cost:Q", title="Operating cost", format="$,.0f"),
+            alt.Tooltip("cost:Q", title=f"{kind} cost", format="$,.0f"),
             alt.Tooltip("minutes:Q", title="Mean trip (min)", format=".1f"),
-            alt.Tooltip("model:Q", title="In the model (min)", format=".1f"),
         ],
     )
     is_left = alt.datum.minutes <= (rows["minutes"].min() + rows["minutes"].max()) / 2
@@ -207,24 +217,19 @@ def _gathered_labels(rows: pd.DataFrame) -> list[str]:
 
 
 def coverage_chart(days: pd.DataFrame, coverage: float) -> Chart:
-    """For each fleet size, the share of days on which it is enough."""
-    columns = {REPLAYED: "replay_fleet_size", MODEL: "fleet_size"}
-    sizes = days[list(columns.values())].to_numpy(dtype=int)
+    """For each fleet size, the share of days whose plan it can drive."""
+    sizes = days["fleet_size"].to_numpy(dtype=int)
     fleets = np.arange(max(0, sizes.min() - 1), sizes.max() + 2)
-    rows = pd.concat(
-        pd.DataFrame({"times": times, "fleet": fleets, "share": (sizes[:, position] <= fleets[:, None]).mean(axis=1)})
-        for position, times in enumerate(columns)
-    )
+    rows = pd.DataFrame({"fleet": fleets, "share": (sizes <= fleets[:, None]).mean(axis=1)})
     share = alt.Y("share:Q", title="Days covered", axis=alt.Axis(format="%"), scale=alt.Scale(domain=[0, 1]))
     steps = (
         alt.Chart(rows)
-        .mark_line(interpolate="step-after", strokeWidth=2.5)
+        .mark_line(interpolate="step-after", strokeWidth=2.5, color=SERIES_COLOURS[2])
         .encode(
             x=alt.X("fleet:Q", title="Shuttles in the fleet", axis=alt.Axis(format=",d", tickMinStep=1)).scale(
                 zero=False, nice=False
             ),
             y=share,
-            color=alt.Color("times:N", scale=_TWO_TIMES, legend=_LEGEND),
             tooltip=[*_tooltips(fleet="Shuttles"), alt.Tooltip("share:Q", title="Days covered", format=".0%")],
         )
     )

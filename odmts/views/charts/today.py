@@ -4,8 +4,8 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from odmts.evaluate.today import Comparison
-from odmts.evaluate.today.comparison import SYSTEM_LABELS
+from odmts.evaluate.today import DayComparison
+from odmts.evaluate.today.day_comparison import SYSTEM_LABELS
 from odmts.views.maps.base import LegendEntry
 from odmts.views.theme import COLOURS, PAPER
 from odmts.views.words.text import minutes, money, percent
@@ -20,21 +20,59 @@ CHANGES = {
 CHANGE_LEGEND = [LegendEntry(label, colour, "dot") for label, colour in CHANGES.values()]
 SYSTEM_LEGEND = [LegendEntry(SYSTEM_LABELS[name], colour) for name, colour in SYSTEM_COLOURS.items()]
 ROW_PX = 44
+# The axes reach from this share of the least value, to this multiple of the slowest system's mean trip.
+FRONTIER_MARGIN, FRONTIER_REACH = 0.7, 1.6
 SMALLEST_LABELLED_SHARE = 0.08
 _SYSTEM_AXIS = alt.Y("System:N", sort=None, title=None, axis=alt.Axis(ticks=False, domain=False, labelFontSize=13))
 
 
-def cost_chart(comparison: Comparison) -> alt.LayerChart:
+def cost_chart(comparison: DayComparison) -> alt.LayerChart:
     costs = comparison.table["cost"]
     return _bars(costs, costs.map(money), "Operating cost")
 
 
-def mean_trip_chart(comparison: Comparison) -> alt.LayerChart:
+def mean_trip_chart(comparison: DayComparison) -> alt.LayerChart:
     means_min = comparison.table["mean_travel_min"]
     return _bars(means_min, means_min.map(minutes), "Mean trip")
 
 
-def change_chart(comparison: Comparison) -> alt.LayerChart:
+def frontier_chart(comparison: DayComparison) -> alt.LayerChart:
+    """Cost against mean trip: today as a point, and the others as curves over their fleets. Labels are shuttles."""
+    table, days = comparison.table, comparison.frontier
+    today = pd.DataFrame([{"system": "today", **table.loc["today", ["cost", "mean_travel_min"]], "is_chosen": True}])
+    rows = pd.concat([days, today], ignore_index=True)
+    rows = rows.assign(
+        System=rows["system"].map(SYSTEM_LABELS),
+        Shuttles=rows["shuttles"].map("{:,.0f}".format).where(rows["shuttles"].notna(), "None"),
+        Cost=rows["cost"].map(money),
+        Trip=rows["mean_travel_min"].map(minutes),
+    )
+    rows["label"] = rows["Shuttles"].where(rows["system"] != "today", rows["System"])
+    # The trips of a fleet that is far too small would squeeze the rest into a corner.
+    last_min = min(FRONTIER_REACH * table["mean_travel_min"].max(), 1.1 * rows["mean_travel_min"].max())
+    first_min, least_cost = FRONTIER_MARGIN * rows[["mean_travel_min", "cost"]].min()
+    colours = alt.Scale(domain=list(SYSTEM_LABELS.values()), range=list(SYSTEM_COLOURS.values()))
+    base = alt.Chart(rows[["System", "Shuttles", "Cost", "Trip", "label", *days.columns]]).encode(
+        x=alt.X(
+            "mean_travel_min:Q", title="Mean trip (min)", scale=alt.Scale(domain=[first_min, last_min], nice=False)
+        ),
+        y=alt.Y("cost:Q", title="Operating cost", axis=alt.Axis(format="$,.0f", tickCount=6)).scale(
+            domain=[least_cost, 1.1 * rows["cost"][rows["mean_travel_min"] <= last_min].max()]
+        ),
+        color=alt.Color("System:N", scale=colours, legend=None),
+        tooltip=["System:N", "Shuttles:N", "Cost:N", "Trip:N"],
+    )
+    size = alt.when(alt.datum.is_chosen).then(alt.value(220)).otherwise(alt.value(45))
+    labels = base.mark_text(align="left", dx=8, dy=-14, fontSize=13, fontWeight=600, clip=True).encode(text="label:N")
+    layers = [
+        base.mark_line(clip=True).encode(order="shuttles:Q"),
+        base.mark_circle(opacity=1, clip=True).encode(size=size),
+        labels.transform_filter(alt.datum.is_chosen),
+    ]
+    return alt.LayerChart(layer=layers, height=400)
+
+
+def change_chart(comparison: DayComparison) -> alt.LayerChart:
     """The riders who are better and worse off than today, under each other system."""
     shares = comparison.table.drop(index="today")[list(CHANGES)]
     ends = shares.cumsum(axis=1)
@@ -61,10 +99,10 @@ def change_chart(comparison: Comparison) -> alt.LayerChart:
     )
 
 
-def arrival_chart(comparison: Comparison) -> alt.Chart:
+def arrival_chart(comparison: DayComparison) -> alt.Chart:
     """The share of the compared riders who have arrived after each number of minutes."""
-    trips = comparison.trips.dropna(subset="today_min")
-    times = {SYSTEM_LABELS[name]: trips[f"{name}_min"].to_numpy() for name in comparison.systems}
+    trips = comparison.compared
+    times = {SYSTEM_LABELS[name]: trips[f"{name}_min"].to_numpy() for name in comparison.table.index}
     riders = trips["riders"].to_numpy() / trips["riders"].sum()
     # The slowest hundredth would squeeze everyone else into a corner.
     marks_min = np.arange(np.ceil(max(np.quantile(each, 0.99) for each in times.values())) + 2)
@@ -72,7 +110,7 @@ def arrival_chart(comparison: Comparison) -> alt.Chart:
         pd.DataFrame({"System": label, "minutes": marks_min, "share": [riders[each <= m].sum() for m in marks_min]})
         for label, each in times.items()
     )
-    colours = alt.Scale(domain=list(times), range=[SYSTEM_COLOURS[name] for name in comparison.systems])
+    colours = alt.Scale(domain=list(times), range=[SYSTEM_COLOURS[name] for name in comparison.table.index])
     chart: alt.Chart = (
         alt.Chart(rows, height=320)
         .mark_line(strokeWidth=3)

@@ -2,20 +2,19 @@
 
 import pandas as pd
 
-from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.views.maps.base import LegendEntry
 from odmts.views.words.text import count
 
 
-def flagged_lines(scenario: Scenario, lines: pd.DataFrame, seats: int) -> pd.DataFrame:
+def flagged_lines(scenario: Scenario, lines: pd.DataFrame) -> pd.DataFrame:
     """`line_loads` and the existing lines, with the colour and note that `maps.line_layers` draws."""
     rows = []
     for line in lines.to_dict("records"):
-        overloaded = line["peak_load"] > seats
-        note = f"Fullest bus: {count(line['peak_load'], 'rider')} for {count(seats, 'seat')}"
-        look = ("worse", f"Overloaded. {note}") if overloaded else ("bus", note)
-        rows.append((line["origin"], line["destination"], line["peak_load"], *look))
+        note = f"{count(line['riders'], 'rider')}, {line['full_runs']:,} of {count(line['runs'], 'run')} full"
+        rows.append(
+            (line["origin"], line["destination"], line["riders"], "worse" if line["full_runs"] else "bus", note)
+        )
     rows += [(*line, 0, "existing", "Existing line: seats not checked") for line in scenario.line_rules.existing_min]
     return pd.DataFrame(rows, columns=["origin", "destination", "riders", "colour", "note"])
 
@@ -31,19 +30,23 @@ def is_same_city(base: Scenario, other: Scenario) -> bool:
     return bool(abs(here - there).max() < 1e-4)
 
 
-def line_changes(base: Result, other: Result) -> pd.DataFrame:
-    """The lines of both with their `change`, ready for `maps.line_layers`. A removed one is drawn thinnest."""
+def line_changes(base: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
+    """Two tables like `Result.lines` as one, with each line's `change`, ready for `maps.line_layers`.
+
+    A removed line is drawn thinnest.
+    """
     before, after = (
-        {(line["origin"], line["destination"]): line["riders"] for line in result.lines.to_dict("records")}
-        for result in (base, other)
+        {(line["origin"], line["destination"]): line["riders"] for line in lines.to_dict("records")}
+        for lines in (base, other)
     )
+    existing = {line for line, is_existing in zip(after, other["existing"], strict=True) if is_existing}
     rows = []
     for line, riders in (before | after).items():
         change = "Removed" if line not in after else "Kept" if line in before else "Added"
         note = f"{change}: {'had ' if change == 'Removed' else ''}{count(riders, 'rider')}" + (
             f", from {before[line]:,}" if change == "Kept" else ""
         )
-        colour = "existing" if line in other.line_rules.existing_min else CHANGE_COLOURS[change]
+        colour = "existing" if line in existing else CHANGE_COLOURS[change]
         rows.append((*line, after.get(line, 0), change, colour, note))
     return pd.DataFrame(rows, columns=["origin", "destination", "riders", "change", "colour", "note"])
 

@@ -2,40 +2,42 @@
 
 import pandas as pd
 
-from odmts.evaluate.buses import Loop
-from odmts.period import format_clock
+from odmts.fleet.bus_loops import Loop
+from odmts.live.day import Day
 from odmts.scenario import Scenario
+from odmts.views.words.day import per_period
 from odmts.views.words.text import count, kilometres, line_name, minutes
-from odmts.views.words.today import UNKNOWN
 
 
-def bus_sentence(scenario: Scenario, loops: list[Loop], lines: pd.DataFrame, seats: int) -> str:
-    """`lines` is `line_loads` for at least one line."""
-    buses, overloaded = sum(loop.buses for loop in loops), int((lines["peak_load"] > seats).sum())
-    needs = f"The {count(len(lines), 'line')} need {count(buses, 'bus', 'buses')}, on {count(len(loops), 'loop')}."
-    top = lines.iloc[0]
-    if not top["peak_load"]:
-        return f"{needs} Nobody rides them."
-    ends = (scenario.stop_labels[top[end]] for end in ("origin", "destination"))
-    fullest = "The fullest bus, from {} to {}, has {}".format(*ends, count(top["peak_load"], "rider"))
-    if not overloaded:
-        return f"{needs} Everyone gets a seat. {fullest} for {count(seats, 'seat')}."
-    verb = "is" if overloaded == 1 else "are"
-    return f"{needs} {count(overloaded, 'line')} {verb} overloaded. {fullest} for {count(seats, 'seat')}."
+def bus_sentence(day: Day) -> str:
+    figures, runs, seats = day.figures, day.runs, day.settings.bus_seats
+    if runs.empty:
+        return "The design opens no bus line, so it needs no buses."
+    lines, extra = len(runs.groupby(["origin", "destination"])), figures["extra_bus_runs"]
+    added = f", of which {extra:,} {'is' if extra == 1 else 'are'} extra for the crowds" if extra else ""
+    sentence = (
+        f"The {count(lines, 'line')} need up to {count(figures['bus_fleet'], 'bus', 'buses')}, for "
+        f"{count(len(runs), 'run')} {per_period(day.scenario.period)}{added}."
+    )
+    if full := int((runs["riders"] >= seats).sum()):
+        return f"{sentence} {count(full, 'run')} {'fills' if full == 1 else 'fill'} all {count(seats, 'seat')}."
+    if most := int(runs["riders"].max()):
+        return f"{sentence} The fullest has {count(most, 'rider')} for {count(seats, 'seat')}."
+    return f"{sentence} Nobody rides them."
 
 
 def load_table(scenario: Scenario, lines: pd.DataFrame) -> pd.DataFrame:
+    """`line_loads` under a reader's headings."""
     return pd.DataFrame(
         {
             "From": lines["origin"].map(scenario.stop_labels),
             "To": lines["destination"].map(scenario.stop_labels),
             "Riders": lines["riders"],
-            "Mean bus (riders)": lines["mean_load"].round(1),
-            "Fullest bus (riders)": lines["peak_load"],
-            "Fullest bus leaves": [
-                UNKNOWN if pd.isna(minute) else format_clock(minute) for minute in lines["peak_min"]
-            ],
-            "Riders without a seat": lines["without_seat"],
+            "Runs": lines["runs"],
+            "Extra runs": lines["extra_runs"],
+            "Full runs": lines["full_runs"],
+            "Mean load": lines["mean_load"].round(1),
+            "Highest load": lines["peak_load"],
         }
     )
 

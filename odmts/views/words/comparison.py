@@ -5,17 +5,18 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from odmts.evaluate.figures import FIGURES
+from odmts.evaluate.figures import DAY_FIGURES
+from odmts.live.day import Day
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.views.words.settings import described_texts, scenario_texts
+from odmts.views.words.day import difference_text, per_period
+from odmts.views.words.settings import day_texts, described_texts, period_text, scenario_texts
 from odmts.views.words.summary import gap_text
-from odmts.views.words.text import count, line_name, minutes, percent, signed
+from odmts.views.words.text import count, line_name, minutes, percent
 
-REPLAYED_FIGURES = ("mean_travel_min", "fleet_size")
 COMPARED_FIGURES = (
-    *("operating_cost", "cost_per_rider", *REPLAYED_FIGURES, "p90_travel_min", "open_lines", "riders"),
-    *("bus_riders", "direct_rides", "riders_per_ride", "objective"),
+    *("operating_cost", "cost_per_rider", "shuttle_fleet", "bus_fleet", "shuttle_hours", "bus_hours"),
+    *("mean_travel_min", "p90_travel_min", "mean_wait_min", "on_time_share", "served_riders", "bus_riders"),
 )
 
 
@@ -23,32 +24,42 @@ class Compared(NamedTuple):
     """`name` heads a column, so it must differ from the others."""
 
     name: str
-    scenario: Scenario
     result: Result
+    day: Day
 
-
-def shown_figures(result: Result) -> dict[str, float]:
-    """Each figure as a stakeholder gets it: replayed where there is a replayed one."""
-    return {"objective": result.objective} | result.metrics | result.replay
-
-
-def difference_text(name: str, base: float, other: float) -> str:
-    return signed(other - base, FIGURES[name].format(abs(other - base)))
+    @property
+    def scenario(self) -> Scenario:
+        return self.day.scenario
 
 
 def change_sentence(base: Compared, other: Compared) -> str:
-    """What `other` changes in cost, trip time and fleet."""
-    before, after = shown_figures(base.result), shown_figures(other.result)
-    cost, trip, fleet = (after[name] - before[name] for name in ("operating_cost", *REPLAYED_FIGURES))
+    """What `other` changes in the simulated day's cost, vehicles and trip time."""
+    before, after = base.day.figures, other.day.figures
+    cost, trip, shuttles, buses = (
+        DAY_FIGURES[name].rounded(after[name]) - DAY_FIGURES[name].rounded(before[name])
+        for name in ("operating_cost", "mean_travel_min", "shuttle_fleet", "bus_fleet")
+    )
     share = f" ({percent(abs(cost) / before['operating_cost'], 1)})" if before["operating_cost"] else ""
-    costs = f"${abs(cost):,.0f}{share} {'more' if cost > 0 else 'less'}" if round(cost) else "the same"
+    costs = f"${abs(cost):,.0f}{share} {'more' if cost > 0 else 'less'}" if cost else "the same"
+    if base.scenario.period == other.scenario.period:
+        costs += f" {per_period(base.scenario.period)}"
+    else:
+        costs += f" from {period_text(other.scenario)} than {base.name} does from {period_text(base.scenario)}"
     takes = f"{minutes(abs(trip))} {'longer' if trip > 0 else 'shorter'}" if round(trip, 1) else "unchanged"
-    needs = count(abs(fleet), f"{'more' if fleet > 0 else 'fewer'} shuttle") if fleet else "as many shuttles"
-    return f"Against {base.name}, {other.name} costs {costs} and needs {needs}. The mean trip is {takes}."
+    needs = f"{_more_or_fewer(shuttles, 'shuttle', 'shuttles')} and {_more_or_fewer(buses, 'bus', 'buses')}"
+    sentence = f"Against {base.name}, {other.name} costs {costs}, with {needs}. The mean trip is {takes}."
+    if served := after["served_riders"] - before["served_riders"]:
+        sentence += f" It carries {_more_or_fewer(served, 'rider', 'riders')}."
+    return sentence
+
+
+def _more_or_fewer(change: float, noun: str, plural: str) -> str:
+    word = "more" if change > 0 else "fewer"
+    return count(abs(change), f"{word} {noun}", f"{word} {plural}") if change else f"as many {plural}"
 
 
 def certainty(base: Compared, other: Compared) -> str:
-    """Whether the difference in objective is proven, or could come from where the solver stopped."""
+    """Whether the plans' difference in objective is proven, or could come from where the solver stopped."""
     if base.scenario.parameters.alpha != other.scenario.parameters.alpha:
         return "The two value riders' time differently, so their objectives cannot be compared."
     if not base.scenario.period_trips.equals(other.scenario.period_trips):
@@ -56,15 +67,15 @@ def certainty(base: Compared, other: Compared) -> str:
     better, worse = sorted((base, other), key=lambda run: run.result.objective)
     lead = worse.result.objective - better.result.objective
     if lead <= 1e-6 * worse.result.objective:
-        return "The two have the same objective, which weighs cost and riders' time together."
+        return "The two plans have the same objective, which weighs cost and riders' time together."
     share = lead / worse.result.objective
     size = percent(share, 2) if share >= 0.0001 else "under 0.01%"
     if better.result.objective >= worse.result.lower_bound:
         return (
-            f"The difference in objective ({size}) lies inside the proven gaps ({gap_text(base.result)} and "
+            f"The plans' difference in objective ({size}) lies inside the proven gaps ({gap_text(base.result)} and "
             f"{gap_text(other.result)}), so it does not show which is better. A smaller gap may tell them apart."
         )
-    return f"On cost and riders' time together, {better.name} is better by {size}. That holds beyond the proven gaps."
+    return f"On planned cost and riders' time together, {better.name} is better by {size}, beyond the proven gaps."
 
 
 def change_table(runs: Sequence[Compared]) -> pd.DataFrame:
@@ -96,6 +107,7 @@ def _inputs(run: Compared, shared_hubs: set[tuple[str, str]]) -> dict[str, str]:
         "Forced lines": _listed(line_name(scenario, *line) for line in rules.forced),
         "Banned lines": _listed(line_name(scenario, *line) for line in rules.banned),
         "Existing lines": _listed(existing),
+        **day_texts(run.day),
         **described_texts(run.result.settings),
     }
 
@@ -105,21 +117,11 @@ def _listed(names: Iterable[str]) -> str:
 
 
 def figure_comparison(runs: Sequence[Compared]) -> pd.DataFrame:
-    """Figures as text, each with its difference from the base."""
-    figures = [shown_figures(run.result) for run in runs]
+    """The simulated figures as text, each with its difference from the base."""
     rows = []
     for name in COMPARED_FIGURES:
-        rows.append(_figure_row(FIGURES[name].label, name, [each[name] for each in figures]))
-        if name in REPLAYED_FIGURES:
-            rows.append(
-                _figure_row(f"{FIGURES[name].label}, in the model", name, [r.result.metrics[name] for r in runs])
-            )
-    rows.append([FIGURES["gap"].label, *(gap_text(run.result) for run in runs)])
-    return pd.DataFrame(rows, columns=["Figure", *(run.name for run in runs)])
-
-
-def _figure_row(label: str, name: str, values: list[float]) -> list[str]:
-    figure, base = FIGURES[name], values[0]
-    changes = (signed(value - base, figure.number(abs(value - base))) for value in values[1:])
-    others = (f"{figure.format(value)} ({change})" for value, change in zip(values[1:], changes, strict=True))
-    return [label, figure.format(base), *others]
+        figure, (base, *others) = DAY_FIGURES[name], (run.day.figures[name] for run in runs)
+        changed = (f"{figure.format(value)} ({difference_text(figure, base, value)})" for value in others)
+        rows.append([figure.label, figure.format(base), *changed])
+    periods = ["Period", *(period_text(run.scenario) for run in runs)]
+    return pd.DataFrame([periods, *rows], columns=["Figure", *(run.name for run in runs)])

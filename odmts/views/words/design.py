@@ -1,4 +1,4 @@
-"""The tables of one design: its lines and its figures."""
+"""The tables of a result's plan: its lines and its figures."""
 
 import pandas as pd
 
@@ -29,14 +29,8 @@ def line_table(scenario: Scenario, result: Result) -> pd.DataFrame:
 
 
 def figure_table(result: Result) -> pd.DataFrame:
-    """Every figure, as text. Where the replay has its own value, that comes first and the model's beside it."""
-    model = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": shown_gap(result)}
-    model |= result.metrics
-    rows = []
-    for name, figure in FIGURES.items():
-        values = [figure.format(source[name]) for source in (result.replay, model) if name in source]
-        if values:
-            rows.append(
-                (figure.label, values[0] if len(values) == 1 else "{} (model: {})".format(*values), figure.help)
-            )
+    """Every figure of the plan, as text."""
+    values = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": shown_gap(result)}
+    values |= result.metrics
+    rows = [(each.label, each.format(values[name]), each.help) for name, each in FIGURES.items() if name in values]
     return pd.DataFrame(rows, columns=["Figure", "Value", "Meaning"])

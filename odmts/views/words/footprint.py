@@ -1,27 +1,23 @@
-"""Distance, cost and CO2 by kind of driving, from `Operations.footprint`."""
+"""Distance and CO2 by kind of driving, from `usage.footprint`."""
 
 import pandas as pd
 
-from odmts.evaluate.metrics import ratio
-from odmts.views.words.text import kilometres, money, percent
+from odmts.views.words.text import kilometres, percent
 
 DRIVING_LABELS = {"bus": "Buses", "loaded": "Shuttles with riders", "empty": "Empty shuttles"}
-MEASURES = {"km": "Distance", "cost": "Cost", "co2_kg": "CO₂"}
+MEASURES = {"km": "Distance", "co2_kg": "CO₂"}
 
 
 def kilograms(value: float) -> str:
     return f"{value:,.{2 if value < 10 else 0}f} kg"
 
 
-AS_TEXT = {"km": kilometres, "cost": money, "co2_kg": kilograms}
+AS_TEXT = {"km": kilometres, "co2_kg": kilograms}
 
 
-def footprint_sentence(footprint: pd.DataFrame, riders: float, car_co2_kg: float) -> str:
+def footprint_sentence(footprint: pd.DataFrame, when: str, car_co2_kg: float) -> str:
     total = footprint.sum()
-    sentence = (
-        f"With empty driving, each rider costs {money(ratio(total['cost'], riders))}. "
-        f"All vehicles drive {kilometres(total['km'])} and emit {kilograms(total['co2_kg'])} of CO₂"
-    )
+    sentence = f"All vehicles drive {kilometres(total['km'])} and emit {kilograms(total['co2_kg'])} of CO₂ {when}"
     if not car_co2_kg:
         return f"{sentence}."
     change = total["co2_kg"] / car_co2_kg - 1
@@ -29,9 +25,8 @@ def footprint_sentence(footprint: pd.DataFrame, riders: float, car_co2_kg: float
     return f"{sentence}, {against} if every rider drove alone."
 
 
-def footprint_table(footprint: pd.DataFrame, riders: float) -> pd.DataFrame:
+def footprint_table(footprint: pd.DataFrame) -> pd.DataFrame:
     rows = footprint.rename(index=DRIVING_LABELS)
     rows.loc["All"] = footprint.sum()
     table = pd.DataFrame({label: rows[column].map(AS_TEXT[column]) for column, label in MEASURES.items()})
-    table["Cost for each rider"] = [money(ratio(cost, riders)) for cost in rows["cost"]]
     return table.reset_index(names="Driving")

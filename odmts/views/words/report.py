@@ -2,11 +2,8 @@
 
 import math
 
-from odmts.evaluate.buses import bus_loops, line_loads
-from odmts.evaluate.metrics import ratio
-from odmts.evaluate.operations import OperatingFactors, Operations
 from odmts.line_rules import Line
-from odmts.modes import JOURNEYS
+from odmts.live.day import Day
 from odmts.parameters import Parameters
 from odmts.result import STATUS_TEXT, Result
 from odmts.scenario import Scenario
@@ -14,37 +11,22 @@ from odmts.views.words.buses import bus_sentence
 from odmts.views.words.settings import period_text, scenario_texts
 from odmts.views.words.shuttles import shuttle_sentence
 from odmts.views.words.summary import gap_text
-from odmts.views.words.text import count, line_name, minutes, money, percent
-
-BUS_SEATS = OperatingFactors().bus_seats
+from odmts.views.words.text import count, line_name, minutes, percent
 
 
-def story(operations: Operations) -> dict[str, str]:
+def story(day: Day) -> dict[str, str]:
     """A short paragraph under each heading."""
-    scenario, result = operations.scenario, operations.result
-    buses = "The design opens no bus line."
-    if lines := result.design.lines:
-        loads = line_loads(scenario, result.design, operations.bus_loads, seats=BUS_SEATS)
-        headway = f"A bus leaves every {60 / scenario.parameters.buses_per_hour:.3g} minutes on each line."
-        buses = f"{headway} {bus_sentence(scenario, bus_loops(scenario, lines), loads, BUS_SEATS)}"
-    return {"Riders": _riders(result), "Buses": buses, "Shuttles": shuttle_sentence(operations)}
-
-
-def _riders(result: Result) -> str:
-    riders, replay = result.metrics["riders"], result.replay
-    if not riders:
-        return "Nobody travels in this period."
-    shares = [
-        f"{percent(ratio(taking, riders))} {journey.does}"
-        for name, journey in JOURNEYS.items()
-        if (taking := result.metrics.get(f"{name}_riders"))
-    ]
-    listed = " and ".join(filter(None, [", ".join(shares[:-1]), shares[-1]]))
-    return (
-        f"Of all riders, {listed}. Half arrive within {replay['median_travel_min']:.1f} minutes, and nine in ten "
-        f"within {replay['p90_travel_min']:.1f} minutes. "
-        f"By car, the mean trip would take {replay['mean_drive_min']:.1f} minutes."
+    figures = day.figures
+    if not figures["served_riders"]:
+        return {}
+    riders = (
+        f"{percent(figures['bus_riders'] / figures['served_riders'])} of riders take a line between hubs for part of "
+        f"the way. Half of all riders arrive within {figures['median_travel_min']:.1f} minutes, and nine in ten within "
+        f"{figures['p90_travel_min']:.1f}. By car, the mean trip would take {figures['mean_drive_min']:.1f} minutes."
     )
+    headway = f"A bus leaves every {60 / day.scenario.parameters.buses_per_hour:.3g} minutes on each line. "
+    buses = (headway if len(day.runs) else "") + bus_sentence(day)
+    return {"Riders": riders, "Buses": buses, "Shuttles": shuttle_sentence(day)}
 
 
 def data_sentence(scenario: Scenario) -> str:
@@ -97,7 +79,7 @@ def assumptions(scenario: Scenario) -> dict[str, str]:
 
 def proof_details(result: Result) -> str:
     """What the proven gap means, with the numbers behind it."""
-    score = f"Designs are scored on operating cost and riders' time together. This one scores {result.objective:,.1f}"
+    score = f"Plans are scored on planned cost and riders' time together. This one scores {result.objective:,.1f}"
     if result.lower_bound <= 0 and result.status != "optimal":
         bound = ", and no bound on the best possible score was proven."
     else:
@@ -107,26 +89,18 @@ def proof_details(result: Result) -> str:
             f"That is a proven gap of {gap_text(result)}."
         )
     return (
-        f"{score}{bound} The score uses the model's own times, not the replayed ones. The search ran for "
+        f"{score}{bound} The proof is about the plan, and not about the simulated day. The search ran for "
         f"{result.solve_time_s:,.1f} seconds, with the {result.method} method: {STATUS_TEXT[result.status]}."
     )
 
 
-def model_limits(operations: Operations) -> dict[str, str]:
-    """What the figures leave out, each under its heading."""
-    result = operations.result
-    return {
-        "Demand is given.": "Every trip is known in advance and is served. Nobody cancels, and nobody travels more or "
-        "less because the service changed. Dispatching requests as they arrive may take more shuttles.",
-        "Driving times are fixed.": "Traffic does not vary, and boarding takes no time. Trips run from stop to stop, "
-        "without the walk at either end.",
-        "Transfers are estimated.": "The model plans dropoff shuttles on estimated arrivals, and "
-        f"{count(result.replay['late_riders'], 'rider')} would come later than that. The replay holds each shuttle "
-        "until its riders are there, so its trip times and fleet come first in this report.",
-        "Buses have no timetable or seat limit.": f"Each bus leg begins with a wait of "
-        f"{operations.scenario.parameters.bus_wait_min:.3g} minutes, and everyone fits. Loads are checked afterwards, "
-        f"against {BUS_SEATS} seats.",
-        "Cost is by distance.": "It covers buses within the period and shuttles with riders aboard. It leaves out "
-        f"empty driving ({money(operations.empty_cost)}), fares, and whatever the rates for each km do not include.",
-        "The fleet is a minimum.": "It has no spare vehicles, breaks or runs to and from a depot.",
-    }
+# What the figures leave out, each under its heading.
+LIMITS = {
+    "Demand is given.": "Nobody cancels, and nobody travels more or less because the service changed.",
+    "Driving times are fixed.": "Traffic does not vary. Trips run from stop to stop, without the walk at either end.",
+    "It is one day, under one dispatcher.": "Another day's requests, or another operator's software, would give "
+    "somewhat other figures.",
+    "Hours start and end on the street.": "They leave out breaks, runs to and from a depot, and spare vehicles.",
+    "The rates decide the cost.": "They are taken to include the driver. Whatever they leave out, such as buying "
+    "vehicles or running a call centre, is left out here.",
+}

@@ -8,8 +8,7 @@ from odmts.modes import Mode
 from odmts.period import format_clock
 from odmts.scenario import Scenario
 from odmts.views.words.shuttles import clock_seconds
-from odmts.views.words.text import count, line_name, minutes, percent, signed
-from odmts.views.words.today import UNKNOWN
+from odmts.views.words.text import UNKNOWN, count, line_name, minutes, percent, signed
 
 NO_GROUP = "No group"
 
@@ -55,9 +54,8 @@ LEG_LABELS = {"wait": "Wait"} | {mode.value: mode.facts.label for mode in Mode}
 
 
 def trip_names(scenario: Scenario, trips: pd.DataFrame) -> dict[int, str]:
-    """A different name for each row of `Replay.trips`, in order of departure."""
-    trips = trips.sort_values("departure_min", kind="stable")
-    by_trip = trips.groupby("trip_id")["party"]
+    """A different name for each of these rows of `Day.parties`."""
+    by_trip = trips.groupby("trip_id")["riders"]
     parts = (by_trip.cumcount() + 1).map(", party {}".format).where(by_trip.transform("size") > 1, "")
     columns = (trips["departure_min"], trips["origin"], trips["destination"], trips["trip_id"], parts)
     return {
@@ -69,7 +67,7 @@ def trip_names(scenario: Scenario, trips: pd.DataFrame) -> dict[int, str]:
 
 
 def trip_sentence(scenario: Scenario, trip: pd.Series) -> str:
-    """`trip` is a row of `Replay.trips`."""
+    """`trip` is a row of `Day.parties`."""
     origin, destination = (scenario.stop_labels[trip[end]] for end in ("origin", "destination"))
     who = "1 rider leaves" if trip["riders"] == 1 else f"{count(trip['riders'], 'rider')} leave"
     return (
@@ -80,13 +78,12 @@ def trip_sentence(scenario: Scenario, trip: pd.Series) -> str:
     )
 
 
-def leg_table(scenario: Scenario, legs: list[Leg], shuttle_of: dict[str, int]) -> pd.DataFrame:
-    """Text. `shuttle_of` gives the number of the shuttle that drives each route."""
+def leg_table(scenario: Scenario, legs: list[Leg]) -> pd.DataFrame:
+    """Text for `day_itinerary`."""
     rows = []
     for leg in legs:
-        numbers = ", ".join(str(shuttle_of[route]) for route in leg.routes if route in shuttle_of)
-        name = f"{LEG_LABELS[leg.kind]}{'s' if len(leg.routes) > 1 else ''} {numbers}".strip()
-        aboard = f" ({leg.riders} riders)" if leg.riders > 1 else ""
+        name = " ".join([LEG_LABELS[leg.kind], *leg.routes])
+        aboard = f" (up to {leg.riders} riders)" if leg.riders > 1 else ""
         when = f"{clock_seconds(leg.start_min)} to {clock_seconds(leg.end_min)}"
         rows.append((name + aboard, line_name(scenario, *leg.stops), when, minutes(leg.end_min - leg.start_min)))
     return pd.DataFrame(rows, columns=["Leg", "Where", "When", "Time"])

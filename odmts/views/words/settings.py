@@ -2,6 +2,8 @@
 
 from typing import Any
 
+from odmts.live.day import Day
+from odmts.live.settings import DaySettings
 from odmts.parameters import Described, Spec, alpha_to_dollars_per_hour
 from odmts.scenario import Scenario
 from odmts.views.words.text import money
@@ -40,6 +42,13 @@ def scenario_texts(scenario: Scenario) -> dict[str, str]:
     time_value = "only time counts" if alpha == 1 else f"{money(alpha_to_dollars_per_hour(alpha))} an hour"
     texts = {"Period": period_text(scenario), TIME_VALUE_LABEL: time_value} | described_texts(scenario.parameters)
     return texts | (described_texts(scenario.travel_settings) if scenario.matrix is None else {})
+
+
+def day_texts(day: Day) -> dict[str, str]:
+    """How a simulated day was run and paid for, as text by label."""
+    options, seed = day.options, DaySettings.specs()["seed"].label
+    texts = described_texts(options.settings) | described_texts(options.fleet) | described_texts(day.rates)
+    return {f"{seed} of the day" if label == seed else label: text for label, text in texts.items()}
 
 
 def period_text(scenario: Scenario) -> str:

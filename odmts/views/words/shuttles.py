@@ -2,44 +2,52 @@
 
 import pandas as pd
 
-from odmts.evaluate.operations import Operations
+from odmts.live.day import Day
 from odmts.modes import SHUTTLE_MODES
 from odmts.period import format_clock
 from odmts.scenario import Scenario
-from odmts.views.words.text import count, kilometres, money, percent
+from odmts.views.words.day import per_period
+from odmts.views.words.text import count, kilometres, percent
 
 DRIVE_LABELS = {mode.value: mode.facts.short for mode in SHUTTLE_MODES} | {"empty": "Driving empty"}
 STATE_LABELS = {"loaded": "With riders", "empty": "Driving empty", "idle": "Standing"}
 
 
-def shuttle_sentence(operations: Operations) -> str:
-    fleet, loaded_km = operations.result.replay["fleet_size"], operations.result.metrics["shuttle_km"]
-    if not fleet:
-        return "This design needs no shuttles: every trip begins and ends at a hub."
-    drives = f"{count(fleet, 'shuttle')} {'drives' if fleet == 1 else 'drive'} {kilometres(loaded_km)} with riders"
-    if not operations.empty_km:
-        return f"{drives}, and none empty between routes."
-    share = percent(operations.empty_km / (operations.empty_km + loaded_km))
-    return (
-        f"{drives} and {kilometres(operations.empty_km)} empty, which is {share} of shuttle driving. "
-        f"Empty driving adds {money(operations.empty_cost)} that the design's cost leaves out."
-    )
+def shuttle_sentence(day: Day) -> str:
+    figures = day.figures
+    fleet, km, empty_km = figures["shuttle_fleet"], figures["shuttle_km"], figures["shuttle_empty_km"]
+    work = f"{count(figures['shuttle_hours'], 'hour')} {per_period(day.scenario.period)}"
+    sentence = f"Up to {count(fleet, 'shuttle')} {'is' if fleet == 1 else 'are'} on duty, for {work}."
+    if not km:
+        return f"{sentence} No rider needs one."
+    return f"{sentence} Shuttles drive {kilometres(km)}, of which {percent(empty_km / km)} is with nobody aboard."
 
 
 def use_table(use: pd.DataFrame) -> pd.DataFrame:
-    fleet = use[list(STATE_LABELS)].sum(axis=1)
+    """Text for `use_by_hour`."""
+    on_duty = use[list(STATE_LABELS)].sum(axis=1)
+    shares = {label: (use[state] / on_duty).fillna(0).map(percent) for state, label in STATE_LABELS.items()}
+    return pd.DataFrame({"Hour from": hour_labels(use), "Hours on duty": on_duty.map("{:,.1f}".format), **shares})
+
+
+def drive_table(scenario: Scenario, drives: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `Day.drives` under a reader's headings."""
     return pd.DataFrame(
         {
-            "Hour from": hour_labels(use),
-            "Time with riders": (use["loaded"] / fleet).map(percent),
-            "Loaded": use["loaded_km"].map(kilometres),
-            "Empty": use["empty_km"].map(kilometres),
+            "Vehicle": drives["kind"].str.capitalize(),
+            "Shift": drives["number"],
+            "From": drives["origin"].map(scenario.stop_labels),
+            "To": drives["destination"].map(scenario.stop_labels),
+            "Leaves": drives["start_min"].map(clock_seconds),
+            "Arrives": drives["end_min"].map(clock_seconds),
+            "Riders": drives["riders"],
+            "Distance (km)": drives["km"].round(2),
         }
     )
 
 
 def duty_table(scenario: Scenario, duties: pd.DataFrame) -> pd.DataFrame:
-    """Every drive under a reader's headings."""
+    """Every planned drive under a reader's headings."""
     return pd.DataFrame(
         {
             "Shuttle": duties["shuttle"],

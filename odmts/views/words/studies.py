@@ -8,32 +8,27 @@ from typing import Any
 
 import pandas as pd
 
-from odmts.evaluate.figures import FIGURES, Figure
+from odmts.evaluate.figures import DAY_FIGURES, FIGURES, Figure
 from odmts.parameters import alpha_to_dollars_per_hour
 from odmts.studies.sensitivity import VARIABLES
 from odmts.views.words.settings import TIME_VALUE_LABEL
 from odmts.views.words.text import count, gap_percent, gap_rounded_up
 
 RUN_COLUMNS = [
-    *("operating_cost", "replay_fleet_size", "fleet_size", "replay_mean_travel_min", "mean_travel_min"),
-    *("direct_rides", "open_lines", "riders_per_ride", "objective", "proven_gap"),
+    *("operating_cost", "fleet_size", "mean_travel_min", "direct_rides", "open_lines", "riders_per_ride"),
+    *("objective", "proven_gap"),
 ]
-SHORT_TITLES = {
-    "operating_cost": "Cost ($)",
-    "replay_fleet_size": "Shuttles",
-    "fleet_size": "in model",
-    "replay_mean_travel_min": "Mean trip (min)",
-    "mean_travel_min": "in model",
-    "riders_per_ride": "Riders a ride",
-    "proven_gap": "Gap (%)",
-}
-_ALSO_REPLAYED = ("fleet_size", "mean_travel_min")
+LIVE_COLUMNS = [
+    f"live_{name}" for name in ("operating_cost", "shuttle_fleet", "bus_fleet", "mean_travel_min", "mean_wait_min")
+]
+SHORT_TITLES = {"riders_per_ride": "Riders a ride", "proven_gap": "Gap (%)"}
 
 
 def figure_of(column: str) -> Figure:
-    """A replayed figure takes the plain label, and the model's says that it is the model's."""
-    figure = FIGURES["gap" if column == "proven_gap" else column.removeprefix("replay_")]
-    return dataclasses.replace(figure, label=f"{figure.label}, model") if column in _ALSO_REPLAYED else figure
+    """How a column of a study's table is shown."""
+    if column.startswith("live_"):
+        return DAY_FIGURES[column.removeprefix("live_")]
+    return FIGURES["gap" if column == "proven_gap" else column]
 
 
 def variable_label(name: str) -> str:
@@ -76,9 +71,9 @@ def titled(table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequ
 
 
 def summary_table(summary: pd.DataFrame, base_title: str) -> pd.DataFrame:
-    """A robustness summary as text. The mean of a count gets one decimal."""
+    """The plans' figures of a robustness summary, as text. The mean of a count gets one decimal."""
     rows = []
-    for column, exact in summary.iterrows():
+    for column, exact in summary[~summary.index.str.startswith("replay_")].iterrows():
         values = exact.map(study_gap, na_action="ignore") if column == "proven_gap" else exact
         figure = figure_of(str(column))
         is_count = figure.decimals == 0 and figure.unit not in ("", "$")
@@ -95,10 +90,13 @@ def span_text(values: "pd.Series[Any]", column: str) -> str:
     return f"stays at {high}" if low == figure.number(values.max()) else f"ranges from {low} to {high}"
 
 
-def spread_sentence(table: pd.DataFrame, opening: str) -> str:
-    columns = ("operating_cost", "replay_fleet_size", "replay_mean_travel_min")
+def spread_sentence(table: pd.DataFrame, opening: str, when: str) -> str:
+    """Of the simulated figures where the table has them, and else of the plans'. `when` is the period's name."""
+    is_live = LIVE_COLUMNS[0] in table
+    columns = ("live_operating_cost", "live_shuttle_fleet", "live_mean_travel_min") if is_live else RUN_COLUMNS[:3]
     cost, fleet, trip = (span_text(table[column], column) for column in columns)
-    return f"{opening}, the operating cost {cost}, the fleet {fleet}, and the mean trip {trip}."
+    kind = "simulated" if is_live else "planned"
+    return f"{opening}, the {kind} cost {cost} {when}, the {kind} fleet {fleet}, and the mean trip {trip}."
 
 
 def study_gap(gap: float) -> float:

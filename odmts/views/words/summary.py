@@ -1,13 +1,18 @@
-"""A result in plain words. Every sentence is made from its numbers, and is plain text."""
+"""A result's plan in plain words. Every sentence is made from its numbers, and is plain text."""
 
 import pandas as pd
 
 from odmts.period import format_clock
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.views.words.day import per_period
 from odmts.views.words.text import count, gap_rounded_up, minutes, money, percent
 
-REPLAY_NOTE = "Trip time and fleet are replayed: each shuttle leaves a hub when its riders have really arrived."
+PLAN_LABEL = "The proven plan, with every trip known in advance"
+PLAN_NOTE = (
+    "A plan knows every trip in advance, and pays shuttles only while they carry riders. "
+    "For a budget, quote the simulated day."
+)
 _STOPPED_BECAUSE = {
     "gap_reached": "",
     "stalled": " The method could prove no more.",
@@ -16,14 +21,14 @@ _STOPPED_BECAUSE = {
 }
 
 
-def headline(result: Result) -> str:
-    """What runs, for whom and at what cost. The fleet and the trip time are the replayed ones."""
-    lines, replay = len(result.design.lines), result.replay
+def plan_sentence(result: Result) -> str:
+    """The plan's lines, its exact fleet, and what it pays for."""
+    lines, figures = len(result.design.lines), result.metrics
     buses = count(lines, "bus line") if lines else "no bus lines"
     return (
-        f"With {buses} and {count(replay['fleet_size'], 'shuttle')}, serving "
-        f"{count(result.metrics['riders'], 'rider')} costs {money(result.metrics['operating_cost'])}, "
-        f"and the mean trip takes {replay['mean_travel_min']:.1f} minutes."
+        f"It opens {buses}. Each shuttle sets off when its first rider is ready, which takes a fleet of at least "
+        f"{figures['fleet_size']:,} and gives a mean trip of {minutes(figures['mean_travel_min'])}. Its distance cost of "
+        f"{money(figures['operating_cost'])} {per_period(result.period)} leaves out standing and empty driving."
     )
 
 
@@ -52,21 +57,6 @@ def proof(result: Result) -> str:
     return f"Proven within {gap_text(result)} of optimal, on cost and riders' time together.{stopped}"
 
 
-def replay_difference(result: Result) -> str:
-    """Why the replayed trip time and fleet differ from the model's, and by how much."""
-    # Rounded first, so that it is the difference of the two figures as they are shown.
-    extra_min = round(result.replay["mean_travel_min"], 1) - round(result.metrics["mean_travel_min"], 1)
-    extra_shuttles = result.replay["fleet_size"] - result.metrics["fleet_size"]
-    differences = []
-    if round(extra_min, 1):
-        differences.append(f"trips take {minutes(abs(extra_min))} {'longer' if extra_min > 0 else 'less'}")
-    if extra_shuttles:
-        more = "more" if extra_shuttles > 0 else "fewer"
-        differences.append(f"the fleet needs {count(abs(extra_shuttles), f'{more} shuttle')}")
-    outcome = " and ".join(differences) or "nothing changes"
-    return f"{REPLAY_NOTE} Against the model's estimated arrivals, {outcome}."
-
-
 def busiest_line(scenario: Scenario, lines: pd.DataFrame, riders: int, window: tuple[float, float]) -> str:
     """The riders of a window of time, and the line that most of them take. `lines` counts only those riders."""
     when = f"between {format_clock(window[0])} and {format_clock(window[1])}"
@@ -74,7 +64,9 @@ def busiest_line(scenario: Scenario, lines: pd.DataFrame, riders: int, window: t
         return f"Nobody leaves {when}."
     leaving = f"{count(riders, 'rider')} {'leaves' if riders == 1 else 'leave'} {when}."
     if not lines["riders"].any():
-        return f"{leaving} All go by shuttle{'' if len(lines) else ', as the design opens no bus line'}."
+        return f"{leaving} In the plan, all go by shuttle{'' if len(lines) else ', as the design opens no bus line'}."
     top = lines.sort_values("riders", ascending=False, kind="stable").iloc[0]
     origin, destination = scenario.stop_labels[top["origin"]], scenario.stop_labels[top["destination"]]
-    return f"{leaving} The busiest line, from {origin} to {destination}, carries {top['riders']:,} of them."
+    return (
+        f"{leaving} In the plan, the busiest line, from {origin} to {destination}, carries {top['riders']:,} of them."
+    )

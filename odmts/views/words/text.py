@@ -6,7 +6,9 @@ goes where Streamlit reads Markdown (text, captions, labels, alerts, metric valu
 
 import math
 import re
-from collections.abc import Collection
+import textwrap
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
 from odmts.scenario import Scenario
 
@@ -17,8 +19,26 @@ _LIST_NUMBER = re.compile(r"^\d+(?=[.)](?: |$))")
 _AUTOMATIC = re.compile(
     r":(?=//|(?:[\w+/-]*[a-z][\w+/-]*|[+-]1|100|1234):)|\bwww(?=\.)|(?<=\S)@|[-<>~](?=[->=])", re.IGNORECASE
 )
+_TERMINAL_WIDTH = 100
+UNKNOWN = "\N{EN DASH}"
 ARROW = " \N{RIGHTWARDS ARROW} "
 MINUS = "\N{MINUS SIGN}"
+
+
+class Card(NamedTuple):
+    """One figure to show large. `note` is a quiet line under its value. Plain text throughout."""
+
+    label: str
+    value: str
+    note: str = ""
+    help: str = ""
+    change: str = ""
+
+
+def terminal_text(opening: Sequence[str], table: str, closing: Sequence[str]) -> str:
+    """Wrapped paragraphs around a table. Empty ones are left out."""
+    before, after = ([textwrap.fill(text, _TERMINAL_WIDTH) for text in texts if text] for texts in (opening, closing))
+    return "\n".join([*before, "", table, "", *after])
 
 
 def markdown_text(text: str) -> str:
@@ -64,6 +84,16 @@ def kilometres(value: float) -> str:
 
 def percent(share: float, digits: int = 0) -> str:
     return f"{share:.{digits}%}"
+
+
+def share_rounded_down(share: float) -> str:
+    """In whole percent, so that a standard that is just missed never reads as met."""
+    return percent(math.floor(share * 100 + 1e-9) / 100)
+
+
+def listed(parts: Sequence[str]) -> str:
+    """`a, b and c`."""
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
 
 def gap_rounded_up(gap: float) -> float:

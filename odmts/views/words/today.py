@@ -4,13 +4,17 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from odmts.evaluate.today import Baseline, Comparison
+from odmts.evaluate.today import Baseline, DayComparison
 from odmts.evaluate.today.baseline import rider_mean
-from odmts.evaluate.today.comparison import SYSTEM_LABELS
+from odmts.evaluate.today.day_comparison import SYSTEM_LABELS
 from odmts.evaluate.today.routing import OUTCOMES
-from odmts.views.words.text import count, minutes, money, percent
+from odmts.evaluate.today.service import LONGEST_LAYOVER_MIN
+from odmts.parameters import alpha_to_dollars_per_hour
+from odmts.period import format_clock
+from odmts.views.words import day as day_words
+from odmts.views.words.text import UNKNOWN, count, listed, minutes, money, percent, share_rounded_down, terminal_text
 
-UNKNOWN = "\N{EN DASH}"
+SYSTEM_NAMES = {"today": "today's network", "design": "the design", "shuttles_only": "a service of shuttles only"}
 MOST_GROUPS = 12
 TRIP_HEADINGS = {
     "trip_id": "Trip",
@@ -27,33 +31,61 @@ TRIP_HEADINGS = {
 }
 
 
-def headline(comparison: Comparison) -> str:
-    today, design = comparison.systems["today"], comparison.systems.get("design")
-    if design is None:
-        takes = f", and the mean trip takes {minutes(today.mean_travel_min)}" if today.mean_travel_min else ""
-        return f"Today's network costs {money(today.cost)}{takes}."
-    if today.mean_travel_min is None or design.mean_travel_min is None:
-        return f"Today's network costs {money(today.cost)}, and serves none of these trips."
-    if today.cost:
-        change = design.cost / today.cost - 1
-        cost = f"{_against(change, percent(abs(change)), 'less', 'more')} today's network"
+def headline(comparison: DayComparison) -> str:
+    """The design against today, or pooled shuttles where there is no design."""
+    name, table, when = next(iter(comparison.days)), comparison.table, day_words.per_period(comparison.baseline.period)
+    cost, today_cost = table["cost"][name], table["cost"]["today"]
+    against = "where today's network costs nothing"
+    if today_cost:
+        change = cost / today_cost - 1
+        against = f"{_against(change, percent(abs(change)), 'less', 'more')} today's {money(today_cost)}"
+    opening = "At the same rates, " if comparison.baseline.settings else ""
+    sentence = _capital(f"{opening}{SYSTEM_NAMES[name]} costs {money(cost)} {when}, {against}.")
+    if table["mean_travel_min"].isna().any():
+        return f"{sentence} No trip is served by all, so there are no times to compare."
+    trip_min, today_min = (round(table["mean_travel_min"][each], 1) for each in (name, "today"))
+    time = _against(trip_min - today_min, minutes(abs(trip_min - today_min)), "shorter", "longer")
+    return f"{sentence} Its mean trip of {minutes(trip_min)} is {time} today's."
+
+
+def verdict(comparison: DayComparison) -> str:
+    """Which system wins: on cost, on trip time, and on both weighed together."""
+    table, parameters = comparison.table, comparison.any_day.scenario.parameters
+    costs, trips_min = table["cost"], table["mean_travel_min"]
+    cheapest = _best(costs)
+    if trips_min.isna().any():
+        return _capital(f"{_are(cheapest)} cheapest.")
+    quickest = _best(trips_min)
+    if both := [name for name in cheapest if name in quickest]:
+        sentences = [f"{_are(both)} best on both cost and trip time."]
     else:
-        cost = f"{money(design.cost)} where today's network costs nothing"
-    # From the means as they are shown, so that a reader's subtraction agrees.
-    longer_min = round(design.mean_travel_min, 1) - round(today.mean_travel_min, 1)
-    time = _against(longer_min, minutes(abs(longer_min)), "shorter", "longer")
-    sentence = f"The design costs {cost}, and its mean trip is {time} today's."
-    if design.better_share is None or design.worse_share is None:
-        return sentence
-    return (
-        f"{sentence} {percent(design.better_share)} of riders arrive sooner, and {percent(design.worse_share)} later."
-    )
+        sentences = [f"{_are(cheapest)} cheapest, and {_are(quickest)} quickest."]
+        if parameters.alpha < 1:
+            riders, value = comparison.compared["riders"].sum(), alpha_to_dollars_per_hour(parameters.alpha)
+            overall = _best(costs + value * trips_min / 60 * riders)
+            sentences.append(f"With riders' time worth {money(value)} an hour, {_are(overall)} best overall.")
+    for name in table.index[table["served_riders"] < comparison.baseline.riders]:
+        left = count(comparison.baseline.riders - table["served_riders"][name], "rider")
+        sentences.append(f"{SYSTEM_NAMES[name]} leaves {left} unserved, whom its cost does not cover.")
+    return " ".join(map(_capital, sentences))
+
+
+def _best(values: "pd.Series[float]") -> list[str]:
+    return list(values.index[values <= values.min() * (1 + day_words.CHANCE_SHARE)])
+
+
+def _are(names: list[str]) -> str:
+    return f"{listed([SYSTEM_NAMES[name] for name in names])} {'is' if len(names) == 1 else 'are about level as'}"
+
+
+def _capital(sentence: str) -> str:
+    return sentence[0].upper() + sentence[1:]
 
 
 def source_sentence(baseline: Baseline) -> str:
     """Where today's figures come from."""
     if baseline.date is None or baseline.settings is None or baseline.vehicle_hours is None:
-        return "Today's figures are as typed. They have no time for each rider, so who gains and loses is unknown."
+        return "Today's figures are as typed, so they may rest on other rates, and who gains and loses is unknown."
     label = " (synthetic)" if baseline.synthetic and "synthetic" not in baseline.feed_name.lower() else ""
     hours = f"{baseline.vehicle_hours:,.1f} vehicle-hours at {money(baseline.settings.cost_per_hour)} an hour"
     return f"Timetable of {baseline.feed_name}{label} on {baseline.date:%A} {baseline.date}: {hours}."
@@ -71,56 +103,81 @@ def served_sentence(baseline: Baseline) -> str:
     spent = f"Its mean trip has {walk} of walking, {wait} of waiting and {ride} aboard."
     if not baseline.unserved_riders:
         return f"Today's network serves all {riders}. {spent}"
-    compared = f"Every time and share compares the other {baseline.served_riders:,}."
+    compared = "Times and shares leave them out."
     return f"Today's network cannot serve {baseline.unserved_riders:,} of the {riders}. {compared} {spent}"
 
 
-def replay_sentence(comparison: Comparison) -> str:
-    """The model's mean trip beside the replayed one. Empty without a design."""
-    design = comparison.systems.get("design")
-    if design is None or design.mean_travel_min is None or design.model_mean_travel_min is None:
-        return ""
-    return (
-        f"The design's {minutes(design.mean_travel_min)} is replayed: each shuttle waits until its riders have really "
-        f"reached the hub. The model, which plans on estimated arrivals, says {minutes(design.model_mean_travel_min)}."
-    )
-
-
-def empty_driving_sentence(comparison: Comparison, empty_cost: float) -> str:
-    total = money(comparison.systems["design"].cost + empty_cost)
-    return f"Shuttles driving empty between rides would add {money(empty_cost)} to the design, making {total}."
-
-
-def assumptions(baseline: Baseline) -> list[str]:
+def assumptions(comparison: DayComparison) -> list[str]:
     """What a reader must know to weigh the figures."""
-    shuttles = (
-        "Each cost is for the whole period and all riders. Shuttles only takes every trip straight from door to door, "
-        "with no buses. Shuttle costs leave out empty driving, and a shuttle is there when its first rider is ready."
+    baseline, day, end = comparison.baseline, comparison.any_day, format_clock(comparison.baseline.period.end_min)
+    after = listed(
+        [
+            f"{each.figures['hours_after_period']:,.0f} for {SYSTEM_NAMES[name]}"
+            for name, each in comparison.days.items()
+        ]
+    )
+    remarks = [
+        f"The design and shuttles only are simulated request by request, at {day_words.rates_text(day)}, drivers "
+        f"included. Shuttles only pools riders from door to door, with no buses. Their hours include those after {end} "
+        f"that take the last riders home and finish shifts: {after}. No system counts runs to a depot."
+    ]
+    if baseline.trips is None:
+        return remarks
+    layovers = (
+        f"include {baseline.layover_hours:,.1f} of layovers, each of up to {LONGEST_LAYOVER_MIN} minutes within a block"
+        if baseline.layover_hours
+        else "include no layovers, as the feed's blocks show none, so today really costs somewhat more"
     )
     timetable = (
-        "Today's cost leaves out layovers and runs to the depot. "
+        f"Today's hours end at {end}. They {layovers}. "
         "Today's riders set out without looking at the timetable, so their wait for the first vehicle counts."
     )
-    return [shuttles] if baseline.trips is None else [shuttles, timetable]
+    return [*remarks, timetable]
 
 
-def side_by_side(comparison: Comparison) -> pd.DataFrame:
+def side_by_side(comparison: DayComparison) -> pd.DataFrame:
     """Text, with a row for each figure that is known and a column for each system."""
-    today, table = comparison.baseline, comparison.table.rename(index=SYSTEM_LABELS)
-    served = pd.Series(today.riders, index=table.index, dtype=float)
-    served.iloc[0] = None if today.trips is None else today.served_riders
+    table, when = comparison.table.rename(index=SYSTEM_LABELS), day_words.per_period(comparison.baseline.period)
+    served, whole, tenths = table["served_riders"], "{:,.0f}".format, "{:,.1f}".format
     figures: dict[str, tuple[pd.Series[float], Callable[[float], str]]] = {
-        "Operating cost": (table["cost"], money),
-        "Riders served": (served, lambda riders: f"{riders:,.0f}"),
+        f"Operating cost {when}": (table["cost"], money),
+        "Riders served": (served, whole),
         "Cost for each rider served": (table["cost"] / served.where(served > 0), money),
+        "Shuttles at the peak": (table["shuttle_fleet"], whole),
+        "Buses at the peak": (table["bus_fleet"], whole),
+        "Shuttle hours": (table["shuttle_hours"], tenths),
+        "Bus hours": (table["bus_hours"], tenths),
         "Mean trip": (table["mean_travel_min"], minutes),
-        "Mean trip in the model": (table["model_mean_travel_min"], minutes),
+        "Shuttle riders picked up in time": (table["on_time_share"], share_rounded_down),
         "Riders better off than today": (table["better_share"], percent),
         "Riders within a minute of today": (table["same_share"], percent),
         "Riders worse off than today": (table["worse_share"], percent),
     }
     rows = {label: values.dropna().map(show) for label, (values, show) in figures.items() if values.notna().any()}
     return pd.DataFrame(rows, index=list(table.index)).T.fillna(UNKNOWN)
+
+
+def shortfalls(comparison: DayComparison) -> list[str]:
+    """How each simulated system misses its budget or the wait standard."""
+    texts = {name: day_words.shortfall(day) for name, day in comparison.days.items()}
+    return [f"{SYSTEM_LABELS[name]}: {text}" for name, text in texts.items() if text]
+
+
+def report(comparison: DayComparison) -> str:
+    """For a terminal."""
+    today, scenario = comparison.baseline, comparison.any_day.scenario
+    title = f"{scenario.name}{' (synthetic data)' if comparison.synthetic else ''}, {today.period}"
+    remarks = [
+        *shortfalls(comparison),
+        source_sentence(today),
+        served_sentence(today),
+        *(f"  {reason}: {riders:,}" for reason, riders in unserved_riders(today).items()),
+        *assumptions(comparison),
+        "" if "design" in comparison.days else "Add --result to see a design.",
+        *(f"Note: {note}" for note in (*today.notes, *scenario.notes)),
+    ]
+    table = side_by_side(comparison).replace(UNKNOWN, "-").to_string(col_space=14)
+    return terminal_text([title, headline(comparison), verdict(comparison)], table, remarks)
 
 
 def unserved_riders(baseline: Baseline) -> dict[str, int]:
@@ -131,18 +188,20 @@ def unserved_riders(baseline: Baseline) -> dict[str, int]:
     return {label: int(riders[outcome]) for outcome, label in OUTCOMES.items() if outcome in riders}
 
 
-def group_table(comparison: Comparison) -> pd.DataFrame:
-    """Text: the mean trip under each system for the largest rider groups, over the riders whom today serves."""
-    trips = comparison.trips.dropna(subset="today_min").replace({"group": {"": "No group"}})
+def group_table(comparison: DayComparison) -> pd.DataFrame:
+    """Text: the mean trip under each system for the largest rider groups, over the riders whom all serve."""
+    trips = comparison.compared.dropna(subset="today_min").replace({"group": {"": "No group"}})
     rows = []
     for group, riders in trips.groupby("group")["riders"].sum().nlargest(MOST_GROUPS).items():
         members = trips[trips["group"] == group]
-        means = {SYSTEM_LABELS[name]: minutes(rider_mean(members, f"{name}_min") or 0) for name in comparison.systems}
+        means = {
+            SYSTEM_LABELS[name]: minutes(rider_mean(members, f"{name}_min") or 0) for name in comparison.table.index
+        }
         rows.append({"Group": group, "Riders": f"{riders:,}", **means})
     return pd.DataFrame(rows)
 
 
-def trip_table(comparison: Comparison) -> pd.DataFrame:
+def trip_table(comparison: DayComparison) -> pd.DataFrame:
     """Every trip's minutes under each system, with today's journey in its parts."""
     trips, today = comparison.trips, comparison.baseline.trips
     if today is not None:

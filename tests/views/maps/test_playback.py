@@ -4,8 +4,8 @@ from itertools import groupby, pairwise, permutations
 import numpy as np
 import pytest
 
-from odmts.evaluate.buses import bus_loops, bus_runs
 from odmts.evaluate.operations import Operations
+from odmts.fleet.bus_loops import bus_loops, bus_runs
 from odmts.views.maps.geometry import View
 from odmts.views.maps.playback import STATES, playback_map, playback_motion
 from tests.exports.runs import edge_runs, worked_run

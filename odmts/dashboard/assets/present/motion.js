@@ -1,4 +1,4 @@
-// Where the vehicles are at one time. The data is that of odmts/views/playback.py.
+// Where the vehicles are at one time. The data is that of odmts/views/maps/playback.py.
 
 // The index of the last of these ascending values that is at most `limit`, or -1.
 function lastUpTo(values, limit) {
@@ -20,12 +20,11 @@ function between([fromX, fromY], [toX, toY], share) {
   return [fromX + (toX - fromX) * share, fromY + (toY - fromY) * share]
 }
 
-// A shuttle stands at its first stop before its track begins, and at its last after it ends.
+// Only shuttles that are on duty.
 function shuttlesAt({ map, motion }, time, trailSeconds) {
-  const idle = motion.states.findIndex((state) => state.name === "idle")
-  return motion.shuttles.map(({ times, stops, states }) => {
+  const onDuty = motion.shuttles.filter(({ times }) => times[0] <= time && time < times.at(-1))
+  return onDuty.map(({ times, stops, states }) => {
     const step = lastUpTo(times, time)
-    if (step < 0 || step === times.length - 1) return { state: idle, place: map.stops[stops[Math.max(step, 0)]] }
     const shareAt = (moment) => Math.max(moment - times[step], 0) / (times[step + 1] - times[step])
     const placeAt = (moment) => between(map.stops[stops[step]], map.stops[stops[step + 1]], shareAt(moment))
     return { state: states[step], place: placeAt(time), trail: placeAt(time - trailSeconds) }
@@ -41,7 +40,8 @@ function measureLines(lines) {
 }
 
 function busesAt({ map, motion }, lineReach, time) {
-  return motion.buses.map(({ lines, leaves, arrives }) => {
+  const onDuty = motion.buses.filter(({ shift }) => shift[0] <= time && time < shift[1])
+  return onDuty.map(({ lines, leaves, arrives }) => {
     const run = Math.max(lastUpTo(leaves, time), 0)
     const { path } = map.lines[lines[run]]
     const reach = lineReach[lines[run]]
@@ -49,7 +49,11 @@ function busesAt({ map, motion }, lineReach, time) {
     const point = Math.min(lastUpTo(reach, driven), path.length - 2)
     const [from, to] = [path[point], path[point + 1]]
     const share = (driven - reach[point]) / (reach[point + 1] - reach[point] || 1)
-    return { place: between(from, to, share), heading: Math.atan2(to[1] - from[1], to[0] - from[0]) }
+    const heading = Math.atan2(to[1] - from[1], to[0] - from[0])
+    if (time <= arrives[run] || run === lines.length - 1) return { place: between(from, to, share), heading }
+    // Its next run may begin at another hub.
+    const onward = (time - arrives[run]) / (leaves[run + 1] - arrives[run])
+    return { place: between(to, map.lines[lines[run + 1]].path[0], onward), heading }
   })
 }
 

@@ -131,7 +131,7 @@ class Player {
       setText(this.find(`.${name} b`), numberText(shuttles.filter((shuttle) => shuttle.state === state).length))
     })
     if (scene.motion.buses.length > 0) setText(this.find(".bus b"), numberText(buses.length))
-    const [arrived, riders] = [time, Infinity].map((by) => numberText(ridersArrivedBy(scene, by)))
+    const [arrived, riders] = [ridersArrivedBy(scene, time), scene.motion.riders].map(numberText)
     setText(this.find(".arrived"), `${arrived} of ${riders} riders arrived`)
     setText(this.find(".clock"), clockText(time))
     Object.assign(this.find("input"), { value: time, ariaValueText: clockText(time) })

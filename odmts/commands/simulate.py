@@ -1,0 +1,39 @@
+"""`odmts simulate`: live through a period request by request, print its budget and write the day."""
+
+import argparse
+from pathlib import Path
+
+from odmts.commands import flags
+from odmts.live.fleets import curve_table
+from odmts.live.simulation import affordable_day, prepare
+from odmts.parameters import Parameters
+from odmts.result import Result
+from odmts.views.words import day as day_words
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    flags.add_scenario_arguments(parser)
+    parser.add_argument("--result", metavar="RESULT.json", help="run this design's lines (default: shuttles alone)")
+    parser.add_argument("--curve", action="store_true", help="also print the service and cost of other fleets")
+    parser.add_argument(
+        "--out", metavar="DAY.json", type=Path, help="write every vehicle's and rider's day to this file"
+    )
+    flags.add_day_flags(parser)
+    flags.add_flags(parser, Parameters, "parameters (each overrides the result's, or else scenario.toml)")
+
+
+def run(options: argparse.Namespace) -> int:
+    changes = flags.given_values(options, Parameters) | flags.read_day_options(options).to_dict()
+    if options.out:
+        flags.require_writable(options.out, "day.json", inputs=[options.folder, options.result])
+    scenario, result = flags.read_folder(options), Result.load(options.result) if options.result else None
+    fleets, choices = prepare(scenario, result, changes | {"period": options.period})
+    day = affordable_day(fleets, choices)
+    try:
+        if options.out:
+            day.save(options.out)
+    finally:
+        print(day_words.report(day), flush=True)
+    if options.curve:
+        print(f"\n{day_words.curve_texts(curve_table(fleets.curve(choices)), day).to_string(index=False)}")
+    return 0

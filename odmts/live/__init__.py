@@ -1,0 +1,1 @@
+"""Lines and trips in, a simulated day out."""

@@ -1,0 +1,143 @@
+"""What is assumed about a simulated day and its cost, described once for the form, the flags and the docs."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Self
+
+from odmts.costs import Rates, vehicle_rates
+from odmts.errors import InputError
+from odmts.modes import Vehicle
+from odmts.parameters import Described, Parameters, Spec, described, require_known
+from odmts.scenario import Scenario
+
+USUAL_STOP_MIN = 0.5
+# The share of shuttle riders whom a fleet must pick up within `max_wait_min`.
+STANDARD_SHARE = 0.9
+# The paper gets its costs for each km from costs for each hour at these speeds: $27 a shuttle and $72 a bus.
+PAPER_SPEED_KPH = {Vehicle.SHUTTLE: 27.0, Vehicle.BUS: 19.2}
+
+
+# fmt: off
+@dataclass(frozen=True)
+class DaySettings(Described):
+    """How the service is run."""
+
+    stop_min: float = described(
+        float, USUAL_STOP_MIN, "Time at a stop", "Spent wherever anyone gets on or off. 0 stands for the default.",
+        unit="minutes", high=10, step=0.25)
+    bus_seats: int = described(
+        int, 40, "Seats on a bus", "Add standing places if riders may stand.", unit="seats", low=1, high=1_000, step=5)
+    least_shift_min: float = described(
+        float, 120.0, "Shortest shift",
+        "No shuttle is on duty for less than this, or than the period if that is shorter.",
+        unit="minutes", high=1_440, step=30)
+    max_wait_min: float = described(
+        float, 10.0, "Wait standard", "Nine shuttle riders in ten should be picked up within this time.",
+        unit="minutes", low=1, high=120)
+    turn_away: bool = described(
+        bool, False, "Turn riders away",
+        "Refuse a party that no shuttle can pick up within the wait standard and carry within the longest detour.")
+    seed: int = described(
+        int, 0, "Random seed", "The same seed gives the same day. It decides only where spare shuttles go.",
+        high=2**31 - 1)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "stop_min", self.stop_min or USUAL_STOP_MIN)
+
+
+@dataclass(frozen=True)
+class FleetChoice(Described):
+    """With neither, the fleet is the fewest shuttles that meet the wait standard."""
+
+    shuttles: int | None = described(
+        int, None, "Most shuttles", "The most on duty at once. Unless set, the fewest that meet the wait standard.",
+        unit="shuttles", low=1, high=50_000, step=10)
+    budget: float | None = described(
+        float, None, "Budget", "The most that the period may cost. The fleet is then the largest that fits.",
+        unit="$", low=1, high=1e10, step=1_000)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.shuttles and self.budget:
+            raise InputError("Give either the most shuttles or a budget, not both.")
+
+
+@dataclass(frozen=True)
+class Funding(Described):
+    """From a day's cost to a subsidy and a year."""
+
+    # A shorter period is no whole day of service, and gives no yearly figure.
+    WHOLE_DAY_HOURS: ClassVar[int] = 12
+
+    fare: float = described(
+        float, 0.0, "Fare", "What each rider pays on average for a whole trip.", unit="$", high=10_000, step=0.25)
+    service_days: int = described(
+        int, 255, "Service days a year", "Days like this one. 255 is the weekdays less a few holidays.",
+        unit="days", low=1, high=366, step=5)
+
+    @classmethod
+    def is_whole_day(cls, scenario: Scenario) -> bool:
+        """Whether the period is a day of service, and leaves out none of the scenario's trips."""
+        return cls.WHOLE_DAY_HOURS <= scenario.period.hours <= 24 and len(scenario.period_trips) == len(scenario.trips)
+
+
+@dataclass(frozen=True)
+class DayRates(Described):
+    """What the day is paid at. A rate that is not set follows from the parameters. None changes what vehicles do."""
+
+    shuttle_per_hour: float | None = described(
+        float, None, "Shuttle rate", "For each hour on duty, the driver included. Unless set, 27 times its cost a km.",
+        unit="$ an hour", high=100_000)
+    shuttle_per_km: float | None = described(
+        float, None, "Shuttle distance rate", "For each km, loaded or not, on top of the hours. Unless set, nothing.",
+        unit="$ a km", high=1_000, step=0.05)
+    bus_per_hour: float | None = described(
+        float, None, "Bus rate", "For each hour on duty, the driver included. Unless set, 19.2 times its cost a km.",
+        unit="$ an hour", high=100_000)
+    bus_per_km: float | None = described(
+        float, None, "Bus distance rate", "For each km, on top of the hours. Unless set, nothing.",
+        unit="$ a km", high=1_000, step=0.05)
+# fmt: on
+
+    def filled(self, parameters: Parameters) -> "DayRates":
+        """With every rate set. Parameters that price no hour are turned into hourly rates, as the paper's were."""
+        given = {vehicle: vehicle_rates(parameters, vehicle) for vehicle in Vehicle}
+        if not any(rates.per_hour for rates in given.values()):
+            hourly = {vehicle: round(rates.per_km * PAPER_SPEED_KPH[vehicle], 9) for vehicle, rates in given.items()}
+            given = {vehicle: Rates(per_hour=rate) for vehicle, rate in hourly.items()}
+        usual = {f"{kind}_{name}": rate for kind, rates in given.items() for name, rate in rates._asdict().items()}
+        return DayRates(**usual | self.to_dict())
+
+    def of(self, vehicle: Vehicle) -> Rates:
+        return Rates(getattr(self, f"{vehicle}_per_km") or 0.0, getattr(self, f"{vehicle}_per_hour") or 0.0)
+
+
+@dataclass(frozen=True)
+class DayOptions:
+    """Everything that can be chosen about a day. Outside, its values are known by their own names, with no group."""
+
+    settings: DaySettings = field(default_factory=DaySettings)
+    fleet: FleetChoice = field(default_factory=FleetChoice)
+    rates: DayRates = field(default_factory=DayRates)
+    funding: Funding = field(default_factory=Funding)
+
+    @property
+    def groups(self) -> dict[str, Described]:
+        return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}
+
+    @classmethod
+    def specs(cls) -> dict[str, Spec]:
+        return {name: spec for group in cls().groups.values() for name, spec in group.specs().items()}
+
+    def replace(self, /, **changes: Any) -> Self:
+        require_known(changes, self.specs())
+        groups: dict[str, Any] = {
+            title: group.replace(**{name: changes[name] for name in changes.keys() & group.specs()})
+            for title, group in self.groups.items()
+        }
+        return type(self)(**groups)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every value that is set."""
+        return {name: value for group in self.groups.values() for name, value in group.to_dict().items()}
