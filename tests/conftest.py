@@ -1,3 +1,4 @@
+import math
 import os
 from pathlib import Path
 from types import SimpleNamespace
@@ -60,3 +61,12 @@ def in_process(monkeypatch):
     runner = InProcessRunner()
     monkeypatch.setattr("odmts.runs.cluster.JobQueue", lambda **_: JobQueue(workers=1, new_runner=lambda: runner))
     return runner
+
+
+@pytest.fixture
+def patient_pages(monkeypatch):
+    """A page waits for its simulated day, as `AppTest` does not rerun it by itself."""
+    monkeypatch.setattr("odmts.dashboard.widgets.day.QUICK_WAIT_S", 600)
+    monkeypatch.setattr(
+        "odmts.dashboard.state.background.Work.want", lambda work, _=0: setattr(work, "wanted_until", math.inf)
+    )

@@ -24,18 +24,14 @@ def apply_change(module_name):
     exec(compile(source.replace(before, after), path, "exec"), vars(module))
 
 
-def shown_texts(scenario, result):
-    from odmts.exports import report_html
+def shown_texts(result):
     from odmts.studies.plan import Outcome, Run, tabulate
     from odmts.views.charts import design, studies
-    from odmts.views.words.comparison import Compared
+    from odmts.views.words.design import figure_table
 
     table = tabulate([Outcome.of(Run({}, None), result)])
-    charts = design.cost_chart(result), design.cost_comparison_chart([Compared("A", scenario, result)])
-    return [
-        *(chart.to_json() for chart in (*charts, studies.cost_chart(table, ["A"], ["A"]))),
-        report_html(scenario, result),
-    ]
+    charts = design.cost_chart(result), studies.cost_chart(table, ["A"], ["A"])
+    return [*(chart.to_json() for chart in charts), figure_table(result).to_json()]
 
 
 def check_costs():
@@ -51,7 +47,8 @@ def check_costs():
     assert result.metrics["wage_cost"] == pytest.approx(20 * 8 / 60)
     assert result.metrics["operating_cost"] == pytest.approx(8 + 20 * 8 / 60)
     assert FIGURES["wage_cost"].label == "Wages"
-    assert all("wages" in text for text in shown_texts(scenario, result))
+    assert all("wages" in text.lower() for text in shown_texts(result))
+    assert odmts.simulate(scenario, result).rates.shuttle_per_hour == 20
     seen, town = [], random_town(7, trip_count=40)
     exact = odmts.solve(town, method="mip", gap=0, on_progress=seen.append)
     fast = odmts.solve(town, method="decomposition", gap=0)
@@ -72,7 +69,7 @@ def check_modes():
     result = result_of(scenario, design)
     expected = {"assisted_cost": 16, "operating_cost": 16, "assisted_rides": 1, "fleet_size": 1, "rider_min": 64}
     assert expected.items() <= result.metrics.items()
-    assert all("Assisted shuttles" in text for text in shown_texts(scenario, result))
+    assert all("Assisted shuttle" in text for text in shown_texts(result))
     assert design_table(scenario, result, "shuttle schedules")["Drive"].tolist() == ["Assisted ride"]
     assert [leg.kind for leg in Operations(scenario, result).itinerary(0)] == ["assisted"]
 

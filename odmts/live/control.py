@@ -51,9 +51,10 @@ class ControlRoom:
         self._weighted_min = self._requests = self._extra_spares = 0.0
 
     def manage(self, fleet: Fleet, parties: Records, now: float) -> None:
-        """Call it at the start of each minute of the period."""
+        """Call it at the start of each minute of the period. Only parties that need a shuttle count as demand."""
         answered = int(fleet.counts["answered"][0])
         latest, rides, self._seen = parties[self._seen : answered], fleet.rides[2 * self._seen : 2 * answered], answered
+        latest = latest[(rides["shuttle"].reshape(-1, 2) != NONE).any(axis=1) | (latest["missed"] > 0)]
         self._forecast(latest, rides)
         self._roster(fleet, latest, now)
         if self._minutes % self._moving.every_min == 0:

@@ -24,8 +24,8 @@ _FIRST_SPREAD, _WIDENING = 1.15, 1.5
 _MOST_GUESSES, _MOST_FOR_AN_AREA = 8, 10
 # Two probes lie this share of the open range to either side of where the standard is expected.
 _PROBE_SPREAD = 0.12
-# Chance moves the share on time by up to this many standard errors of a share among so many parties.
-_STANDARD_ERRORS = 2
+# Late pickups come in bunches, so chance moves the share on time by this many standard errors of independent ones.
+_STANDARD_ERRORS = 5
 # Where no fleet meets the standard, one is as good as the best if its share on time is within this much.
 _AS_GOOD_SHARE = 0.01
 # The curve's points, as multiples of the standard's fleet. A day from the search stands in if it is this close.

@@ -10,19 +10,21 @@ def test_one_click_compares_four_capacities_which_the_next_visitor_sees_at_once(
     visitor = new_visitor()
     visitor.open("capacity")
     visitor.click("Solve for 1 to 4 seats")
-    expect(visitor.page.get_by_text("With 4 seats instead of 1")).to_be_visible(timeout=PATIENCE_MS)
+    expect(visitor.page.get_by_text("With 4 seats instead of 1, the simulated fleet")).to_be_visible(
+        timeout=PATIENCE_MS
+    )
     visitor.settle()
     charts = visitor.page.get_by_test_id("stVegaLiteChart")
-    expect(charts).to_have_count(4 + 4)
+    expect(charts).to_have_count(2 + 4 + 4)
     visitor.page.get_by_text("Add riders' time").click()
-    visitor.sees("Operating cost and riders' time")
+    visitor.sees("Planned cost and riders' time")
 
     with visitor.page.expect_download() as download:
         visitor.click("Download this table")
     table = pd.read_csv(io.BytesIO(download.value.path().read_bytes()))
     assert list(table["Capacity"]) == ["1 seat", "2 seats", "3 seats", "4 seats"]
     assert table["Objective"][3] <= table["Objective"][2] < table["Objective"][0]
-    visitor.sees(f"to {table['Shuttles needed'][3]} shuttles")
+    visitor.sees(f"to {table['Planned fleet (shuttles)'][3]} shuttles")
 
     other = new_visitor()
     other.open("capacity")

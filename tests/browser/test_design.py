@@ -8,7 +8,7 @@ def test_a_first_visit_then_a_changed_parameter_then_the_map(visitor):
     visitor.open_with_result()
     visitor.sees("Synthetic data")
     visitor.sees(re.compile("Proven (optimal|within)"))
-    visitor.sees(re.compile(r"Model: \d+ shuttles"))
+    visitor.sees(re.compile(r"costs \$[\d,]+ a morning, with up to \d+ shuttles"))
     cost = page.get_by_test_id("stMetricValue").first
     shared_cost = cost.inner_text()
 

@@ -1,9 +1,9 @@
 import re
 
-import pytest
 from playwright.sync_api import expect
 
-from odmts.period import parse_clock
+from odmts import simulate
+from odmts.period import format_clock
 from odmts.views.theme import rgba
 from tests.browser.saved import saved_run_id
 from tests.exports.runs import SCRIPT, hostile_run, rail_run
@@ -21,9 +21,9 @@ FIND_COLOUR = """(canvas, colour) => {
 }"""
 
 
-def place_at(page, clock, mode):
-    page.get_by_role("slider", name="Time").fill(str(round(60 * parse_clock(clock))))
-    expect(page.get_by_role("timer")).to_have_text(clock)
+def place_at(page, minute, mode):
+    page.get_by_role("slider", name="Time").fill(str(round(60 * minute)))
+    expect(page.get_by_role("timer")).to_have_text(format_clock(minute))
     return page.locator("canvas.vehicles").evaluate(FIND_COLOUR, rgba(mode))
 
 
@@ -33,26 +33,26 @@ def test_the_period_plays_pauses_and_scrubs_with_no_network(visitor, server, mon
     visitor.open(f"present?run={saved_run_id(server, monkeypatch, hostile_run(), f'Plan {SCRIPT}')}")
     expect(page.locator("h1")).to_have_text(f"Plan {SCRIPT}")
     visitor.sees("Synthetic data")
-    visitor.sees("Model: 2 shuttles")
+    day = simulate(*hostile_run())
+    visitor.sees(f"costs ${day.figures['operating_cost']:,.0f} a morning")
     expect(page.get_by_test_id("stSidebar")).to_be_hidden()
     expect(page.get_by_role("timer")).not_to_have_text("08:00")
     visitor.context.set_offline(True)
 
-    # The first pickup drives east from km 0, waits at km 1 from 08:02 to 08:03, and is at km 2 at 08:05.
-    start, waiting, still_waiting, later = (place_at(page, f"08:0{minute}", "pickup") for minute in (0, 2, 3, 5))
-    assert start < waiting == pytest.approx(still_waiting, abs=1)
-    assert later - waiting == pytest.approx(waiting - start, abs=2)
-    assert place_at(page, "08:05", "bus") != place_at(page, "08:06", "bus")
-    # The model has the shared dropoff leave at 08:32, and the replay at 08:37.
-    assert place_at(page, "08:35", "dropoff") is None
-    assert place_at(page, "08:38", "dropoff") is not None
-    expect(page.get_by_role("list", name="Vehicles now")).to_contain_text("Dropoff1")
+    # Until the second party boards, the only shuttle with riders drives east with the first, and none before it.
+    boards_min, next_min = sorted(day.legs["start_min"])[:2]
+    early, late = (place_at(page, boards_min + share * (next_min - boards_min), "pickup") for share in (0.4, 0.9))
+    assert early < late
+    assert place_at(page, 485, "bus") != place_at(page, 486, "bus")
+    place_at(page, 520, "bus")
+    on_duty = day.on_duty("bus", [520])[0]
+    expect(page.get_by_role("list", name="Vehicles now")).to_contain_text(f"Buses{on_duty}")
     page.keyboard.press("ArrowRight")
-    visitor.sees("2 of 7 riders arrived")
+    visitor.sees(f"{day.parties['riders'][day.parties['arrival_min'] <= 521].sum()} of 7 riders arrived")
 
     page.get_by_label("Speed").select_option("15 s a second")
     visitor.click("Play")
-    expect(page.get_by_role("timer")).not_to_have_text("08:39")
+    expect(page.get_by_role("slider")).not_to_have_value(str(60 * 521))
     visitor.click("Pause")
     paused_at = page.get_by_role("slider").input_value()
     page.evaluate("async () => { for (let frame = 0; frame < 12; frame++) await new Promise(requestAnimationFrame) }")
@@ -60,9 +60,8 @@ def test_the_period_plays_pauses_and_scrubs_with_no_network(visitor, server, mon
 
     page.get_by_label("Speed").select_option("10 min a second")
     visitor.click("Play")
-    expect(page.get_by_role("timer")).to_have_text("09:00")
-    expect(page.get_by_role("button", name="Play")).to_be_visible()
     visitor.sees("7 of 7 riders arrived")
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
     assert (errors, visitor.outside_requests, page.evaluate("window.broken")) == ([], [], None)
 
 

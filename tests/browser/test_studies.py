@@ -26,6 +26,9 @@ def test_each_study_runs_and_one_outlasts_a_reload_and_a_cancel(visitor):
     visitor.sees("2 runs, each")
     run_until(visitor, "Over 2 runs")
     expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_have_count(4)
+    visitor.page.get_by_text("Simulate each design").click()
+    visitor.sees("2 runs, each")
+    run_until(visitor, "the simulated cost")
 
     choose_study(visitor, "Arrival noise", "Noisy runs")
     visitor.fill("Noisy runs", 900)
@@ -46,5 +49,5 @@ def test_each_study_runs_and_one_outlasts_a_reload_and_a_cancel(visitor):
     choose_study(visitor, "Whole day", "Hours in a period")
     visitor.fill("Hours in a period", 0.5)
     visitor.sees("2 runs, each")
-    run_until(visitor, "Today is the synthetic timetable")
+    run_until(visitor, "At the same rates, the design costs")
     visitor.sees("riders from 07:00 to 08:00")

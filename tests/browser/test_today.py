@@ -24,17 +24,17 @@ def one_route_feed():
 
 def test_a_design_against_the_examples_feed_an_uploaded_one_and_typed_figures(visitor):
     visitor.open_with_result("Today's network")
-    visitor.sees(re.compile(r"The design costs .* of riders arrive sooner"))
+    visitor.sees(re.compile(r"At the same rates, the design costs \$[\d,]+ a morning"))
     visitor.sees("Synthetic timetable")
     visitor.sees("serves all 283 riders")
-    visitor.sees("is replayed")
-    visitor.sees(re.compile(r"driving empty between rides would add \$\d"))
-    expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_have_count(4)
+    visitor.sees(re.compile("is (cheapest|best on both)"))
+    visitor.sees("Cost against trip time")
+    expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_have_count(5)
     with visitor.page.expect_download() as download:
         visitor.click("Download every trip as CSV")
     assert pd.read_csv(download.value.path())["Riders"].sum() == 283
 
-    visitor.fill("Vehicle cost ($ an hour)", 100)
+    visitor.fill("Bus rate ($ an hour)", 100)
     visitor.sees("vehicle-hours at $100 an hour")
     upload(visitor, b"not a zip")
     visitor.sees("feed.zip is not a zip file")
@@ -45,7 +45,7 @@ def test_a_design_against_the_examples_feed_an_uploaded_one_and_typed_figures(vi
     visitor.sees(re.compile(r"cannot serve \d+ of the 283 riders"))
     visitor.open("today")
     visitor.sees("Timetable of **Mill** $1 $2 line")
-    expect(visitor.page.get_by_role("spinbutton", name="Vehicle cost")).to_have_value("100")
+    expect(visitor.page.get_by_role("spinbutton", name="Bus rate")).to_have_value("100")
     visitor.click("Go back to the scenario's feed")
     visitor.sees("serves all 283 riders")
 
@@ -56,4 +56,4 @@ def test_a_design_against_the_examples_feed_an_uploaded_one_and_typed_figures(vi
     visitor.fill("Today's mean trip (minutes)", 45)
     visitor.sees("Today's figures are as typed")
     expect(visitor.page.get_by_role("row", name="Operating cost")).to_contain_text("$5,000")
-    expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_have_count(2)
+    expect(visitor.page.get_by_test_id("stVegaLiteChart")).to_have_count(3)

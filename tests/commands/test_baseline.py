@@ -14,7 +14,7 @@ FEED = str(example_folder("small-town") / "today.zip")
 def test_an_example_needs_no_flags_and_is_labelled_synthetic(capsys):
     assert main(["baseline", "small-town"]) == 0
     printed = capsys.readouterr().out
-    assert printed.startswith("Small town (synthetic data), 07:00-08:00\nToday's network costs $")
+    assert printed.startswith("Small town (synthetic data), 07:00-08:00\nAt the same rates, a service of shuttles")
     assert "Shuttles only" in printed
 
 
@@ -28,8 +28,10 @@ def test_a_result_brings_its_period_and_flags_set_the_rate(tmp_path, capsys):
     assert figures["today"]["cost"] == pytest.approx(100 * figures["vehicle_hours"])
     assert figures["design"]["mean_travel_min"] == pytest.approx(result.replay["mean_travel_min"])
     printed = capsys.readouterr().out
-    assert "The design costs" in printed
-    assert "Shuttles driving empty between rides would add $" in printed
+    day = odmts.simulate(load_example("small-town"), result, bus_per_hour=100)
+    assert figures["design"]["live"] == day.figures
+    assert figures["shuttles_only"]["live"]["bus_hours"] == 0
+    assert f"the design costs ${day.figures['operating_cost']:,.0f} a morning" in printed
     assert main(["baseline", "small-town", "--result", flags[-1], "--out", flags[-1]]) == 2
     assert "which is an input" in capsys.readouterr().err
 
@@ -37,7 +39,7 @@ def test_a_result_brings_its_period_and_flags_set_the_rate(tmp_path, capsys):
 def test_every_trip_as_a_table_with_those_not_served(tmp_path, capsys):
     assert main(["baseline", "small-town", "--max-trip-min", "30", "--out", str(tmp_path / "trips.csv")]) == 0
     trips = pd.read_csv(tmp_path / "trips.csv")
-    assert len(trips) == len(load_example("small-town").period_trips)
+    assert trips["Trip"].nunique() == len(load_example("small-town").period_trips)
     assert trips["Today (min)"].max() <= 30
     assert f"cannot serve {trips['Riders'][trips['Today (min)'].isna()].sum()} of" in capsys.readouterr().out
 
@@ -47,7 +49,7 @@ def test_typed_figures_stand_in_where_there_is_no_feed(tmp_path, capsys):
     assert main(["baseline", folder]) == 2
     assert "has no today.zip. Give a feed with --gtfs" in capsys.readouterr().err
     assert main(["baseline", folder, "--today-cost", "1500", "--today-mean-min", "24.1"]) == 0
-    assert "Today's network costs $1,500, and the mean trip takes 24.1 min." in capsys.readouterr().out
+    assert "than today's $1,500." in " ".join(capsys.readouterr().out.split())
 
 
 @pytest.mark.parametrize(
@@ -55,6 +57,7 @@ def test_typed_figures_stand_in_where_there_is_no_feed(tmp_path, capsys):
     [
         (["--today-cost", "1500"], "Give both --today-cost and --today-mean-min"),
         (["--today-cost", "1500", "--gtfs", FEED], "Typed figures stand in for a feed"),
+        (["--cost-per-hour", "90", "--bus-per-hour", "80"], "are paid alike"),
         (["--walk-kph", "0"], "walk_kph must be a number from 0.5"),
         (["--date", "1999-01-01"], "no service on 1999-01-01"),
         (["--gtfs", __file__], "is not a zip file"),

@@ -15,10 +15,13 @@ def solved_folder(tmp_path, monkeypatch):
 
 
 def test_the_report_has_the_results_own_settings(tmp_path):
-    assert main(["report", "town", "result.json", "--out", "new/plan.html", "--title", "Plan Å"]) == 0
+    assert (
+        main(["report", "town", "result.json", "--out", "new/plan.html", "--title", "Plan Å", "--shuttles", "2"]) == 0
+    )
     report = (tmp_path / "new" / "plan.html").read_text(encoding="utf-8")
     assert "<h1>Plan Å</h1>" in report
     assert "08:00 to 09:00 · 4-seat shuttles" in report
+    assert "The fleet is capped at 2" in report
     assert "H; M; K" in report
 
 
@@ -28,8 +31,8 @@ def test_the_report_has_the_results_own_settings(tmp_path):
         (["small-town", "result.json"], "does not belong to the scenario 'Small town'"),
         (["town", "missing.json"], "Cannot read missing.json"),
         (["town", "town/stops.csv"], "not an odmts result"),
-        (["town", "result.json", "--out", "result.json"], "is an input or a folder"),
-        (["town", "result.json", "--out", "."], "is an input or a folder"),
+        (["town", "result.json", "--out", "result.json"], "which is an input"),
+        (["town", "result.json", "--out", "."], "names the folder"),
     ],
 )
 def test_bad_input_names_its_cause_and_writes_nothing(arguments, cause, tmp_path, capsys):

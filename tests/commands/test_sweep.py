@@ -4,7 +4,7 @@ import threading
 import pandas as pd
 import pytest
 
-from odmts import save_scenario
+from odmts import save_scenario, simulate, solve
 from odmts.cli import main
 from odmts.runs.job_queue import JobQueue
 from tests.runs.fakes import HeldSolver, request, wait_until
@@ -84,3 +84,24 @@ def test_bad_flags_exit_2_with_the_cause(command, solver, capsys, flags, cause):
     assert command(*flags) == 2
     assert cause in capsys.readouterr().err
     assert not solver.started
+
+
+def test_simulate_adds_each_designs_day(tmp_path, in_process, capsys):
+    town = random_town(2, trip_count=10)
+    save_scenario(town, tmp_path / "town")
+    flags = [
+        "sweep",
+        str(tmp_path / "town"),
+        "--vary",
+        "capacity=2",
+        "--shuttles",
+        "4",
+        "--out",
+        str(tmp_path / "t.csv"),
+    ]
+    assert main(flags) == 2
+    assert "--shuttles applies only to the simulated day" in capsys.readouterr().err
+    assert main([*flags, "--simulate"]) == 0
+    day = simulate(town, solve(town, capacity=2), shuttles=4)
+    assert pd.read_csv(tmp_path / "t.csv")["live_operating_cost"][0] == pytest.approx(day.figures["operating_cost"])
+    assert "live_shuttle_fleet" in capsys.readouterr().out

@@ -9,11 +9,11 @@ import streamlit as st
 from streamlit.runtime import pages_manager
 from streamlit.testing.v1 import AppTest
 
-from odmts import LineRules, Progress, Result
+from odmts import LineRules, Progress, Result, simulate
 from odmts.dashboard import frame
 from odmts.dashboard.design.form import alpha_for
 from odmts.dashboard.state import library, workspace
-from odmts.dashboard.state.prepared import operations_of
+from odmts.live.simulator import Simulator
 from odmts.parameters import Parameters, SolverSettings
 from odmts.runs.home import odmts_home
 from odmts.runs.job_queue import JobQueue
@@ -47,7 +47,7 @@ class HeldRunner:
 
 
 @pytest.fixture
-def runner(monkeypatch):
+def runner(monkeypatch, patient_pages):
     held = HeldRunner()
     monkeypatch.setattr(library, "_example", lambda name: TOWN.replace(name=name))
     with JobQueue(workers=1, new_runner=lambda: held) as queue:
@@ -111,10 +111,40 @@ def test_a_streamlit_without_its_private_flag_still_serves_a_page(monkeypatch):
     frame.ensure_frame()
 
 
-def test_the_schedules_are_ready_before_a_page_asks_for_them(runner):
+def test_other_fleets_are_simulated_before_a_page_asks_for_them(runner, monkeypatch):
     app = finish(visit())
-    app.session_state["preparing"][1].result(120)
-    assert "duties" in vars(operations_of(*app.session_state["workspace"].shown))
+    app.session_state["preparing"].future.result(120)
+    monkeypatch.setattr(Simulator, "run", pytest.fail)
+    app.session_state["operations_tab"] = "Fleet size"
+    assert "(chosen)" in app.switch_page("pages/operations.py").run().table[0].value.to_string().replace("\\", "")
+
+
+def test_the_plan_shows_while_the_day_is_worked_out(runner, monkeypatch):
+    may_run, run = threading.Event(), Simulator.run
+    monkeypatch.setattr(Simulator, "run", lambda *given: may_run.wait(120) and run(*given))
+    monkeypatch.setattr("odmts.dashboard.widgets.day.QUICK_WAIT_S", 0)
+    try:
+        app = finish(visit())
+        assert "Simulating the day" in words(app.markdown)
+        assert "Its distance cost of $" in words(app.markdown)
+        assert not app.metric
+    finally:
+        may_run.set()
+
+
+def test_rates_and_a_fleet_cap_reach_every_page_and_the_saved_run(runner):
+    app = finish(visit()).switch_page("pages/operations.py").run()
+    named(app.number_input, "Shuttle rate").set_value(60).run()
+    app.session_state["operations_tab"] = "Fleet size"
+    named(app.run().radio, "Choose the fleet by").set_value("shuttles")
+    app.session_state["operations_tab"] = "Fleet size"
+    named(app.run().number_input, "Most shuttles").set_value(2)
+    app.session_state["operations_tab"] = "Fleet size"
+    current = app.run().session_state["workspace"]
+    cost = simulate(*current.shown, shuttles=2, shuttle_per_hour=60).figures["operating_cost"]
+    linked = visit(run=save(app.switch_page("pages/design.py").run()))
+    for each in (app, linked, visit(run=linked.session_state["workspace"].run_id).switch_page("pages/share.py").run()):
+        assert f"costs ${cost:,.0f} a morning, with up to 2 shuttles" in words(each.markdown)
 
 
 def test_an_optional_parameter_goes_back_to_automatic(runner):
@@ -220,7 +250,7 @@ def test_wishes_that_cannot_balance_name_the_hub_and_can_be_undone(runner):
 def test_one_hub_and_no_lines_still_give_a_page(runner, monkeypatch, page):
     monkeypatch.setattr(library, "_example", lambda name: TOWN.with_hubs(["000"]))
     app = finish(visit())
-    assert "With no bus lines" in words(app.markdown)
+    assert "It opens no bus lines" in words(app.markdown)
     app.switch_page(f"pages/{page}.py").run()
     assert app.get("deck_gl_json_chart")
     assert not (app.exception or app.error)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from odmts import InputError, LineRules
-from odmts.evaluate.buses import bus_legs, bus_loads, line_loads
+from odmts.evaluate.buses import bus_legs, bus_loads
 from odmts.evaluate.replay import replay_design
 from odmts.fleet.bus_loops import bus_loops, bus_timetable
 from odmts.line_rules import connected_hubs
@@ -60,9 +60,6 @@ def test_riders_take_the_next_bus_and_existing_lines_are_not_checked():
     design = Design(TWO_PAIRS[:2], parties, routes)
     loads = bus_loads(scenario, design, bus_legs(scenario, design, replay_design(scenario, design)))
     assert loads.values.tolist() == [["H", "M", 495, 5], ["H", "M", 510, 1]]
-    ridden, unridden = line_loads(scenario, design, loads, seats=3).values.tolist()
-    assert ridden == ["H", "M", 6, 1.5, 5, 495, 2]
-    assert unridden[:5] == ["M", "H", 0, 0, 0]
 
 
 def test_riders_board_the_buses_of_the_loop_as_they_come_round():

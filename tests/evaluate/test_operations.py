@@ -1,9 +1,9 @@
 import math
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
-from odmts.evaluate.duties import use_by_hour
 from odmts.evaluate.gains import gains_by, gains_by_square, trip_changes
 from odmts.evaluate.operations import OperatingFactors, Operations
 from tests.evaluate.worked_example import bus_only, result_of, worked_design, worked_scenario
@@ -21,16 +21,6 @@ def test_duties_join_up_in_place_and_time(operations):
     for _, drives in operations.duties.groupby("shuttle"):
         assert drives["first_stop"].tolist()[1:] == drives["last_stop"].tolist()[:-1]
         assert (drives["start_min"].to_numpy()[1:] >= drives["end_min"].to_numpy()[:-1]).all()
-
-
-def test_a_drive_across_the_hour_is_shared_out():
-    duties = pd.DataFrame(
-        [(1, "direct", 530, 560, 15), (1, "empty", 560, 566, 3), (2, "pickup", 480, 486, 3)],
-        columns=["shuttle", "kind", "start_min", "end_min", "km"],
-    )
-    use = use_by_hour(duties)
-    assert use[["hour", "loaded_km", "empty_km"]].values.tolist() == [[8, 8, 0], [9, 10, 3]]
-    assert (60 * use[["loaded", "empty", "idle"]]).round(6).values.tolist() == [[16, 0, 104], [20, 6, 94]]
 
 
 def test_cost_and_co2_include_empty_driving(operations):
@@ -59,12 +49,17 @@ def test_a_trip_is_told_leg_by_leg(operations):
 def test_a_design_without_shuttles_has_no_duties():
     operations = Operations(bus_only()[0], result_of(*bus_only()))
     assert operations.duties.empty
-    assert use_by_hour(operations.duties).empty
     assert [leg.kind for leg in operations.itinerary(0)] == ["wait", "bus"]
 
 
+def changes_of(operations, today_min=None):
+    """The worked example's times, which are known by hand, stand in for a day's."""
+    day = SimpleNamespace(scenario=operations.scenario, parties=operations.replay.trips.assign(served=True))
+    return trip_changes(day, today_min)
+
+
 def test_gains_against_driving_by_group_and_area(operations):
-    changes = trip_changes(operations.scenario, operations.replay)
+    changes = changes_of(operations)
     by_group = gains_by(changes, ["group"]).set_index("group")
     assert by_group["change_min"].to_dict() == pytest.approx({"": 0, "school": 10 / 3, "work": 31 / 3})
     assert by_group["worse_share"].to_dict() == pytest.approx({"": 0, "school": 1 / 3, "work": 1})
@@ -73,7 +68,7 @@ def test_gains_against_driving_by_group_and_area(operations):
 
 def test_gains_against_today_compare_the_same_riders(operations):
     today_min = pd.Series({"t0": 60, "t1": math.nan, "t2": 10, "t3": 4.5, "t4": math.nan})
-    by_group = gains_by(trip_changes(operations.scenario, operations.replay, today_min), ["group"]).set_index("group")
+    by_group = gains_by(changes_of(operations, today_min), ["group"]).set_index("group")
     assert by_group.loc["work"].tolist() == [3, 2, 39, 60, -21, 1, 0]
     assert by_group.loc["school", ["better_share", "worse_share"]].tolist() == pytest.approx([0, 1 / 3])
     assert by_group.loc[""].dropna().to_dict() == {"riders": 1, "unserved": 1, "travel_min": 2}
@@ -81,7 +76,7 @@ def test_gains_against_today_compare_the_same_riders(operations):
 
 def test_every_rider_begins_inside_one_square(operations):
     scenario = operations.scenario
-    squares = gains_by_square(scenario, trip_changes(scenario, operations.replay), side_km=0.5)
+    squares = gains_by_square(scenario, changes_of(operations), side_km=0.5)
     origins = scenario.stops.set_index("stop_id").loc[["a", "b", "c", "K", "z"]]
     assert squares["riders"].tolist() == [1, 2, 1, 1, 2]
     assert origins["stop_lon"].reset_index(drop=True).between(squares["west"], squares["east"]).all()

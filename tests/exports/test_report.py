@@ -3,7 +3,7 @@ from html.parser import HTMLParser
 
 import pytest
 
-from odmts import LineRules
+from odmts import InputError, LineRules, simulate
 from odmts.exports import report_html
 from tests.exports.runs import HOSTILE_HUBS, HOSTILE_TITLE, SCRIPT, edge_runs, hostile_run, worked_run
 
@@ -31,11 +31,18 @@ def report():
     return report_html(scenario, proven)
 
 
-def test_the_report_tells_the_replayed_figures_with_the_models_beside_them(report):
-    text = Page(report).text
-    assert "With 3 bus lines and 3 shuttles, serving 7 riders costs $172, and the mean trip takes 21.0 minutes." in text
-    assert "Mean trip 21.0 min Model: 19.7 min" in text
-    assert "Shuttles needed 3 Model: 2 shuttles" in text
+def test_the_report_leads_with_the_simulated_day_and_gives_the_plan_once(report):
+    text, figures = Page(report).text, simulate(*worked_run()).figures
+    assert f"Carrying 7 riders from 08:00 to 09:00 costs ${figures['operating_cost']:,.0f} a morning" in text
+    assert f"Mean trip {figures['mean_travel_min']:.1f} min" in text
+    assert text.count("$172") == 1
+
+
+def test_a_day_of_another_design_is_refused():
+    scenario, result = worked_run()
+    for other in (simulate(scenario), simulate(scenario, result, capacity=2)):
+        with pytest.raises(InputError, match="simulated for another scenario or design"):
+            report_html(scenario, result, day=other)
 
 
 @pytest.mark.parametrize(
@@ -46,8 +53,9 @@ def test_the_report_tells_the_replayed_figures_with_the_models_beside_them(repor
         "Wait for a bus 5 minutes",
         "Lines banned H → K",
         "Synthetic data: these figures describe no real riders. Source: A 2026 survey",
-        "Limits of the model",
-        "H M 3 3 10.0 5.0 $40",
+        "What the figures leave out",
+        "Shuttle rate $27.00 an hour",
+        "From To Riders Runs Extra runs",
     ],
 )
 def test_the_report_has_its_proof_assumptions_source_limits_and_lines(report, part):
@@ -87,10 +95,10 @@ def test_hostile_names_stay_text(report):
 @pytest.mark.parametrize(
     ("name", "sentence", "pictures"),
     [
-        ("bus only", "This design needs no shuttles", 4),
+        ("bus only", "No rider needs one", 5),
         ("direct only", "The design opens no bus line", 5),
-        ("nobody", "Nobody travels in this period", 1),
-        ("rail", "Existing lines, at no cost H → K (6.0 min)", 3),
+        ("nobody", "Nobody travels from 08:00 to 09:00", 1),
+        ("rail", "Existing lines, at no cost H → K (6.0 min)", 5),
     ],
 )
 def test_a_report_leaves_out_what_would_be_empty(name, sentence, pictures):

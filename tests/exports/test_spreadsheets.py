@@ -5,7 +5,7 @@ import io
 import openpyxl
 import pytest
 
-from odmts import InputError, TooLargeError
+from odmts import InputError, TooLargeError, simulate
 from odmts.exports import design_table, design_workbook, workbook
 from odmts.exports.tables import TABLES
 from odmts.support.safe_text import csv_text
@@ -44,9 +44,11 @@ def test_an_unknown_table_is_refused():
 def test_the_workbook_holds_numbers_and_times_that_a_spreadsheet_can_work_with():
     scenario, result = worked_run()
     book = opened_workbook((scenario, result))
-    assert book.sheetnames == ["About", "Figures", "Lines", "Journeys", "Routes", "Shuttle schedules"]
+    assert book.sheetnames == ["About", "Figures", "Lines", "Journeys", "Routes", "Shuttle schedules", "Simulated day"]
     assert dict(book["About"].values)["Data"].startswith("Synthetic data")
-    assert ("Shuttles needed", 3, 2, "shuttles") in [row[:4] for row in book["Figures"].values]
+    assert ("Planned fleet", 3, 2, "shuttles") in [row[:4] for row in book["Figures"].values]
+    cost = pytest.approx(simulate(scenario, result).figures["operating_cost"])
+    assert [cell.value for cell in book["Simulated day"][2][:2]] == ["Operating cost", cost]
     assert sum(cell.value for cell in book["Lines"]["F"][1:]) == result.metrics["bus_cost"]
     assert book["Journeys"]["I2"].value == datetime.timedelta(hours=8, minutes=39)
 
@@ -67,7 +69,7 @@ def test_no_csv_cell_starts_a_formula(name):
 @pytest.mark.parametrize(("name", "run"), edge_runs().items())
 def test_empty_tables_keep_their_headings(name, run):
     book = opened_workbook(run)
-    assert [sheet["A1"].value for sheet in book][2:] == ["From", "Trip", "Route", "Shuttle"]
+    assert [sheet["A1"].value for sheet in book][2:] == ["From", "Trip", "Route", "Shuttle", "Figure"]
     assert book["Journeys"].max_row == 1 + (name != "nobody")
 
 

@@ -130,7 +130,15 @@ def outputs():
     day = studies.whole_day(town, period_hours=24, **quick)
     features = json.loads(exports.design_geojson(town, result, shuttle_routes=True))["features"]
     gtfs = zipfile.ZipFile(io.BytesIO(exports.design_gtfs(town, result)))
+    simulated = odmts.simulate(town, result, shuttles=20)
+    lived = compare_with_today(town, today, result, day=simulated.options)
+    tables = ("visits", "parties", "legs", "runs", "vehicles", "drives", "lines")
     named = {
+        **{f"Day.{name}": getattr(simulated, name) for name in tables},
+        "day file": simulated.to_dict(),
+        **{f"day file, {key}": simulated.to_dict()[key] for key in ("settings", "rates", "funding", "figures")},
+        "DayOptions": odmts.DayOptions.specs(),
+        "DayComparison.table": lived.live.table,
         "Scenario.stops": town.stops,
         "Scenario.trips": town.trips,
         "result file": stored,
@@ -144,8 +152,8 @@ def outputs():
         "Baseline.trips": today.trips,
         "Comparison.table": comparison.table,
         "Comparison.trips": comparison.trips,
-        "baseline file": comparison.to_dict(),
-        **{f"baseline file, {key}": comparison.to_dict()[key] for key in ("settings", *comparison.systems)},
+        "baseline file": lived.to_dict(),
+        **{f"baseline file, {key}": lived.to_dict()[key] for key in ("settings", *comparison.systems)},
         "import_scenario(...)": _members(type(imported)),
         "import_scenario(...).report": _members(type(imported.report)),
         "import_scenario(...).report.left_out": imported.report.left_out,

@@ -1,10 +1,11 @@
 import pytest
 
-from odmts import InputError, Period
+from odmts import DayOptions, InputError, Period
 from odmts.evaluate.today import assess_today
 from odmts.examples import example_folder, load_example
 from odmts.studies import whole_day
 from odmts.studies.day import span_of_trips, split_day
+from tests.live.rules import check_day
 from tests.towns import street
 
 STOPS = {"a": 0, "b": 5, "c": 10, "hub": 40}
@@ -32,9 +33,13 @@ def test_today_over_the_periods_is_today_over_the_day(in_process):
     town, feed = load_example("small-town"), example_folder("small-town") / "today.zip"
     town = town.replace(trips=town.trips[::10])
     day = whole_day(town, day=town.period, period_hours=0.75)
-    systems, at_once = day.against_today(feed), assess_today(town, feed)
+    systems, at_once = day.against_today(feed, day=DayOptions()), assess_today(town, feed)
     assert len(day.results) == 2
     assert systems.loc["today", ["cost", "mean_travel_min", "compared_riders"]].tolist() == pytest.approx(
         [at_once.cost, at_once.mean_travel_min, at_once.served_riders]
     )
     assert systems.loc["design", "cost"] == pytest.approx(day.totals["operating_cost"])
+    simulated = day.simulate()
+    check_day(simulated)
+    assert simulated.scenario.period == town.period
+    assert systems["live_cost"][:2].tolist() == pytest.approx([at_once.cost, simulated.figures["operating_cost"]])

@@ -101,7 +101,7 @@ def _progress(watched: Watched, drawn: int, drawn_at: float, run_name: RunName) 
 
 def show_chart(watched: Watched, title: str, build: Callable[[], Chart], *, note: str = "") -> DeltaGenerator:
     """A card, which is returned. Within one study, a title must always stand for the same chart."""
-    return chart_card(title, watched.made(title, lambda: build().to_dict()), note=note)
+    return chart_card(title, watched.made(title, lambda: build().to_dict()), note=note, fills_row=True)
 
 
 def show_proofs(watched: Watched, table: pd.DataFrame, names: list[str], series: list[str], axis_title: str) -> None:

@@ -33,10 +33,15 @@ def card_row(cards: Iterable[Card], *, key: str) -> None:
 
 
 def chart_card(
-    title: str, chart: Chart | dict[str, Any], *, legend: Sequence[LegendEntry] = (), note: str = ""
+    title: str,
+    chart: Chart | dict[str, Any],
+    *,
+    legend: Sequence[LegendEntry] = (),
+    note: str = "",
+    fills_row: bool = False,
 ) -> DeltaGenerator:
     """A chart, or its Vega-Lite specification, in a bordered card. The card is returned."""
-    card = st.container(border=True, gap="xsmall")
+    card = st.container(border=True, gap="xsmall", height="stretch" if fills_row else "content")
     card.markdown(f"**{markdown_text(title)}**")
     if legend:
         card.html(legend_html(legend))

@@ -41,10 +41,15 @@ def twin_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], 
         x=_names_axis(order),
         xOffset=alt.XOffset("kind:N", sort=list(sources)),
         y=alt.Y("value:Q", title=figure.title, axis=_value_axis(figure)),
-        color=alt.Color("kind:N", scale=colour_scale({kind: _KIND_COLOURS[kind] for kind in sources}), legend=_LEGEND),
+        color=alt.Color(
+            "kind:N",
+            scale=colour_scale({kind: _KIND_COLOURS[kind] for kind in sources}),
+            legend=_LEGEND if len(sources) > 1 else None,
+        ),
         tooltip=_tooltips(name="Run", kind="Kind", text=figure.label),
     )
-    return alt.layer(base.mark_bar(), base.mark_text(dy=-8, fontSize=11, fontWeight=600).encode(text="text:N"))
+    short = alt.Text("value:Q", format="$.3s" if figure.unit == "$" else ",d")
+    return alt.layer(base.mark_bar(), base.mark_text(dy=-8, fontSize=11, fontWeight=600).encode(text=short))
 
 
 def _kinds_of(table: pd.DataFrame, column: str) -> dict[str, str]:

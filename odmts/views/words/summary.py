@@ -27,8 +27,8 @@ def plan_sentence(result: Result) -> str:
     buses = count(lines, "bus line") if lines else "no bus lines"
     return (
         f"It opens {buses}. Each shuttle sets off when its first rider is ready, which takes a fleet of at least "
-        f"{figures['fleet_size']:,} and gives a mean trip of {minutes(figures['mean_travel_min'])}. Its distance cost of "
-        f"{money(figures['operating_cost'])} {per_period(result.period)} leaves out standing and empty driving."
+        f"{figures['fleet_size']:,} and gives a mean trip of {minutes(figures['mean_travel_min'])}. Its distance cost "
+        f"of {money(figures['operating_cost'])} {per_period(result.period)} leaves out standing and empty driving."
     )
 
 

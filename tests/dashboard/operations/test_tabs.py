@@ -1,24 +1,23 @@
 """Every tab of the Operations page, on designs that lack something."""
 
+import pandas as pd
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from odmts import LineRules
+from odmts import DayOptions, LineRules, simulate
 from odmts.dashboard.state.workspace import Shown, Workspace
 from odmts.result import Design
 from tests.evaluate.worked_example import bus_only, direct_only, nobody, result_of, worked_design, worked_scenario
 
+TABS = ["show_budget", "show_fleet", "show_buses", "show_shuttles", "show_footprint", "show_gains", "show_one_trip"]
+pytestmark = pytest.mark.usefixtures("patient_pages")
 
-def every_tab():
-    from odmts.dashboard.operations import riders, vehicles
-    from odmts.dashboard.state.prepared import operations_of
+
+def one_tab(name):
+    from odmts.dashboard.operations import budget, riders, vehicles
     from odmts.dashboard.state.workspace import workspace
 
-    operations = operations_of(*workspace().shown)
-    for show in (vehicles.show_shuttles, vehicles.show_buses, vehicles.show_footprint):
-        show(operations)
-    for show in (riders.show_gains, riders.show_one_trip):
-        show(operations)
+    (vars(budget) | vars(riders) | vars(vehicles))[name](workspace().shown)
 
 
 def rail_only():
@@ -32,45 +31,63 @@ def unridden_lines():
 
 
 def answers(app):
-    """The sentences that lead the tabs, without Markdown's escapes."""
+    """The sentences that lead a tab, without Markdown's escapes."""
     assert not app.exception
-    return [text.value[6:].replace("\\", "") for text in app.markdown if text.value.startswith("##### ")]
+    return " ".join(text.value[6:].replace("\\", "") for text in app.markdown if text.value.startswith("##### "))
 
 
-def open_tabs(scenario, design):
-    app = AppTest.from_function(every_tab, default_timeout=120)
-    shown = Shown(scenario, result_of(scenario, design))
-    app.session_state["workspace"] = Workspace("", scenario, scenario, shown=shown)
+def open_tab(name, shown, **options):
+    app = AppTest.from_function(one_tab, args=(name,), default_timeout=120)
+    day = DayOptions().replace(**options)
+    app.session_state["workspace"] = Workspace("", shown.scenario, shown.scenario, shown=shown, day=day)
     return app.run()
 
 
-def test_the_answers_are_those_worked_out_by_hand():
-    app = open_tabs(worked_scenario(), worked_design())
-    assert answers(app) == [
-        "3 shuttles drive 12.0 km with riders and 13.0 km empty, which is 52% of shuttle driving. "
-        "Empty driving adds $13.00 that the design's cost leaves out.",
-        "The 3 lines need 3 buses, on 1 loop. Everyone gets a seat. "
-        "The fullest bus, from H to M, has 3 riders for 40 seats.",
-        "With empty driving, each rider costs $26.43. All vehicles drive 105 km and emit 112 kg of CO₂, "
-        "742% more than if every rider drove alone.",
-        "The mean trip takes 21.0 min, against 15.1 min by car. 57% of riders take over a minute longer.",
-        "1 rider leaves a at 08:00 for y. The trip takes 39.0 min, with 10.0 min of waiting and 3 transfers. "
-        "By car it would take 28.0 min.",
+def shown_of(scenario, design):
+    return Shown(scenario, result_of(scenario, design))
+
+
+def test_the_answers_are_the_simulated_days():
+    shown = shown_of(worked_scenario(), worked_design())
+    figures = simulate(*shown, shuttles=3).figures
+    expected = [
+        f"costs ${figures['operating_cost']:,.0f} a morning",
+        f"A fleet of 3 shuttles picks up {int(100 * figures['on_time_share'])}%",
+        "The 3 lines need up to 3 buses",
+        f"Shuttles drive {figures['shuttle_km']:.1f} km",
+        f"emit {1.3 * figures['bus_km'] + 0.3 * figures['shuttle_km']:.0f} kg",
+        f"The mean trip takes {figures['mean_travel_min']:.1f} min, against 15.1 min by car.",
+        "By car it would take",
     ]
-    assert "2 lines are overloaded" in answers(app.number_input("operations_bus_seats").set_value(2).run())[1]
+    for name, words in zip(TABS, expected, strict=True):
+        assert words in answers(open_tab(name, shown, shuttles=3))
+
+
+def test_a_year_is_offered_only_from_a_whole_day():
+    scenario = worked_scenario()
+    assert not open_tab("show_budget", shown_of(scenario, worked_design())).toggle
+    late = scenario.trips[:1].assign(trip_id="late", departure_min=21 * 60)
+    all_day = scenario.replace(trips=pd.concat([scenario.trips, late]))
+    shown = shown_of(all_day, worked_design())
+    cost = simulate(*shown, period="08:00-22:00", shuttles=3).figures["operating_cost"]
+    app = open_tab("show_budget", shown, shuttles=3, service_days=100)
+    assert "A year" not in answers(app)
+    assert f"costs ${100 * cost:,.0f}" in answers(app.toggle[0].set_value(True).run())
 
 
 @pytest.mark.parametrize(
-    ("case", "tab", "words"),
+    ("case", "options", "words"),
     [
-        (bus_only, 0, "needs no shuttles"),
-        (direct_only, 1, "needs no buses"),
-        (unridden_lines, 1, "Nobody rides them"),
-        (rail_only, 2, "each rider costs $0"),
-        (nobody, 4, "Nobody travels"),
+        (bus_only, {}, "No rider needs one"),
+        (direct_only, {}, "needs no buses"),
+        (direct_only, {"turn_away": True, "max_wait_min": 1, "shuttles": 1}, "Nobody is carried"),
+        (unridden_lines, {"budget": 5}, "The 2 lines need"),
+        (rail_only, {}, "emit 0.00 kg"),
+        (nobody, {}, "Nobody is carried"),
     ],
 )
-def test_each_tab_has_an_answer(case, tab, words):
-    sentences = answers(open_tabs(*case()))
-    assert len(sentences) == 5
-    assert words in sentences[tab]
+def test_each_tab_has_an_answer(case, options, words):
+    shown = shown_of(*case())
+    sentences = [answers(open_tab(name, shown, **options)) for name in TABS]
+    assert all(sentences)
+    assert words in " ".join(sentences)

@@ -30,7 +30,12 @@ FROZEN = Path(__file__).parent / "samples" / "format-1.odmts.zip"
 @pytest.fixture(scope="module")
 def run():
     scenario = random_town(3, trip_count=6)
-    return SavedRun(RunLabel("Plan <A>", "A note"), scenario, odmts.solve(scenario))
+    return SavedRun(
+        RunLabel("Plan <A>", "A note"),
+        scenario,
+        odmts.solve(scenario),
+        odmts.DayOptions().replace(shuttles=3, fare=1.5),
+    )
 
 
 @pytest.fixture
@@ -44,18 +49,19 @@ def with_part(content, name, replacement):
 
 
 def test_the_frozen_sample_of_format_1_opens():
-    label, scenario, result = run_from_file(FROZEN.read_bytes())
+    label, scenario, result, day = run_from_file(FROZEN.read_bytes())
     assert (label.name, label.note) == ("Rail to the east", "Format 1")
     assert scenario.hubs == ["west", "mid", "east"]
     assert scenario.line_rules.existing_min == {("mid", "east"): 4.0}
     assert sorted(result.design.lines) == [("mid", "west"), ("west", "mid")]
-    assert result.metrics["riders"] == 9
+    assert result.metrics["riders"] == odmts.simulate(scenario, result).figures["served_riders"] == 9
+    assert day == odmts.DayOptions()
 
 
 def test_a_saved_run_comes_back_whole(owner, run):
     run_id = save_run(owner, run)
-    label, scenario, result = load_run(run_id)
-    assert (label, scenario.fingerprint) == (run.label, run.scenario.fingerprint)
+    label, scenario, result, day = load_run(run_id)
+    assert (label, scenario.fingerprint, day) == (run.label, run.scenario.fingerprint, run.day)
     assert result.to_json() == run.result.to_json()
     assert len(run_id) == 32
     assert save_run(owner, run) != run_id
@@ -65,6 +71,7 @@ def test_the_owner_renames_and_deletes(owner, run):
     run_id = save_run(owner, run)
     rename_run(owner, run_id, " Plan B ", "")
     assert own_runs(owner)[run_id].name == load_run(run_id).label.name == "Plan B"
+    assert load_run(run_id).day == run.day
     delete_run(owner, run_id)
     assert own_runs(owner) == {}
     with pytest.raises(odmts.InputError, match="no saved run at this link"):

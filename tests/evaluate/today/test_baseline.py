@@ -58,3 +58,17 @@ def test_a_feed_for_a_wider_area_or_another_city_is_pointed_out(feed):
 def test_typed_figures_are_checked():
     with pytest.raises(InputError, match="today_cost must be a number from 0"):
         typed_baseline(riders_between(RIDERS), cost=-1, mean_travel_min=20)
+
+
+def test_layovers_within_a_block_are_paid_and_a_long_break_is_not():
+    timetable = {
+        "out": "A 07:00, C 07:30",
+        "back": "C 07:40, A 08:10",
+        "late": "A 09:30, C 09:50",
+        "own": "A 07:35, B 07:45",
+    }
+    blocks = "".join(f"r,weekdays,{trip},{'' if trip == 'own' else 'one'}\n" for trip in timetable)
+    feed = make_feed(timetable, trips=f"route_id,service_id,trip_id,block_id\n{blocks}")
+    today = assess_today(riders_between(RIDERS), feed, date=WEDNESDAY)
+    assert (60 * today.vehicle_hours, 60 * today.layover_hours, today.fleet) == pytest.approx((100, 10, 2))
+    assert today.vehicle_km == pytest.approx(1.3 * (3 * 8 + 2))

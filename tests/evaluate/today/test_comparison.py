@@ -3,8 +3,8 @@ import json
 import pytest
 
 import odmts
-from odmts import InputError, LineRules, Period
-from odmts.evaluate.today import assess_today, compare_with_today, typed_baseline
+from odmts import DayOptions, InputError, LineRules, Period
+from odmts.evaluate.today import DayComparison, assess_today, compare_with_today, typed_baseline
 from odmts.parameters import TravelSettings
 from odmts.views.words import today as today_words
 from tests.evaluate.today.riders import riders_between
@@ -36,15 +36,51 @@ def test_three_systems_for_the_same_riders(town):
     assert json.loads(json.dumps(comparison.to_dict()))["riders_by_outcome"] == {"ride": 8, "no_connection": 2}
 
 
-def test_the_comparison_in_words(town):
-    comparison = compare_with_today(*town)
-    assert today_words.headline(comparison) == (
-        "The design costs 33% less than today's network, and its mean trip is 16.3 min shorter than today's. "
-        "62% of riders arrive sooner, and 12% later."
+@pytest.fixture(scope="module")
+def live(town):
+    return compare_with_today(*town, day=DayOptions().replace(shuttle_per_hour=30, bus_per_hour=1)).live
+
+
+def test_simulated_days_are_paid_at_todays_rate_and_timed_on_todays_riders(town, live):
+    table, design = live.table, live.days["design"]
+    assert design.rates.bus_per_hour == 72
+    assert table["cost"]["design"] == pytest.approx(
+        30 * table["shuttle_hours"]["design"] + 72 * table["bus_hours"]["design"]
     )
+    assert table["served_riders"].tolist() == [8, 10, 10]
+    both = design.parties[design.parties["trip_id"] != "t3"]
+    assert table["mean_travel_min"]["design"] == pytest.approx(both["travel_min"] @ both["riders"] / 8)
+    stored = compare_with_today(*town, day=design.options).to_dict()
+    assert (stored["design"]["cost"], stored["design"]["live"]) == (pytest.approx(16), design.figures)
+
+
+def test_the_comparison_in_words(town, live):
+    cost = live.table["cost"]["design"]
+    assert today_words.headline(live).startswith(
+        f"At the same rates, the design costs ${cost:,.0f} a morning, {cost / 24 - 1:.0%} more than today's $24.00."
+    )
+    assert today_words.verdict(live).startswith("Today's network is cheapest, and ")
+    assert today_words.verdict(live).endswith("Today's network leaves 2 riders unserved, whom its cost does not cover.")
     assert today_words.served_sentence(town[1]).startswith("Today's network cannot serve 2 of the 10 riders.")
-    assert list(today_words.side_by_side(comparison).loc["Cost for each rider served"]) == ["$3.00", "$1.60", "$80.00"]
-    assert today_words.group_table(comparison).iloc[0, :3].tolist() == ["No group", "8", "39.8 min"]
+    assert today_words.side_by_side(live)["Today"]["Cost for each rider served"] == "$3.00"
+    assert today_words.group_table(live).iloc[0, :3].tolist() == ["No group", "8", "39.8 min"]
+
+
+@pytest.mark.parametrize(
+    ("cost_share", "trip_share", "words"),
+    [
+        (0.5, 0.5, "Today's network is best on both cost and trip time."),
+        (2, 2, "A service of shuttles only is best on both cost and trip time."),
+        (1.01, 0.99, "Today's network and a service of shuttles only are about level as best on both"),
+        (0.99, 3, "A service of shuttles only is best on both"),
+        (0.9, 300, "quickest. With riders' time worth $3.60 an hour, a service of shuttles only is best overall."),
+    ],
+)
+def test_the_verdict_names_the_winner(live, cost_share, trip_share, words):
+    day = live.days["shuttles_only"]
+    cost, trip_min = cost_share * day.figures["operating_cost"], min(trip_share * day.figures["mean_travel_min"], 1440)
+    today = typed_baseline(day.scenario, cost=cost, mean_travel_min=trip_min)
+    assert words in today_words.verdict(DayComparison(today, {"shuttles_only": day}))
 
 
 def test_parties_that_share_direct_rides_need_fewer_shuttles(town):
@@ -55,9 +91,11 @@ def test_parties_that_share_direct_rides_need_fewer_shuttles(town):
 
 def test_where_today_serves_nobody_only_costs_compare(town):
     scenario, _, result = town
-    comparison = compare_with_today(scenario, assess_today(scenario, make_feed({"t": "A 08:00, B 08:20"})), result)
+    comparison = compare_with_today(
+        scenario, assess_today(scenario, make_feed({"t": "A 08:00, B 08:20"})), result, day=DayOptions()
+    )
     assert comparison.systems["design"] == pytest.approx((16, None, None, None, None, None))
-    assert today_words.headline(comparison).endswith("$24.00, and serves none of these trips.")
+    assert today_words.headline(comparison.live).endswith("so there are no times to compare.")
 
 
 @pytest.mark.parametrize("merge_trips", [False, True])

@@ -4,7 +4,9 @@ from itertools import groupby, pairwise, permutations
 import numpy as np
 import pytest
 
+from odmts import simulate
 from odmts.evaluate.operations import Operations
+from odmts.exports.checks import checked_day
 from odmts.fleet.bus_loops import bus_loops, bus_runs
 from odmts.views.maps.geometry import View
 from odmts.views.maps.playback import STATES, playback_map, playback_motion
@@ -12,37 +14,26 @@ from tests.exports.runs import edge_runs, worked_run
 from tests.towns import random_town
 
 
-def steps(scenario, track):
-    stops = scenario.stops["stop_id"][track["stops"]]
-    return [
-        (time / 60, stop, STATES[state])
-        for time, stop, state in zip(track["times"], stops, track["states"], strict=True)
-    ]
-
-
-def test_shuttles_wait_for_riders_and_leave_hubs_on_the_replayed_times():
-    scenario, result = worked_run()
-    motion = playback_motion(Operations(scenario, result))
-    every_step = [step for track in motion["shuttles"] for step in steps(scenario, track)]
-    assert len(motion["shuttles"]) == result.replay["fleet_size"]
-    assert every_step[:4] == [(480, "a", "pickup"), (482, "b", "pickup"), (483, "b", "pickup"), (487, "H", "idle")]
-    assert {(517, "K", "dropoff"), (519, "y", "dropoff"), (523, "z", "idle")} <= set(every_step)
-    assert (motion["arrivalTimes"][0] / 60, motion["arrivedRiders"][0], motion["arrivedRiders"][-1]) == (502, 1, 7)
-
-
-def test_a_shuttle_never_jumps():
-    scenario, result = worked_run()
-    for track in playback_motion(Operations(scenario, result))["shuttles"]:
-        drive_min = scenario.travel.between(track["stops"][:-1], track["stops"][1:])[0]
+def test_every_shift_is_a_track_that_never_jumps_and_carries_riders_when_the_day_does():
+    day = simulate(*worked_run(), shuttles=3)
+    motion, loaded_s = playback_motion(day), 0
+    assert (len(motion["shuttles"]), len(motion["buses"])) == tuple(
+        day.vehicles["kind"].value_counts()[["shuttle", "bus"]]
+    )
+    for track in motion["shuttles"]:
+        drive_min = day.scenario.travel.between(track["stops"][:-1], track["stops"][1:])[0]
         assert (np.diff(track["times"]) >= 60 * drive_min - 1).all()
+        loaded_s += 60 * drive_min @ (np.array(track["states"][:-1]) == STATES.index("loaded"))
+    assert loaded_s == pytest.approx(120 * (day.figures["shuttle_km"] - day.figures["shuttle_empty_km"]))
+    assert (motion["arrivalTimes"][-1], motion["arrivedRiders"][-1]) == (round(60 * day.figures["last_arrival_min"]), 7)
 
 
 @pytest.mark.parametrize(("name", "run"), edge_runs().items())
 def test_any_design_can_be_played(name, run):
-    operations = Operations(*run)
-    ground = playback_map(operations, View.of_stops(run[0].stops, 900, 500), font_px=15)
-    motion = json.loads(json.dumps(playback_motion(operations), allow_nan=False))
-    assert (motion["start"], motion["end"]) == (8 * 3600, 9 * 3600)
+    day = checked_day(Operations(*run), None)
+    ground = playback_map(day, View.of_stops(run[0].stops, 900, 500), font_px=15)
+    motion = json.loads(json.dumps(playback_motion(day), allow_nan=False))
+    assert motion["start"] == 8 * 3600 <= motion["end"] - 3600
     assert len(ground["lines"]) == len(run[1].lines)
     assert len(motion["buses"]) == (3 if name == "bus only" else 0)
 

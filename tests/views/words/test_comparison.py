@@ -4,10 +4,12 @@ import pytest
 
 import odmts
 from odmts import LineRules
+from odmts.evaluate.figures import DAY_FIGURES
 from odmts.views.maps.lines import is_same_city, line_changes
 from odmts.views.maps.trips import lines_ridden_by, parties_leaving, routes_serving
-from odmts.views.words.comparison import Compared, certainty, change_table, figure_comparison
-from odmts.views.words.summary import headline, proof, replay_difference
+from odmts.views.words.comparison import Compared, certainty, change_sentence, change_table, figure_comparison
+from odmts.views.words.day import difference_text
+from odmts.views.words.summary import proof
 from tests.towns import random_town, street
 
 TRIPS = [("a", "b", 0, 3), ("a", "b", 40, 2)]
@@ -16,11 +18,14 @@ TOWN = street({"a": 0, "b": 10, "c": 20}, "abc", TRIPS, bus_cost_per_km=0.01)
 
 @pytest.fixture(scope="module")
 def base():
-    return Compared("A", TOWN, odmts.solve(TOWN, gap=0))
+    result = odmts.solve(TOWN, gap=0)
+    return Compared("A", result, odmts.simulate(TOWN, result, shuttles=1))
 
 
 def changed(run, name="B", scenario=None, **fields):
-    return Compared(name, scenario or run.scenario, dataclasses.replace(run.result, **fields))
+    return Compared(
+        name, dataclasses.replace(run.result, **fields), dataclasses.replace(run.day, scenario=scenario or run.scenario)
+    )
 
 
 def test_a_difference_inside_the_gaps_is_no_finding(base):
@@ -49,23 +54,21 @@ def test_only_what_was_changed_is_listed(base):
 
 def test_lines_are_kept_added_or_removed(base):
     design = dataclasses.replace(base.result.design, lines=[("a", "b"), ("b", "c"), ("c", "a")])
-    changes = line_changes(base.result, changed(base, design=design).result)
+    changes = line_changes(base.result.lines, changed(base, design=design).result.lines)
     kinds = {row.origin + row.destination: row.change for row in changes.itertuples()}
     assert kinds == {"ab": "Kept", "ba": "Removed", "bc": "Added", "ca": "Added"}
 
 
-def test_the_replayed_trip_and_fleet_lead_with_the_models_beside_them(base):
-    other = changed(
-        base,
-        metrics=base.result.metrics | {"mean_travel_min": 18.6, "fleet_size": 7},
-        replay=base.result.replay | {"mean_travel_min": 21.2, "fleet_size": 9},
-    )
-    assert "9 shuttles" in headline(other.result)
-    assert "21.2 minutes" in headline(other.result)
-    assert "2.6 min longer and the fleet needs 2 more shuttles" in replay_difference(other.result)
-    figures = figure_comparison([base, other]).set_index("Figure")["B"]
-    assert figures["Shuttles needed"] == "9 shuttles (+9)"
-    assert figures["Shuttles needed, in the model"] == "7 shuttles (+7)"
+def test_runs_are_compared_on_their_days_and_other_rates_are_told(base):
+    dearer = base._replace(name="B", day=base.day.priced(shuttle_per_hour=127))
+    assert change_sentence(base, dearer).startswith("Against A, B costs $100 (")
+    assert "more a morning, with as many shuttles and as many buses" in change_sentence(base, dearer)
+    assert figure_comparison([base, dearer]).set_index("Figure")["B"]["Operating cost"].endswith("(+$100)")
+    assert change_table([base, dearer]).to_numpy().tolist() == [["Shuttle rate", "$27.00 an hour", "$127 an hour"]]
+
+
+def test_a_difference_is_that_of_the_figures_as_shown():
+    assert difference_text(DAY_FIGURES["mean_travel_min"], 19.04, 22.56) == "+3.6 min"
 
 
 def test_the_proof_never_claims_more_than_was_proven(base):

@@ -3,7 +3,7 @@ import pytest
 
 from odmts.studies.sensitivity import MODEL_VARIABLES
 from odmts.views.charts.studies import change_chart, trade_off_chart
-from odmts.views.words.studies import proof_sentence, titled, unproven_steps, value_text, value_texts
+from odmts.views.words.studies import proof_sentence, spread_sentence, titled, unproven_steps, value_text, value_texts
 
 RUNS = pd.DataFrame(
     {
@@ -12,10 +12,8 @@ RUNS = pd.DataFrame(
         "lower_bound": [120, 98, 97],
         "proven_gap": [0, 0.02, 0.0202],
         "operating_cost": [90.4, 70, 69.9],
-        "replay_fleet_size": [12, 9, 9],
-        "fleet_size": [11, 8, 8],
+        "fleet_size": [12, 9, 9],
         "direct_rides": [0, 0, 2],
-        "replay_mean_travel_min": [20, 25, 25.1],
         "mean_travel_min": [19, 22, 22],
     }
 )
@@ -32,11 +30,12 @@ def test_the_proof_is_never_rounded_in_the_design_s_favour():
     assert proof_sentence(RUNS[:1]) == "Every design is proven optimal."
 
 
-def test_the_replayed_figure_has_the_plain_title():
-    shown = titled(RUNS[:1], {"Shuttle": ["1 seat"]}, ["replay_fleet_size", "fleet_size", "operating_cost"])
-    assert shown.to_dict("records") == [
-        {"Shuttle": "1 seat", "Shuttles needed": 12, "Shuttles needed, model": 11, "Operating cost ($)": 90}
-    ]
+def test_a_figure_says_whether_it_is_planned_or_simulated():
+    live = RUNS.assign(live_operating_cost=[150, 120, 110], live_shuttle_fleet=8, live_mean_travel_min=30)
+    shown = titled(live[:1], {}, ["operating_cost", "live_operating_cost"])
+    assert shown.to_dict("records") == [{"Planned cost ($)": 90, "Operating cost ($)": 150}]
+    assert "the planned cost ranges from $70 to $90 a day" in spread_sentence(RUNS, "Here", "a day")
+    assert "$110 to $150 a day, the simulated fleet stays at 8 shuttles" in spread_sentence(live, "Here", "a day")
 
 
 @pytest.mark.parametrize("name", MODEL_VARIABLES)
@@ -51,7 +50,7 @@ def test_values_that_would_read_alike_are_told_apart():
 def test_a_figure_that_starts_at_zero_has_no_percentage_change():
     rows = change_chart(RUNS, NAMES, NAMES).layer[1].data
     assert "Direct rides" not in set(rows["figure"])
-    assert list(rows.query("figure == 'Shuttles needed'")["change"]) == [0, -0.25, -0.25]
+    assert list(rows.query("figure == 'Planned fleet'")["change"]) == [0, -0.25, -0.25]
 
 
 def test_points_that_lie_close_share_one_label():

@@ -2,7 +2,7 @@ import dataclasses
 
 import pytest
 
-from odmts.views.words.summary import proof, replay_difference
+from odmts.views.words.summary import plan_sentence, proof
 from tests.exports.runs import worked_run
 
 
@@ -12,7 +12,7 @@ def test_a_longer_search_is_suggested_only_when_the_gap_was_missed(gap, words):
     assert words in proof(dataclasses.replace(result, status="time_limit", lower_bound=(1 - gap) * result.objective))
 
 
-def test_the_replay_differs_by_as_much_as_the_shown_figures():
-    result = worked_run()[1]
-    metrics, replay = result.metrics | {"mean_travel_min": 19.04}, result.replay | {"mean_travel_min": 22.56}
-    assert "3.6 min longer" in replay_difference(dataclasses.replace(result, metrics=metrics, replay=replay))
+def test_the_plan_has_its_exact_fleet_and_says_what_its_cost_leaves_out():
+    sentence = plan_sentence(worked_run()[1])
+    assert "fleet of at least 2 and gives a mean trip of 19.7 min" in sentence
+    assert sentence.endswith("distance cost of $172 a morning leaves out standing and empty driving.")
