@@ -16,13 +16,14 @@ from odmts.examples import find_scenario_folder
 from odmts.live.simulation import compile_simulator, prepare
 from odmts.studies.demand import scale_demand
 
+ODMTS = [sys.executable, "-m", "odmts"]
 # The service that FleetPy's figures in docs/simulation.md are for.
 PEER_FLAGS = ["--capacity=4", "--turn-away", "--max-wait-min=10", "--max-detour=0.5", "--least-shift-min=240"]
 
 
 def peer_row(folder: Path, shuttles: int, out: Path) -> str:
     started = time.perf_counter()
-    command = [sys.executable, "-m", "odmts", "simulate", str(folder), f"--shuttles={shuttles}", f"--out={out}"]
+    command = [*ODMTS, "simulate", str(folder), f"--shuttles={shuttles}", f"--out={out}"]
     subprocess.run([*command, *PEER_FLAGS], capture_output=True, check=True)
     total_s, figures = time.perf_counter() - started, json.loads(out.read_text())["figures"]
     served = figures["served_riders"]
@@ -60,7 +61,7 @@ def main() -> None:
     ]
     with tempfile.TemporaryDirectory() as temporary:
         out = Path(temporary, "out.json")
-        compile_simulator()
+        subprocess.run([*ODMTS, "simulate", "small-town"], capture_output=True, check=True)
         print("| Case | Shuttles | Served | Km for each rider | Whole process, s |\n" + "|---" * 5 + "|")
         for folder in cities:
             for shuttles in (150, 300):
@@ -69,7 +70,7 @@ def main() -> None:
         print("|---" * 9 + "|")
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
             for folder in [*cities[:1], find_scenario_folder("ann-arbor")]:
-                odmts.solve(odmts.load_scenario(folder)).save(out)
+                subprocess.run([*ODMTS, "solve", str(folder), f"--out={out}"], capture_output=True, check=True)
                 for day in days:
                     print(pool.submit(design_row, folder, out, *day).result(), flush=True)
 

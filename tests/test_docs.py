@@ -45,7 +45,7 @@ def table_of(described):
     return "\n".join(rows)
 
 
-@pytest.mark.parametrize("described", [odmts.Parameters, odmts.TravelSettings, odmts.SolverSettings])
+@pytest.mark.parametrize("described", [odmts.Parameters, odmts.TravelSettings, odmts.SolverSettings, odmts.DayOptions])
 def test_the_parameter_tables_come_from_the_code(described):
     table = table_of(described)
     assert table in (ROOT / "docs" / "parameters.md").read_text("utf-8"), f"Put this in docs/parameters.md:\n{table}"

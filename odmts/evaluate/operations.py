@@ -28,7 +28,7 @@ _LAYOVER = Spec(float, 0.0, "Layover at each hub", "Time that a bus stands betwe
 
 @dataclass(frozen=True)
 class OperatingFactors(Described):
-    """What is assumed about the vehicles. None of it changes the design."""
+    """What is assumed about the vehicles. The seats and layover are kept for callers, and odmts reads neither."""
 
     bus_seats: int = field(default=_SEATS.default, metadata={"spec": _SEATS})
     layover_min: float = field(default=_LAYOVER.default, metadata={"spec": _LAYOVER})
