@@ -35,8 +35,8 @@ class CostPart(NamedTuple):
 
 
 VEHICLE_RATES: dict[Vehicle, Callable[[Parameters], Rates]] = {
-    Vehicle.BUS: lambda parameters: Rates(per_km=parameters.bus_cost_per_km),
-    Vehicle.SHUTTLE: lambda parameters: Rates(per_km=parameters.shuttle_cost_per_km),
+    Vehicle.BUS: lambda parameters: Rates(parameters.bus_cost_per_km, parameters.bus_cost_per_hour),
+    Vehicle.SHUTTLE: lambda parameters: Rates(parameters.shuttle_cost_per_km, parameters.shuttle_cost_per_hour),
 }
 
 
@@ -52,9 +52,14 @@ COST_PARTS = [
 
 
 def design_rates(parameters: Parameters, period: Period, mode: Mode, parts: Iterable[CostPart] = COST_PARTS) -> Rates:
-    """What a design pays for a mode. A route is driven once, and a line by every bus of the period."""
+    """What a design pays for a mode. A line is driven by `buses_per_hour` buses through the period, and a route once.
+
+    A route's hours stand for the shuttle's idle and empty ones too, by the `loaded_share`.
+    """
     rates = _added(part.rates(parameters) for part in parts if mode in part.modes)
-    return rates.times(parameters.buses_per_hour).times(period.hours) if mode.facts.vehicle is Vehicle.BUS else rates
+    if mode.facts.vehicle is Vehicle.BUS:
+        return rates.times(parameters.buses_per_hour).times(period.hours)
+    return rates._replace(per_hour=rates.per_hour / parameters.loaded_share)
 
 
 def vehicle_rates(parameters: Parameters, vehicle: Vehicle) -> Rates:

@@ -21,15 +21,27 @@ class ExistingLine(NamedTuple):
 
 @dataclass(frozen=True)
 class LineRules:
-    """Lines are (from, to) pairs of hub ids. With `fixed`, no bus line but the forced ones may open."""
+    """Lines are (from, to) pairs of hub ids. With `fixed`, no bus line but the forced ones may open.
+
+    `frequencies` are (from, to, buses an hour). Each forces its line open at one of the `line_frequencies`.
+    """
 
     forced: tuple[Line, ...] = ()
     banned: tuple[Line, ...] = ()
     existing: tuple[ExistingLine, ...] = ()
     fixed: bool = False
+    frequencies: tuple[tuple[str, str, float], ...] = ()
 
     def __post_init__(self) -> None:
         try:
+            frequencies = tuple(sorted({(str(a), str(b), float(buses)) for a, b, buses in self.frequencies}))
+        except (TypeError, ValueError) as error:
+            raise InputError("Give a line's frequency as [from, to, buses an hour].") from error
+        object.__setattr__(self, "frequencies", frequencies)
+        if len(self.buses_per_hour) < len(frequencies):
+            raise InputError("A line has more than one frequency. Keep one.")
+        try:
+            object.__setattr__(self, "forced", (*self.forced, *self.buses_per_hour))
             for name in ("forced", "banned"):
                 object.__setattr__(self, name, tuple(sorted({(str(a), str(b)) for a, b in getattr(self, name)})))
             existing = {ExistingLine(str(a), str(b), float(minutes)) for a, b, minutes in self.existing}
@@ -54,6 +66,10 @@ class LineRules:
         return {(line.origin, line.destination): line.minutes for line in self.existing}
 
     @property
+    def buses_per_hour(self) -> dict[Line, float]:
+        return {(origin, destination): buses for origin, destination, buses in self.frequencies}
+
+    @property
     def lines(self) -> list[Line]:
         """Every line that a rule names."""
         return [*self.forced, *self.banned, *((line.origin, line.destination) for line in self.existing)]
@@ -65,8 +81,8 @@ class LineRules:
 
     def to_dict(self) -> dict[str, Any]:
         """The `[line_rules]` table of a scenario or result."""
-        lists = {name: [list(line) for line in getattr(self, name)] for name in ("forced", "banned", "existing")}
-        return lists | {"fixed": self.fixed}
+        names = ("forced", "banned", "existing", "frequencies")
+        return {name: [list(line) for line in getattr(self, name)] for name in names} | {"fixed": self.fixed}
 
 
 def connected_hubs(lines: Iterable[Line]) -> list[set[str]]:

@@ -54,6 +54,7 @@ class Mode(StrEnum):
         "#CC79A7", Vehicle.SHUTTLE)
     EXISTING = "existing", ModeFacts(
         "Existing line", "Existing lines", "Existing line", "Existing lines", "Links that run anyway.", "#8A6D3B")
+    WALK = "walk", ModeFacts("Walk", "Walks", "Walk", "Walks", "Walks in place of a short shuttle ride.", "#7A5CC7")
 # fmt: on
 
 
@@ -77,4 +78,5 @@ JOURNEYS = {
     "direct": Journey(
         "Direct shuttle", "Direct riders", "take one shuttle from door to door", Mode.DIRECT.facts.colour
     ),
+    "walk": Journey("On foot", "Walking riders", "walk all the way", Mode.WALK.facts.colour),
 }

@@ -3,17 +3,20 @@
 import dataclasses
 import difflib
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Real
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from odmts.errors import InputError
+
+MOST_IN_A_LIST = 8
 
 
 @dataclass(frozen=True)
 class Spec:
-    """How one value is named, checked and explained."""
+    """How one value is named, checked and explained. Of the kind `tuple`, it is a few numbers in rising order."""
 
     kind: type
     default: Any
@@ -25,7 +28,6 @@ class Spec:
     step: float = 1
     choices: tuple[str, ...] = ()
     symbol: str = ""
-    primary: bool = False
 
     def check(self, name: str, value: Any) -> Any:
         """Return the value in its own type, or say what is wrong with it."""
@@ -39,6 +41,13 @@ class Spec:
             if value not in self.choices:
                 raise InputError(f"{name} must be one of {', '.join(self.choices)}, not {value!r}.")
             return value
+        if self.kind is tuple:
+            values = _split(value) if isinstance(value, str) else value if isinstance(value, Iterable) else [value]
+            each = dataclasses.replace(self, kind=float)
+            numbers = sorted({each.check(f"Each of {name}", number) for number in values})
+            if len(numbers) > MOST_IN_A_LIST:
+                raise InputError(f"{name} can have up to {MOST_IN_A_LIST} values, not {len(numbers)}.")
+            return tuple(numbers)
         number = "a whole number" if self.kind is int else "a number"
         is_number = isinstance(value, Real) and not isinstance(value, bool)
         if not is_number or not self.low <= value <= self.high or self.kind(value) != value:
@@ -50,11 +59,21 @@ class Spec:
         if self.kind is bool:
             words = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
             return self.check(name, words.get(text.strip().lower(), text))
-        try:
-            value = text if self.kind is str else float(text)
-        except ValueError:
-            value = text
-        return self.check(name, int(value) if isinstance(value, float) and value.is_integer() else value)
+        return self.check(name, text if self.kind in (str, tuple) else _number(text))
+
+
+def _number(text: str) -> float | str:
+    """The text itself if it is no number, for the check to name."""
+    try:
+        value = float(text)
+    except ValueError:
+        return text
+    return int(value) if value.is_integer() else value
+
+
+def _split(text: str) -> list[float | str]:
+    """The numbers in `2,4,8`, `2+4+8` or `none`."""
+    return [_number(word) for word in re.findall(r"[^\s,;+]+", text) if word.lower() != "none"]
 
 
 def described(kind: type, default: Any, label: str, help_text: str, **details: Any) -> Any:
@@ -84,7 +103,8 @@ class Described:
 
     def to_dict(self) -> dict[str, Any]:
         """Every value that is set."""
-        return {name: value for name, value in dataclasses.asdict(self).items() if value is not None}
+        values = {name: value for name, value in dataclasses.asdict(self).items() if value is not None}
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in values.items()}
 
 
 def require_known(given: Mapping[str, Any], known: Mapping[str, Any]) -> None:
@@ -103,17 +123,17 @@ class Parameters(Described):
 
     capacity: int = described(
         int, 3, "Shuttle seats", "The most riders that share one shuttle.",
-        unit="riders", low=1, high=12, symbol="K", primary=True)
+        unit="riders", low=1, high=12, symbol="K")
     alpha: float = described(
         float, 0.001, "Weight of riders' time",
         "The objective is (1 - alpha) times dollars plus alpha times rider-seconds. 0.001 is about $3.60 an hour.",
-        high=1, step=0.0001, symbol="alpha", primary=True)
+        high=1, step=0.0001, symbol="alpha")
     buses_per_hour: float = described(
         float, 4.0, "Buses an hour", "How often buses run on each open line.",
-        unit="buses an hour", low=0.25, high=60, symbol="n", primary=True)
+        unit="buses an hour", low=0.25, high=60, symbol="n")
     max_detour: float = described(
         float, 0.5, "Longest detour", "How much longer than riding alone a shared ride may take. 0.5 is 50% longer.",
-        unit="share", high=3, step=0.1, symbol="delta", primary=True)
+        unit="share", high=3, step=0.1, symbol="delta")
     bucket_min: float = described(
         float, 3.0, "Sharing window", "Riders share a shuttle only if they are ready within the same window.",
         unit="minutes", low=0.1, high=60, step=0.5, symbol="W")
@@ -144,10 +164,53 @@ class Parameters(Described):
         float, 0.0, "Noise on hub arrivals",
         "For robustness studies: the scale of seeded Laplace noise on each estimated arrival at a last hub.",
         unit="minutes", high=30, step=0.5)
+    shuttle_cost_per_hour: float = described(
+        float, 0.0, "Shuttle hourly cost", "The cost of one shuttle on duty, the driver included.",
+        unit="$ an hour", high=100_000, step=5)
+    loaded_share: float = described(
+        float, 0.6, "Loaded share",
+        "The share of a shuttle's hours on duty that the plan expects it to spend driving riders.",
+        unit="share", low=0.01, high=1, step=0.05)
+    bus_cost_per_hour: float = described(
+        float, 0.0, "Bus hourly cost", "The cost of one bus in service, the driver included.",
+        unit="$ an hour", high=100_000, step=5)
+    stop_min: float = described(
+        float, 0.0, "Time at each stop", "Added to every drive between two stops, for shuttles and buses.",
+        unit="minutes", high=10, step=0.25)
+    max_walk_m: float = described(
+        float, 0.0, "Longest walk", "Riders may walk in place of a shuttle ride of up to this far in a straight line.",
+        unit="metres", high=5_000, step=50)
+    walk_kph: float = described(
+        float, 4.8, "Walking speed", "Riders walk in a straight line at this speed.",
+        unit="km an hour", low=0.5, high=30, step=0.1)
+    walk_weight: float = described(
+        float, 1.0, "Weight of walking", "A minute on foot counts as this many in the objective.",
+        unit="times", high=20, step=0.5)
+    boarding_penalty_min: float = described(
+        float, 0.0, "Penalty for each boarding", "Getting on a bus or shuttle counts as this much in the objective.",
+        unit="minutes", high=120)
+    line_frequencies: tuple[float, ...] = described(
+        tuple, (), "Frequencies to choose from",
+        "Each open line runs at one of these, in place of the same frequency and wait for all lines.",
+        unit="buses an hour", low=0.25, high=60)
+
+    def replace(self, /, **changes: Any) -> Self:
+        """A copy with some values changed. A `preset` sets several, and the other changes override it."""
+        preset = PRESET.check("preset", changes.pop("preset", None))
+        return super().replace(**(PRESETS[preset].values if preset else {}) | changes)
+
+    @property
+    def frequencies(self) -> tuple[float, ...]:
+        """The buses an hour that an open line may have."""
+        return self.line_frequencies or (self.buses_per_hour,)
+
+    def line_wait_min(self, buses_per_hour: Any) -> Any:
+        """The wait before a leg on a bus line of this frequency."""
+        return 30 / buses_per_hour if self.line_frequencies else self.bus_wait_min
 
     @property
     def bus_wait_min(self) -> float:
-        """The wait before each bus leg, whether set or following the headway."""
+        """`hub_wait_min`, whether set or following the headway."""
         return 30 / self.buses_per_hour if self.hub_wait_min is None else self.hub_wait_min
 
     def objective(self, money: Any, rider_min: Any) -> Any:
@@ -192,3 +255,52 @@ def alpha_to_dollars_per_hour(alpha: float) -> float:
 
 def dollars_per_hour_to_alpha(dollars_per_hour: float) -> float:
     return dollars_per_hour / (3600 + dollars_per_hour)
+
+
+class Preset(NamedTuple):
+    """`values` are what it sets, and `key_fields` those that a planner should look at first."""
+
+    label: str
+    values: dict[str, Any]
+    key_fields: tuple[str, ...]
+
+
+# docs/agency.md has the source and range of each.
+_AGENCY = {
+    "capacity": 6,
+    "alpha": dollars_per_hour_to_alpha(19.40),
+    "shuttle_cost_per_km": 0.0,
+    "bus_cost_per_km": 0.0,
+    "shuttle_cost_per_hour": 60.0,
+    "loaded_share": 0.6,
+    "bus_cost_per_hour": 100.0,
+    "stop_min": 0.5,
+    "max_walk_m": 800.0,
+    "walk_weight": 2.0,
+    "boarding_penalty_min": 5.0,
+    "line_frequencies": (2.0, 4.0, 6.0, 12.0),
+}
+PRESETS = {
+    "paper": Preset(
+        "The paper",
+        {name: Parameters.specs()[name].default for name in _AGENCY},
+        ("capacity", "alpha", "buses_per_hour", "max_detour"),
+    ),
+    "agency": Preset(
+        "A US agency",
+        _AGENCY,
+        ("capacity", "alpha", "shuttle_cost_per_hour", "bus_cost_per_hour", "max_walk_m", "line_frequencies"),
+    ),
+}
+PRESET = Spec(
+    str, None, "Preset", "Sets the seats, costs, value of time, walking and frequencies.", choices=tuple(PRESETS)
+)
+# Every keyword that `Parameters.replace` takes.
+PARAMETER_KEYWORDS = Parameters.specs() | {"preset": PRESET}
+
+
+def nearest_preset(parameters: Parameters) -> str:
+    """The preset with which the parameters have most in common."""
+    return max(
+        PRESETS, key=lambda name: sum(getattr(parameters, key) == each for key, each in PRESETS[name].values.items())
+    )

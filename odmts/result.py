@@ -1,6 +1,8 @@
 """What a solve returns, and its JSON form."""
 
 import json
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -11,11 +13,13 @@ import pandas as pd
 
 from odmts.errors import InputError
 from odmts.line_rules import Line, LineRules
+from odmts.modes import Mode
 from odmts.parameters import Parameters, SolverSettings
 from odmts.period import Period
 from odmts.support.files import write_atomically
 
 RESULT_FORMAT = 1
+LINE_COLUMNS = ["origin", "destination", "riders", "existing", "buses_per_hour"]
 Status = Literal["optimal", "gap_reached", "stalled", "time_limit", "cancelled"]
 STATUS_TEXT: dict[Status, str] = {
     "optimal": "proven optimal",
@@ -35,7 +39,8 @@ class Party(NamedTuple):
     """Riders who travel together. `hubs` are those passed in order, and empty for a direct ride.
 
     A party has riders of several trips only under `merge_trips`: `trip_riders[i]` come from `trip_ids[i]`,
-    and together they wait `merge_wait_rider_min` for the common departure.
+    and together they wait `merge_wait_rider_min` for the common departure. `walks` names the modes of the legs that it
+    makes on foot, which have no route.
     """
 
     id: str
@@ -48,11 +53,21 @@ class Party(NamedTuple):
     trip_ids: list[str]
     trip_riders: list[int]
     merge_wait_rider_min: float
+    walks: Sequence[str] = ()
 
     @property
     def journey_type(self) -> str:
         """A key of `modes.JOURNEYS`."""
-        return "direct" if not self.hubs else "shuttle_transfer" if len(self.hubs) == 1 else "bus"
+        if len(self.hubs) > 1:
+            return "bus"
+        return "walk" if len(self.walks) == len(self.ends) else "shuttle_transfer" if self.hubs else "direct"
+
+    @property
+    def ends(self) -> dict[str, tuple[str, str]]:
+        """The two stops of each leg that is made by shuttle or on foot, by its mode."""
+        if not self.hubs:
+            return {Mode.DIRECT: (self.origin, self.destination)}
+        return {Mode.PICKUP: (self.origin, self.hubs[0]), Mode.DROPOFF: (self.hubs[-1], self.destination)}
 
 
 class Route(NamedTuple):
@@ -80,11 +95,26 @@ class Route(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
-    """The decisions. `lines` are the bus lines to run; riders may also use the scenario's existing lines."""
+    """The decisions. `lines` are the bus lines to run; riders may also use the scenario's existing lines.
+
+    `line_buses_per_hour` are the frequencies that were chosen for them. They count only under `line_frequencies`.
+    """
 
     lines: list[Line]
     parties: list[Party]
     routes: list[Route]
+    line_buses_per_hour: Sequence[float] = ()
+
+    def frequencies(self, parameters: Parameters) -> dict[Line, float]:
+        """The buses an hour on each line."""
+        if parameters.line_frequencies and self.line_buses_per_hour:
+            return dict(zip(self.lines, self.line_buses_per_hour, strict=True))
+        return dict.fromkeys(self.lines, parameters.buses_per_hour)
+
+    def waits_min(self, parameters: Parameters) -> dict[Line, float]:
+        """The wait before a leg on each of the `line_riders`."""
+        own = {line: parameters.line_wait_min(buses) for line, buses in self.frequencies(parameters).items()}
+        return {line: own.get(line, parameters.bus_wait_min) for line in self.line_riders}
 
     @cached_property
     def line_riders(self) -> dict[Line, int]:
@@ -146,8 +176,9 @@ class Result:
     def lines(self) -> pd.DataFrame:
         existing = self.line_rules.existing_min
         riders = dict.fromkeys(existing, 0) | self.design.line_riders
-        rows = [(*line, count, line in existing) for line, count in riders.items()]
-        return pd.DataFrame(rows, columns=["origin", "destination", "riders", "existing"])
+        frequencies = self.design.frequencies(self.parameters)
+        rows = [(*line, count, line in existing, frequencies.get(line, math.nan)) for line, count in riders.items()]
+        return pd.DataFrame(rows, columns=LINE_COLUMNS)
 
     @cached_property
     def parties(self) -> pd.DataFrame:
@@ -170,7 +201,7 @@ class Result:
         rows = {
             "Status": f"{self.status} after {self.solve_time_s:.1f} s, by {self.method}",
             "Objective": f"{self.objective:,.2f}, lower bound {self.lower_bound:,.2f}, proven gap {self.gap:.2%}",
-            "Planned cost": f"${figures['operating_cost']:,.0f}, for buses and for shuttles with riders aboard",
+            "Planned cost": f"${figures['operating_cost']:,.0f}, from the driving of buses and loaded shuttles",
             "Riders": f"{figures['riders']:,}, of whom {figures['direct_riders']:,} ride direct",
             "Mean trip": f"{figures['mean_travel_min']:.1f} min",
             "Bus lines": f"{len(self.design.lines)}",
@@ -195,6 +226,7 @@ class Result:
             "line_rules": self.line_rules.to_dict(),
             "settings": self.settings.to_dict(),
             "lines": [list(line) for line in self.design.lines],
+            "line_buses_per_hour": list(self.design.frequencies(self.parameters).values()),
             "parties": [party._asdict() for party in self.design.parties],
             "routes": [route._asdict() for route in self.design.routes],
             "shuttles": self.schedules,
@@ -209,16 +241,22 @@ class Result:
             raise InputError(f"This result has format {version}, from a newer odmts. Upgrade odmts to open it.")
         try:
             unset_wait = {"hub_wait_min": None} if data["hub_wait_follows_headway"] else {}
+            parameters = Parameters.from_dict(data["parameters"] | unset_wait)
+            lines = [(origin, destination) for origin, destination in data["lines"]]
+            frequencies = list(map(float, data.get("line_buses_per_hour", [parameters.buses_per_hour] * len(lines))))
+            if len(frequencies) != len(lines) or not set(frequencies) <= set(parameters.frequencies):
+                raise ValueError("its lines do not each have one of its frequencies.")
             return cls(
                 **{name: data[name] for name in _PLAIN_FIELDS},
                 period=Period.between(**data["period"]),
-                parameters=Parameters.from_dict(data["parameters"] | unset_wait),
+                parameters=parameters,
                 line_rules=LineRules.from_dict(data["line_rules"]),
                 settings=SolverSettings.from_dict(data["settings"]),
                 design=Design(
-                    lines=[(origin, destination) for origin, destination in data["lines"]],
-                    parties=[Party(**party) for party in data["parties"]],
+                    lines=lines,
+                    parties=[Party(**{"walks": []} | party) for party in data["parties"]],
                     routes=[Route(**route) for route in data["routes"]],
+                    line_buses_per_hour=frequencies,
                 ),
                 schedules=data["shuttles"],
             )

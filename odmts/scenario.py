@@ -20,7 +20,7 @@ from odmts.parameters import Parameters, TravelSettings
 from odmts.period import Period
 from odmts.scenario_tables import STOP_COLUMNS, TRIP_COLUMNS, checked_stops, checked_trips
 from odmts.support.arrays import Floats, Ints
-from odmts.travel import GreatCircleTravel, Travel, TravelMatrix
+from odmts.travel import GreatCircleTravel, Travel, TravelMatrix, TravelWithStops, great_circle_km
 
 __all__ = ["STOP_COLUMNS", "TRIP_COLUMNS", "Scenario"]
 
@@ -91,6 +91,7 @@ class Scenario:
             banned=tuple(line for line in rules.banned if kept.issuperset(line)),
             existing=tuple(line for line in rules.existing if {line.origin, line.destination} <= kept),
             fixed=rules.fixed,
+            frequencies=tuple(wish for wish in rules.frequencies if kept.issuperset(wish[:2])),
         )
         return self.replace(stops=self.stops.assign(is_hub=is_hub), line_rules=remaining)
 
@@ -111,11 +112,27 @@ class Scenario:
         return self.trips[inside].reset_index(drop=True)
 
     @cached_property
+    def driving(self) -> TravelMatrix | GreatCircleTravel:
+        """Minutes and km on the road."""
+        return self.matrix or GreatCircleTravel(*self._places, self.travel_settings)
+
+    @cached_property
     def travel(self) -> Travel:
-        if self.matrix is not None:
-            return self.matrix
-        lat, lon = (self.stops[column].to_numpy(dtype=float) for column in ("stop_lat", "stop_lon"))
-        return GreatCircleTravel(lat, lon, self.travel_settings)
+        """Minutes and km as the model counts them, with the time at each stop."""
+        return TravelWithStops(self.driving, self.parameters.stop_min) if self.parameters.stop_min else self.driving
+
+    @cached_property
+    def _places(self) -> tuple[Floats, Floats]:
+        return self.stops["stop_lat"].to_numpy(dtype=float), self.stops["stop_lon"].to_numpy(dtype=float)
+
+    def walk_min(self, origins: Ints, destinations: Ints) -> Floats:
+        """Minutes on foot for arrays of stop rows that broadcast together, and inf where riders may not walk."""
+        (lat, lon), parameters = self._places, self.parameters
+        if not parameters.max_walk_m:
+            return np.full(np.broadcast(origins, destinations).shape, np.inf)
+        km = great_circle_km(lat[origins], lon[origins], lat[destinations], lon[destinations])
+        may_walk = (1000 * km <= parameters.max_walk_m) & (origins != destinations)
+        return np.where(may_walk, 60 * km / parameters.walk_kph, np.inf)
 
     @cached_property
     def _stop_index(self) -> "pd.Index[str]":
@@ -145,8 +162,13 @@ class Scenario:
         return np.array([existing_min.get(line, road) for line, road in zip(lines, minutes, strict=True)]), km
 
     def rates(self, mode: Mode) -> Rates:
-        """What a design pays for driving a shuttle route of this mode, or a bus line over the whole period."""
+        """What a design pays for driving a shuttle route of this mode, or a line of `buses_per_hour`."""
         return design_rates(self.parameters, self.period, mode)
+
+    def line_dollars(self, lines: Iterable[Line], buses_per_hour: Any) -> Floats:
+        """What a design pays for each of these lines, at these frequencies."""
+        scale = np.asarray(buses_per_hour, dtype=float) / self.parameters.buses_per_hour
+        return np.asarray(self.rates(Mode.BUS).dollars(*self.line_travel(lines)) * scale)
 
     @property
     def line_dollars_per_km(self) -> float:

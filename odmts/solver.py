@@ -6,6 +6,7 @@ from typing import Any
 from odmts.design.methods import find_design
 from odmts.design.monitor import Monitor
 from odmts.evaluate import assess
+from odmts.evaluate.metrics import objective_of
 from odmts.first_run import COMPILING_STAGE, prepare_kernels
 from odmts.parameters import SolverSettings
 from odmts.result import Progress, Result
@@ -32,9 +33,9 @@ def solve(
 ) -> Result:
     """Design the bus lines, shuttle routes and fleet for a scenario, with a proven bound on the best possible.
 
-    Further keywords change the scenario's parameters, as in `solve(scenario, capacity=4)`. `time_limit` is in
-    seconds. `start` is an earlier result for the same city to begin from: where its design is still valid, the
-    new one is no worse. Once `should_stop` returns true, the best design so far is returned as `cancelled`.
+    Further keywords change the scenario's parameters, as in `solve(scenario, preset="agency", capacity=4)`.
+    `time_limit` is in seconds. `start` is an earlier result for the same city to begin from: where its design is still
+    valid, the new one is no worse. Once `should_stop` returns true, the best design so far is returned as `cancelled`.
     """
     settings = SolverSettings(method=method, gap=gap, time_limit=time_limit, seed=seed)
     scenario = scenario.replace(**parameters) if parameters else scenario
@@ -49,7 +50,7 @@ def solve_monitored(scenario: Scenario, settings: SolverSettings, monitor: Monit
     solution = find_design(scenario, settings, monitor, start)
     monitor.announce("Sizing the fleet")
     assessment = assess(scenario, solution.design)
-    objective = scenario.parameters.objective(assessment.metrics["operating_cost"], assessment.metrics["rider_min"])
+    objective = objective_of(scenario.parameters, assessment.metrics)
     if monitor.lower_bound > objective * (1 + _RELATIVE_ROUNDING) + _ABSOLUTE_ROUNDING:
         raise ArithmeticError(
             f"The bound {monitor.lower_bound} is above the objective {objective}. Please report this."

@@ -48,4 +48,17 @@ class GreatCircleTravel:
         return km / self.settings.speed_kph * 60, km
 
 
-Travel = TravelMatrix | GreatCircleTravel
+@dataclass(frozen=True, eq=False)
+class TravelWithStops:
+    """Some `driving`, with `stop_min` more between any two different stops. The triangle inequality still holds."""
+
+    driving: TravelMatrix | GreatCircleTravel
+    stop_min: float
+
+    def between(self, origins: ArrayLike, destinations: ArrayLike) -> tuple[Floats, Floats]:
+        """(minutes, km) for arrays of stop rows that broadcast together."""
+        minutes, km = self.driving.between(origins, destinations)
+        return minutes + self.stop_min * np.not_equal(origins, destinations), km
+
+
+Travel = TravelMatrix | GreatCircleTravel | TravelWithStops

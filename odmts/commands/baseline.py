@@ -43,8 +43,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.out:
         flags.require_writable(options.out, "today.json", inputs=[options.folder, options.gtfs, options.result])
-    scenario, day = flags.read_scenario(options), flags.read_day_options(options)
+    scenario, day = flags.read_scenario(options, parameter_flags=False), flags.read_day_options(options)
     result = Result.load(options.result) if options.result else None
+    if result and options.preset:
+        raise InputError("A result brings its own parameters. Give --preset to odmts solve instead.")
     if result and not options.period:
         scenario = scenario.replace(period=result.period)
     bus_rate = day.rates.filled((result or scenario).parameters).of(Vehicle.BUS).per_hour

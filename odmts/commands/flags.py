@@ -10,13 +10,14 @@ from odmts.errors import InputError
 from odmts.examples import find_scenario_folder
 from odmts.inputs.folder import load_scenario
 from odmts.live.settings import DayOptions
-from odmts.parameters import Described, Parameters, SolverSettings
+from odmts.parameters import PRESET, Described, Parameters, SolverSettings
 from odmts.period import Period
 from odmts.scenario import Scenario
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="FOLDER", help="a scenario folder or zip, or the name of a bundled example")
+    parser.add_argument("--preset", metavar="|".join(PRESET.choices), help=f"{PRESET.help} Other flags override it.")
     parser.add_argument("--period", metavar="06:00-10:00", help="use the trips that leave in this period")
 
 
@@ -31,8 +32,8 @@ def add_flags(parser: argparse.ArgumentParser, described: type[Described], title
         if spec.kind is bool:
             group.add_argument(flag, action=argparse.BooleanOptionalAction, help=help_text)
         else:
-            details = [spec.unit, "" if spec.default is None else f"default {spec.default}"]
-            metavar = "|".join(spec.choices) or "N"
+            details = [spec.unit, "" if spec.default in (None, ()) else f"default {spec.default}"]
+            metavar = "|".join(spec.choices) or ("N,N,..." if spec.kind is tuple else "N")
             group.add_argument(flag, metavar=metavar, help=f"{help_text} ({', '.join(filter(None, details))})")
 
 
@@ -79,12 +80,12 @@ def given_values(options: argparse.Namespace, described: type[Described] | type[
     return {name: spec.parse(name, str(text)) for name, (spec, text) in given.items() if text is not None}
 
 
-def read_scenario(options: argparse.Namespace) -> Scenario:
-    """The scenario, with the period and any parameter flags applied."""
-    changes = given_values(options, Parameters)
+def read_scenario(options: argparse.Namespace, *, parameter_flags: bool = True) -> Scenario:
+    """The scenario, with the period, the preset and any parameter flags applied."""
+    changes = given_values(options, Parameters) if parameter_flags else {}
     if options.period:
         changes["period"] = Period.parse(options.period)
-    return read_folder(options).replace(**changes)
+    return read_folder(options).replace(preset=options.preset, **changes)
 
 
 def read_folder(options: argparse.Namespace) -> Scenario:

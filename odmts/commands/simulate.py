@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> int:
     if options.out:
         flags.require_writable(options.out, "day.json", inputs=[options.folder, options.result])
     scenario, result = flags.read_folder(options), Result.load(options.result) if options.result else None
-    fleets, choices = prepare(scenario, result, changes | {"period": options.period})
+    fleets, choices = prepare(scenario, result, changes | {"period": options.period, "preset": options.preset})
     day = affordable_day(fleets, choices)
     try:
         if options.out:

@@ -60,7 +60,7 @@ class Candidates:
                 plan = self._polish(own, plan, self._moves)
             if self._best is None or plan.objective < self._best[0].objective:
                 self._best = plan, own
-            self._monitor.log_round(f"design on {candidate.network.sum()} lines")
+            self._monitor.log_round(f"design on {candidate.network[0].sum()} lines")
 
     def polish_while_it_pays(self, *, least_gain: float) -> None:
         """Anneal the best design again, each time for longer, until that gains less than this share."""

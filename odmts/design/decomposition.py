@@ -29,8 +29,8 @@ class Decomposition:
         self._bound, self._has_fallback = 0.0, False
         self._floor = Lagrangian(problem, seat_share_duals(problem), problem.fixed_cost)
         feeders = problem.feeders
-        duals = self._floor.duals + (feeders.alone_cost - self._floor.duals) / feeders.capacity
-        self.mix = NetworkMix([problem.lines.nearest_valid([])], problem.tuning.mixing)
+        duals = self._floor.duals + (problem.unshared_cost - self._floor.duals) / feeders.capacity
+        self.mix = NetworkMix([problem.lines.nearest_valid({})], problem.tuning.mixing)
         if start:
             duals, self.mix = np.where(np.isnan(start.duals), duals, start.duals), start.mix
             self._candidates.note(start.plan.network)

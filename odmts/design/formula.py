@@ -29,6 +29,6 @@ def spent_min(at_hub_min: Any, anchor: Any, ride_min: Any) -> Any:
 
 
 @formula
-def route_cost(drive_cost: Any, rider_min_cost: float, riders: Any, minutes: Any) -> Any:
-    """In objective units, for a route or a step of one: its driving, and these minutes for each of these riders."""
-    return drive_cost + rider_min_cost * riders * minutes
+def route_cost(fixed_cost: Any, rider_min_cost: float, riders: Any, minutes: Any) -> Any:
+    """In objective units, for a route or a step of one: its driving and boardings, and these riders' minutes."""
+    return fixed_cost + rider_min_cost * riders * minutes

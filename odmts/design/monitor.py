@@ -90,7 +90,7 @@ class Monitor:
 
     def offer(self, plan: Plan, lines: Lines) -> None:
         if plan.objective < self.objective:
-            self.best, self._lines = plan, lines.named(plan.network)
+            self.best, self._lines = plan, list(lines.named(plan.network))
             self._report()
 
     def prove(self, lower_bound: float) -> None:

@@ -14,7 +14,7 @@ from odmts.support.arrays import Bools, Ints
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A network and the routes driven, as rows of feeders. A party with no feeder in a route rides direct."""
+    """A network and the routes driven, as rows of feeders. A party with no feeder in a route goes direct."""
 
     network: Bools
     route_feeders: Ints
@@ -31,7 +31,7 @@ class Plan:
 
     @classmethod
     def all_direct(cls, problem: Problem) -> Self:
-        return cls.of(problem, problem.lines.nearest_valid([]), np.zeros((0, problem.feeders.capacity), dtype=np.int32))
+        return cls.of(problem, problem.lines.nearest_valid({}), np.zeros((0, problem.feeders.capacity), dtype=np.int32))
 
     @classmethod
     def salvaged(cls, problem: Problem, network: Bools, route_feeders: Ints) -> Self:
@@ -65,21 +65,30 @@ def _compact(route_feeders: Ints) -> Ints:
 
 def to_design(problem: Problem, plan: Plan) -> Design:
     hubs, (_, next_hub) = problem.lines.hubs, problem.lines.paths(plan.network)
+    is_walked = time_routes(problem, plan.route_feeders).is_walked
+    walked = np.isin(problem.choices.feeders, plan.route_feeders[is_walked, 0])
+    walks_feeder = [side.any(axis=1) for side in np.hsplit(walked, [problem.choices.pickups])]
+    columns = (*chosen_hubs(problem, plan.route_feeders), *walks_feeder, problem.walks_direct)
     parties = []
-    for party, hub, last in zip(
-        problem.parties, *np.array(chosen_hubs(problem, plan.route_feeders)).tolist(), strict=True
+    for party, hub, last, to_hub, from_hub, direct in zip(
+        problem.parties, *(each.tolist() for each in columns), strict=True
     ):
         passed = [hub] if hub >= 0 else []
         while passed and passed[-1] != last:
             passed.append(next_hub[passed[-1], last])
-        parties.append(party._replace(hubs=[hubs[each] for each in passed]))
-    routes = sorted(_hub_routes(problem, plan) + _direct_routes(problem, parties), key=lambda route: route.start_min)
+        walks = (
+            [Mode.PICKUP.value] * to_hub + [Mode.DROPOFF.value] * from_hub if passed else [Mode.DIRECT.value] * direct
+        )
+        parties.append(party._replace(hubs=[hubs[each] for each in passed], walks=walks))
+    routes = _hub_routes(problem, plan.route_feeders[~is_walked]) + _direct_routes(problem, parties)
+    routes.sort(key=lambda route: route.start_min)
     numbered = [route._replace(id=f"r{number}") for number, route in enumerate(routes, 1)]
-    return Design(problem.lines.named(plan.network), parties, numbered)
+    lines = problem.lines.named(plan.network)
+    return Design(list(lines), parties, numbered, list(lines.values()))
 
 
-def _hub_routes(problem: Problem, plan: Plan) -> list[Route]:
-    scenario, rows, feeders = problem.scenario, plan.route_feeders, problem.feeders
+def _hub_routes(problem: Problem, rows: Ints) -> list[Route]:
+    scenario, feeders = problem.scenario, problem.feeders
     timing, is_pickup = time_routes(problem, rows), feeders.is_pickup[rows[:, :1]] == 1
     outer = problem.feeder_stop[rows]
     inner = np.column_stack([scenario.stop_rows(scenario.hubs)[problem.feeder_hub[rows[:, 0]]], outer[:, :-1]])
@@ -111,7 +120,7 @@ def _hub_routes(problem: Problem, plan: Plan) -> list[Route]:
 
 
 def _direct_routes(problem: Problem, parties: list[Party]) -> list[Route]:
-    scenario, direct = problem.scenario, [party for party in parties if not party.hubs]
+    scenario, direct = problem.scenario, [party for party in parties if not (party.hubs or party.walks)]
     origins, destinations = [party.origin for party in direct], [party.destination for party in direct]
     all_minutes, all_km = scenario.travel.between(scenario.stop_rows(origins), scenario.stop_rows(destinations))
     routes = []

@@ -34,7 +34,9 @@ class Feeders(NamedTuple):
     """One entry for each feeder, sorted by group. Costs are in objective units.
 
     Going outward from feeder `a` to feeder `b` takes `travel[row[a] + column[b]]`, which is (minutes, driving cost).
-    `hub_travel` is the same between the hub and each feeder. `alone_cost` is that of a route for one feeder.
+    `hub_travel` is the same between the hub and each feeder. `alone_cost` is that of driving one feeder.
+    A route's cost includes the `boarding_cost` of each feeder aboard. A feeder in a route of its own is walked where
+    its `walk_cost` is less, and that is inf where it may not be.
     """
 
     seats: Ints
@@ -46,6 +48,8 @@ class Feeders(NamedTuple):
     hub_travel: Floats
     travel: Floats
     alone_cost: Floats
+    boarding_cost: Floats
+    walk_cost: Floats
     capacity: int
     rider_min_cost: float
 
@@ -54,6 +58,7 @@ class Choices(NamedTuple):
     """What each party chooses between: its direct ride, or one pickup feeder with one dropoff feeder.
 
     The first `pickups` columns of `feeders` and `hubs` are pickups, nearest hub first, and the rest are dropoffs.
+    `direct_cost` is that of walking all the way, where that is allowed and cheaper.
     """
 
     seats: Ints
@@ -76,6 +81,7 @@ class Problem:
     feeder_group: Ints
     group_start: Ints
     in_split_group: Bools
+    walks_direct: Bools
     fixed_cost: float
     tuning: Tuning
 
@@ -96,7 +102,8 @@ class Problem:
         direct_min, direct_km = scenario.travel.between(origin, destination)
         shuttles = 1 if parameters.share_direct else seats
         direct_dollars = scenario.rates(Mode.DIRECT).times(shuttles).dollars(direct_min, direct_km)
-        direct_cost = parameters.objective(direct_dollars, seats * direct_min)
+        boarding_cost, walk_cost = _boarding_and_walk_costs(scenario, origin, destination, seats)
+        ride_cost = parameters.objective(direct_dollars, seats * direct_min) + boarding_cost
 
         first, last, hub_ready_min = _candidate_hubs(scenario, origin, destination, seed)
         hubs = np.hstack([first, last]).astype(np.int32)
@@ -122,13 +129,14 @@ class Problem:
             parties=parties,
             lines=Lines.of(scenario),
             feeders=feeders,
-            choices=Choices(seats, direct_cost, party_feeders, hubs, first.shape[1]),
+            choices=Choices(seats, np.minimum(ride_cost, walk_cost), party_feeders, hubs, first.shape[1]),
             feeder_party=feeder_party.astype(np.int32),
             feeder_hub=feeder_hub,
             feeder_stop=feeder_stop,
             feeder_group=np.repeat(np.arange(len(group_start) - 1), np.diff(group_start)),
             group_start=group_start,
             in_split_group=in_split_group,
+            walks_direct=walk_cost < ride_cost,
             fixed_cost=parameters.objective(0.0, sum(party.merge_wait_rider_min for party in parties)),
             tuning=tuning or Tuning(),
         )
@@ -136,6 +144,11 @@ class Problem:
     @property
     def feeder_count(self) -> int:
         return len(self.feeder_party)
+
+    @cached_property
+    def unshared_cost(self) -> Floats:
+        """The cost of each feeder by itself, driven or walked."""
+        return np.minimum(self.feeders.alone_cost, self.feeders.walk_cost)
 
     @cached_property
     def cost_scale(self) -> float:
@@ -156,6 +169,15 @@ class Problem:
         seats, _, feeders, hubs, pickups = self.choices
         bus = seats[:, None, None] * bus_cost[hubs[:, :pickups, None], hubs[:, None, pickups:]]
         return np.asarray(duals[feeders[:, :pickups, None]] + bus + duals[feeders[:, None, pickups:]])
+
+
+def _boarding_and_walk_costs(scenario: Scenario, origin: Ints, destination: Ints, seats: Ints) -> tuple[Floats, Floats]:
+    """What boarding a shuttle for these legs adds, and what walking them costs instead."""
+    parameters, walk_min = scenario.parameters, scenario.walk_min(origin, destination)
+    may_walk = np.isfinite(walk_min)
+    walk_cost = parameters.objective(0.0, seats * parameters.walk_weight * np.where(may_walk, walk_min, 0))
+    boarding_cost = parameters.objective(0.0, seats * parameters.boarding_penalty_min * (origin != destination))
+    return boarding_cost, np.where(may_walk, walk_cost, np.inf)
 
 
 def _candidate_hubs(scenario: Scenario, origin: Ints, destination: Ints, seed: int) -> tuple[Ints, Ints, Floats]:
@@ -193,6 +215,7 @@ def _feeder_arrays(
         scenario.rates(mode).times(parameters.objective(1.0, 0.0)) for mode in (Mode.DROPOFF, Mode.PICKUP)
     )
     hub_min, hub_km = scenario.travel.between(np.where(is_pickup, stop, hub_stop), np.where(is_pickup, hub_stop, stop))
+    boarding_cost, walk_cost = _boarding_and_walk_costs(scenario, stop, hub_stop, seats)
     hub_cost = np.where(is_pickup, pickup.dollars(hub_min, hub_km), dropoff.dollars(hub_min, hub_km))
     used_stops, place = np.unique(stop, return_inverse=True)
     count, distinct_rates = len(used_stops), list(dict.fromkeys([dropoff, pickup]))
@@ -213,7 +236,9 @@ def _feeder_arrays(
         column=np.where(is_pickup, place * count, place),
         hub_travel=np.column_stack([hub_min, hub_cost]),
         travel=travel.reshape(-1, 2),
-        alone_cost=route_cost(hub_cost, rider_min_cost, seats, hub_min),
+        alone_cost=route_cost(hub_cost + boarding_cost, rider_min_cost, seats, hub_min),
+        boarding_cost=boarding_cost,
+        walk_cost=walk_cost,
         capacity=parameters.capacity,
         rider_min_cost=rider_min_cost,
     )

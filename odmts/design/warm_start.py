@@ -17,7 +17,7 @@ from odmts.modes import Mode
 from odmts.result import Party, Result
 from odmts.support.arrays import Floats, Ints
 
-_SHARING_RULES = ("capacity", "max_detour", "bucket_min")
+_SHARING_RULES = ("capacity", "max_detour", "bucket_min", "stop_min", "max_walk_m")
 # A feeder that starts at its hub has no driving to take a share of. These keep its share within a 16-bit float.
 _LEAST_DRIVE_COST, _LARGEST_SHARE = 1e-9, 10
 
@@ -40,7 +40,9 @@ def pack(problem: Problem, duals: Floats, mix: NetworkMix) -> dict[str, Any]:
         "pickups": problem.choices.pickups,
         "hubs": _to_text(problem.choices.hubs.astype("<i2")),
         "km_shares": _to_text(share[problem.choices.feeders].astype("<f2")),
-        "networks": [[list(line) for line in problem.lines.named(network)] for network in mix.networks],
+        "networks": [
+            [[*line, buses] for line, buses in problem.lines.named(network).items()] for network in mix.networks
+        ],
         "weights": mix.weights.round(4).tolist(),
     }
 
@@ -57,19 +59,28 @@ def unpack(problem: Problem, earlier: Result) -> Start:
     )
 
     by_id = dict(zip((party.id for party in earlier.design.parties), party_now.tolist(), strict=True))
-    routes = [route for route in earlier.design.routes if route.hub in position]
-    members = np.full((len(routes), max([problem.feeders.capacity, *(len(route.parties) for route in routes)])), -1)
-    for row, route in zip(members, routes, strict=True):
-        outward = route.parties[::-1] if route.kind == Mode.PICKUP else route.parties
-        row[: len(outward)] = [by_id.get(party, -1) for party in outward]
-    kinds = np.array([route.kind == Mode.PICKUP for route in routes], dtype=int)[:, None]
-    hubs = np.array([position[str(route.hub)] for route in routes], dtype=int)[:, None]
-    plan = Plan.salvaged(problem, lines.nearest_valid(earlier.design.lines), feeder_at[kinds, members, hubs])
+    routes = [(route.kind, str(route.hub), route.parties) for route in earlier.design.routes if route.hub]
+    # A walk to or from a hub stands in a plan as a route of its own.
+    for party in earlier.design.parties:
+        walked = [mode for mode in party.walks if party.hubs]
+        routes += [(mode, party.hubs[0 if mode == Mode.PICKUP else -1], [party.id]) for mode in walked]
+    routes = [route for route in routes if route[1] in position]
+    members = np.full((len(routes), max([problem.feeders.capacity, *(len(aboard) for *_, aboard in routes)])), -1)
+    for row, (mode, _, aboard) in zip(members, routes, strict=True):
+        row[: len(aboard)] = [by_id.get(party, -1) for party in (aboard[::-1] if mode == Mode.PICKUP else aboard)]
+    kinds = np.array([mode == Mode.PICKUP for mode, _, _ in routes], dtype=int)[:, None]
+    hubs = np.array([position[hub] for _, hub, _ in routes], dtype=int)[:, None]
+    network = lines.nearest_valid(earlier.design.frequencies(earlier.parameters))
+    plan = Plan.salvaged(problem, network, feeder_at[kinds, members, hubs])
 
     hub_now = np.array([position.get(hub, -1) for hub in earlier.hubs])
     try:
         duals = _stored_duals(problem, earlier.warm_start, feeder_at, party_now, hub_now)
-        networks = [lines.nearest_valid([(a, b) for a, b in stored]) for stored in earlier.warm_start["networks"]]
+        usual = earlier.parameters.buses_per_hour
+        networks = [
+            lines.nearest_valid({(a, b): float(buses[0]) if buses else usual for a, b, *buses in stored})
+            for stored in earlier.warm_start["networks"]
+        ]
         mix = NetworkMix.of(networks, problem.tuning.mixing, earlier.warm_start["weights"])
     except (KeyError, ValueError, TypeError, IndexError):
         # The mip method stores no duals, and damaged ones only cost time.

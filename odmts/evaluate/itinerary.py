@@ -11,6 +11,13 @@ from odmts.modes import Mode
 from odmts.result import Design
 from odmts.scenario import Scenario
 
+# The columns of `Replay.parties` at which a leg of each mode starts and ends.
+_CLOCKS: dict[str, tuple[str, str]] = {
+    Mode.PICKUP: ("board_min", "first_hub_min"),
+    Mode.DROPOFF: ("leave_hub_min", "arrival_min"),
+}
+_DIRECT_CLOCKS = "board_min", "arrival_min"
+
 
 class Leg(NamedTuple):
     """`kind` is `wait`, or the name of a `Mode`. `stops` are those passed, both ends included.
@@ -39,13 +46,15 @@ def itinerary(scenario: Scenario, design: Design, replay: Replay, bus_legs: pd.D
         rides.append(Leg(mode.value, list(line), leg["start_min"], leg["end_min"]))
     for route in {route.kind: route for route in routes}.values():
         place = route.parties.index(trip["party"])
-        stops, start, end = {
-            Mode.PICKUP: (route.stops[place:], "board_min", "first_hub_min"),
-            Mode.DROPOFF: (route.stops[: place + 2], "leave_hub_min", "arrival_min"),
-        }.get(Mode(route.kind), (route.stops, "board_min", "arrival_min"))
+        passed: dict[str, list[str]] = {Mode.PICKUP: route.stops[place:], Mode.DROPOFF: route.stops[: place + 2]}
+        stops, (start, end) = passed.get(route.kind, route.stops), _CLOCKS.get(route.kind, _DIRECT_CLOCKS)
         if times[end] - times[start] > SLACK_MIN:
             ids = tuple(each.id for each in routes if each.kind == route.kind)
             rides.append(Leg(route.kind, stops, times[start], times[end], ids, route.riders))
+    party = next(party for party in design.parties if party.id == trip["party"])
+    for mode in party.walks:
+        start, end = _CLOCKS.get(mode, _DIRECT_CLOCKS)
+        rides.append(Leg(Mode.WALK.value, list(party.ends[mode]), times[start], times[end]))
     return _with_waits(rides, trip["origin"], trip["departure_min"], times["arrival_min"])
 
 

@@ -59,11 +59,8 @@ class Operations:
 
     @cached_property
     def empty_cost(self) -> float:
-        """Empty driving at the rates of a direct ride. The objective leaves it out."""
-        empty = self.duties[self.duties["kind"] == "empty"]
-        return float(
-            self.scenario.rates(Mode.DIRECT).dollars((empty["end_min"] - empty["start_min"]).sum(), self.empty_km)
-        )
+        """Empty km at the rate of a direct ride. The plan's cost leaves them out, but allows for their hours."""
+        return self.scenario.rates(Mode.DIRECT).per_km * self.empty_km
 
     @cached_property
     def bus_legs(self) -> pd.DataFrame:
@@ -80,7 +77,8 @@ class Operations:
     def footprint(self, factors: OperatingFactors) -> pd.DataFrame:
         """km, cost and co2_kg in the rows `bus`, `loaded` and `empty`. Existing lines run anyway, and are left out."""
         scenario, metrics = self.scenario, self.result.metrics
-        bus_cost = float(scenario.rates(Mode.BUS).dollars(*scenario.line_travel(self.result.design.lines)).sum())
+        frequencies = self.result.design.frequencies(scenario.parameters)
+        bus_cost = float(scenario.line_dollars(frequencies, list(frequencies.values())).sum())
         rows = {
             "bus": (metrics["bus_km"], bus_cost),
             "loaded": (metrics["shuttle_km"], metrics["operating_cost"] - bus_cost),

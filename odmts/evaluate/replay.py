@@ -6,7 +6,7 @@ from itertools import chain, pairwise
 import numpy as np
 import pandas as pd
 
-from odmts.evaluate.metrics import ratio
+from odmts.evaluate.metrics import leg_minutes, ratio, walked_min
 from odmts.fleet.tasks import SLACK_MIN
 from odmts.modes import Mode
 from odmts.result import Design, Route
@@ -78,13 +78,15 @@ def replay_design(scenario: Scenario, design: Design) -> Replay:
     origin = scenario.stop_rows(party.origin for party in parties)
     destination = scenario.stop_rows(party.destination for party in parties)
     departure = np.array([party.departure_min for party in parties], dtype=float)
-    drive_min = scenario.travel.between(origin, destination)[0]
+    drive_min = scenario.driving.between(origin, destination)[0]
     planned_start, planned_end = routes["start_min"].to_numpy(), routes["end_min"].to_numpy()
     first_stop = scenario.stop_rows(routes["first_stop"])
     party_row = {party.id: row for row, party in enumerate(parties)}
 
-    board, arrival = departure.copy(), departure + drive_min
-    first_hub, leave_hub = np.full((2, len(parties)), np.nan)
+    walks_min = walked_min(scenario, design)
+    direct_min = walks_min[Mode.DIRECT].fillna(pd.Series(scenario.travel.between(origin, destination)[0]))
+    board, arrival = departure.copy(), departure + direct_min.to_numpy()
+    first_hub = departure + walks_min[Mode.PICKUP].to_numpy()
     pickups = _stops_in_turn(design.routes, Mode.PICKUP, party_row)
     clock, place = planned_start.copy(), first_stop.copy()
     for route, party in pickups:
@@ -92,9 +94,11 @@ def replay_design(scenario: Scenario, design: Design) -> Replay:
         board[party] = clock[route] = np.maximum(at_origin, departure[party])
         place[route], first_hub[party] = origin[party], planned_end[route]
 
-    bus_legs, bus_min = _bus_legs(scenario, design)
-    bus_wait_min = bus_legs * scenario.parameters.bus_wait_min
+    bus_legs, bus_wait_min, bus_min = _bus_legs(scenario, design)
     last_hub = first_hub + bus_wait_min + bus_min
+    walks = {mode: walks_min[mode].notna().to_numpy() for mode in (Mode.PICKUP, Mode.DROPOFF)}
+    leave_hub = np.where(walks[Mode.DROPOFF], last_hub, np.nan)
+    arrival = np.where(walks[Mode.DROPOFF], last_hub + walks_min[Mode.DROPOFF].to_numpy(), arrival)
 
     dropoffs = _stops_in_turn(design.routes, Mode.DROPOFF, party_row)
     is_dropoff = (routes["kind"] == Mode.DROPOFF).to_numpy()
@@ -107,7 +111,8 @@ def replay_design(scenario: Scenario, design: Design) -> Replay:
         place[route], leave_hub[party] = destination[party], start[route]
         late[party] = last_hub[party] > planned_start[route] + SLACK_MIN
 
-    rides_pickup, rides_dropoff = first_hub - board > SLACK_MIN, arrival - leave_hub > SLACK_MIN
+    rides_pickup = (first_hub - board > SLACK_MIN) & ~walks[Mode.PICKUP]
+    rides_dropoff = (arrival - leave_hub > SLACK_MIN) & ~walks[Mode.DROPOFF]
     merge_wait_min = np.array([party.merge_wait_rider_min / party.passengers for party in parties], dtype=float)
     table = {
         "id": [party.id for party in parties],
@@ -145,11 +150,12 @@ def _stops_in_turn(routes: list[Route], mode: Mode, party_row: dict[str, int]) -
     return [(route_rows[turns == turn], party_rows[turns == turn]) for turn in range(turns.max(initial=-1) + 1)]
 
 
-def _bus_legs(scenario: Scenario, design: Design) -> tuple[Ints, Floats]:
-    """Each party's number of bus legs, and its minutes aboard them."""
-    line_min = dict(zip(design.line_riders, scenario.line_travel(design.line_riders)[0].tolist(), strict=True))
-    legs = [[line_min[line] for line in pairwise(party.hubs)] for party in design.parties]
-    return np.array(list(map(len, legs)), dtype=int), np.array(list(map(sum, legs)), dtype=float)
+def _bus_legs(scenario: Scenario, design: Design) -> tuple[Ints, Floats, Floats]:
+    """Each party's number of bus legs, and its minutes waiting for them and aboard them."""
+    leg_min = leg_minutes(scenario, design)
+    legs = [[leg_min[line] for line in pairwise(party.hubs)] for party in design.parties]
+    wait_min, ride_min = (np.array([sum(leg[part] for leg in own) for own in legs], dtype=float) for part in (0, 1))
+    return np.array(list(map(len, legs)), dtype=int), wait_min, ride_min
 
 
 def _trip_table(scenario: Scenario, design: Design, parties: pd.DataFrame) -> pd.DataFrame:

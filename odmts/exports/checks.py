@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import chain
 
 from odmts.errors import InputError
-from odmts.evaluate.metrics import drive_totals, measure_design
+from odmts.evaluate.metrics import drive_totals, measure_design, objective_of
 from odmts.evaluate.operations import Operations
 from odmts.live.day import Day
 from odmts.live.settings import DayOptions
@@ -95,7 +95,7 @@ def _check_figures(operations: Operations) -> None:
     measured = measure_design(scenario, result.design) | {"shuttle_km": km}
     # A figure that was declared after the result was stored counts something that it did not have.
     pairs = [(value, result.metrics.get(name, 0)) for name, value in measured.items()]
-    pairs.append((scenario.parameters.objective(measured["operating_cost"], measured["rider_min"]), result.objective))
+    pairs.append((objective_of(scenario.parameters, measured), result.objective))
     pairs += [(value, result.replay[name]) for name, value in operations.replay.figures().items()]
     if not all(math.isclose(*pair, rel_tol=SAME_WITHIN_SHARE, abs_tol=1e-6) for pair in pairs):
         raise _MismatchError("its figures do not follow from the scenario's travel times and distances")

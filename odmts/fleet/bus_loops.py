@@ -2,89 +2,112 @@
 
 import math
 from collections import deque
-from itertools import combinations, pairwise
+from collections.abc import Iterable, Mapping
+from itertools import accumulate, combinations, pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from odmts.errors import InputError
 from odmts.fleet.tasks import SLACK_MIN
 from odmts.line_rules import Line, connected_hubs
 from odmts.scenario import Scenario
 
+# A loop that shares a line with another tries this many starts within its headway, and is judged over these minutes.
+_OFFSETS_TRIED, _JUDGED_MIN = 24, 480
+# Buses an hour that differ by less than this are the same.
+_ROUNDING = 1e-9
+Frequencies = Mapping[Line, float]
+
+
+class Cycle(NamedTuple):
+    """A round trip through `hubs`, which end where they begin."""
+
+    hubs: tuple[str, ...]
+    buses_per_hour: float
+
 
 class Loop(NamedTuple):
-    """A round trip through `hubs`, which end where they begin. `minutes` includes the layovers."""
+    """A cycle as it is driven. `minutes` includes the layovers."""
 
-    hubs: list[str]
+    hubs: tuple[str, ...]
+    buses_per_hour: float
     minutes: float
     km: float
     buses: int
 
 
-class LineService(NamedTuple):
-    """`buses`, counted from 1 over all loops, take turns on a line. The first leaves at `first_min`."""
+class BusRun(NamedTuple):
+    """One bus, counted from 1, driving one line once, on its way round the hubs of a `loop`."""
 
-    first_min: float
-    buses: list[int]
+    leaves_min: float
+    arrives_min: float
+    bus: int
+    line: Line
+    loop: tuple[str, ...]
 
 
-def bus_loops(scenario: Scenario, lines: list[Line], *, layover_min: float = 0.0) -> list[Loop]:
-    """Loops that drive every line once, with the fewest buses that keep the headway.
+def line_driving(scenario: Scenario, lines: Iterable[Line]) -> tuple[dict[Line, float], dict[Line, float]]:
+    """The minutes and the km of each line on the road."""
+    lines = list(lines)
+    minutes, km = scenario.driving.between(*(scenario.stop_rows(line[end] for line in lines) for end in (0, 1)))
+    return dict(zip(lines, minutes.tolist(), strict=True)), dict(zip(lines, km.tolist(), strict=True))
 
-    One loop through a whole piece of the network needs the fewest. Short loops are easier to run, so they are joined
-    only until they need no more buses than that.
+
+def bus_loops(scenario: Scenario, frequencies: Frequencies, *, layover_min: float | None = None) -> list[Loop]:
+    """Loops that together give every line its frequency. The layover at each hub is `stop_min` unless given.
+
+    One loop through all the cycles of a frequency that touch needs the fewest buses. Short loops are easier to run, so
+    they are joined only until they need no more buses than that.
     """
-    drive_min, km = (dict(zip(lines, values.tolist(), strict=True)) for values in scenario.line_travel(lines))
+    (drive_min, km), cycles = line_driving(scenario, frequencies), short_cycles(frequencies)
+    layover_min = scenario.parameters.stop_min if layover_min is None else layover_min
+    every_loop = []
+    for buses_per_hour in sorted({cycle.buses_per_hour for cycle in cycles}):
+        loops = []
+        for hubs in (cycle.hubs for cycle in cycles if cycle.buses_per_hour == buses_per_hour):
+            minutes = sum(drive_min[line] + layover_min for line in pairwise(hubs))
+            length_km = sum(km[line] for line in pairwise(hubs))
+            loops.append(Loop(hubs, buses_per_hour, minutes, length_km, _buses_for(minutes, buses_per_hour)))
+        for piece in connected_hubs(line for loop in loops for line in pairwise(loop.hubs)):
+            every_loop += _join_to_save_buses([loop for loop in loops if loop.hubs[0] in piece])
+    return sorted(every_loop, key=lambda loop: (-loop.buses_per_hour, -loop.minutes))
 
-    def buses_for(minutes: float) -> int:
-        return max(1, math.ceil((minutes - SLACK_MIN) * scenario.parameters.buses_per_hour / 60))
 
-    def loop_through(hubs: list[str]) -> Loop:
-        minutes = sum(drive_min[line] + layover_min for line in pairwise(hubs))
-        return Loop(hubs, minutes, sum(km[line] for line in pairwise(hubs)), buses_for(minutes))
+def _buses_for(minutes: float, buses_per_hour: float) -> int:
+    return max(1, math.ceil((minutes - SLACK_MIN) * buses_per_hour / 60))
+
+
+def _join_to_save_buses(loops: list[Loop]) -> list[Loop]:
+    """The loops have one frequency. Two that share a line stay apart, so that their buses can be spaced on it."""
+    buses_per_hour = loops[0].buses_per_hour
 
     def worth(pair: tuple[Loop, Loop]) -> tuple[int, float]:
         """Buses saved by joining two loops, then the slack that a later join could use."""
         minutes = pair[0].minutes + pair[1].minutes
-        slack = buses_for(minutes) - minutes * scenario.parameters.buses_per_hour / 60
-        return pair[0].buses + pair[1].buses - buses_for(minutes), slack
+        buses = _buses_for(minutes, buses_per_hour)
+        return pair[0].buses + pair[1].buses - buses, buses - minutes * buses_per_hour / 60
 
-    every_loop = []
-    for piece in connected_hubs(lines):
-        loops = [loop_through(hubs) for hubs in short_cycles([line for line in lines if line[0] in piece])]
-        fewest = buses_for(sum(loop.minutes for loop in loops))
-        while len(loops) > 1 and sum(loop.buses for loop in loops) > fewest:
-            pair = max((pair for pair in combinations(loops, 2) if set(pair[0].hubs) & set(pair[1].hubs)), key=worth)
-            loops = [*(loop for loop in loops if loop not in pair), loop_through(_joined(pair[0].hubs, pair[1].hubs))]
-        every_loop += loops
-    return sorted(every_loop, key=lambda loop: -loop.minutes)
-
-
-def bus_timetable(scenario: Scenario, lines: list[Line], *, layover_min: float = 0.0) -> dict[Line, LineService]:
-    """A timetable that the buses of `bus_loops` can drive. The model has none: it knows only how often they run.
-
-    Each line is first driven within a headway of the period's start. A loop's spare time is spent evenly at its hubs.
-    """
-    headway_min = 60 / scenario.parameters.buses_per_hour
-    drive_min = dict(zip(lines, scenario.line_travel(lines)[0].tolist(), strict=True))
-    timetable, first_bus = {}, 1
-    for loop in bus_loops(scenario, lines, layover_min=layover_min):
-        stand_min = layover_min + max(loop.buses * headway_min - loop.minutes, 0) / (len(loop.hubs) - 1)
-        into_loop_min = 0.0
-        for line in pairwise(loop.hubs):
-            buses_ahead = math.floor((into_loop_min + SLACK_MIN) / headway_min)
-            buses = [first_bus + (turn - buses_ahead) % loop.buses for turn in range(loop.buses)]
-            timetable[line] = LineService(scenario.period.start_min + into_loop_min - buses_ahead * headway_min, buses)
-            into_loop_min += drive_min[line] + stand_min
-        first_bus += loop.buses
-    return timetable
+    while sum(loop.buses for loop in loops) > _buses_for(sum(loop.minutes for loop in loops), buses_per_hour):
+        pairs = [
+            (a, b)
+            for a, b in combinations(loops, 2)
+            if set(a.hubs) & set(b.hubs) and set(pairwise(a.hubs)).isdisjoint(pairwise(b.hubs))
+        ]
+        if not pairs:
+            break
+        outer, inner = max(pairs, key=worth)
+        hubs, minutes = _joined(outer.hubs, inner.hubs), outer.minutes + inner.minutes
+        joined = Loop(hubs, buses_per_hour, minutes, outer.km + inner.km, _buses_for(minutes, buses_per_hour))
+        loops = [*(loop for loop in loops if loop is not outer and loop is not inner), joined]
+    return loops
 
 
-def short_cycles(lines: list[Line]) -> list[list[str]]:
+def short_cycles(frequencies: Frequencies) -> list[Cycle]:
     """Split balanced lines into cycles: two-way pairs first, then the fewest lines that lead back."""
-    two_way = set(lines) & {(destination, origin) for origin, destination in lines}
-    left, cycles = sorted(lines, key=lambda line: line not in two_way), []
+    left, cycles = dict(sorted(frequencies.items(), key=lambda item: item[0][::-1] not in frequencies)), []
     while left:
-        home, first = left[0]
+        home, first = next((line for line in left if line[::-1] in left), next(iter(left)))
         ways, queue = {first: [home, first]}, deque([first])
         while queue and home not in ways:
             hub = queue.popleft()
@@ -94,39 +117,76 @@ def short_cycles(lines: list[Line]) -> list[list[str]]:
                     queue.append(destination)
         if home not in ways:
             raise InputError(f"No bus can get back to hub {home}: the lines do not balance. Solve the scenario again.")
-        cycles.append(ways[home])
-        left = [line for line in left if line not in set(pairwise(ways[home]))]
+        cycles.append(Cycle(tuple(ways[home]), min(left[line] for line in pairwise(ways[home]))))
+        for line in pairwise(ways[home]):
+            left[line] -= cycles[-1].buses_per_hour
+            if left[line] < _ROUNDING:
+                del left[line]
     return cycles
 
 
-def _joined(outer: list[str], inner: list[str]) -> list[str]:
+def _joined(outer: tuple[str, ...], inner: tuple[str, ...]) -> tuple[str, ...]:
     """Drive `inner` from the first hub that it shares with `outer`."""
     at = next(place for place, hub in enumerate(outer) if hub in inner)
     start = inner.index(outer[at])
-    return [*outer[:at], *inner[start:-1], *inner[:start], *outer[at:]]
-
-
-class BusRun(NamedTuple):
-    """One bus, counted from 1, driving one line once."""
-
-    leaves_min: float
-    arrives_min: float
-    bus: int
-    line: Line
+    return (*outer[:at], *inner[start:-1], *inner[:start], *outer[at:])
 
 
 def bus_runs(
-    scenario: Scenario, lines: list[Line], first_min: float, last_min: float, *, layover_min: float = 0.0
+    scenario: Scenario, frequencies: Frequencies, first_min: float, last_min: float, *, layover_min: float | None = None
 ) -> list[BusRun]:
-    """Every line's run in each headway that touches this span, in order of time. Headways count from the period."""
-    start_min, headway_min = scenario.period.start_min, 60 / scenario.parameters.buses_per_hour
-    headways = range(
-        math.floor((first_min - start_min) / headway_min), math.ceil((last_min - start_min - SLACK_MIN) / headway_min)
-    )
-    drive_min = dict(zip(lines, scenario.line_travel(lines)[0].tolist(), strict=True))
-    runs = []
-    for line, service in bus_timetable(scenario, lines, layover_min=layover_min).items():
-        for headway in headways:
-            leaves_min, bus = service.first_min + headway * headway_min, service.buses[headway % len(service.buses)]
-            runs.append(BusRun(leaves_min, leaves_min + drive_min[line], bus, line))
+    """A timetable that the buses of `bus_loops` can drive, for each headway that touches this span, in order of time.
+
+    The model has none: it knows only how often buses run. Headways count from the period's start, and a loop's spare
+    time is spent evenly at its hubs.
+    """
+    start_min, drive_min = scenario.period.start_min, line_driving(scenario, frequencies)[0]
+    runs, first_bus = [], 1
+    placed: dict[Line, list[float]] = {}
+    for loop in bus_loops(scenario, frequencies, layover_min=layover_min):
+        headway_min, lines = 60 / loop.buses_per_hour, list(pairwise(loop.hubs))
+        stand_min = (loop.buses * headway_min - sum(drive_min[line] for line in lines)) / len(lines)
+        into_loop_min = dict(
+            zip(lines, accumulate((drive_min[line] + stand_min for line in lines), initial=0.0), strict=False)
+        )
+        headways = range(
+            math.floor((first_min - start_min) / headway_min),
+            math.ceil((last_min - start_min - SLACK_MIN) / headway_min),
+        )
+        for line, after_min in _spaced(into_loop_min, headway_min, placed).items():
+            buses_ahead = math.floor((after_min + SLACK_MIN) / headway_min)
+            for headway in headways:
+                leaves_min = start_min + after_min + (headway - buses_ahead) * headway_min
+                bus = first_bus + (headway - buses_ahead) % loop.buses
+                runs.append(BusRun(leaves_min, leaves_min + drive_min[line], bus, line, loop.hubs))
+        first_bus += loop.buses
     return sorted(runs)
+
+
+def _spaced(after_min: dict[Line, float], headway_min: float, placed: dict[Line, list[float]]) -> dict[Line, float]:
+    """Delay a loop so that riders wait least on the lines that it shares with those `placed`, and place it."""
+
+    def times(line: Line, delay_min: float) -> list[float]:
+        own = np.arange((after_min[line] + delay_min) % headway_min, _JUDGED_MIN, headway_min)
+        return sorted([*placed.get(line, []), *own])
+
+    def waiting(delay_min: float) -> float:
+        gaps = (
+            np.diff(each, append=each[0] + _JUDGED_MIN)
+            for line in after_min
+            if line in placed
+            for each in [times(line, delay_min)]
+        )
+        return round(sum(float(each @ each) for each in gaps), 6)
+
+    delay_min = min((headway_min * step / _OFFSETS_TRIED for step in range(_OFFSETS_TRIED)), key=waiting)
+    placed |= {line: times(line, delay_min) for line in after_min}
+    return {line: minutes + delay_min for line, minutes in after_min.items()}
+
+
+def departures(runs: Iterable[BusRun]) -> dict[Line, list[float]]:
+    """When these runs, which are in order of time, leave on each line."""
+    times: dict[Line, list[float]] = {}
+    for run in runs:
+        times.setdefault(run.line, []).append(run.leaves_min)
+    return times

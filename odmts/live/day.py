@@ -10,9 +10,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from odmts.line_rules import Line
 from odmts.live.settings import STANDARD_SHARE, DayOptions, DayRates, DaySettings, Funding
 from odmts.modes import SHUTTLE_MODES, Mode, Vehicle
 from odmts.parameters import require_known
+from odmts.result import LINE_COLUMNS
 from odmts.scenario import Scenario
 from odmts.support.arrays import Floats, Ints
 from odmts.support.files import write_atomically
@@ -26,32 +28,39 @@ SAME_MOMENT_MIN = 1e-6
 class Day:
     """Times are minutes after midnight. A *vehicle* is one shift of a shuttle or a bus, numbered from 0.
 
-    `shuttles` is the most that were allowed on duty at once, as the `options` chose it. `has_design` is False for
-    door-to-door service.
+    `shuttles` is the most that were allowed on duty at once, as the `options` chose it. `frequencies` are the
+    buses an hour of each line, in its busiest period, and None for door-to-door service.
 
     `visits`: vehicle, kind, visit, stop_id, arrive_min, leave_min, and the riders aboard and km of the drive after it.
 
     `parties`: trip_id, riders, group, origin, destination, departure_min, drive_min (alone, by car), served,
-    journey_type, arrival_min, travel_min, wait_min (in all), shuttle_wait_min (the longest for a shuttle), transfers.
+    journey_type, arrival_min, travel_min, wait_min (in all), shuttle_wait_min (the longest for a shuttle), walk_min,
+    transfers.
 
     `legs`, in order: party (its row), mode, origin, destination, ready_min, start_min, end_min, and the vehicle with
-    its board and alight visits, which are -1 on an existing line.
+    its board and alight visits, which are -1 on foot and on an existing line.
 
-    `runs`, of buses: origin, destination, leave_min, arrive_min, extra (to the headway), riders, vehicle.
+    `runs`, of buses: origin, destination, leave_min, arrive_min, extra (to the headway), loop (its hubs), riders,
+    vehicle.
     """
 
     scenario: Scenario
     options: DayOptions
     shuttles: int
-    has_design: bool
+    frequencies: dict[Line, float] | None
     visits: pd.DataFrame
     parties: pd.DataFrame
     legs: pd.DataFrame
     runs: pd.DataFrame
 
-    @property
+    @cached_property
     def settings(self) -> DaySettings:
-        return self.options.settings
+        """With the time at a stop set."""
+        return self.options.settings.replace(stop_min=self.options.settings.stop_time_min(self.scenario.parameters))
+
+    @property
+    def has_design(self) -> bool:
+        return self.frequencies is not None
 
     @cached_property
     def rates(self) -> DayRates:
@@ -108,11 +117,10 @@ class Day:
         ends, existing = ["origin", "destination"], self.legs[self.legs["mode"] == Mode.EXISTING]
         riders: dict[Any, Any] = dict.fromkeys(self.scenario.line_rules.existing_min if self.has_design else (), 0)
         riders |= existing.join(self.parties["riders"], on="party").groupby(ends)["riders"].sum().to_dict()
-        rows = [(*line, count, True) for line, count in riders.items()]
-        rows += [
-            (*line, False) for line in _rows(self.runs.groupby(ends)[["riders"]].sum().reset_index(), *ends, "riders")
-        ]
-        return pd.DataFrame(rows, columns=[*ends, "riders", "existing"])
+        rows = [(*line, count, True, np.nan) for line, count in riders.items()]
+        by_bus, frequencies = self.runs.groupby(ends)[["riders"]].sum().reset_index(), self.frequencies or {}
+        rows += [(a, b, count, False, frequencies[a, b]) for a, b, count in _rows(by_bus, *ends, "riders")]
+        return pd.DataFrame(rows, columns=LINE_COLUMNS)
 
     @cached_property
     def is_missed(self) -> "pd.Series[bool]":
@@ -154,6 +162,9 @@ class Day:
             "hours_after_period": float(np.maximum(shifts["end_min"] - np.maximum(starts_min, end_min), 0).sum() / 60),
             "extra_bus_runs": int(self.runs["extra"].sum()),
         }
+        loaded = self.drives[(self.drives["kind"] == Vehicle.SHUTTLE) & (self.drives["riders"] > 0)]
+        # With the model's own time at each stop, so that the share can be given back to it.
+        loaded_min = (loaded["end_min"] - loaded["start_min"] + self.scenario.parameters.stop_min).sum()
         on_duty = {kind: self.on_duty(kind, starts_min) for kind in Vehicle}
         for kind in Vehicle:
             is_own = (shifts["kind"] == kind).to_numpy()
@@ -162,6 +173,7 @@ class Day:
                 for column in ("hours", "km", "empty_km", "cost")
             }
             figures[f"{kind}_fleet"] = int(on_duty[kind].max(initial=0))
+        figures["loaded_share"] = float(loaded_min / 60 / figures["shuttle_hours"]) if len(loaded) else 0.0
         return figures | {"peak_drivers": int(np.sum(list(on_duty.values()), axis=0).max(initial=0))}
 
     def _rider_figures(self) -> dict[str, float]:
@@ -189,6 +201,7 @@ class Day:
             "backlog_riders": int(self.waiting(np.array([end_min]))[0]),
             "last_arrival_min": float(of_each_rider("arrival_min").max()),
             "bus_riders": int(riders @ (parties["journey_type"] == "bus").to_numpy()),
+            "riders_who_walk": int(riders @ parties.index.isin(self.legs["party"][self.legs["mode"] == Mode.WALK])),
         }
 
     @property
@@ -222,13 +235,14 @@ class Day:
             {"trip_id": trip, "passengers": riders, "served": served, "legs": []}
             for trip, riders, served in _rows(self.parties, "trip_id", "riders", "served")
         ]
-        for party, vehicle, board, alight, stop, start_min, end_min in _rows(
-            self.legs, "party", "vehicle", "board", "alight", "destination", "start_min", "end_min"
-        ):
-            existing = {"existing_to": stop, "leave_min": start_min, "arrive_min": end_min}
-            parties[party]["legs"].append(
-                existing if vehicle < 0 else {"vehicle": vehicle, "board": board, "alight": alight}
-            )
+        columns = ("party", "mode", "vehicle", "board", "alight", "destination", "start_min", "end_min")
+        for party, mode, vehicle, board, alight, stop, start_min, end_min in _rows(self.legs, *columns):
+            leg = {"vehicle": vehicle, "board": board, "alight": alight}
+            if mode == Mode.WALK:
+                leg = {"walk_to": stop}
+            elif mode == Mode.EXISTING:
+                leg = {"existing_to": stop, "leave_min": start_min, "arrive_min": end_min}
+            parties[party]["legs"].append(leg)
         return {
             "format": DAY_FORMAT,
             "scenario_name": scenario.name,

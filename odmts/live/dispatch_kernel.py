@@ -1,4 +1,4 @@
-"""Answering each request as it is made: by shuttle, or by shuttle and bus, compiled."""
+"""Answering each request as it is made: on foot, by shuttle, or with buses, compiled."""
 
 from typing import NamedTuple
 
@@ -6,35 +6,38 @@ import numpy as np
 
 from odmts.live.insertion_kernel import Offer, accept, best_offer, move_ride, no_offer, withdraw
 from odmts.live.plan_kernel import advance, begin_visit
-from odmts.live.state import NONE, SLACK_MIN, Fleet, Network, Record, Records
+from odmts.live.state import NONE, SLACK_MIN, Fleet, Network, Record, Records, Rules
 from odmts.support.arrays import Ints
 from odmts.support.compiling import inner_kernel, kernel, widen
 
 
 @inner_kernel
-def _ride_lines(network: Network, labels: Records, start: int, ready_min: float, most_load: int) -> None:
-    """Label each hub with the earliest arrival from `start`, on runs with room. Riders keep a bus going their way."""
+def _ride_lines(network: Network, rules: Rules, labels: Records, start: int, ready_min: float, seats: int) -> None:
+    """Label each hub with the best way from `start` on runs with room, by Dijkstra's method.
+
+    Riders stay aboard a bus that goes their way.
+    """
     for hub in range(len(labels)):
-        labels[hub].arrive_min, labels[hub].is_new = np.inf, False
-    labels[start].arrive_min, labels[start].is_new, labels[start].run = ready_min, True, NONE
-    runs, changed = network.runs, True
-    while changed:
-        changed = False
-        for hub in range(len(labels)):
-            label = labels[hub]
-            for number in range(network.first_line[hub], network.first_line[hub + 1] * label.is_new):
-                line, run = network.lines[number], widen(NONE)
-                arrive_min = label.arrive_min + line.existing_min
-                if line.end_run > line.first_run:
-                    run = widen(runs[label.run].onward if label.run != NONE else NONE)
-                    if run == NONE or runs[run].line != number or runs[run].load > most_load:
-                        run = _next_run(runs, line, label.arrive_min, most_load)
-                    arrive_min = np.inf if run == NONE else runs[run].arrive_min
-                reached = labels[line.destination]
-                if arrive_min < reached.arrive_min:
-                    reached.arrive_min, reached.line, reached.run, reached.is_new = arrive_min, number, run, True
-                    changed = True
-            label.is_new = False
+        labels[hub].arrive_min, labels[hub].felt_min, labels[hub].is_settled = np.inf, np.inf, False
+    labels[start].arrive_min, labels[start].felt_min, labels[start].run = ready_min, ready_min, NONE
+    runs, most_load, hub = network.runs, rules.bus_seats - seats, widen(start)
+    while hub != NONE:
+        label = labels[hub]
+        label.is_settled, onward = True, runs[label.run].onward if label.run != NONE else NONE
+        for number in range(network.first_line[hub], network.first_line[hub + 1]):
+            line, run = network.lines[number], widen(NONE)
+            arrive_min, reached = label.arrive_min + line.existing_min, labels[line.destination]
+            stays = onward != NONE and runs[onward].line == number and runs[onward].load <= most_load
+            if line.end_run > line.first_run and not reached.is_settled:
+                run = widen(onward) if stays else _next_run(runs, line, label.arrive_min, most_load)
+                arrive_min = np.inf if run == NONE else runs[run].arrive_min
+            felt_min = label.felt_min + arrive_min - label.arrive_min + (not stays) * rules.boarding_min
+            if felt_min < reached.felt_min and not reached.is_settled:
+                reached.arrive_min, reached.felt_min, reached.line, reached.run = arrive_min, felt_min, number, run
+        hub, least_min = widen(NONE), np.inf
+        for other in range(len(labels)):
+            if labels[other].felt_min < least_min and not labels[other].is_settled:
+                hub, least_min = other, labels[other].felt_min
 
 
 @inner_kernel
@@ -68,9 +71,12 @@ class BusJourney(NamedTuple):
 
 
 @inner_kernel
-def _describe_ride(fleet: Fleet, request: Request, number: int, hub_stop: int, ready_min: float) -> None:
-    """The party's first ride goes to `hub_stop`, and its second comes from there."""
+def _describe_ride(fleet: Fleet, network: Network, request: Request, number: int, hub: int, ready_min: float) -> None:
+    """The party's first ride goes to `hub`, or all the way if that is NONE. Its second comes from there."""
     ride, rules, party = fleet.rides[number], fleet.rules, request.party
+    hub_stop = party.destination if hub == NONE else network.hub_stop[hub]
+    own_stop = party.origin if number == request.ride else party.destination
+    ride.walk_min = party.walk_min if hub == NONE else network.walk_min[own_stop, hub]
     ride.origin = party.origin if number == request.ride else hub_stop
     ride.destination = hub_stop if number == request.ride else party.destination
     ride.ready_min, ride.latest_min = ready_min, np.inf if request.may_be_late else ready_min + rules.max_wait_min
@@ -80,17 +86,27 @@ def _describe_ride(fleet: Fleet, request: Request, number: int, hub_stop: int, r
 
 @inner_kernel
 def _find_place(fleet: Fleet, number: int, now: float, most_cost: float) -> Offer:
-    """A party that is already where the ride would take it gets a place in no real shuttle, for nothing."""
-    ride = fleet.rides[number]
+    """The cheapest way to make a ride, under `most_cost`. A party that walks, or is there already, gets no real shuttle."""
+    ride, rules, on_foot = fleet.rides[number], fleet.rules, len(fleet.shuttles)
     if ride.origin == ride.destination:
-        return Offer(0.0, len(fleet.shuttles), widen(0), widen(0), ride.ready_min, ride.ready_min)
-    return best_offer(fleet, number, now, no_offer(most_cost))
+        return Offer(0.0, on_foot, widen(0), widen(0), ride.ready_min, ride.ready_min)
+    walk_cost = ride.minute_cost * rules.walk_weight * ride.walk_min if ride.walk_min < np.inf else np.inf
+    boarding_cost = ride.minute_cost * rules.boarding_min
+    cost, shuttle, first, last, board_min, arrive_min = best_offer(
+        fleet, number, now, no_offer(min(most_cost, walk_cost) - boarding_cost)
+    )
+    if shuttle != NONE:
+        return Offer(cost + boarding_cost, shuttle, first, last, board_min, arrive_min)
+    if walk_cost < most_cost:
+        return Offer(walk_cost, on_foot, widen(0), widen(0), ride.ready_min, ride.ready_min + ride.walk_min)
+    return no_offer(most_cost)
 
 
 @inner_kernel
 def _promise(fleet: Fleet, request: Request, number: int, offer: Offer) -> None:
     ride, rules = fleet.rides[number], fleet.rules
-    if ride.origin != ride.destination:
+    ride.is_walked = offer.shuttle == len(fleet.shuttles) and ride.origin != ride.destination
+    if offer.shuttle < len(fleet.shuttles):
         ride.latest_min = ride.ready_min + rules.max_wait_min
         if offer.board_min > ride.latest_min + SLACK_MIN:
             ride.latest_min = offer.board_min + rules.tuning.promise_slack * rules.max_wait_min
@@ -99,29 +115,44 @@ def _promise(fleet: Fleet, request: Request, number: int, offer: Offer) -> None:
 
 
 @inner_kernel
+def _least_minutes(fleet: Fleet, drive_min: float, walk_min: float) -> tuple[float, float, float]:
+    """The least that a ride can take: on the clock, as the objective counts it, and in a shuttle."""
+    felt_min = drive_min + fleet.rules.boarding_min * (drive_min > 0)
+    if walk_min == np.inf:
+        return drive_min, felt_min, drive_min
+    return min(drive_min, walk_min), min(felt_min, fleet.rules.walk_weight * walk_min), 0.0
+
+
+@inner_kernel
 def _best_bus_journey(fleet: Fleet, network: Network, request: Request, most_cost: float) -> BusJourney:
     """The cheapest under `most_cost`, among those that save some shuttle driving."""
-    (party, ride, now, _), hub_stop, out_of = request, network.hub_stop, fleet.out_of
-    minute_cost, most_load = fleet.rules.rider_min_cost * party.seats, fleet.rules.bus_seats - party.seats
+    (party, ride, now, _), hub_stop, out_of, rules = request, network.hub_stop, fleet.out_of, fleet.rules
+    origin, destination, seats = party.origin, party.destination, widen(party.seats)
+    minute_cost = rules.rider_min_cost * seats
     best = BusJourney(most_cost, widen(NONE), widen(NONE), no_offer(0.0), no_offer(0.0))
-    for rank, first in enumerate(network.first_hubs[party.origin]):
-        labels, pickup, pickup_min = network.labels[rank], no_offer(0.0), out_of[party.origin, hub_stop[first], 0]
-        _ride_lines(network, labels, first, now + pickup_min, most_load)
-        for last in network.last_hubs[party.destination]:
-            dropoff_min = out_of[hub_stop[last], party.destination, 0]
-            least_cost = minute_cost * (labels[last].arrive_min + dropoff_min - party.departure_min)
-            saves_driving = pickup_min + dropoff_min < out_of[party.origin, party.destination, 0]
-            if last == first or not saves_driving or not least_cost < best.cost:
+    for rank, first in enumerate(network.first_hubs[origin]):
+        labels, pickup = network.labels[rank], no_offer(0.0)
+        soonest_min, pickup_min, driven_min = _least_minutes(
+            fleet, out_of[origin, hub_stop[first], 0], network.walk_min[origin, first]
+        )
+        _ride_lines(network, rules, labels, first, now + soonest_min, seats)
+        for last in network.last_hubs[destination]:
+            _, dropoff_min, also_driven_min = _least_minutes(
+                fleet, out_of[hub_stop[last], destination, 0], network.walk_min[destination, last]
+            )
+            least_min = labels[last].felt_min - party.departure_min + min(pickup_min - soonest_min, 0) + dropoff_min
+            saves_driving = driven_min + also_driven_min < out_of[origin, destination, 0]
+            if last == first or not saves_driving or not minute_cost * least_min < best.cost:
                 continue
             if pickup.shuttle == NONE:
-                _describe_ride(fleet, request, ride, hub_stop[first], party.departure_min)
+                _describe_ride(fleet, network, request, ride, first, party.departure_min)
                 pickup = _find_place(fleet, ride, now, best.cost)
                 if pickup.shuttle == NONE:
                     break
-                _ride_lines(network, labels, first, max(pickup.arrive_min, now), most_load)
-            so_far = pickup.cost + minute_cost * (labels[last].arrive_min - pickup.arrive_min)
+                _ride_lines(network, rules, labels, first, max(pickup.arrive_min, now), seats)
+            so_far = pickup.cost + minute_cost * (labels[last].felt_min - pickup.arrive_min)
             if so_far + minute_cost * dropoff_min < best.cost:
-                _describe_ride(fleet, request, ride + 1, hub_stop[last], labels[last].arrive_min)
+                _describe_ride(fleet, network, request, ride + 1, last, labels[last].arrive_min)
                 dropoff = _find_place(fleet, ride + 1, now, best.cost - so_far)
                 if dropoff.shuttle != NONE:
                     best = BusJourney(so_far + dropoff.cost, rank, last, pickup, dropoff)
@@ -138,12 +169,12 @@ def _book(fleet: Fleet, network: Network, request: Request, journey: BusJourney)
         run = widen(labels[hub].run)
         network.bookings[end] = ~labels[hub].line if run == NONE else run
         hub, end = widen(network.lines[labels[hub].line].origin), end + 1
-    _describe_ride(fleet, request, ride, network.hub_stop[first], party.departure_min)
-    _describe_ride(fleet, request, ride + 1, network.hub_stop[last], labels[last].arrive_min)
+    _describe_ride(fleet, network, request, ride, first, party.departure_min)
+    _describe_ride(fleet, network, request, ride + 1, last, labels[last].arrive_min)
     to_hub.due_min = pickup.arrive_min if run == NONE else network.runs[run].leave_min
     to_hub.minute_cost *= fleet.rules.tuning.connecting_time
     _promise(fleet, request, ride, pickup)
-    if dropoff.shuttle == pickup.shuttle:
+    if dropoff.shuttle == pickup.shuttle < len(fleet.shuttles):
         dropoff = _find_place(fleet, ride + 1, now, np.inf)
         if dropoff.shuttle == NONE:
             withdraw(fleet, ride, now)
@@ -160,13 +191,13 @@ def _book(fleet: Fleet, network: Network, request: Request, journey: BusJourney)
 @inner_kernel
 def _serve(fleet: Fleet, network: Network, request: Request) -> bool:
     party, ride, now, _ = request
-    _describe_ride(fleet, request, ride, widen(party.destination), party.departure_min)
+    _describe_ride(fleet, network, request, ride, widen(NONE), party.departure_min)
     direct = _find_place(fleet, ride, now, np.inf)
     journey = _best_bus_journey(fleet, network, request, direct.cost)
     if journey.last != NONE and _book(fleet, network, request, journey):
         return True
     if direct.shuttle != NONE:
-        _describe_ride(fleet, request, ride, widen(party.destination), party.departure_min)
+        _describe_ride(fleet, network, request, ride, widen(NONE), party.departure_min)
         _promise(fleet, request, ride, direct)
     return direct.shuttle != NONE
 

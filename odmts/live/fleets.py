@@ -112,9 +112,7 @@ class Fleets:
     def _guess(self) -> int:
         simulator, parties = self.simulator, self.simulator.parties
         span_min = min(_BUSIEST_MIN, 60 * simulator.scenario.period.hours)
-        work_min = (parties["drive_min"] + 2 * simulator.settings.stop_min).groupby(
-            parties["departure_min"] // span_min
-        )
+        work_min = (parties["drive_min"] + 2 * simulator.stop_min).groupby(parties["departure_min"] // span_min)
         return max(1, round(_POOLED_SHARE * max(work_min.sum(), default=0) / span_min))
 
     def _within(self, budget: float, options: DayOptions) -> int:

@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from odmts.live.settings import DaySettings
 from odmts.live.state import NONE, Network, Records
 from odmts.modes import SHUTTLE_MODES, Mode, Vehicle
 from odmts.scenario import Scenario
@@ -23,9 +22,7 @@ class Logbook(NamedTuple):
     runs: pd.DataFrame
 
 
-def write_up(
-    scenario: Scenario, settings: DaySettings, parties: pd.DataFrame, log: Logbook
-) -> tuple[pd.DataFrame, ...]:
+def write_up(scenario: Scenario, stop_min: float, parties: pd.DataFrame, log: Logbook) -> tuple[pd.DataFrame, ...]:
     """The (visits, parties, legs, runs) of a `Day`."""
     order = np.argsort(log.visits["shift"], kind="stable")
     shuttle_visits = pd.DataFrame(
@@ -36,7 +33,7 @@ def write_up(
             **{column: log.visits[column][order] for column in ("arrive_min", "leave_min")},
         }
     )
-    runs, bus_visits = _drive_buses(log.runs, scenario, settings.stop_min, shuttle_visits)
+    runs, bus_visits = _drive_buses(log.runs, scenario, stop_min, shuttle_visits)
     visits = pd.concat([shuttle_visits, bus_visits], ignore_index=True)
     visits.insert(2, "visit", visits.groupby("vehicle").cumcount())
 
@@ -48,8 +45,8 @@ def write_up(
         "mode": np.select([ride % 2 == 1, by_bus], [Mode.DROPOFF.value, Mode.PICKUP.value], Mode.DIRECT.value),
         **{end: row_of_visit[log.rides[f"{end}_visit"][ride]] for end in ("board", "alight")},
     }
-    on_lines = _line_legs(scenario, log, runs)
-    legs = pd.concat([pd.DataFrame(shuttle_legs), on_lines]).sort_values(["party", "turn"], ignore_index=True)
+    legs = pd.concat([pd.DataFrame(shuttle_legs), _walks(scenario, log), _line_legs(scenario, log, runs)])
+    legs = legs.sort_values(["party", "turn"], ignore_index=True)
     legs, visits = _time_legs(scenario, legs, visits, parties)
     runs = runs.drop(columns=["shift", "board"]).sort_values(["vehicle", "leave_min"], ignore_index=True)
     return visits, _party_table(scenario, parties.assign(served=log.parties["served"] > 0), legs), legs, runs
@@ -83,6 +80,22 @@ def _drive_buses(
     return runs.assign(vehicle=vehicles, board=np.array(boards, dtype=int)), visits
 
 
+def _walks(scenario: Scenario, log: Logbook) -> pd.DataFrame:
+    ride = np.flatnonzero(log.rides["is_walked"])
+    stops = {end: log.stop_rows[log.rides[end][ride]] for end in ("origin", "destination")}
+    return pd.DataFrame(
+        {
+            "party": ride // 2,
+            "turn": ride % 2 * (len(log.network.bookings) + 1),
+            "mode": Mode.WALK.value,
+            "board": NONE,
+            "alight": NONE,
+            **{end: scenario.stops["stop_id"].to_numpy()[rows] for end, rows in stops.items()},
+            "own_min": log.rides["walk_min"][ride],
+        }
+    )
+
+
 def _line_legs(scenario: Scenario, log: Logbook, runs: pd.DataFrame) -> pd.DataFrame:
     """Legs by bus, with runs in a row on one bus joined, and by existing lines, which have no visits."""
     counts = log.parties["end_booking"] - log.parties["first_booking"]
@@ -107,7 +120,7 @@ def _line_legs(scenario: Scenario, log: Logbook, runs: pd.DataFrame) -> pd.DataF
             "alight": np.where(is_bus, board[lasts] + 1, NONE),
             "origin": hubs[existing["origin"]],
             "destination": hubs[existing["destination"]],
-            "existing_min": existing["existing_min"],
+            "own_min": existing["existing_min"],
         }
     )
 
@@ -115,16 +128,20 @@ def _line_legs(scenario: Scenario, log: Logbook, runs: pd.DataFrame) -> pd.DataF
 def _time_legs(
     scenario: Scenario, legs: pd.DataFrame, visits: pd.DataFrame, parties: pd.DataFrame
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The legs with their stops and times, and the visits with the riders aboard and the km of the drive after each."""
+    """The legs with their stops and times, and the visits with the riders aboard and the km of the drive after each.
+
+    A leg in no vehicle of the day takes its `own_min`, wait included.
+    """
     party, is_driven = legs["party"].to_numpy(), (legs["board"] != NONE).to_numpy()
     board, alight = (visits.iloc[legs[end]].reset_index(drop=True) for end in ("board", "alight"))
     is_first = np.diff(party, prepend=NONE) != 0
-    end_min, wait_min = np.where(is_driven, alight["arrive_min"], np.nan), scenario.parameters.bus_wait_min
+    end_min = np.where(is_driven, alight["arrive_min"], np.nan)
+    wait_min = scenario.parameters.bus_wait_min * (legs["mode"] == Mode.EXISTING)
     while True:
         ready_min = np.where(is_first, parties["departure_min"].to_numpy()[party], np.roll(end_min, 1))
         if not np.isnan(end_min).any():
             break
-        end_min = np.where(is_driven, end_min, ready_min + legs["existing_min"])
+        end_min = np.where(is_driven, end_min, ready_min + legs["own_min"])
     # The wait for a bus lasts until it leaves, and that for a shuttle until it is there.
     boards_min = np.where(legs["mode"] == Mode.BUS, board["leave_min"], np.maximum(board["arrive_min"], ready_min))
     timed = pd.DataFrame(
@@ -150,17 +167,19 @@ def _time_legs(
 
 def _party_table(scenario: Scenario, parties: pd.DataFrame, legs: pd.DataFrame) -> pd.DataFrame:
     waits_min, party = legs["start_min"] - legs["ready_min"], legs["party"]
-    by_shuttle = legs["mode"].isin(SHUTTLE_MODES)
+    by_shuttle, on_foot = legs["mode"].isin(SHUTTLE_MODES), legs["mode"] == Mode.WALK
+    takes = [parties.index.isin(party[chosen]) for chosen in (~by_shuttle & ~on_foot, on_foot)]
 
     def each(values: "pd.Series[Any]") -> "pd.Series[float]":
         return values.reindex(parties.index)
 
     arrival_min = each(legs["end_min"].groupby(party).last()).fillna(parties["departure_min"]).where(parties["served"])
     return parties.assign(
-        journey_type=np.where(parties.index.isin(party[~by_shuttle]), "bus", "direct"),
+        journey_type=np.select(takes, ["bus", "walk"], "direct"),
         arrival_min=arrival_min,
         travel_min=arrival_min - parties["departure_min"],
         wait_min=each(waits_min.groupby(party).sum()).fillna(0).where(parties["served"]),
         shuttle_wait_min=each(waits_min[by_shuttle].groupby(party).max()),
-        transfers=each(party.value_counts() - 1).fillna(0).astype(int),
+        walk_min=each((legs["end_min"] - legs["start_min"])[on_foot].groupby(party).sum()).fillna(0),
+        transfers=each(party[~on_foot].value_counts() - 1).fillna(0).astype(int),
     )

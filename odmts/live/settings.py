@@ -22,8 +22,9 @@ PAPER_SPEED_KPH = {Vehicle.SHUTTLE: 27.0, Vehicle.BUS: 19.2}
 class DaySettings(Described):
     """How the service is run."""
 
-    stop_min: float = described(
-        float, USUAL_STOP_MIN, "Time at a stop", "Spent wherever anyone gets on or off. 0 stands for the default.",
+    stop_min: float | None = described(
+        float, None, "Time at a stop",
+        f"Spent wherever anyone gets on or off. Unless set, the design's own. In place of 0 it is {USUAL_STOP_MIN}.",
         unit="minutes", high=10, step=0.25)
     bus_seats: int = described(
         int, 40, "Seats on a bus", "Add standing places if riders may stand.", unit="seats", low=1, high=1_000, step=5)
@@ -41,9 +42,8 @@ class DaySettings(Described):
         int, 0, "Random seed", "The same seed gives the same day. It decides only where spare shuttles go.",
         high=2**31 - 1)
 
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        object.__setattr__(self, "stop_min", self.stop_min or USUAL_STOP_MIN)
+    def stop_time_min(self, parameters: Parameters) -> float:
+        return (parameters.stop_min if self.stop_min is None else self.stop_min) or USUAL_STOP_MIN
 
 
 @dataclass(frozen=True)
@@ -87,16 +87,20 @@ class DayRates(Described):
     """What the day is paid at. A rate that is not set follows from the parameters. None changes what vehicles do."""
 
     shuttle_per_hour: float | None = described(
-        float, None, "Shuttle rate", "For each hour on duty, the driver included. Unless set, 27 times its cost a km.",
+        float, None, "Shuttle rate",
+        "For each hour on duty, the driver included. Unless set, the design's, or else 27 times its cost a km.",
         unit="$ an hour", high=100_000)
     shuttle_per_km: float | None = described(
-        float, None, "Shuttle distance rate", "For each km, loaded or not, on top of the hours. Unless set, nothing.",
+        float, None, "Shuttle distance rate",
+        "For each km, loaded or not. Unless set, the design's if that pays by the hour too, or else nothing.",
         unit="$ a km", high=1_000, step=0.05)
     bus_per_hour: float | None = described(
-        float, None, "Bus rate", "For each hour on duty, the driver included. Unless set, 19.2 times its cost a km.",
+        float, None, "Bus rate",
+        "For each hour on duty, the driver included. Unless set, the design's, or else 19.2 times its cost a km.",
         unit="$ an hour", high=100_000)
     bus_per_km: float | None = described(
-        float, None, "Bus distance rate", "For each km, on top of the hours. Unless set, nothing.",
+        float, None, "Bus distance rate",
+        "For each km. Unless set, the design's if that pays by the hour too, or else nothing.",
         unit="$ a km", high=1_000, step=0.05)
 # fmt: on
 

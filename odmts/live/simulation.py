@@ -10,7 +10,7 @@ from odmts.live.day import Day
 from odmts.live.fleets import Fleets, curve_table
 from odmts.live.settings import DayOptions
 from odmts.live.simulator import Simulator
-from odmts.parameters import Parameters, require_known
+from odmts.parameters import PARAMETER_KEYWORDS, require_known
 from odmts.period import Period
 from odmts.result import Result
 from odmts.scenario import Scenario
@@ -20,7 +20,7 @@ def simulate(scenario: Scenario, result: Result | None = None, **changes: Any) -
     """Live through the period request by request, on a result's lines, or with none by pooled shuttles alone.
 
     The result's period, parameters, hubs and line rules apply, and the scenario's trips may be another day's. Keywords
-    set the `period`, any parameter, and any of the `DayOptions`, as in `simulate(scenario, result, shuttles=100)`.
+    set the `period`, a `preset`, any parameter and any of the `DayOptions`, as in `simulate(scenario, shuttles=100)`.
     """
     return affordable_day(*prepare(scenario, result, changes))
 
@@ -32,7 +32,7 @@ def fleet_curve(scenario: Scenario, result: Result | None = None, **changes: Any
 
 
 def prepare(scenario: Scenario, result: Result | None, changes: dict[str, Any]) -> tuple[Fleets, DayOptions]:
-    require_known(changes, {"period": None} | Parameters.specs() | DayOptions.specs())
+    require_known(changes, {"period": None} | PARAMETER_KEYWORDS | DayOptions.specs())
     options = DayOptions().replace(**{name: value for name, value in changes.items() if name in DayOptions.specs()})
     others = {name: value for name, value in changes.items() if name not in DayOptions.specs()}
     if period := others.pop("period", None):

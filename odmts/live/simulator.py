@@ -47,18 +47,22 @@ class Simulator:
     ) -> None:
         self.scenario, self.settings = scenario, settings or DaySettings()
         self._tuning, self._has_design = tuning or Tuning(), bool(designs)
+        self.stop_min = self.settings.stop_time_min(scenario.parameters)
+        every = (each for part, design in designs for each in design.frequencies(part.parameters).items())
+        self._frequencies = dict(sorted(every, key=lambda each: each[1])) if designs else None
         self.parties = _form_parties(scenario)
         ends = [scenario.stop_rows(self.parties[end]) for end in ("origin", "destination")]
         limits.SOLVED_STOPS.check(len(np.union1d(*ends)), f"The period {scenario.period}")
         areas = cut_into_areas(scenario, self._tuning.repositioning)
         self._stop_rows = np.unique(np.concatenate([*ends, scenario.stop_rows(scenario.hubs), areas.centre]))
         self._areas = Areas(areas.of_stop[self._stop_rows], self._numbered(areas.centre), areas.stop_share)
-        self._out_of, self._drive_min_cost = _travel_table(scenario, self._stop_rows, self.settings.stop_min)
+        self._out_of, self._drive_min_cost = _travel_table(scenario, self._stop_rows, self.stop_min)
         self._into = self._out_of if scenario.matrix is None else np.ascontiguousarray(self._out_of.transpose(1, 0, 2))
         self._requests = np.zeros(len(self.parties), PARTY)
         self._requests["origin"], self._requests["destination"] = map(self._numbered, ends)
         self._requests["seats"], self._requests["departure_min"] = self.parties["riders"], self.parties["departure_min"]
-        self._timetable = build_timetable(designs, self.settings, self._tuning.timetabling)
+        self._requests["walk_min"] = scenario.walk_min(*ends)
+        self._timetable = build_timetable(designs, self.settings.bus_seats, self.stop_min, self._tuning.timetabling)
         self._network, self._run_rows = self._build_network()
 
     def run(self, shuttles: int, check: Callable[[], None] = lambda: None) -> Day:
@@ -93,8 +97,8 @@ class Simulator:
         logbook = Logbook(
             self._stop_rows, fleet.visits[: fleet.counts["visits"][0]], fleet.rides, parties, network, runs
         )
-        tables = write_up(self.scenario, self.settings, self.parties, logbook)
-        return Day(self.scenario, DayOptions(self.settings), shuttles, self._has_design, *tables)
+        tables = write_up(self.scenario, self.stop_min, self.parties, logbook)
+        return Day(self.scenario, DayOptions(self.settings), shuttles, self._frequencies, *tables)
 
     @property
     def area_count(self) -> int:
@@ -111,10 +115,12 @@ class Simulator:
         rules = Rules(
             capacity=parameters.capacity,
             bus_seats=settings.bus_seats,
-            stop_min=settings.stop_min,
+            stop_min=self.stop_min,
             max_wait_min=settings.max_wait_min,
             max_detour=parameters.max_detour,
             turn_away=settings.turn_away,
+            walk_weight=parameters.walk_weight,
+            boarding_min=parameters.boarding_penalty_min,
             rider_min_cost=parameters.objective(0.0, 1.0),
             drive_min_cost=self._drive_min_cost,
             tuning=tuning,
@@ -159,7 +165,11 @@ class Simulator:
         )
         first_line = np.searchsorted(lines["origin"], np.arange(len(hub) + 1))
         labels = np.zeros((first_hubs.shape[1], len(hub)), LABEL)
-        return Network(hub_stop, first_hubs, last_hubs, first_line, lines, runs, np.zeros(0, np.int32), labels), rows
+        walk_min, bookings = (
+            scenario.walk_min(self._stop_rows[:, None], self._stop_rows[hub_stop]),
+            np.zeros(0, np.int32),
+        )
+        return Network(hub_stop, first_hubs, last_hubs, walk_min, first_line, lines, runs, bookings, labels), rows
 
 
 def _form_parties(scenario: Scenario) -> pd.DataFrame:
@@ -169,7 +179,7 @@ def _form_parties(scenario: Scenario) -> pd.DataFrame:
     parties = trips.loc[trips.index.repeat(-(-trips["passengers"] // capacity))]
     riders = (parties["passengers"] - capacity * parties.groupby(level=0).cumcount()).clip(upper=capacity)
     columns = ["trip_id", "riders", "group", "origin", "destination", "departure_min"]
-    drive_min, _ = scenario.travel.between(*(scenario.stop_rows(parties[end]) for end in ("origin", "destination")))
+    drive_min, _ = scenario.driving.between(*(scenario.stop_rows(parties[end]) for end in ("origin", "destination")))
     return parties.assign(riders=riders.to_numpy())[columns].assign(drive_min=drive_min).reset_index(drop=True)
 
 
@@ -181,12 +191,12 @@ def _travel_table(scenario: Scenario, stop_rows: Ints, stop_min: float) -> tuple
     rates = scenario.rates(Mode.DIRECT).times(scenario.parameters.objective(1.0, 0.0))
     # Between stops that are chosen with no regard to the trips.
     sample = np.arange(0, len(scenario.stops), 1 + len(scenario.stops) // _STOPS_IN_A_SLICE)
-    minutes, km = (float(values.sum()) for values in scenario.travel_among(sample))
+    minutes, km = (float(values.sum()) for values in scenario.driving.between(sample[:, None], sample))
     drive_min_cost = max(rates.dollars(minutes, km) / minutes if minutes else 0.0, _LEAST_DRIVE_MIN_COST)
     table = np.empty((len(stop_rows), len(stop_rows), 2))
     for low in range(0, len(stop_rows), _STOPS_IN_A_SLICE):
         rows = slice(low, low + _STOPS_IN_A_SLICE)
-        drive_min, drive_km = scenario.travel.between(stop_rows[rows, None], stop_rows)
+        drive_min, drive_km = scenario.driving.between(stop_rows[rows, None], stop_rows)
         table[rows, :, 0], table[rows, :, 1] = drive_min, rates.dollars(drive_min, drive_km) + stop_min * drive_min_cost
     np.fill_diagonal(table[:, :, 1], 0)
     return table, drive_min_cost

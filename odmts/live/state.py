@@ -26,12 +26,14 @@ def _record(whole: str, real: str) -> np.dtype[Any]:
 
 
 # A party's bus and rail legs are `Network.bookings[first_booking:end_booking]`. `missed` marks a late or refused one.
-PARTY = _record("origin destination seats served missed first_booking end_booking", "departure_min")
+# `walk_min` is for walking all the way. Here and below, it is inf where that is not allowed.
+PARTY = _record("origin destination seats served missed first_booking end_booking", "departure_min walk_min")
 # One party in one shuttle. Party `p` has ride `2 * p` from its origin, and ride `2 * p + 1` from its last hub.
 # It boards between `ready_min` and `latest_min`, rides for at most `longest_min`, and arrives by `due_min`.
+# One that `is_walked` has no shuttle.
 RIDE = _record(
-    "origin destination seats shuttle board_visit alight_visit",
-    "ready_min latest_min longest_min due_min minute_cost board_min",
+    "origin destination seats shuttle board_visit alight_visit is_walked",
+    "ready_min latest_min longest_min due_min minute_cost board_min walk_min",
 )
 # One boarding or alighting in a plan. Steps in a row at one stop share a visit, and so its `arrive_min`.
 # `load` is the riders aboard afterwards. Arriving after `latest_min` would break a promise at this step or a later one.
@@ -45,8 +47,8 @@ VISIT = _record("shift stop", "arrive_min leave_min")
 RUN = _record("line onward load", "leave_min arrive_min")
 # A bus line has the runs `first_run:end_run`. An existing line has none, and takes `existing_min` with its wait.
 LINE = _record("origin destination first_run end_run", "existing_min")
-# The earliest arrival at a hub, and the line and run that lead there.
-LABEL = _record("line run is_new", "arrive_min")
+# The best way to a hub: its last line and run, and its arrival. `felt_min` is that plus the penalties for boarding.
+LABEL = _record("line run is_settled", "arrive_min felt_min")
 # Totals so far. Parties before `asked` have made their request, and those before `answered` have had an answer.
 COUNTS = _record("asked answered visits bookings steps last_moved", "")
 
@@ -60,6 +62,8 @@ class Rules(NamedTuple):
     max_wait_min: float
     max_detour: float
     turn_away: bool
+    walk_weight: float
+    boarding_min: float
     rider_min_cost: float
     drive_min_cost: float
     tuning: "Dispatching"
@@ -86,12 +90,14 @@ class Network(NamedTuple):
     """The lines out of hub `h` are `lines[first_line[h]:first_line[h + 1]]`.
 
     A booking is a run, or `~line` on an existing line.
+    `walk_min` is between each stop and each hub.
     `first_hubs` and `last_hubs` list each stop's candidate hubs. `labels` has a row of hubs for each first hub.
     """
 
     hub_stop: Ints
     first_hubs: Ints
     last_hubs: Ints
+    walk_min: Floats
     first_line: Ints
     lines: Records
     runs: Records

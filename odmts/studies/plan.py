@@ -12,7 +12,7 @@ from odmts.errors import TooLargeError
 from odmts.line_rules import Line
 from odmts.live.day import Day
 from odmts.live.settings import DayOptions
-from odmts.parameters import Parameters, SolverSettings, require_known
+from odmts.parameters import PARAMETER_KEYWORDS, SolverSettings, require_known
 from odmts.result import Result
 from odmts.runs.request import RunRequest
 from odmts.scenario import Scenario
@@ -85,7 +85,7 @@ def require_run_count(count: int) -> None:
 
 def with_changes(scenario: Scenario, changes: Mapping[str, Any], settings: SolverSettings | None = None) -> RunRequest:
     """The request with some parameters and solver settings changed, by name."""
-    require_known(changes, Parameters.specs() | SolverSettings.specs())
+    require_known(changes, PARAMETER_KEYWORDS | SolverSettings.specs())
     solver = {name: value for name, value in changes.items() if name in SolverSettings.specs()}
     model = {name: value for name, value in changes.items() if name not in solver}
     return RunRequest(scenario.replace(**model), (settings or SolverSettings()).replace(**solver))

@@ -1,6 +1,7 @@
 """Model 1 of the paper in PuLP. The labels of its equations are given on the right."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,35 +12,39 @@ from odmts.design.monitor import Monitor
 from odmts.design.problem import Problem
 from odmts.design.routes.pool import Routes
 
-HubPair = tuple[int, int]
+# A line at one of its frequencies: (level, from hub, to hub).
+Level = tuple[int, int, int]
 
 
 @dataclass(frozen=True)
 class Model:
-    """The paper's z, x, eta and y."""
+    """The paper's z, x, eta and y. With several frequencies, z says that a line has at least that level's."""
 
     program: pulp.LpProblem
-    line_open: dict[HubPair, LpVariable]
+    line_open: dict[Level, LpVariable]
     route_driven: list[LpVariable]
     rides_direct: list[LpVariable]
-    rides_line: list[dict[HubPair, LpVariable]]
+    rides_line: list[dict[Level, LpVariable]]
 
 
 def build_model(problem: Problem, routes: Routes, monitor: Monitor) -> Model:
     lines, choices = problem.lines, problem.choices
     program = pulp.LpProblem("odmts", pulp.LpMinimize)
     hubs, parties = range(len(lines.hubs)), range(len(problem.parties))
-    candidates = [(start, end) for start, end in np.argwhere(lines.allowed).tolist()]
-    rideable = [(start, end) for start, end in np.argwhere(lines.allowed | lines.existing).tolist()]
+    candidates = [(level, start, end) for level, start, end in np.argwhere(lines.allowed).tolist()]
+    rideable = [(level, start, end) for level, start, end in np.argwhere(lines.allowed | lines.existing).tolist()]
 
     def binary(name: str, at_least: int = 0) -> LpVariable:
         return program.add_variable(name, at_least, 1, pulp.LpInteger)
 
-    line_open = {line: binary(f"z_{line[0]}_{line[1]}", int(lines.forced[line])) for line in candidates}
+    line_open = {line: binary("z_{}_{}_{}".format(*line), int(lines.forced[line])) for line in candidates}
     route_driven = [binary(f"x_{route}") for route in range(len(routes))]
     rides_direct = [binary(f"eta_{party}") for party in parties]
     # Given the other variables these describe a shortest path, so they come out whole without being asked to.
-    rides_line = [{(a, b): program.add_variable(f"y_{party}_{a}_{b}", 0, 1) for a, b in rideable} for party in parties]
+    rides_line = [
+        {line: program.add_variable("y_{}_{}_{}_{}".format(party, *line), 0, 1) for line in rideable}
+        for party in parties
+    ]
 
     costs = [(line_open[line], lines.open_cost[line]) for line in candidates]
     costs += zip(route_driven, routes.cost, strict=True)
@@ -47,13 +52,17 @@ def build_model(problem: Problem, routes: Routes, monitor: Monitor) -> Model:
     costs += [(rides_line[p][line], choices.seats[p] * lines.rider_cost[line]) for p in parties for line in rideable]
     program += LpAffineExpression(costs)  # (1a)
 
-    def leaving(flows: dict[HubPair, LpVariable], hub: int) -> LpAffineExpression:
-        """What goes out of a hub less what comes in."""
-        outward = [(flows[hub, other], 1) for other in hubs if (hub, other) in flows]
-        return LpAffineExpression(outward + [(flows[other, hub], -1) for other in hubs if (other, hub) in flows])
+    def leaving(flows: dict[Level, LpVariable], hub: int, weights: Sequence[float]) -> LpAffineExpression:
+        """What goes out of a hub less what comes in, each level at its weight."""
+        outward = [((level, hub, other), weight) for level, weight in enumerate(weights) for other in hubs]
+        inward = [((level, other, hub), -weight) for level, weight in enumerate(weights) for other in hubs]
+        return LpAffineExpression([(flows[line], weight) for line, weight in outward + inward if line in flows])
 
+    added_buses = (np.diff(lines.frequencies, prepend=0) / lines.frequencies[0]).tolist()
     for hub in hubs:
-        program += leaving(line_open, hub) == 0  # (1b)
+        program += leaving(line_open, hub, added_buses) == 0  # (1b)
+    # This is 1 at a line's own level. Riders' variables are not negative, so (1e) keeps the levels in order.
+    runs_at = {(level, *ends): z - line_open.get((level + 1, *ends), 0) for (level, *ends), z in line_open.items()}
 
     for party in parties:
         monitor.check()
@@ -67,9 +76,11 @@ def build_model(problem: Problem, routes: Routes, monitor: Monitor) -> Model:
         program += rides_direct[party] + lpSum(picked_up_at.values()) == 1  # (1c)
         program += rides_direct[party] + lpSum(dropped_off_from.values()) == 1  # (1d)
         for line in candidates:
-            program += rides_line[party][line] <= line_open[line]  # (1e)
+            program += rides_line[party][line] <= runs_at[line]  # (1e)
         for hub in hubs:
-            program += leaving(rides_line[party], hub) == picked_up_at[hub] - dropped_off_from[hub]  # (1f)
+            program += (
+                leaving(rides_line[party], hub, [1] * len(added_buses)) == picked_up_at[hub] - dropped_off_from[hub]
+            )  # (1f)
             if problem.scenario.parameters.require_bus_leg and picked_up_at[hub] and dropped_off_from[hub]:
                 program += picked_up_at[hub] + dropped_off_from[hub] <= 1
     return Model(program, line_open, route_driven, rides_direct, rides_line)

@@ -114,7 +114,9 @@ def _start_values(problem: Problem, routes: Routes, model: Model, plan: Plan) ->
     driven = np.isin(tags[routes.feeders].sum(axis=1), tags[plan.route_feeders].sum(axis=1))
     ones = [model.route_driven[route] for route in np.flatnonzero(driven)]
     ones += [variable for line, variable in model.line_open.items() if plan.network[line]]
+    level = np.maximum(plan.network.sum(axis=0) - 1, 0)
     for index, party in enumerate(to_design(problem, plan).parties):
-        ones += [model.rides_line[index][position[a], position[b]] for a, b in pairwise(party.hubs)]
+        ridden = pairwise(position[hub] for hub in party.hubs)
+        ones += [model.rides_line[index][level[a, b], a, b] for a, b in ridden]
         ones += [] if party.hubs else [model.rides_direct[index]]
     return dict.fromkeys(ones, 1.0)

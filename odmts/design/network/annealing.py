@@ -1,10 +1,13 @@
 """Finding a cheap bus network at fixed duals, by simulated annealing."""
 
+from itertools import combinations
+
 import numpy as np
 
 from odmts.design.monitor import Monitor
-from odmts.design.network.annealing_kernel import DRAWS_FOR_A_MOVE, DRAWS_FOR_A_STEP, Graph, Walk, anneal
+from odmts.design.network.annealing_kernel import DRAWS_FOR_A_MOVE, DRAWS_FOR_A_STEP, NO_PATH, Graph, Walk, anneal
 from odmts.design.network.lagrangian import Lagrangian
+from odmts.design.network.lines import Lines
 from odmts.support.arrays import Bools
 
 # The work between two looks at the clock.
@@ -13,23 +16,34 @@ _OPTIONS_WEIGHED_IN_A_BATCH = 100_000_000
 
 def anneal_network(lagrangian: Lagrangian, monitor: Monitor, start: Bools, random: np.random.Generator) -> Bools:
     """The best network met on a walk from `start`."""
-    lines, options, hubs = lagrangian.problem.lines, lagrangian.bus_options, len(start)
+    lines, options, hubs = lagrangian.problem.lines, lagrangian.bus_options, start.shape[-1]
     if not lines.free.any():
         return start
     tuning = lagrangian.problem.tuning.annealing
-    apart = np.where(np.eye(hubs), np.inf, lines.rider_cost + lines.open_cost)
-    graph = Graph(lines.open_cost, lines.rider_cost, lines.free, lines.existing, np.argsort(apart, axis=1))
     short_line_cost = np.quantile(lines.open_cost[lines.free], 1 / hubs)
     moves = min(tuning.moves_for_a_line * int(lines.free.sum()), tuning.most_moves)
     temperatures = short_line_cost * np.geomspace(tuning.first_temperature, tuning.last_temperature, moves)
-    flipped, draws = (
-        np.empty((tuning.longest_cycle, 2), np.int64),
+    changed, draws = (
+        np.empty((tuning.longest_cycle, 3), np.int64),
         DRAWS_FOR_A_MOVE + DRAWS_FOR_A_STEP * tuning.longest_cycle,
     )
-    walk = Walk(start.copy(), start.copy(), np.empty(hubs * hubs), np.empty(hubs + 1, np.int64), flipped, tuning)
+    graph, levels = _graph_of(lines), start.sum(axis=0)
+    walk = Walk(levels, levels.copy(), np.empty(hubs * hubs), np.empty(hubs + 1, np.int64), changed, tuning)
     batch = 1 + _OPTIONS_WEIGHED_IN_A_BATCH // (len(options.pair) + hubs**3)
     for low in range(0, moves, batch):
         monitor.check()
         part = temperatures[low : low + batch]
         anneal(walk, graph, options, part, random.random((len(part), draws)))
-    return walk.best
+    return np.asarray(np.arange(len(start))[:, None, None] < walk.best)
+
+
+def _graph_of(lines: Lines) -> Graph:
+    hubs, buses = len(lines.hubs), np.append(0, lines.frequencies)
+    open_cost = np.concatenate([np.zeros((1, hubs, hubs)), lines.open_cost.cumsum(axis=0)])
+    rider_cost = np.concatenate([np.where(lines.existing[:1], lines.rider_cost[:1], NO_PATH), lines.rider_cost])
+    # A difference that lies between several pairs of levels is listed as often, since more lines can take it.
+    amounts = np.array([high - low for low, high in combinations(buses, 2)])
+    matches = np.isclose(buses[:, None] + amounts[:, None, None], buses)
+    raised, lowered = (np.where(matches.any(axis=axis), matches.argmax(axis=axis), -1) for axis in (2, 1))
+    nearest = np.argsort(np.where(np.eye(hubs), np.inf, lines.rider_cost[0] + lines.open_cost[0]), axis=1)
+    return Graph(open_cost, rider_cost, lines.forced.sum(axis=0), lines.allowed.sum(axis=0), raised, lowered, nearest)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from odmts.support.arrays import Bools, Floats, Ints
+from odmts.support.arrays import Floats, Ints
 from odmts.support.compiling import inner_kernel, kernel
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _START, _LENGTH, _ACCEPTANCE, DRAWS_FOR_A_MOVE = range(4)
 DRAWS_FOR_A_STEP = 2
 # The cost between hubs with no path. It is finite, so that the inner loops can be vectorised.
-_NO_PATH = 1e30
+NO_PATH = 1e30
 # A network must be cheaper by more than rounding to become the best.
 _LEAST_GAIN = 1e-9
 
@@ -33,43 +33,49 @@ class BusOptions(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """The line matrices. `nearest[h]` lists the other hubs from near to far."""
+    """A line's *level* counts the frequencies up to its own, and is 0 if it is closed. Costs are by (level, from, to).
+
+    A line's level lies from its `least` to its `most`. `raised[a, level]` is the level that has the `a`th amount of
+    buses more, or -1, and `lowered` the one with that many fewer. `nearest[h]` lists the other hubs from near to far.
+    """
 
     open_cost: Floats
     rider_cost: Floats
-    free: Bools
-    existing: Bools
+    least: Ints
+    most: Ints
+    raised: Ints
+    lowered: Ints
     nearest: Ints
 
 
 class Walk(NamedTuple):
-    """The `network` that the walk is at and the `best` that it has met, and then its working memory."""
+    """The levels of the `network` that the walk is at and of the `best` that it has met, then its working memory."""
 
-    network: Bools
-    best: Bools
+    network: Ints
+    best: Ints
     paths: Floats
     served: Ints
-    flipped: Ints
+    changed: Ints
     tuning: "Annealing"
 
 
 @inner_kernel
-def _network_cost(network: Bools, graph: Graph, options: BusOptions, paths: Floats, served: Ints) -> float:
+def _network_cost(network: Ints, graph: Graph, options: BusOptions, paths: Floats, served: Ints) -> float:
     """The lines' cost less what parties save by them. Shortest paths are by Floyd and Warshall."""
     hubs, cost, count = len(network), 0.0, 0
     for origin in range(hubs):
         has_line = False
         for destination in range(hubs):
-            runs = network[origin, destination] or graph.existing[origin, destination]
-            paths[origin * hubs + destination] = graph.rider_cost[origin, destination] if runs else _NO_PATH
-            cost += graph.open_cost[origin, destination] * network[origin, destination]
-            has_line |= runs
+            level = network[origin, destination]
+            paths[origin * hubs + destination] = graph.rider_cost[level, origin, destination]
+            cost += graph.open_cost[level, origin, destination]
+            has_line |= graph.rider_cost[level, origin, destination] < NO_PATH
         served[count] = origin
         count += has_line
     for via in served[:count]:
         for origin in served[:count]:
             so_far = paths[origin * hubs + via]
-            if so_far < _NO_PATH:
+            if so_far < NO_PATH:
                 for destination in range(hubs):
                     cell = np.uint64(origin * hubs + destination)
                     paths[cell] = min(paths[cell], so_far + paths[np.uint64(via * hubs + destination)])
@@ -82,13 +88,16 @@ def _network_cost(network: Bools, graph: Graph, options: BusOptions, paths: Floa
 
 
 @inner_kernel
-def _flip_cycle(walk: Walk, graph: Graph, draws: Floats) -> tuple[int, bool]:
-    """Walk from a hub back to it, each step opening a line or closing its reverse, which keeps every hub balanced.
+def _change_cycle(walk: Walk, graph: Graph, draws: Floats) -> tuple[int, bool]:
+    """Walk from a hub back to it, each step adding some buses to a line or taking as many off its reverse.
 
-    Return how many lines were flipped, and whether the walk got back.
+    That keeps every hub balanced. Return how many lines were changed, and whether the walk got back.
     """
-    network, flipped, tuning, hubs = walk.network, walk.flipped, walk.tuning, len(walk.network)
+    network, changed, tuning, hubs = walk.network, walk.changed, walk.tuning, len(walk.network)
     start = here = int(draws[_START] * hubs)
+    # What is left of that draw chooses how many buses.
+    amount = int((draws[_START] * hubs - start) * len(graph.raised))
+    raised, lowered = graph.raised[amount], graph.lowered[amount]
     steps = 2 + int(draws[_LENGTH] ** tuning.shortness * (tuning.longest_cycle - 1))
     for step in range(steps):
         at = DRAWS_FOR_A_MOVE + DRAWS_FOR_A_STEP * step
@@ -97,22 +106,24 @@ def _flip_cycle(walk: Walk, graph: Graph, draws: Floats) -> tuple[int, bool]:
         if step < steps - 1:
             incoming = 0
             for other in range(hubs):
-                incoming += network[other, here]
+                incoming += lowered[network[other, here]] >= 0
             # Squaring favours near hubs.
             there = graph.nearest[here, int(pick * pick * (hubs - 1))]
             rank = int(pick * incoming)
             for other in range(hubs * closing):
-                if network[other, here]:
+                if lowered[network[other, here]] >= 0:
                     there = other if rank == 0 else there
                     rank -= 1
         else:
             closing = draws[at] < tuning.last_closing_chance
-        closing = network[there, here] and (closing or network[here, there])
+        closing = lowered[network[there, here]] >= 0 and (closing or raised[network[here, there]] < 0)
         origin, destination = (there, here) if closing else (here, there)
-        if not graph.free[origin, destination] or network[origin, destination] != closing:
+        before = network[origin, destination]
+        level = lowered[before] if closing else raised[before]
+        if not graph.least[origin, destination] <= level <= graph.most[origin, destination]:
             return step, False
-        network[origin, destination] = not closing
-        flipped[step, 0], flipped[step, 1] = origin, destination
+        network[origin, destination] = level
+        changed[step, 0], changed[step, 1], changed[step, 2] = origin, destination, before
         here = there
         if here == start:
             return step + 1, True
@@ -122,11 +133,11 @@ def _flip_cycle(walk: Walk, graph: Graph, draws: Floats) -> tuple[int, bool]:
 @kernel
 def anneal(walk: Walk, graph: Graph, options: BusOptions, temperatures: Floats, draws: Floats) -> None:
     """Try one move on the walk's network at each temperature."""
-    network, best, paths, served, flipped, _ = walk
+    network, best, paths, served, changed, _ = walk
     current_cost = _network_cost(network, graph, options, paths, served)
     best_cost = _network_cost(best, graph, options, paths, served)
     for move in range(len(temperatures)):
-        count, closed = _flip_cycle(walk, graph, draws[move])
+        count, closed = _change_cycle(walk, graph, draws[move])
         cost = _network_cost(network, graph, options, paths, served) if closed else np.inf
         if cost < current_cost - temperatures[move] * math.log(1 - draws[move, _ACCEPTANCE]):
             current_cost = cost
@@ -136,5 +147,5 @@ def anneal(walk: Walk, graph: Graph, options: BusOptions, temperatures: Floats, 
                     for destination in range(len(network)):
                         best[origin, destination] = network[origin, destination]
         else:
-            for step in range(count):
-                network[flipped[step, 0], flipped[step, 1]] = not network[flipped[step, 0], flipped[step, 1]]
+            for step in range(count - 1, -1, -1):
+                network[changed[step, 0], changed[step, 1]] = changed[step, 2]

@@ -31,13 +31,16 @@ class Relaxation(NamedTuple):
 
 
 class BendersMaster:
-    """Its columns are the lines that may open, then each bundle's cost. Its rows are the hubs' balances, then cuts."""
+    """Its columns are a network's allowed entries, then each bundle's cost.
+
+    Its rows are the hubs' balances, the order of each line's levels, and then cuts.
+    """
 
     def __init__(
         self, lines: Lines, flows: PartyFlows, monitor: Monitor, tolerance: float, most_idle_solves: int
     ) -> None:
         self.open_cost = lines.open_cost[lines.allowed]
-        self._flows, self._monitor, self._first_cut = flows, monitor, len(lines.hubs)
+        self._flows, self._monitor = flows, monitor
         self._least_violation = tolerance / max(len(flows.least_costs), 1) + _ABOVE_HIGHS_TOLERANCE
         self._idle, self._most_idle_solves = np.zeros(0, dtype=int), most_idle_solves
         self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -48,8 +51,10 @@ class BendersMaster:
         low = np.append(np.zeros(flows.line_count), flows.least_costs)
         self._highs.addVars(len(costs), low, np.full(len(costs), np.inf))
         self._highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
-        hubs, (origins, destinations) = np.arange(len(lines.hubs))[:, None], np.nonzero(lines.allowed)
-        self._add_rows(1.0 * (origins == hubs) - (destinations == hubs), np.zeros(len(hubs)), 0)
+        self._add_rows(lines.balance, np.zeros(len(lines.hubs)), 0)
+        in_order = lines.exact_levels[np.diff(lines.exact_levels.indptr) > 1]
+        self._add_rows(in_order, np.zeros(in_order.shape[0]), np.inf)
+        self._first_cut = self._highs.getNumRow()
 
     def restrict(self, low: Floats, high: Floats) -> None:
         self._highs.changeColsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
@@ -88,6 +93,6 @@ class BendersMaster:
             if self._highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
                 return
 
-    def _add_rows(self, rows: Floats, low: Floats, high: float) -> None:
-        sparse, highs = csr_array(rows), np.full(len(rows), float(high))
-        self._highs.addRows(len(rows), low, highs, sparse.nnz, sparse.indptr[:-1], sparse.indices, sparse.data)
+    def _add_rows(self, rows: Floats | csr_array, low: Floats, high: float) -> None:
+        sparse, highs = csr_array(rows), np.full(len(low), float(high))
+        self._highs.addRows(len(low), low, highs, sparse.nnz, sparse.indptr[:-1], sparse.indices, sparse.data)

@@ -1,22 +1,35 @@
 """The lines that may open, what they cost, and the planner's wishes about them. Hubs are known by position."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.sparse import block_array, csr_array, eye_array
 
 from odmts.errors import InputError
 from odmts.line_rules import Line
-from odmts.modes import Mode
 from odmts.scenario import Scenario
-from odmts.support.arrays import Bools, Floats
+from odmts.support.arrays import Bools, Floats, Ints
+
+# Buses an hour that differ by less than this are the same.
+_ROUNDING = 1e-9
+# Even a thousandth of a spare bus must cost more than changing every line.
+_SPARE_BUS_COST = 1e3
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Hub-by-hub matrices, in objective units. A network is a boolean matrix of the bus lines that are open."""
+    """Arrays by (level, from hub, to hub), in objective units. The levels are the `frequencies`, from low to high.
+
+    A network is such an array of booleans, true where a line has at least that level's frequency. `open_cost` is what
+    a level adds to the one under it, and `rider_cost` is one rider's leg at that level. `forced` is the least that a
+    network may be, and `allowed` the most. `existing` lines are at level 0.
+    """
 
     hubs: list[str]
+    frequencies: Floats
     open_cost: Floats
     rider_cost: Floats
     allowed: Bools
@@ -27,51 +40,104 @@ class Lines:
     def of(cls, scenario: Scenario) -> Self:
         hubs, rules, parameters = scenario.hubs, scenario.line_rules, scenario.parameters
         pairs = [(origin, destination) for origin in hubs for destination in hubs]
-        minutes, km = (values.reshape(len(hubs), -1) for values in scenario.line_travel(pairs))
+        levels = np.array(parameters.frequencies)[:, None, None]
+        wished = _as_matrix(hubs, rules.buses_per_hour)
         forced, banned, existing = (
-            _as_matrix(hubs, list(lines)) for lines in (rules.forced, rules.banned, rules.existing_min)
+            _as_matrix(hubs, dict.fromkeys(lines, 1)) > 0 for lines in (rules.forced, rules.banned, rules.existing_min)
         )
+        may_open = forced if rules.fixed else ~(banned | existing | np.eye(len(hubs), dtype=bool))
+        dollars = [scenario.line_dollars(pairs, step) for step in np.diff(parameters.frequencies, prepend=0)]
+        wait_min = np.where(existing, parameters.bus_wait_min, parameters.line_wait_min(levels) * np.ones_like(levels))
+        leg_min = scenario.line_travel(pairs)[0].reshape(existing.shape) + wait_min + parameters.boarding_penalty_min
         return cls(
             hubs=hubs,
-            open_cost=parameters.objective(scenario.rates(Mode.BUS).dollars(minutes, km), 0.0),
-            rider_cost=parameters.objective(0.0, minutes + parameters.bus_wait_min),
-            allowed=forced if rules.fixed else ~(banned | existing | np.eye(len(hubs), dtype=bool)),
-            forced=forced,
-            existing=existing,
+            frequencies=levels.ravel(),
+            open_cost=parameters.objective(np.reshape(dollars, leg_min.shape), 0.0),
+            rider_cost=parameters.objective(0.0, leg_min),
+            allowed=may_open & ((wished == 0) | (levels <= wished)),
+            forced=forced & (levels <= np.maximum(wished, levels[0])),
+            existing=existing & (levels == levels[0]),
         )
 
     @property
     def free(self) -> Bools:
-        """The lines that the solver decides on."""
+        """What the solver decides on."""
         return self.allowed & ~self.forced
+
+    @cached_property
+    def columns(self) -> Ints:
+        """The place of each allowed entry among them all. The others get the place after the last."""
+        return np.where(self.allowed, self.allowed.cumsum().reshape(self.allowed.shape) - 1, self.allowed.sum())
+
+    @cached_property
+    def balance(self) -> csr_array:
+        """Times a network's allowed entries, it gives what leaves each hub less what arrives, in lowest frequencies."""
+        level, origin, destination = np.nonzero(self.allowed)
+        steps, column = np.diff(self.frequencies, prepend=0)[level] / self.frequencies[0], np.arange(len(level))
+        entries = np.append(steps, -steps), (np.append(origin, destination), np.append(column, column))
+        return csr_array(entries, shape=(len(self.hubs), len(level)))
+
+    @cached_property
+    def exact_levels(self) -> csr_array:
+        """Times a network's allowed entries, it gives 1 at each open line's own level. It never gives less than 0."""
+        count, has_next = int(self.allowed.sum()), self.allowed[1:]
+        lower, higher = self.columns[:-1][has_next], self.columns[1:][has_next]
+        return eye_array(count, format="csr") - csr_array((np.ones(len(lower)), (lower, higher)), shape=(count, count))
 
     def cost(self, network: Bools) -> float:
         return float(self.open_cost[network].sum())
 
-    def named(self, network: Bools) -> list[Line]:
-        return [(self.hubs[origin], self.hubs[destination]) for origin, destination in np.argwhere(network)]
+    def named(self, network: Bools) -> dict[Line, float]:
+        """The buses an hour of each open line."""
+        buses = self.frequencies[network.sum(axis=0) - 1]
+        return {(self.hubs[a], self.hubs[b]): float(buses[a, b]) for a, b in np.argwhere(network[0])}
 
-    def nearest_valid(self, wanted: list[Line]) -> Bools:
-        """The network that obeys the rules and the balance with the fewest changes to `wanted`."""
-        network = (_as_matrix(self.hubs, wanted) & self.allowed) | self.forced
-        while (surplus := network.sum(axis=0) - network.sum(axis=1)).any():
-            # Opening a line, or closing its reverse, carries a spare bus one hub onward.
-            can_close = (network & self.free).T
-            steps = can_close | (self.free & ~network)
-            hub = int(surplus.argmax())
-            path = _path_to_any(steps, hub, surplus < 0)
+    def nearest_valid(self, wanted: Mapping[Line, float]) -> Bools:
+        """The network that obeys the rules and the balance with the fewest changes to these lines and frequencies."""
+        thresholds = np.append(0, (self.frequencies[1:] + self.frequencies[:-1]) / 2)[:, None, None]
+        network = ((_as_matrix(self.hubs, wanted) > thresholds) & self.allowed) | self.forced
+        if np.abs(self.balance @ network[self.allowed]).max() > _ROUNDING:
+            (self._balance_lines if len(network) == 1 else self._balance_frequencies)(network)
+        return np.asarray(network)
+
+    def _balance_lines(self, network: Bools) -> None:
+        """With one frequency, opening a line or closing its reverse carries a spare bus one hub onward."""
+        lines, free = network[0], self.free[0]
+        while (surplus := lines.sum(axis=0) - lines.sum(axis=1)).any():
+            can_close, hub = (lines & free).T, int(surplus.argmax())
+            path = _path_to_any(can_close | (free & ~lines), hub, surplus < 0)
             if not path:
-                raise InputError(
-                    f"The wishes cannot balance at hub {self.hubs[hub]}: more buses would arrive there than can leave "
-                    "and get back. Allow or force another line out of it, or drop a forced line into it."
-                )
+                raise self._cannot_balance(hub)
             for here, there in path:
-                network[(there, here) if can_close[here, there] else (here, there)] ^= True
-        return network
+                lines[(there, here) if can_close[here, there] else (here, there)] ^= True
+
+    def _balance_frequencies(self, network: Bools) -> None:
+        """With several, it takes an integer program. A hub may be left with spare buses, at a cost above all changes."""
+        from scipy.optimize import LinearConstraint, milp  # Slow to load, and needed only for some wishes.
+
+        wanted, hubs = network[self.allowed], len(self.hubs)
+        rows = block_array([[self.balance, eye_array(hubs)], [self.exact_levels, None]])
+        low, high = np.zeros(rows.shape[0]), np.append(np.full(hubs, np.inf), np.ones(len(wanted)))
+        found = milp(
+            np.append(1 - 2.0 * wanted, np.full(hubs, _SPARE_BUS_COST * len(wanted))),
+            constraints=LinearConstraint(rows, low, high),
+            integrality=np.append(np.ones(len(wanted)), np.zeros(hubs)),
+            bounds=(np.append(self.forced[self.allowed], np.zeros(hubs)), np.roll(high, -hubs)),
+        )
+        network[self.allowed] = found.x[:-hubs] > 0.5
+        surplus = -(self.balance @ network[self.allowed])
+        if surplus.max() > _ROUNDING:
+            raise self._cannot_balance(int(surplus.argmax()))
+
+    def _cannot_balance(self, hub: int) -> InputError:
+        return InputError(
+            f"The wishes cannot balance at hub {self.hubs[hub]}: more buses would arrive there than can leave and get "
+            "back. Allow or force another line out of it, or drop a forced line or a frequency into it."
+        )
 
     def paths(self, network: Bools) -> tuple[Floats, np.ndarray]:
         """One rider's least cost between hubs (inf where there is no way), and the next hub on each path."""
-        cost = np.where(network | self.existing, self.rider_cost, np.inf)
+        cost = np.where(network | self.existing, self.rider_cost, np.inf).min(axis=0)
         np.fill_diagonal(cost, 0)
         next_hub = np.tile(np.arange(len(cost)), (len(cost), 1))
         for via in range(len(cost)):
@@ -83,18 +149,26 @@ class Lines:
 
 def check_line_rules(scenario: Scenario) -> None:
     """Raise an error that names a hub if no network can honour the scenario's line rules."""
+    offered = scenario.parameters.frequencies
+    for (origin, destination), buses in scenario.line_rules.buses_per_hour.items():
+        if buses not in offered:
+            raise InputError(
+                f"The line from {scenario.stop_labels[origin]} to {scenario.stop_labels[destination]} is to have "
+                f"{buses:g} buses an hour, but lines may have {', '.join(f'{each:g}' for each in offered)}. "
+                "Add it to the frequencies to choose from (line_frequencies), or drop that wish."
+            )
     lines = Lines.of(scenario)
     labels = [scenario.stop_labels[hub] for hub in lines.hubs]
     named = [hub if label == hub else f"{label} ({hub})" for hub, label in zip(lines.hubs, labels, strict=True)]
-    replace(lines, hubs=named).nearest_valid([])
+    replace(lines, hubs=named).nearest_valid({})
 
 
-def _as_matrix(hubs: list[str], lines: list[Line]) -> Bools:
+def _as_matrix(hubs: list[str], values: Mapping[Line, float]) -> Floats:
     position = {hub: index for index, hub in enumerate(hubs)}
-    matrix = np.zeros((len(hubs), len(hubs)), dtype=bool)
-    for origin, destination in lines:
+    matrix = np.zeros((len(hubs), len(hubs)))
+    for (origin, destination), value in values.items():
         if origin in position and destination in position:
-            matrix[position[origin], position[destination]] = True
+            matrix[position[origin], position[destination]] = value
     return matrix
 
 

@@ -25,7 +25,7 @@ class PartyFlows:
         problem, self._monitor = lagrangian.problem, monitor
         lines, choices, hubs = problem.lines, problem.choices, len(problem.lines.hubs)
         self.line_count = int(lines.allowed.sum())
-        self._line_index = np.where(lines.allowed, lines.allowed.cumsum().reshape(hubs, hubs) - 1, self.line_count)
+        self._exact_levels = lines.exact_levels
         self._node_count = FIRST_HUB_NODE + hubs * choices.pickups
 
         at_best = lagrangian.party_costs(lines.allowed)
@@ -39,7 +39,7 @@ class PartyFlows:
             bundle = bundle * most_bundles // (bundle[-1] + 1)
         self.least_costs = np.bincount(bundle, at_best[parties]).astype(float)
 
-        batches = np.array_split(parties, 1 + len(parties) * hubs**2 // _CELLS_IN_A_BATCH)
+        batches = np.array_split(parties, 1 + len(parties) * lines.allowed.size // _CELLS_IN_A_BATCH)
         parts = monitor.map(
             lambda batch: self._useful_arcs(lagrangian, batch, at_best[batch], _MOST_ARCS // max(len(parties), 1)),
             batches,
@@ -53,8 +53,11 @@ class PartyFlows:
         self._batch_ends = np.searchsorted(start, shares).tolist()
 
     def cuts(self, openness: Floats) -> tuple[Floats, Floats]:
-        """(constants, tolls): on any network, each bundle costs at least `constants - tolls @ lines open`."""
-        capacity = np.append(openness, _ALWAYS_OPEN)
+        """(constants, tolls): on any network, each bundle costs at least `constants - tolls @ its allowed entries`.
+
+        A line has an arc for each level, which is open only where that is the line's own.
+        """
+        capacity = np.append(self._exact_levels @ openness, _ALWAYS_OPEN)
 
         def add_up(batch: int) -> tuple[Floats, Floats]:
             constants, tolls = np.zeros(len(self.least_costs)), np.zeros((len(self.least_costs), len(capacity)))
@@ -67,7 +70,8 @@ class PartyFlows:
         constants, tolls = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
         # The last column gathers rounding on arcs that are always open.
         constants -= tolls[:, -1]
-        return constants, np.minimum(tolls[:, :-1], np.maximum(constants - self.least_costs, 0)[:, None])
+        capped = np.minimum(tolls[:, :-1], np.maximum(constants - self.least_costs, 0)[:, None])
+        return constants, np.ascontiguousarray(capped @ self._exact_levels)
 
     def _useful_arcs(self, lagrangian: Lagrangian, parties: Ints, at_best: Floats, most: int) -> tuple[np.ndarray, ...]:
         """The arcs on some path that beats going without a bus: (count for each party, the arcs' columns).
@@ -79,7 +83,7 @@ class PartyFlows:
         seats, hubs, pickups = problem.choices.seats[parties], problem.choices.hubs[parties], problem.choices.pickups
         duals, fallback = lagrangian.duals[problem.choices.feeders[parties]], lagrangian.cost_without_buses[parties]
         paths, hub_count, everyone = lines.paths(lines.allowed)[0], len(lines.hubs), np.arange(len(parties))
-        ride = np.where(lines.allowed | lines.existing, lines.rider_cost, np.inf) * seats[:, None, None]
+        ride = np.where(lines.allowed | lines.existing, lines.rider_cost, np.inf) * seats[:, None, None, None]
         no_line = self.line_count
         arcs = []
 
@@ -96,8 +100,9 @@ class PartyFlows:
             worst = fallback[:, None] - LEAST_SAVING
             party, hub = np.nonzero(board + finish < worst)
             arcs.append(np.broadcast_arrays(party, SOURCE, node + hub, no_line, board[party, hub], finish[party, hub]))
-            party, tail, head = np.nonzero(reach[:, :, None] + ride + finish[:, None, :] < worst[:, :, None])
-            line, cost = self._line_index[tail, head], ride[party, tail, head]
+            through = reach[:, None, :, None] + ride + finish[:, None, None, :]
+            party, level, tail, head = np.nonzero(through < worst[:, :, None, None])
+            line, cost = lines.columns[level, tail, head], ride[party, level, tail, head]
             arcs.append(np.broadcast_arrays(party, node + tail, node + head, line, cost, finish[party, head]))
             party, hub = np.nonzero(reach + alight < worst)
             arcs.append(np.broadcast_arrays(party, node + hub, SINK, no_line, alight[party, hub], 0.0))

@@ -117,7 +117,8 @@ def _list_extensions(feeders: Feeders, duals: Floats, group: Group, after: Exten
             at_hub = max(anchor, inner_anchor)
             spent = spent_min(at_hub, anchor, ride) - _TRIANGLE_SLACK_MIN
             if at_hub <= inner_deadline and spent <= feeders.limit_min[outer]:
-                added = route_cost(feeders.travel[step, 1], feeders.rider_min_cost, widen(feeders.seats[outer]), spent)
+                fixed_cost = feeders.travel[step, 1] + feeders.boarding_cost[outer]
+                added = route_cost(fixed_cost, feeders.rider_min_cost, widen(feeders.seats[outer]), spent)
                 after.feeder[row], after.gain[row] = outer, added - duals[outer]
                 row += 1
         after.length[inner - first] = row - (inner - first) * size
@@ -250,7 +251,8 @@ def _next_route(
         deadline = min(label[depth, _DEADLINE], deadline_min(feeders.limit_min[outer], anchor, ride))
         delay = (feeders.capacity - path.free[depth]) * (at_hub - label[depth, _AT_HUB])
         rider_min = delay + feeders.seats[outer] * spent_min(at_hub, anchor, ride)
-        added = route_cost(feeders.travel[step, 1], feeders.rider_min_cost, widen(1), rider_min)
+        fixed_cost = feeders.travel[step, 1] + feeders.boarding_cost[outer]
+        added = route_cost(fixed_cost, feeders.rider_min_cost, widen(1), rider_min)
         reduced = so_far + added - problem.duals[outer]
         rejected = at_hub > deadline or reduced + after.finish[left, outer - first] >= threshold
         for earlier in range(depth):

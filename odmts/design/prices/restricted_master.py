@@ -27,13 +27,13 @@ _LOG_WEIGHT_RANGE = (-600, 300)
 
 
 def seat_share_duals(problem: Problem) -> Floats:
-    """Duals that no route undercuts: each feeder's own time, and its seats' share of the cheapest way to drive it."""
+    """Duals that no route undercuts: a feeder's own time and its seats' share of the cheapest drive, or its walk."""
     feeders = problem.feeders
     minutes, drive_cost = np.vstack([feeders.travel, feeders.hub_travel]).T
     least_cost_a_minute = (drive_cost[minutes > 0] / minutes[minutes > 0]).min(initial=np.inf)
     rate = feeders.rider_min_cost + (least_cost_a_minute / feeders.capacity if np.isfinite(least_cost_a_minute) else 0)
     least_min = np.maximum(feeders.hub_travel[:, 0] - _TRIANGLE_TOLERANCE_MIN * feeders.capacity, 0)
-    return np.asarray(feeders.seats * rate * least_min)
+    return np.asarray(np.minimum(feeders.seats * rate * least_min + feeders.boarding_cost, feeders.walk_cost))
 
 
 class RestrictedMaster:

@@ -73,7 +73,7 @@ def _draw(work: Scratch) -> float:
 
 @inner_kernel
 def _path_cost(feeders: Feeders, path: Ints, length: int) -> float:
-    """The cost of driving these feeders, by the route formula, or inf if a detour is too long."""
+    """The cost of a route of these feeders, by the route formula, or inf if a detour is too long."""
     pickup, ride, cost = feeders.is_pickup[path[0]], feeders.hub_travel[path[0], 0], feeders.hub_travel[path[0], 1]
     at_hub, deadline, riders, rider_min = -np.inf, np.inf, 0, 0.0
     for place in range(length):
@@ -81,12 +81,14 @@ def _path_cost(feeders: Feeders, path: Ints, length: int) -> float:
         if place:
             step = feeders.row[path[place - 1]] + feeders.column[feeder]
             ride, cost = ride + feeders.travel[step, 0], cost + feeders.travel[step, 1]
+        cost += feeders.boarding_cost[feeder]
         anchor = anchor_min(feeders.ready_min[feeder], pickup, ride)
         at_hub, deadline = max(at_hub, anchor), min(deadline, deadline_min(feeders.limit_min[feeder], anchor, ride))
         if at_hub > deadline:
             return np.inf
         riders, rider_min = riders + feeders.seats[feeder], rider_min + feeders.seats[feeder] * (ride - anchor)
-    return float(route_cost(cost, feeders.rider_min_cost, widen(1), rider_min + riders * at_hub))
+    driven = route_cost(cost, feeders.rider_min_cost, widen(1), rider_min + riders * at_hub)
+    return float(min(driven, feeders.walk_cost[path[0]]) if length == 1 else driven)
 
 
 @inner_kernel
@@ -146,7 +148,7 @@ def _find_offer(
 
     That `discount` stands for the parties still to be inserted, who may join it.
     """
-    alone = feeders.alone_cost[feeder]
+    alone = min(feeders.alone_cost[feeder], feeders.walk_cost[feeder])
     best, best_root, best_place, path = alone - discount * max(alone - guide.duals[feeder], 0.0), -1, 0, work.path
     work.counts[_VISIT] += 1
     for entry in range(guide.start[feeder], guide.start[feeder + 1]):

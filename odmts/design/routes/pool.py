@@ -20,6 +20,7 @@ class Timing(NamedTuple):
     spent_min: Floats
     cost: Floats
     feasible: Bools
+    is_walked: Bools
 
 
 def time_routes(problem: Problem, route_feeders: Ints) -> Timing:
@@ -34,10 +35,13 @@ def time_routes(problem: Problem, route_feeders: Ints) -> Timing:
     at_hub_min = np.where(aboard, anchor_min, -np.inf).max(axis=1)
     spent_min = formula.spent_min(at_hub_min[:, None], anchor_min, ride_min) * aboard
     seats = feeders.seats[route_feeders] * aboard
-    cost = formula.route_cost(steps[:, :, 1].sum(axis=1), feeders.rider_min_cost, 1, (seats * spent_min).sum(axis=1))
+    fixed_cost = (steps[:, :, 1] + feeders.boarding_cost[route_feeders] * aboard).sum(axis=1)
+    cost = formula.route_cost(fixed_cost, feeders.rider_min_cost, 1, (seats * spent_min).sum(axis=1))
+    walk_cost = np.where(aboard.sum(axis=1) == 1, feeders.walk_cost[route_feeders[:, 0]], np.inf)
     in_group = problem.feeder_group[route_feeders] == problem.feeder_group[route_feeders[:, :1]]
     allowed = ((spent_min <= feeders.limit_min[route_feeders]) & in_group) | ~aboard
-    return Timing(at_hub_min, ride_min, spent_min, cost, allowed.all(axis=1) & (seats.sum(axis=1) <= feeders.capacity))
+    feasible = allowed.all(axis=1) & (seats.sum(axis=1) <= feeders.capacity)
+    return Timing(at_hub_min, ride_min, spent_min, np.minimum(cost, walk_cost), feasible, walk_cost < cost)
 
 
 def feeder_tags(feeder_count: int) -> Ints:
@@ -60,7 +64,7 @@ class Routes:
         """A route of its own for every feeder."""
         feeders = np.full((problem.feeder_count, problem.feeders.capacity), -1, dtype=np.int32)
         feeders[:, 0] = np.arange(problem.feeder_count)
-        return cls(feeders, problem.feeders.alone_cost, problem.feeder_count)
+        return cls(feeders, problem.unshared_cost, problem.feeder_count)
 
     def __len__(self) -> int:
         return len(self.cost)

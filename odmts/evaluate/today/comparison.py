@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from odmts.errors import InputError
+from odmts.evaluate.metrics import leg_minutes, walked_min
 from odmts.evaluate.replay import replay_design
 from odmts.evaluate.today.baseline import Baseline, rider_mean
 from odmts.evaluate.today.day_comparison import DayComparison, change_shares, compare_days
@@ -130,10 +131,10 @@ def _shuttles_only(scenario: Scenario) -> tuple[float, pd.DataFrame]:
 def _design_minutes(scenario: Scenario, result: Result) -> pd.DataFrame:
     """Each trip's minutes as replayed, and as the model counts them."""
     design = result.design
-    line_min = scenario.line_travel(design.line_riders)[0] + scenario.parameters.bus_wait_min
-    leg_min = dict(zip(design.line_riders, line_min, strict=True))
+    leg_min = {line: ride + wait for line, (wait, ride) in leg_minutes(scenario, design).items()}
     model_arrival_min = {
-        party.id: party.departure_min + sum(leg_min[line] for line in pairwise(party.hubs)) for party in design.parties
+        party.id: party.departure_min + on_foot_min + sum(leg_min[line] for line in pairwise(party.hubs))
+        for party, on_foot_min in zip(design.parties, walked_min(scenario, design).sum(axis=1), strict=True)
     }
     # Keyed by kind, so that a party in several direct shuttles counts one.
     in_shuttles_min = {
