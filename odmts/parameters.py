@@ -129,7 +129,7 @@ class Parameters(Described):
         "The objective is (1 - alpha) times dollars plus alpha times rider-seconds. 0.001 is about $3.60 an hour.",
         high=1, step=0.0001, symbol="alpha")
     buses_per_hour: float = described(
-        float, 4.0, "Buses an hour", "How often buses run on each open line.",
+        float, 4.0, "Buses an hour", "How often buses run on each open line, unless frequencies are chosen.",
         unit="buses an hour", low=0.25, high=60, symbol="n")
     max_detour: float = described(
         float, 0.5, "Longest detour", "How much longer than riding alone a shared ride may take. 0.5 is 50% longer.",
@@ -204,6 +204,12 @@ class Parameters(Described):
         """The buses an hour that an open line may have."""
         return self.line_frequencies or (self.buses_per_hour,)
 
+    @property
+    def unused(self) -> list[str]:
+        """The parameters that have no effect, as they belong to an option that is off."""
+        options = {"shuttle_cost_per_hour": ["loaded_share"], "max_walk_m": ["walk_kph", "walk_weight"]}
+        return [name for option, names in options.items() if not getattr(self, option) for name in names]
+
     def line_wait_min(self, buses_per_hour: Any) -> Any:
         """The wait before a leg on a bus line of this frequency."""
         return 30 / buses_per_hour if self.line_frequencies else self.bus_wait_min
@@ -272,7 +278,7 @@ _AGENCY = {
     "shuttle_cost_per_km": 0.0,
     "bus_cost_per_km": 0.0,
     "shuttle_cost_per_hour": 60.0,
-    "loaded_share": 0.6,
+    "loaded_share": 0.7,
     "bus_cost_per_hour": 100.0,
     "stop_min": 0.5,
     "max_walk_m": 800.0,

@@ -227,7 +227,7 @@ class Result:
             "settings": self.settings.to_dict(),
             "lines": [list(line) for line in self.design.lines],
             "line_buses_per_hour": list(self.design.frequencies(self.parameters).values()),
-            "parties": [party._asdict() for party in self.design.parties],
+            "parties": [party._asdict() | {"walks": list(party.walks)} for party in self.design.parties],
             "routes": [route._asdict() for route in self.design.routes],
             "shuttles": self.schedules,
         }

@@ -10,18 +10,18 @@ from odmts.dashboard.widgets.controls import restored
 from odmts.dashboard.widgets.elements import answer
 from odmts.views.words.studies import value_text
 
+SIZES = {f"1 to {most} seats": tuple(range(1, most + 1)) for most in (4, 5, 6)} | {
+    "1, 2, 4, 6, 8 and 12 seats": (1, 2, 4, 6, 8, 12)
+}
+
 page_header("Fleet and cost by capacity", studied_scenario("capacity"))
 lead = st.container()
-most_seats = st.segmented_control(
-    "Compare shuttles of",
-    [4, 5, 6],
-    format_func=lambda seats: f"1 to {seats} seats",
-    **restored("most_seats", 4, argument="default"),
-    required=True,
+sizes = st.segmented_control(
+    "Compare shuttles of", list(SIZES), **restored("sizes", next(iter(SIZES)), argument="default"), required=True
 )
 watched, table = study_panel(
-    Question("capacity", plan_capacities, most_seats),
-    f"Solve for 1 to {most_seats} seats",
+    Question("capacity", plan_capacities, SIZES[sizes]),
+    f"Solve for {sizes}",
     lambda labels: value_text("capacity", labels["capacity"]),
 )
 if table.empty:

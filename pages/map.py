@@ -13,9 +13,14 @@ from odmts.period import format_clock
 from odmts.views.maps import trips
 from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
 from odmts.views.words.summary import busiest_line
+from odmts.views.words.text import count
 
 END_LAYERS = {"origin": "Origins", "destination": "Destinations"}
-LAYERS = {"bus": Mode.BUS.facts.layer, **END_LAYERS, **{mode.value: mode.facts.layer for mode in SHUTTLE_MODES}}
+LAYERS = {
+    "bus": Mode.BUS.facts.layer,
+    **END_LAYERS,
+    **{mode.value: mode.facts.layer for mode in (*SHUTTLE_MODES, Mode.WALK)},
+}
 TIME_STEP_MIN = 5
 
 page_header("Map")
@@ -25,11 +30,11 @@ lead = st.container()
 layer_column, time_column = st.columns([0.66, 0.34], gap="medium")
 chosen = layer_column.pills(
     "Layers",
-    list(LAYERS),
+    [name for name in LAYERS if name != Mode.WALK or scenario.parameters.max_walk_m],
     selection_mode="multi",
     default=["bus"],
     format_func=LAYERS.__getitem__,
-    key="map_layers",
+    key=f"map_layers_{bool(scenario.parameters.max_walk_m)}",
     persist_state="session",
     wrap=True,
 )
@@ -62,6 +67,10 @@ for end in filter(chosen.__contains__, END_LAYERS):
 if "bus" in chosen:
     layers += line_layers(scenario, lines, view)
     legend[:0] = line_legend(lines)
+if Mode.WALK in chosen:
+    walks, walkers = trips.walk_layer(scenario, parties)
+    layers.append(walks)
+    legend.append(LegendEntry(f"{Mode.WALK.facts.layer} ({count(walkers, 'rider')})", Mode.WALK))
 show_map([*layers, *hub_layers(scenario, view, lines)], view, key="map", alt="The design on a map", legend=legend)
 st.caption(
     "This is the plan. Present plays the simulated day. Point at a line, a hub or a route for its details, "

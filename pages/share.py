@@ -20,7 +20,7 @@ if day := simulated_day(shown):
     rows = [
         [partial(sharing.show_report, shown, day), partial(sharing.show_run_link, shown)],
         [partial(sharing.show_spreadsheets, shown, day)],
-        [partial(sharing.show_network_files, shown), partial(sharing.show_whole_run, shown, day)],
+        [partial(sharing.show_network_files, shown, day), partial(sharing.show_whole_run, shown, day)],
     ]
     for row in rows:
         for column, show in zip(st.columns(len(row), border=True), row, strict=True):

@@ -41,11 +41,11 @@ def check_costs():
     from tests.test_result import FROZEN
     from tests.towns import random_town, street
 
-    # Two riders share 8 minutes to the hub and 8 from it, and wages are paid on the pickup alone.
+    # Two riders share 8 minutes to the hub and 8 from it, and wages are paid on the pickup alone, 60% loaded.
     scenario = street({"a": 0, "hub": 4, "b": 8}, ["hub"], [("a", "b", 0, 1)] * 2)
     result = odmts.solve(scenario)
-    assert result.metrics["wage_cost"] == pytest.approx(20 * 8 / 60)
-    assert result.metrics["operating_cost"] == pytest.approx(8 + 20 * 8 / 60)
+    assert result.metrics["wage_cost"] == pytest.approx(20 * 8 / 60 / 0.6)
+    assert result.metrics["operating_cost"] == pytest.approx(8 + 20 * 8 / 60 / 0.6)
     assert FIGURES["wage_cost"].label == "Wages"
     assert all("wages" in text.lower() for text in shown_texts(result))
     assert odmts.simulate(scenario, result).rates.shuttle_per_hour == 20

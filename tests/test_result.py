@@ -13,9 +13,18 @@ FROZEN = Path(__file__).parent / "frozen" / "result-format-1.json"
 TOWN = random_town(3, trip_count=8).replace(line_rules=LineRules(forced=[("000", "001")], existing=[("001", "002", 2)]))
 
 
+def holds_all_of(now, stored):
+    """Keys may have been added, at any depth."""
+    if isinstance(stored, dict):
+        return all(holds_all_of(now[key], value) for key, value in stored.items())
+    return (
+        len(now) == len(stored) and all(map(holds_all_of, now, stored)) if isinstance(stored, list) else now == stored
+    )
+
+
 def test_a_result_of_format_1_opens_whole_and_can_start_a_solve():
     result = Result.load(FROZEN)
-    assert json.loads(FROZEN.read_text()).items() <= json.loads(result.to_json()).items()
+    assert holds_all_of(json.loads(result.to_json()), json.loads(FROZEN.read_text()))
     assert_valid(TOWN, result)
     assert odmts.solve(TOWN, start=result, should_stop=lambda: True).objective == pytest.approx(result.objective)
 

@@ -55,3 +55,19 @@ def random_town(seed, *, stop_count=14, hub_count=3, trip_count=16, minutes=10, 
         matrix=TravelMatrix(travel_min, km),
         synthetic=True,
     )
+
+
+def mixed_options(seed, frequencies=(2, 4, 12)):
+    """Each option is on or off at random, at values that matter in a `random_town`."""
+    random = np.random.default_rng(seed)
+    options = [
+        {"shuttle_cost_per_hour": random.uniform(20, 90), "loaded_share": random.uniform(0.4, 1)},
+        {"bus_cost_per_hour": random.uniform(10, 60)},
+        {"stop_min": random.uniform(0.2, 2)},
+        {"max_walk_m": random.uniform(1000, 4000), "walk_weight": random.uniform(0.5, 2.5)},
+        {"boarding_penalty_min": random.uniform(1, 8)},
+        {"line_frequencies": frequencies, "alpha": random.uniform(0.002, 0.006)},
+    ]
+    older = [{"require_bus_leg": True}, {"share_direct": True}, {"merge_trips": True}]
+    chosen = [each for each in options if random.random() < 0.65] + [each for each in older if random.random() < 0.25]
+    return {name: value for option in chosen for name, value in option.items()}

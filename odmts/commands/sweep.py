@@ -26,7 +26,7 @@ from odmts.support.files import write_atomically
 from odmts.support.safe_text import csv_text
 
 SOME_RUNS_FAILED_EXIT = 1
-PLAN_NOTE = "These are the plans' figures, with only loaded km paid for. Add --simulate for the cost by the hour."
+PLAN_NOTE = "These are the plans' figures, which know every trip in advance. Add --simulate for those to quote."
 SIMULATED_NOTE = "The live_ columns are the simulated day's, and the ones to quote. The others are the plans'."
 SHOWN_COLUMNS = {
     "status": "{}",

@@ -68,7 +68,7 @@ def show_spreadsheets(shown: Shown, day: Day) -> None:
             _download(shown, f"{name.capitalize()} (CSV)", partial(_csv, shown, name), name, ".csv")
 
 
-def show_network_files(shown: Shown) -> None:
+def show_network_files(shown: Shown, day: Day) -> None:
     has_lines = bool(shown.result.design.lines)
     _heading("Network", NO_TRIPS)
     feed = "the bus timetable for transit tools" if has_lines else "no GTFS feed, as the design opens no bus line"
@@ -76,7 +76,7 @@ def show_network_files(shown: Shown) -> None:
     with st.container(horizontal=True):
         _download(shown, "Network (GeoJSON)", lambda: _exports().design_geojson(*shown), "network", ".geojson")
         if has_lines:
-            _download(shown, "Bus feed (GTFS)", lambda: _exports().design_gtfs(*shown), "gtfs", ".zip")
+            _download(shown, "Bus feed (GTFS)", lambda: _exports().design_gtfs(*shown, day=day), "gtfs", ".zip")
 
 
 def show_whole_run(shown: Shown, day: Day) -> None:

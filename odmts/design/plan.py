@@ -67,11 +67,11 @@ def to_design(problem: Problem, plan: Plan) -> Design:
     hubs, (_, next_hub) = problem.lines.hubs, problem.lines.paths(plan.network)
     is_walked = time_routes(problem, plan.route_feeders).is_walked
     walked = np.isin(problem.choices.feeders, plan.route_feeders[is_walked, 0])
-    walks_feeder = [side.any(axis=1) for side in np.hsplit(walked, [problem.choices.pickups])]
-    columns = (*chosen_hubs(problem, plan.route_feeders), *walks_feeder, problem.walks_direct)
+    to_hubs, from_hubs = (side.sum(axis=1).tolist() for side in np.hsplit(walked, [problem.choices.pickups]))
+    first_hubs, last_hubs = (each.tolist() for each in chosen_hubs(problem, plan.route_feeders))
     parties = []
     for party, hub, last, to_hub, from_hub, direct in zip(
-        problem.parties, *(each.tolist() for each in columns), strict=True
+        problem.parties, first_hubs, last_hubs, to_hubs, from_hubs, problem.walks_direct.tolist(), strict=True
     ):
         passed = [hub] if hub >= 0 else []
         while passed and passed[-1] != last:

@@ -86,7 +86,7 @@ FIGURES: dict[str, Figure] = {
     "network_pieces": Figure("Network pieces", "pieces", 0, "Groups of lines with no line between them."),
     "riders_who_walk": Figure("Riders who walk", "riders", 0, "Riders who make all or part of their trip on foot."),
     "walk_min": Figure("Time on foot", "min", 0, "The walks of all riders added up. It is part of riders' time."),
-    "felt_min": Figure("Time that is only felt", "min", 0, "What boardings and the weight of walking add to the objective."),
+    "felt_min": Figure("Penalty time", "min", 0, "What boardings and the weight of walking add to the objective."),
     "median_travel_min": Figure("Median trip", "min", 1, "Half of the riders arrive within this time."),
     "p90_travel_min": Figure("90th percentile trip", "min", 1, "Nine riders in ten arrive within this time."),
     "mean_wait_min": Figure("Mean wait", "min", 1, "Waiting for shuttles and buses, over the whole trip."),
@@ -112,7 +112,7 @@ DAY_FIGURES: dict[str, Figure] = {
     "extra_bus_runs": Figure("Extra bus runs", "runs", 0, "Added to the timetable where the plan's loads need seats."),
     **{name: FIGURES[name] for name in ("mean_travel_min", "median_travel_min", "p90_travel_min", "mean_wait_min")},
     **{name: FIGURES[name] for name in ("mean_drive_min", "mean_transfers", "bus_riders", "riders_who_walk")},
-    "loaded_share": Figure("Loaded share", "%", 0, "The share of shuttles' hours on duty that is spent driving riders."),
+    "loaded_share": Figure("Loaded share", "%", 0, "The share of shuttles' hours that is spent driving riders."),
     "on_time_share": Figure(
         "Picked up in time", "%", 1, "Shuttle riders whose every wait for a shuttle is within the standard."),
     "late_riders": Figure("Riders picked up late", "riders", 0, "Riders who wait for a shuttle beyond the standard."),

@@ -52,9 +52,9 @@ def itinerary(scenario: Scenario, design: Design, replay: Replay, bus_legs: pd.D
             ids = tuple(each.id for each in routes if each.kind == route.kind)
             rides.append(Leg(route.kind, stops, times[start], times[end], ids, route.riders))
     party = next(party for party in design.parties if party.id == trip["party"])
-    for mode in party.walks:
-        start, end = _CLOCKS.get(mode, _DIRECT_CLOCKS)
-        rides.append(Leg(Mode.WALK.value, list(party.ends[mode]), times[start], times[end]))
+    for walked in party.walks:
+        start, end = _CLOCKS.get(walked, _DIRECT_CLOCKS)
+        rides.append(Leg(Mode.WALK.value, list(party.ends[walked]), times[start], times[end]))
     return _with_waits(rides, trip["origin"], trip["departure_min"], times["arrival_min"])
 
 

@@ -49,7 +49,7 @@ def _minutes_before(spans: pd.DataFrame, marks_min: Floats) -> Floats:
 
 
 def line_loads(day: Day) -> pd.DataFrame:
-    """Each bus line, busiest first: origin, destination, riders, runs, extra_runs, full_runs, mean_load, peak_load."""
+    """Each bus line's ends, buses_per_hour, riders, runs, extra_runs, full_runs, mean_load and peak_load."""
     runs = day.runs.assign(full=day.runs["riders"] >= day.settings.bus_seats)
     loads = runs.groupby(["origin", "destination"], as_index=False).agg(
         riders=("riders", "sum"),
@@ -59,6 +59,7 @@ def line_loads(day: Day) -> pd.DataFrame:
         mean_load=("riders", "mean"),
         peak_load=("riders", "max"),
     )
+    loads = loads.merge(day.lines[["origin", "destination", "buses_per_hour"]])
     return loads.sort_values("riders", ascending=False, kind="stable", ignore_index=True)
 
 

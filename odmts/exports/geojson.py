@@ -14,7 +14,10 @@ from odmts.views.maps.geometry import stop_places
 
 
 def design_geojson(scenario: Scenario, result: Result, *, shuttle_routes: bool = False) -> str:
-    """The hubs and the lines, told apart by the property `layer`. `shuttle_routes` adds those, and so single trips."""
+    """The hubs and the lines, told apart by the property `layer`.
+
+    `shuttle_routes` adds those and the walks, and so single trips.
+    """
     operations = checked_operations(scenario, result)
     scenario = operations.scenario
     place = dict(zip(scenario.stop_labels, stop_places(scenario).tolist(), strict=True))
@@ -38,6 +41,11 @@ def design_geojson(scenario: Scenario, result: Result, *, shuttle_routes: bool =
         for row, route in zip(routes.index, _properties(routes), strict=True):
             path = [place[stop] for stop in result.design.routes[row].stops]
             features.append(feature("shuttle route", "LineString", path, route))
+        for party in result.design.parties:
+            for ends in (party.ends[mode] for mode in party.walks):
+                features.append(
+                    feature("walk", "LineString", [place[stop] for stop in ends], {"riders": party.passengers})
+                )
     collection = {"type": "FeatureCollection", "name": scenario.name, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 

@@ -1,18 +1,20 @@
 """The designed bus lines as a GTFS Schedule feed."""
 
 import datetime
+from collections.abc import Hashable
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
 import tzfpy
 
 from odmts.errors import InputError
-from odmts.exports.checks import checked_operations
+from odmts.exports.checks import checked_day, checked_operations
 from odmts.exports.geojson import line_path
-from odmts.fleet.bus_loops import bus_runs
 from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs.calendar import WEEKDAYS
 from odmts.inputs.gtfs.feed import SYNTHETIC_VERSION
+from odmts.live.day import Day
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.support.safe_text import csv_text, spreadsheet_text
@@ -27,19 +29,22 @@ SERVICE_DAYS = 365
 RESERVED_URL = "https://example.org"
 
 
-def design_gtfs(scenario: Scenario, result: Result, *, first_day: datetime.date | None = None) -> bytes:
-    """The zip of a feed in which the open lines run through the period, daily for a year from `first_day` (today).
+def design_gtfs(
+    scenario: Scenario, result: Result, *, first_day: datetime.date | None = None, day: Day | None = None
+) -> bytes:
+    """The zip of a feed in which buses run as in the simulated day, daily for a year from `first_day` (today).
 
-    The two directions between a pair of hubs are one route, and each bus is one block.
-    Shuttles and existing lines are left out.
+    Each loop is a route, each turn of it a trip, and each bus's shift a block. Shuttles and existing lines are left
+    out. `day` is as for `report_html`.
     """
-    scenario, lines = checked_operations(scenario, result).scenario, result.design.lines
+    operations = checked_operations(scenario, result)
+    scenario, lines = operations.scenario, result.design.lines
     if not lines:
         raise InputError("This design opens no bus line, so there is no network to write as GTFS.")
     served = {hub for line in lines for hub in line}
     stops = _stops(scenario, [hub for hub in scenario.hubs if hub in served])
     tables = _about(scenario, stops, first_day or datetime.date.today()) | {"stops": stops}
-    tables |= _timetable(scenario, result, stops)
+    tables |= _timetable(checked_day(operations, day), stops)
     return write_zip({f"{name}.txt": csv_text(pd.DataFrame(rows)).encode() for name, rows in tables.items()})
 
 
@@ -75,32 +80,60 @@ def _about(scenario: Scenario, stops: pd.DataFrame, first_day: datetime.date) ->
     return {"agency": [agency], "feed_info": [feed_info], "calendar": [calendar]}
 
 
-def _timetable(scenario: Scenario, result: Result, stops: pd.DataFrame) -> dict[str, Any]:
-    lines, stop_ids, names = result.design.lines, stops["stop_id"].to_dict(), stops["stop_name"].to_dict()
-    routes: dict[frozenset[str], dict[str, Any]] = {}
-    ways, shapes = {}, []
-    for line in lines:
-        direction = int(frozenset(line) in routes)
-        route = routes.setdefault(frozenset(line), _route(len(routes) + 1, *(names[hub] for hub in line)))
-        shape = {"shape_id": f"{route['route_id']}-{direction}"}
-        ways[line] = {"route_id": route["route_id"], "trip_headsign": names[line[1]], "direction_id": direction} | shape
-        for turn, (lon, lat) in enumerate(line_path(scenario, *line), 1):
-            shapes.append(shape | {"shape_pt_lat": lat, "shape_pt_lon": lon, "shape_pt_sequence": turn})
+def _timetable(day: Day, stops: pd.DataFrame) -> dict[str, Any]:
+    stop_ids, names = stops["stop_id"].to_dict(), stops["stop_name"].to_dict()
+    routes: dict[tuple[str, ...], int] = {}
+    shapes: dict[tuple[str, ...], int] = {}
     trips, calls = [], []
-    for trip_id, run in enumerate(bus_runs(scenario, lines, scenario.period.start_min, scenario.period.end_min), 1):
-        trips.append({"trip_id": trip_id, "service_id": SERVICE_ID, "block_id": run.bus} | ways[run.line])
-        for turn, (hub, minute) in enumerate(zip(run.line, (run.leaves_min, run.arrives_min), strict=True), 1):
-            times = dict.fromkeys(["arrival_time", "departure_time"], clock_seconds(minute))
+    for trip_id, runs in enumerate(_turns(day), 1):
+        first, hubs = runs[0], (runs[0]["origin"], *(run["destination"] for run in runs))
+        trips.append(
+            {
+                "route_id": routes.setdefault(first["loop"], len(routes) + 1),
+                "service_id": SERVICE_ID,
+                "trip_id": trip_id,
+                "block_id": day.vehicles["number"][first["vehicle"]],
+                "shape_id": shapes.setdefault(hubs, len(shapes) + 1),
+            }
+        )
+        arrivals_min = [first["leave_min"], *(run["arrive_min"] for run in runs)]
+        departures_min = [*(run["leave_min"] for run in runs), arrivals_min[-1]]
+        for turn, (hub, *minutes) in enumerate(zip(hubs, arrivals_min, departures_min, strict=True), 1):
+            times = dict(zip(("arrival_time", "departure_time"), map(clock_seconds, minutes), strict=True))
             calls.append({"trip_id": trip_id, **times, "stop_id": stop_ids[hub], "stop_sequence": turn, "timepoint": 1})
-    return {"routes": list(routes.values()), "trips": trips, "stop_times": calls, "shapes": shapes}
+    points = [
+        {"shape_id": shape_id, "shape_pt_lat": lat, "shape_pt_lon": lon, "shape_pt_sequence": turn}
+        for hubs, shape_id in shapes.items()
+        for turn, (lon, lat) in enumerate(_path(day.scenario, hubs), 1)
+    ]
+    named = [_route(number, [names[hub] for hub in loop[:-1]]) for loop, number in routes.items()]
+    return {"routes": named, "trips": trips, "stop_times": calls, "shapes": points}
 
 
-def _route(number: int, origin_name: str, destination_name: str) -> dict[str, Any]:
+def _turns(day: Day) -> list[list[dict[Hashable, Any]]]:
+    """Each bus's runs, cut wherever it begins a loop anew, changes its loop, or drives empty to another hub."""
+    turns: list[list[dict[Hashable, Any]]] = []
+    goes_on: object = None
+    for run in day.runs.to_dict("records"):
+        is_first_line = (run["origin"], run["destination"]) == run["loop"][:2]
+        if is_first_line or goes_on != (run["vehicle"], run["loop"], run["origin"]):
+            turns.append([])
+        turns[-1].append(run)
+        goes_on = run["vehicle"], run["loop"], run["destination"]
+    return turns
+
+
+def _path(scenario: Scenario, hubs: tuple[str, ...]) -> list[list[float]]:
+    first, *others = (line_path(scenario, *line) for line in pairwise(hubs))
+    return first + [point for path in others for point in path[1:]]
+
+
+def _route(number: int, hub_names: list[str]) -> dict[str, Any]:
     return {
         "route_id": number,
         "agency_id": AGENCY_ID,
         "route_short_name": number,
-        "route_long_name": f"{origin_name} - {destination_name}",
+        "route_long_name": " - ".join(hub_names),
         "route_type": BUS_ROUTE_TYPE,
         "route_color": COLOURS["bus"][1:],
         "route_text_color": PAPER[1:],

@@ -71,7 +71,7 @@ def report_html(scenario: Scenario, result: Result, *, title: str = "", note: st
         warnings=list(filter(None, [day_words.shortfall(day), *result.warnings])),
         story=report_words.story(day),
         network=_network_svg(scenario, day.lines),
-        legend=Markup(legend_html([*line_legend(day.lines), HUB_ENTRY, STOP_ENTRY])),
+        legend=Markup(legend_html([*line_legend(day.lines, numbered=False), HUB_ENTRY, STOP_ENTRY])),
         lines=_line_rows(day),
         budget=" ".join(filter(None, budget)),
         budget_rows=_as_table(day_words.budget_table(day)),
@@ -120,9 +120,14 @@ def _svg(chart: alt.Chart | alt.LayerChart) -> Markup:
 
 def _line_rows(day: Day) -> _TextRows:
     """Existing lines have riders, but no runs."""
-    loads = day.lines.merge(line_loads(day), how="left").sort_values("riders", ascending=False, kind="stable")
+    ends = ["origin", "destination"]
+    loads = (
+        day.lines[[*ends, "riders"]]
+        .merge(line_loads(day).drop(columns="riders"), "left", ends)
+        .sort_values("riders", ascending=False, kind="stable")
+    )
     table = load_table(day.scenario, loads).drop(columns="Mean load")
-    counts = table.iloc[:, 2:].map("{:,.0f}".format, na_action="ignore").astype(object).fillna(UNKNOWN)
+    counts = table.iloc[:, 2:].map("{:,.10g}".format, na_action="ignore").astype(object).fillna(UNKNOWN)
     return _as_table(table[["From", "To"]].join(counts))
 
 

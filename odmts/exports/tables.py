@@ -36,13 +36,14 @@ def lines_table(operations: Operations) -> pd.DataFrame:
         "From stop id": lines["origin"],
         "To stop id": lines["destination"],
     }
-    return table.assign(**further)
+    return table.drop(columns="Buses an hour").assign(**further).join(table["Buses an hour"])
 
 
 def _journeys(operations: Operations) -> pd.DataFrame:
     """One row for each trip, or for each part of a trip that fills more than one shuttle."""
     scenario, design, trips = operations.scenario, operations.result.design, operations.replay.trips
     hubs = {party.id: line_name(scenario, *party.hubs) for party in design.parties}
+    walked = {party.id: ", ".join(DRIVE_LABELS[mode] for mode in party.walks) for party in design.parties}
     first_routes: dict[str, list[str]] = {party.id: [] for party in design.parties}
     last_routes = dict.fromkeys(hubs, "")
     for route in design.routes:
@@ -71,6 +72,7 @@ def _journeys(operations: Operations) -> pd.DataFrame:
             "Dropoff route": trips["party"].map(last_routes),
             "From stop id": trips["origin"],
             "To stop id": trips["destination"],
+            "Walked in place of": trips["party"].map(walked),
         }
     )
 

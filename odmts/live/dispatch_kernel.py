@@ -57,7 +57,7 @@ class Request(NamedTuple):
     party: Record
     ride: int
     now: float
-    may_be_late: bool
+    may_be_late: bool | np.bool_
 
 
 class BusJourney(NamedTuple):
@@ -86,7 +86,7 @@ def _describe_ride(fleet: Fleet, network: Network, request: Request, number: int
 
 @inner_kernel
 def _find_place(fleet: Fleet, number: int, now: float, most_cost: float) -> Offer:
-    """The cheapest way to make a ride, under `most_cost`. A party that walks, or is there already, gets no real shuttle."""
+    """The cheapest way to make a ride, under `most_cost`. A party that walks, or is there, gets no real shuttle."""
     ride, rules, on_foot = fleet.rides[number], fleet.rules, len(fleet.shuttles)
     if ride.origin == ride.destination:
         return Offer(0.0, on_foot, widen(0), widen(0), ride.ready_min, ride.ready_min)
@@ -189,16 +189,27 @@ def _book(fleet: Fleet, network: Network, request: Request, journey: BusJourney)
 
 
 @inner_kernel
-def _serve(fleet: Fleet, network: Network, request: Request) -> bool:
-    party, ride, now, _ = request
-    _describe_ride(fleet, network, request, ride, widen(NONE), party.departure_min)
-    direct = _find_place(fleet, ride, now, np.inf)
-    journey = _best_bus_journey(fleet, network, request, direct.cost)
-    if journey.last != NONE and _book(fleet, network, request, journey):
+def _direct_offer(fleet: Fleet, network: Network, request: Request) -> Offer:
+    _describe_ride(fleet, network, request, request.ride, widen(NONE), request.party.departure_min)
+    return _find_place(fleet, request.ride, request.now, np.inf)
+
+
+@inner_kernel
+def _serve(fleet: Fleet, network: Network, party: Record, ride: int, now: float) -> bool:
+    """Give a party the journey that adds least. Each kind of journey is late only if it cannot be on time."""
+    in_time, late = Request(party, ride, now, np.bool_(False)), Request(party, ride, now, not fleet.rules.turn_away)
+    by_shuttle = by_bus = in_time
+    direct = _direct_offer(fleet, network, in_time)
+    if direct.shuttle == NONE and late.may_be_late:
+        by_shuttle, direct = late, _direct_offer(fleet, network, late)
+    journey = _best_bus_journey(fleet, network, in_time, direct.cost)
+    if journey.last == NONE and by_shuttle.may_be_late:
+        by_bus, journey = late, _best_bus_journey(fleet, network, late, direct.cost)
+    if journey.last != NONE and _book(fleet, network, by_bus, journey):
         return True
     if direct.shuttle != NONE:
-        _describe_ride(fleet, network, request, ride, widen(NONE), party.departure_min)
-        _promise(fleet, request, ride, direct)
+        _describe_ride(fleet, network, by_shuttle, ride, widen(NONE), party.departure_min)
+        _promise(fleet, by_shuttle, ride, direct)
     return direct.shuttle != NONE
 
 
@@ -218,8 +229,7 @@ def _answer_requests(fleet: Fleet, network: Network, parties: Records, now: floa
         party, ride = parties[counts.answered], 2 * widen(counts.answered)
         if not rules.turn_away and counts.steps > rules.tuning.mean_steps * len(fleet.shuttles):
             return
-        for may_be_late in range(1 if rules.turn_away else 2):
-            party.served = party.served or _serve(fleet, network, Request(party, ride, now, may_be_late > 0))
+        party.served = _serve(fleet, network, party, ride, now)
         if not (party.served or rules.turn_away):
             return
         party.missed |= not party.served

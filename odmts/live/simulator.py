@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
+from odmts.costs import vehicle_rates
 from odmts.live.control import Areas, ControlRoom, cut_into_areas
 from odmts.live.day import Day
 from odmts.live.dispatch_kernel import dispatch
@@ -14,7 +15,7 @@ from odmts.live.settings import DayOptions, DaySettings
 from odmts.live.state import COUNTS, LABEL, LINE, NONE, PARTY, RIDE, RUN, SHUTTLE, STEP, VISIT, Fleet, Network, Rules
 from odmts.live.timetable import build_timetable
 from odmts.live.tuning import Tuning
-from odmts.modes import Mode
+from odmts.modes import Vehicle
 from odmts.result import Design
 from odmts.scenario import Scenario
 from odmts.support.arrays import Floats, Ints
@@ -56,7 +57,8 @@ class Simulator:
         areas = cut_into_areas(scenario, self._tuning.repositioning)
         self._stop_rows = np.unique(np.concatenate([*ends, scenario.stop_rows(scenario.hubs), areas.centre]))
         self._areas = Areas(areas.of_stop[self._stop_rows], self._numbered(areas.centre), areas.stop_share)
-        self._out_of, self._drive_min_cost = _travel_table(scenario, self._stop_rows, self.stop_min)
+        weight = self._tuning.dispatching.driving_weight
+        self._out_of, self._drive_min_cost = _travel_table(scenario, self._stop_rows, self.stop_min, weight)
         self._into = self._out_of if scenario.matrix is None else np.ascontiguousarray(self._out_of.transpose(1, 0, 2))
         self._requests = np.zeros(len(self.parties), PARTY)
         self._requests["origin"], self._requests["destination"] = map(self._numbered, ends)
@@ -183,12 +185,12 @@ def _form_parties(scenario: Scenario) -> pd.DataFrame:
     return parties.assign(riders=riders.to_numpy())[columns].assign(drive_min=drive_min).reset_index(drop=True)
 
 
-def _travel_table(scenario: Scenario, stop_rows: Ints, stop_min: float) -> tuple[Floats, float]:
+def _travel_table(scenario: Scenario, stop_rows: Ints, stop_min: float, weight: float) -> tuple[Floats, float]:
     """The (minutes, cost) between stops, side by side for one cache line, and the cost of a typical minute of driving.
 
     The cost includes the stop at the end, whose time is worth as much as that of driving.
     """
-    rates = scenario.rates(Mode.DIRECT).times(scenario.parameters.objective(1.0, 0.0))
+    rates = vehicle_rates(scenario.parameters, Vehicle.SHUTTLE).times(scenario.parameters.objective(1.0, 0.0) * weight)
     # Between stops that are chosen with no regard to the trips.
     sample = np.arange(0, len(scenario.stops), 1 + len(scenario.stops) // _STOPS_IN_A_SLICE)
     minutes, km = (float(values.sum()) for values in scenario.driving.between(sample[:, None], sample))

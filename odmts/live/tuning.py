@@ -6,6 +6,8 @@ from typing import NamedTuple
 class Dispatching(NamedTuple):
     """Giving rides to shuttles."""
 
+    # A drive counts for this share of its cost, since later riders will share it. At full cost, too many go by bus.
+    driving_weight: float = 0.7
     # The most stops in one shuttle's plan. Longer plans would promise times that are hours away.
     most_steps: int = 32
     # Requests queue once plans hold this many stops on average, so that the next one still has a choice of shuttles.

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -115,7 +115,7 @@ def demand_robustness(
     The lines are those of the scenario's own design, unless given. The other options are those of `sweep`.
     """
     coverage = COVERAGE.check("coverage", coverage)
-    base = with_changes(scenario if lines is None else _hold_lines(scenario, lines), changes)
+    base = with_changes(scenario if lines is None else _hold_lines(scenario, lines, {}), changes)
     plan = plan_days(base, days, daily_spread)
     return DemandRobustness.of(carry_out(plan, scheduler, workers, on_progress), coverage)
 
@@ -149,11 +149,13 @@ def _resampled_day(base: RunRequest, day: int, daily_spread: float, own_design: 
     if own_design is None:
         raise InputError("There are no lines to hold fixed, because the scenario's own day could not be solved.")
     scenario = resample_demand(base.scenario, base.settings.seed, day, daily_spread)
-    return RunRequest(_hold_lines(scenario, own_design.design.lines), base.settings)
+    frequencies = own_design.design.frequencies(own_design.parameters) if scenario.parameters.line_frequencies else {}
+    return RunRequest(_hold_lines(scenario, own_design.design.lines, frequencies), base.settings)
 
 
-def _hold_lines(scenario: Scenario, lines: Sequence[Line]) -> Scenario:
-    rules = LineRules(forced=tuple(lines), existing=scenario.line_rules.existing, fixed=True)
+def _hold_lines(scenario: Scenario, lines: Sequence[Line], frequencies: Mapping[Line, float]) -> Scenario:
+    wishes = tuple((*line, frequencies[line]) for line in lines if line in frequencies)
+    rules = LineRules(forced=tuple(lines), existing=scenario.line_rules.existing, fixed=True, frequencies=wishes)
     return scenario.replace(line_rules=rules)
 
 

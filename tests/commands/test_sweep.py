@@ -1,4 +1,5 @@
 import _thread
+import signal
 import threading
 
 import pandas as pd
@@ -43,7 +44,11 @@ def test_the_flags_of_solve_reach_every_run(command, solver):
     assert asked == {(1.5, 7, "08:00-08:30")}
 
 
-def test_ctrl_c_keeps_the_finished_rows_and_the_same_command_goes_on(command, solver, tmp_path):
+def test_ctrl_c_keeps_the_finished_rows_and_the_same_command_goes_on(command, solver, tmp_path, request):
+    # A job in the background of a script starts with Ctrl-C ignored, and this test would never end.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def hold_the_second_run(*_):
         solver.holding = True
         return 100

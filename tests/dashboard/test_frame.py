@@ -88,9 +88,25 @@ def save(app):
 
 def test_every_parameter_has_an_input(runner):
     app = finish(visit())
-    labels = {widget.label for widget in (*app.number_input, *app.checkbox, *app.selectbox)}
+    labels = {widget.label for widget in (*app.number_input, *app.checkbox, *app.selectbox, *app.text_input)}
     assert {setting_title(spec) for spec in (Parameters.specs() | SolverSettings.specs()).values()} <= labels
     assert not app.session_state["workspace"].is_out_of_date
+
+
+def test_the_agency_preset_fills_the_form_and_its_day_offers_to_design_again(runner):
+    app = finish(visit())
+    named(app.button_group, "Costs and service of").set_value("agency").run()
+    assert named(app.number_input, "Shuttle hourly cost").value == 60
+    named(app.text_input, "Frequencies").set_value("3, often").run()
+    assert "not 'often'" in words(app.error)
+    named(app.text_input, "Frequencies").set_value("6 3").run()
+    finish(named(app.button, "Run the design").click().run())
+    scenario, result = app.session_state["workspace"].shown
+    assert result.parameters == TOWN.parameters.replace(preset="agency", line_frequencies=(3, 6))
+    had = round(simulate(scenario, result).figures["loaded_share"], 2)
+    assert f"for {had:.0%} of their hours. The design assumed 70%." in words(app.markdown)
+    finish(named(app.button, "Design again with").click().run())
+    assert app.session_state["workspace"].shown.result.parameters.loaded_share == had
 
 
 def test_a_first_visit_that_a_rerun_cuts_short_still_gets_its_design(runner, monkeypatch):

@@ -9,18 +9,73 @@ import pytest
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
+from odmts.travel import great_circle_km
+
+
+def ends(kind, hub, party):
+    return party.origin if kind != "dropoff" else hub, party.destination if kind != "pickup" else hub
+
+
+def is_balanced(frequencies):
+    surplus = Counter()
+    for (a, b), buses in frequencies.items():
+        surplus.update({a: -buses, b: buses})
+    return not any(surplus.values())
+
 
 class Rules:
     def __init__(self, scenario):
         self.scenario, self.parameters = scenario, scenario.parameters
         self.row = {stop: row for row, stop in enumerate(scenario.stops["stop_id"])}
-        self.all_minutes, self.all_km = scenario.travel_among(np.arange(len(self.row)))
+        rows = np.arange(len(self.row))
+        self.road_min, self.road_km = scenario.driving.between(rows[:, None], rows)
+        self.places = scenario.stops[["stop_lat", "stop_lon"]].to_numpy()
 
     def minutes(self, a, b):
-        return self.all_minutes[self.row[a], self.row[b]]
+        return self.road_min[self.row[a], self.row[b]] + (a != b) * self.parameters.stop_min
 
-    def km(self, path):
-        return sum(self.all_km[self.row[a], self.row[b]] for a, b in itertools.pairwise(path))
+    def dollars(self, path, per_km, per_hour):
+        return sum(
+            per_km * self.road_km[self.row[a], self.row[b]] + per_hour * self.minutes(a, b) / 60
+            for a, b in itertools.pairwise(path)
+        )
+
+    def shuttle_dollars(self, path):
+        parameters = self.parameters
+        return self.dollars(
+            path, parameters.shuttle_cost_per_km, parameters.shuttle_cost_per_hour / parameters.loaded_share
+        )
+
+    def lines_cost(self, frequencies):
+        parameters, hours = self.parameters, self.scenario.period.hours
+        rates = parameters.bus_cost_per_km, parameters.bus_cost_per_hour
+        return parameters.objective(
+            sum(hours * buses * self.dollars(line, *rates) for line, buses in frequencies.items()), 0
+        )
+
+    def leg_min(self, line, frequencies):
+        """What a leg on a line counts for, or inf if nothing runs there."""
+        parameters, existing_min = self.parameters, self.scenario.line_rules.existing_min
+        if line in existing_min:
+            return parameters.boarding_penalty_min + parameters.bus_wait_min + existing_min[line]
+        if line not in frequencies:
+            return math.inf
+        wait_min = 30 / frequencies[line] if parameters.line_frequencies else parameters.bus_wait_min
+        return parameters.boarding_penalty_min + wait_min + self.minutes(*line)
+
+    def walk_cost(self, party, a, b):
+        parameters, km = self.parameters, great_circle_km(*self.places[self.row[a]], *self.places[self.row[b]])
+        if a == b or not parameters.max_walk_m or 1000 * km > parameters.max_walk_m:
+            return math.inf
+        return parameters.objective(0, party.passengers * parameters.walk_weight * 60 * km / parameters.walk_kph)
+
+    def direct_cost(self, party):
+        parameters, ends = self.parameters, (party.origin, party.destination)
+        rider_min = party.passengers * (self.minutes(*ends) + (ends[0] != ends[1]) * parameters.boarding_penalty_min)
+        return parameters.objective(self.direct_shuttles(party) * self.shuttle_dollars(ends), rider_min)
+
+    def direct_shuttles(self, party):
+        return 1 if self.parameters.share_direct else party.passengers
 
     def hubs(self, kind, party):
         if kind == "pickup":
@@ -55,7 +110,8 @@ class Rules:
         if any(s > (1 + parameters.max_detour) * a + 1e-9 for s, a in zip(spent, alone, strict=True)):
             return math.inf
         rider_min = sum(party.passengers * minutes for party, minutes in zip(parties, spent, strict=True))
-        return parameters.objective(parameters.shuttle_cost_per_km * self.km(path), rider_min)
+        boarding = sum(party.passengers for party in parties if ends(kind, hub, party) != (hub, hub))
+        return parameters.objective(self.shuttle_dollars(path), rider_min + boarding * parameters.boarding_penalty_min)
 
     def every_route(self, parties):
         """{(kind, hub, party ids): cost of the best order}."""
@@ -73,30 +129,32 @@ def assert_valid(scenario, result):
     """The design obeys the model and costs what the result says."""
     scenario = scenario.replace(parameters=result.parameters)
     rules, parameters, design, wishes = Rules(scenario), result.parameters, result.design, scenario.line_rules
-    assert Counter(a for a, _ in design.lines) == Counter(b for _, b in design.lines)
+    frequencies = dict(zip(design.lines, design.line_buses_per_hour, strict=True))
+    assert is_balanced(frequencies)
+    assert set(frequencies.values()) <= set(parameters.line_frequencies or [parameters.buses_per_hour])
     assert set(wishes.forced) <= set(design.lines)
+    assert wishes.buses_per_hour.items() <= frequencies.items()
     assert not set(design.lines) & {*wishes.banned, *wishes.existing_min}
     assert sum(party.passengers for party in design.parties) == scenario.period_trips["passengers"].sum()
-    money, rider_min, needed = scenario.line_dollars_per_km * sum(map(rules.km, design.lines)), 0, Counter()
+    cost, needed = rules.lines_cost(frequencies), Counter()
     for party in design.parties:
-        rider_min += party.merge_wait_rider_min
-        for line in itertools.pairwise(party.hubs):
-            assert line in design.lines or line in wishes.existing_min
-            rider_min += party.passengers * (
-                wishes.existing_min.get(line, rules.minutes(*line)) + parameters.bus_wait_min
-            )
-        if party.hubs:
-            assert not parameters.require_bus_leg or party.hubs[0] != party.hubs[-1]
-            needed.update([("pickup", party.hubs[0], party.id), ("dropoff", party.hubs[-1], party.id)])
-        else:
-            shuttles = needed["direct", None, party.id] = 1 if parameters.share_direct else party.passengers
-            money += shuttles * parameters.shuttle_cost_per_km * rules.km([party.origin, party.destination])
-            rider_min += party.passengers * rules.minutes(party.origin, party.destination)
+        bus_min = sum(rules.leg_min(line, frequencies) for line in itertools.pairwise(party.hubs))
+        cost += parameters.objective(0, party.merge_wait_rider_min + party.passengers * bus_min)
+        assert not (party.hubs and parameters.require_bus_leg and party.hubs[0] == party.hubs[-1])
+        legs = {"pickup": party.hubs[0], "dropoff": party.hubs[-1]} if party.hubs else {"direct": None}
+        assert set(party.walks) <= set(legs)
+        for kind, hub in legs.items():
+            assert hub is None or hub in rules.hubs(kind, party)
+            if kind in party.walks:
+                cost += rules.walk_cost(party, *ends(kind, hub, party))
+            else:
+                needed[kind, hub, party.id] = 1 if hub else rules.direct_shuttles(party)
+                cost += 0 if hub else rules.direct_cost(party)
     assert needed == Counter((route.kind, route.hub, party) for route in design.routes for party in route.parties)
     by_id = {party.id: party for party in design.parties}
     shared = [route for route in design.routes if route.kind != "direct"]
     routes_cost = sum(rules.route_cost(r.kind, r.hub, [by_id[party] for party in r.parties]) for r in shared)
-    assert result.objective == pytest.approx(parameters.objective(money, rider_min) + routes_cost)
+    assert result.objective == pytest.approx(cost + routes_cost)
 
 
 def optimum(scenario, parties):
@@ -104,16 +162,12 @@ def optimum(scenario, parties):
     rules, parameters, hubs = Rules(scenario), scenario.parameters, scenario.hubs
     routes, pairs = rules.every_route(parties), list(itertools.permutations(hubs, 2))
     least = math.inf
-    for opened in itertools.product([False, True], repeat=len(pairs)):
-        lines = list(itertools.compress(pairs, opened))
-        if Counter(a for a, _ in lines) == Counter(b for _, b in lines):
-            steps = [
-                [rules.minutes(a, b) + parameters.bus_wait_min if (a, b) in lines else math.inf for b in hubs]
-                for a in hubs
-            ]
+    for chosen in itertools.product([0, *parameters.frequencies], repeat=len(pairs)):
+        frequencies = {line: buses for line, buses in zip(pairs, chosen, strict=True) if buses}
+        if is_balanced(frequencies):
+            steps = [[rules.leg_min((a, b), frequencies) for b in hubs] for a in hubs]
             bus_min = floyd_warshall(csgraph_from_dense(steps, null_value=math.inf))
-            line_cost = parameters.objective(scenario.line_dollars_per_km * sum(map(rules.km, lines)), 0)
-            least = min(least, line_cost + _cheapest_cover(rules, parties, routes, bus_min))
+            least = min(least, rules.lines_cost(frequencies) + _cheapest_cover(rules, parties, routes, bus_min))
     return least + parameters.objective(0, sum(party.merge_wait_rider_min for party in parties))
 
 
@@ -122,9 +176,12 @@ def _cheapest_cover(rules, parties, routes, bus_min):
     parameters, hubs = rules.parameters, rules.scenario.hubs
     columns = [(cost, {(kind, hub, party): 1 for party in ids}) for (kind, hub, ids), cost in routes.items()]
     for party in parties:
-        ends, shuttles = [party.origin, party.destination], 1 if parameters.share_direct else party.passengers
-        money = shuttles * parameters.shuttle_cost_per_km * rules.km(ends)
-        columns.append((parameters.objective(money, party.passengers * rules.minutes(*ends)), {party.id: 1}))
+        columns.append(
+            (min(rules.direct_cost(party), rules.walk_cost(party, *ends("direct", None, party))), {party.id: 1})
+        )
+        for kind in ("pickup", "dropoff"):
+            walks = {hub: rules.walk_cost(party, *ends(kind, hub, party)) for hub in rules.hubs(kind, party)}
+            columns += [(cost, {(kind, hub, party.id): 1}) for hub, cost in walks.items() if cost < math.inf]
         for first, last in itertools.product(rules.hubs("pickup", party), rules.hubs("dropoff", party)):
             minutes = bus_min[hubs.index(first), hubs.index(last)]
             if minutes < math.inf and not (parameters.require_bus_leg and first == last):

@@ -45,6 +45,7 @@ def test_metrics_match_the_sums_by_hand():
             "direct_riders": 2,
             "shuttle_transfer_riders": 2,
             "bus_riders": 3,
+            **dict.fromkeys(["walk_riders", "riders_who_walk", "walk_min", "felt_min"], 0),
             "network_pieces": 1,
             "fleet_size": 2,
         }

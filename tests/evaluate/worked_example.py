@@ -12,6 +12,7 @@ t4 (1 rider, K to c, 08:20) is at a hub already. The model adds a bus wait, so i
 
 from odmts import Result, SolverSettings
 from odmts.evaluate import assess
+from odmts.evaluate.metrics import objective_of
 from odmts.result import Design, Party, Route
 from tests.towns import street
 
@@ -75,6 +76,6 @@ def nobody():
 
 def result_of(scenario, design):
     assessment = assess(scenario, design)
-    objective = scenario.parameters.objective(assessment.metrics["operating_cost"], assessment.metrics["rider_min"])
+    objective = objective_of(scenario.parameters, assessment.metrics)
     about = scenario.name, True, scenario.period, scenario.parameters, scenario.hubs, scenario.line_rules
     return Result(*about, SolverSettings(), "mip", "stalled", objective, 0.0, 0.0, design=design, **vars(assessment))

@@ -5,13 +5,14 @@ import gtfs_guru
 import pandas as pd
 import pytest
 
-from odmts import InputError, Period
+from odmts import InputError, Period, simulate, solve
 from odmts.exports import design_gtfs
 from odmts.inputs.gtfs import read_feed
 from odmts.result import Design
 from odmts.travel import great_circle_km
 from tests.evaluate.worked_example import nobody, result_of
 from tests.exports.runs import edge_runs, hostile_run, rail_run, worked_run
+from tests.towns import street
 
 DAY = datetime.date(2030, 6, 10)
 
@@ -30,28 +31,38 @@ def written(run, folder):
     return path
 
 
-def test_our_reader_finds_the_buses_that_the_design_pays_for():
-    feed = read_feed(design_gtfs(*worked_run(), first_day=DAY))
+def test_our_reader_finds_the_runs_of_the_simulated_day():
+    day = simulate(*worked_run())
+    feed = read_feed(design_gtfs(*worked_run(), first_day=DAY, day=day))
     runs = feed.runs_between(DAY, 0, 24 * 60)
     assert (feed.synthetic, feed.notes, list(feed.stops["stop_id"])) == (True, [], ["H", "M", "K"])
-    assert len(runs) == 3 * 4
-    assert (runs["end_min"] - runs["start_min"]).sum() == pytest.approx(4 * (10 + 10 + 20))
-    assert runs["start_min"].between(480, 540, inclusive="left").all()
+    assert (runs["call_count"] - 1).sum() == len(day.runs) >= 3 * 4
+    assert (runs["start_min"].min(), runs["end_min"].max()) == pytest.approx((480, day.runs["arrive_min"].max()))
 
 
-def test_the_plain_files_hold_the_headway_the_distance_the_buses_and_the_time_zone(tmp_path):
+def test_a_crowds_extra_runs_are_in_the_feed():
+    town = street({"a": 0, "c": 10}, "ac", [("a", "c", 20, 1)] * 12, shuttle_cost_per_km=50)
+    result = solve(town)
+    roomy, crowded = (
+        read_feed(design_gtfs(town, result, first_day=DAY, day=simulate(town, result, bus_seats=seats)))
+        for seats in (40, 4)
+    )
+    assert len(crowded.runs_between(DAY, 0, 1440)) == len(roomy.runs_between(DAY, 0, 1440)) + 2
+
+
+def test_the_plain_files_hold_the_loop_its_headway_the_distance_the_buses_and_the_time_zone(tmp_path):
     with zipfile.ZipFile(written(worked_run(), tmp_path)) as feed:
-        agency, trips, calls, shapes = (
-            pd.read_csv(feed.open(f"{name}.txt")) for name in ("agency", "trips", "stop_times", "shapes")
+        agency, routes, trips, calls, shapes = (
+            pd.read_csv(feed.open(f"{name}.txt")) for name in ("agency", "routes", "trips", "stop_times", "shapes")
         )
-    starts = trips.merge(calls[calls["stop_sequence"] == 1])
-    for _, of_route in starts.groupby("route_id"):
-        headways = pd.to_timedelta(of_route["departure_time"]).sort_values().diff().dropna()
-        assert headways.dt.total_seconds().tolist() == [15 * 60] * 3
-    assert trips["route_id"].nunique() == trips["block_id"].nunique() == 3
+    assert routes["route_long_name"].tolist() == ["H - M - K"]
+    leaving = calls[calls.duplicated("trip_id", keep="last")]
+    for _, at_stop in leaving.groupby("stop_id"):
+        assert set(pd.to_timedelta(at_stop["departure_time"]).sort_values().diff().dropna().dt.seconds) == {15 * 60}
+    assert trips["block_id"].nunique() == 3
     points = shapes[["shape_pt_lat", "shape_pt_lon"]]
     shapes["km"] = great_circle_km(*points.to_numpy().T, *points.groupby(shapes["shape_id"]).shift().to_numpy().T)
-    assert trips.merge(shapes)["km"].sum() == pytest.approx(worked_run()[1].metrics["bus_km"], rel=0.01)
+    assert trips.merge(shapes)["km"].sum() == pytest.approx(simulate(*worked_run()).figures["bus_km"], rel=0.01)
     assert agency["agency_timezone"].tolist() == ["Europe/Rome"]
 
 

@@ -33,7 +33,7 @@ def test_routes_are_those_that_move_a_shuttle_and_each_is_in_one_schedule():
 
 
 def test_an_existing_line_has_no_cost_and_no_bus_load():
-    assert csv_text(design_table(*rail_run(), "lines")).splitlines()[1] == "H,K,2,6.0,10.0,0,Existing,,H,K"
+    assert csv_text(design_table(*rail_run(), "lines")).splitlines()[1] == "H,K,2,6.0,10.0,0,Existing,,H,K,"
 
 
 def test_an_unknown_table_is_refused():

@@ -5,11 +5,15 @@ from itertools import pairwise
 
 import pytest
 
+from odmts.travel import great_circle_km
+
 EPSILON = 1e-6
 
 
 def drive(scenario, origin, destination):
-    return [float(values[0]) for values in scenario.travel.between(*map(scenario.stop_rows, ([origin], [destination])))]
+    return [
+        float(values[0]) for values in scenario.driving.between(*map(scenario.stop_rows, ([origin], [destination])))
+    ]
 
 
 def check_day(day):
@@ -60,6 +64,12 @@ def follow(scenario, data, trip, legs):
     """The minutes that a party's legs take."""
     stop, clock, settings = trip["origin"], trip["departure_min"], data["settings"]
     for leg in legs:
+        if "walk_to" in leg:
+            places = scenario.stops.set_index("stop_id").loc[[stop, leg["walk_to"]], ["stop_lat", "stop_lon"]]
+            km = great_circle_km(*places.to_numpy().ravel())
+            assert 1000 * km <= scenario.parameters.max_walk_m
+            stop, clock = leg["walk_to"], clock + 60 * km / scenario.parameters.walk_kph
+            continue
         if "existing_to" in leg:
             assert leg["leave_min"] == pytest.approx(clock + scenario.parameters.bus_wait_min)
             clock = leg["leave_min"] + scenario.line_rules.existing_min[stop, leg["existing_to"]]

@@ -12,7 +12,7 @@ from odmts import InputError, LineRules, simulate
 from odmts.live.simulation import prepare
 from tests.exports.runs import rail_run, worked_run
 from tests.live.rules import check_day
-from tests.towns import random_town, street
+from tests.towns import mixed_options, random_town, street
 
 STREET = {"a": 0, "b": 1, "c": 10, "d": 11}
 
@@ -44,6 +44,26 @@ def test_any_settings_give_a_day_that_keeps_the_rules(seed):
     }
     check_day(simulate(town, result, **options))
     check_day(simulate(town, **options))
+
+
+@pytest.mark.kernels
+@pytest.mark.parametrize("seed", range(8))
+def test_any_agency_options_give_a_day_that_keeps_the_rules_and_each_lines_frequency(seed):
+    town = random_town(seed, hub_count=4, trip_count=200, minutes=60, shuttle_cost_per_km=3, **mixed_options(seed))
+    result = odmts.solve(town, method="decomposition", gap=0.2)
+    day = simulate(town, result, shuttles=30, turn_away=seed % 4 == 3)
+    check_day(day)
+    regular = day.runs[~day.runs["extra"] & (day.runs["leave_min"] < 540 - 1e-6)]
+    assert regular.value_counts(["origin", "destination"]).to_dict() == result.design.frequencies(town.parameters) != {}
+    assert bool(day.figures["riders_who_walk"]) == bool(town.parameters.max_walk_m)
+
+
+def test_a_design_priced_by_the_hour_pays_its_own_rates_and_tells_its_loaded_share():
+    town = street(STREET, "a", [("a", "c", 10, 1), ("c", "d", 20, 1)], shuttle_cost_per_hour=50, max_walk_m=1100)
+    day = simulate(town.replace(alpha=0.0001), shuttles=1, max_wait_min=30)
+    assert day.rates.to_dict() == {"shuttle_per_hour": 50, "shuttle_per_km": 1, "bus_per_hour": 0, "bus_per_km": 3.75}
+    assert day.legs["mode"].tolist() == ["direct", "walk"]
+    assert day.figures["loaded_share"] == pytest.approx(20 / 60 / day.figures["shuttle_hours"])
 
 
 @pytest.mark.kernels
@@ -106,7 +126,7 @@ def test_a_year_comes_only_from_a_whole_day():
 def test_an_existing_line_is_ridden_and_not_paid_for():
     day = simulate(*rail_run())
     assert day.legs[["mode", "start_min", "end_min"]].to_numpy().tolist() == [["existing", 485, 491]]
-    assert (day.figures["bus_hours"], day.lines.to_numpy().tolist()) == (0, [["H", "K", 2, True]])
+    assert (day.figures["bus_hours"], day.lines.fillna(0).to_numpy().tolist()) == (0, [["H", "K", 2, True, 0]])
 
 
 def test_a_crowd_gets_extra_runs_and_another_days_crowd_must_wait_or_take_a_shuttle():

@@ -6,12 +6,27 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from odmts.dashboard.state.library import is_own, remove_scenario, scenario_names
-from odmts.dashboard.state.workspace import open_scenario, reset_settings, start_solve, update_workspace, workspace
+from odmts.dashboard.state.workspace import (
+    change_parameters,
+    open_scenario,
+    reset_settings,
+    start_solve,
+    update_workspace,
+    workspace,
+)
 from odmts.dashboard.widgets.controls import spec_input
 from odmts.dashboard.widgets.guard import guard
 from odmts.errors import InputError
 from odmts.examples import example_names
-from odmts.parameters import Described, Parameters, Spec, alpha_to_dollars_per_hour, dollars_per_hour_to_alpha
+from odmts.parameters import (
+    PRESETS,
+    Described,
+    Parameters,
+    Spec,
+    alpha_to_dollars_per_hour,
+    dollars_per_hour_to_alpha,
+    nearest_preset,
+)
 from odmts.period import Period, format_clock
 from odmts.scenario import Scenario
 from odmts.views.words.settings import TIME_VALUE_LABEL
@@ -41,18 +56,21 @@ def scenario_picker() -> None:
 
 def settings_form() -> None:
     """Every parameter, the few that matter first, and the button that runs them."""
+    preset = _preset_control()
     current = workspace()
-    scenario, specs = current.scenario, Parameters.specs()
-    first = [name for name, spec in specs.items() if spec.primary and name != "alpha"]
-    parameters = _inputs(scenario.parameters, first[:1])
-    parameters = parameters.replace(alpha=_time_value_input(parameters.alpha))
-    parameters = _inputs(parameters, first[1:])
+    scenario, specs, first = current.scenario, Parameters.specs(), PRESETS[preset].key_fields
+    parameters = scenario.parameters
+    for name in first:
+        is_alpha = name == "alpha"
+        parameters = (
+            parameters.replace(alpha=_time_value_input(parameters.alpha)) if is_alpha else _inputs(parameters, [name])
+        )
     period = _period_input(scenario)
     wants_run = st.button("Run the design", type="primary", icon=":material/play_arrow:", width="stretch")
     with st.expander("More parameters"):
         alpha = _input("alpha", specs["alpha"], parameters.alpha)
         is_alpha_typed = alpha != parameters.alpha
-        parameters = _inputs(parameters.replace(alpha=alpha), [n for n, spec in specs.items() if not spec.primary])
+        parameters = _inputs(parameters.replace(alpha=alpha), [name for name in specs if name not in first])
         travel = scenario.travel_settings if scenario.matrix else _inputs(scenario.travel_settings)
     with st.expander("Solver"):
         settings = _inputs(current.settings)
@@ -68,6 +86,29 @@ def settings_form() -> None:
     st.button("Reset the settings", type="tertiary", icon=":material/restart_alt:", on_click=reset_settings)
     if is_own(current.source):
         _remove_button(current.source)
+
+
+def _preset_control() -> str:
+    """A preset that is chosen fills in its values, and the form starts again from them."""
+    current = workspace()
+    preset = current.preset or nearest_preset(current.scenario.parameters)
+    chosen = st.segmented_control(
+        "Costs and service of",
+        list(PRESETS),
+        default=preset,
+        format_func=lambda name: PRESETS[name].label,
+        required=True,
+        key=_key("preset"),
+        help="The paper pays for loaded km alone. A US agency pays by the hour, has larger vans, lets riders walk a "
+        "little and gives each line its own frequency. Both are starting points, so put in your own figures.",
+        width="stretch",
+    )
+    if chosen and chosen != preset:
+        change_parameters(preset=chosen)
+        preset = chosen
+    if preset != workspace().preset:
+        update_workspace(preset=preset)
+    return preset
 
 
 def _inputs(group: Group, names: list[str] | None = None) -> Group:

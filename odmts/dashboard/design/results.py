@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from odmts.dashboard.state.workspace import Shown, workspace
+from odmts.dashboard.state.deployment import is_view_only
+from odmts.dashboard.state.workspace import Shown, change_parameters, start_solve, workspace
 from odmts.dashboard.widgets.day import simulated_day
 from odmts.dashboard.widgets.elements import answer, csv_download, number_table, text_table
 from odmts.dashboard.widgets.guard import guard
@@ -17,7 +18,7 @@ from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers
 from odmts.views.words import day as day_words
 from odmts.views.words.design import figure_table, line_table
 from odmts.views.words.summary import PLAN_NOTE
-from odmts.views.words.text import count, download_name, markdown_text
+from odmts.views.words.text import count, download_name, markdown_text, percent
 
 COLUMN_SHARE = 0.72
 MAP_HEIGHT_PX = 440
@@ -52,11 +53,30 @@ def show_design(shown: Shown) -> Day | None:
         if day := simulated_day(shown):
             show_headline(day)
     show_plan(shown.result)
+    if day:
+        _show_loaded_share(day)
     lines = (day or shown.result).lines
     _network_map(shown.scenario, lines, line_legend(lines))
     with st.container(horizontal=True):
         save_button(shown)
     return day
+
+
+def _show_loaded_share(day: Day) -> None:
+    if not (sentence := day_words.loaded_share_sentence(day)):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(markdown_text(sentence), width="stretch")
+        share, current = day_words.share_to_design_with(day), workspace()
+        if share and not (is_view_only() or current.pending or current.is_out_of_date):
+            st.button(
+                f"Design again with {percent(share)}", icon=":material/refresh:", on_click=_design_with, args=(share,)
+            )
+
+
+def _design_with(loaded_share: float) -> None:
+    change_parameters(loaded_share=loaded_share)
+    start_solve()
 
 
 def show_details(shown: Shown, day: Day | None) -> None:

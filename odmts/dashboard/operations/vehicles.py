@@ -95,7 +95,7 @@ def show_buses(shown: Shown) -> None:
         "or is given a shuttle. Buses go on after the period until the last rider is off, and those hours are paid."
     )
     st.subheader("Loops", anchor=False)
-    text_table(loop_table(scenario, bus_loops(scenario, shown.result.design.lines, layover_min=day.settings.stop_min)))
+    text_table(loop_table(scenario, bus_loops(scenario, day.frequencies or {}, layover_min=day.settings.stop_min)))
     st.caption("These buses drive the regular runs. Extra runs take further buses.")
     _download_drives(day)
 

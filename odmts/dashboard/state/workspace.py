@@ -49,8 +49,8 @@ class Workspace:
 
     `run_id` is the saved run that `shown` is, if it is one. With `from_link`, the work began from a saved run.
     `baseline` was shown before the first what-if change. `problem` and `notice` tell how the last solve went.
-    `day` is how the shown design is simulated and paid for. Inputs put `form_key` in their keys, so that a new one
-    fills them afresh.
+    `preset` is the one whose fields the form leads with, and `day` how the shown design is simulated and paid for.
+    Inputs put `form_key` in their keys, so that a new one fills them afresh.
     """
 
     source: str
@@ -64,6 +64,7 @@ class Workspace:
     from_link: bool = False
     problem: str = ""
     notice: str = ""
+    preset: str = ""
     day: DayOptions = dataclasses.field(default_factory=DayOptions)
     form_key: str = dataclasses.field(default_factory=lambda: secrets.token_hex(4))
 
@@ -100,6 +101,12 @@ def update_workspace(**changes: Any) -> None:
     _keep(dataclasses.replace(workspace(), **changes))
 
 
+def change_parameters(**changes: Any) -> None:
+    """Set parameters from outside the form, which then starts again from them."""
+    current = workspace()
+    update_workspace(scenario=current.scenario.replace(**changes), form_key=secrets.token_hex(4), problem="", notice="")
+
+
 def change_day(**changes: Any) -> None:
     """Set some of the day's options. With other figures, the shown design is no longer the run that was saved."""
     if (day := workspace().day.replace(**changes)) != workspace().day:
@@ -123,7 +130,7 @@ def reset_settings() -> None:
     current = workspace()
     fields = {name: getattr(current.opened, name) for name in ("period", "parameters", "travel_settings")}
     update_workspace(
-        scenario=current.scenario.replace(**fields), settings=SolverSettings(), form_key=secrets.token_hex(4)
+        scenario=current.scenario.replace(**fields), settings=SolverSettings(), preset="", form_key=secrets.token_hex(4)
     )
 
 

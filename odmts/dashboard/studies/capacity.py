@@ -31,8 +31,8 @@ from odmts.views.words.summary import PLAN_NOTE
 from odmts.views.words.text import markdown_text, percent
 
 
-def plan_capacities(base: RunRequest, most_seats: int) -> list[Run]:
-    return plan_sweep(base, {"capacity": range(1, most_seats + 1)}, keep_results=True)
+def plan_capacities(base: RunRequest, sizes: tuple[int, ...]) -> list[Run]:
+    return plan_sweep(base, {"capacity": sizes}, keep_results=True)
 
 
 def show_capacities(watched: Watched, table: pd.DataFrame) -> None:

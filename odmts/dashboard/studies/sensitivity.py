@@ -14,12 +14,13 @@ from odmts.dashboard.widgets.controls import restored
 from odmts.dashboard.widgets.elements import answer
 from odmts.errors import InputError
 from odmts.live.settings import DayOptions
-from odmts.parameters import Spec, dollars_per_hour_to_alpha
+from odmts.parameters import Parameters, Spec, dollars_per_hour_to_alpha
 from odmts.runs.request import RunRequest
 from odmts.studies.plan import Run
 from odmts.studies.sensitivity import MODEL_VARIABLES, parse_values, plan_sweep
 from odmts.views.charts.studies import LIVE_TWINS, figure_chart, trade_off_chart
 from odmts.views.words.day import per_period
+from odmts.views.words.settings import numbers_text
 from odmts.views.words.studies import (
     RUN_COLUMNS,
     figure_of,
@@ -90,7 +91,8 @@ def _own_variations() -> Variations:
         elif name:
             spec = MODEL_VARIABLES[name]
             unit = "dollars an hour" if name == "alpha" else spec.unit.replace("$", "dollars")
-            help_text = markdown_text(f"{spec.help} Put commas between the values.")
+            joined = ", and + between the frequencies of one run" if spec.kind is tuple else ""
+            help_text = markdown_text(f"{spec.help} Put commas between the values{joined}.")
             texts[name] = column.text_input(
                 f"Values ({unit})", **restored(f"vary_{name}", _suggested(name)), help=help_text
             )
@@ -100,10 +102,15 @@ def _own_variations() -> Variations:
 def _suggested(name: str) -> str:
     if name == "alpha":
         return "2, 5, 10"
-    spec = MODEL_VARIABLES[name]
-    middle = spec.default or (7.5 if spec.default is None else 1)
+    spec, parameters = MODEL_VARIABLES[name], workspace().scenario.parameters
+    if spec.kind is tuple:
+        return "4, 2+4+6+12"
+    own = getattr(parameters, name, spec.default)
+    middle = (
+        parameters.bus_wait_min if own is None else own or getattr(Parameters().replace(preset="agency"), name) or 1
+    )
     step = 1 if spec.kind is int else middle / 2
-    return ", ".join(f"{value:g}" for value in (middle - step, middle, middle + step))
+    return numbers_text(sorted({min(max(round(middle + side * step, 6), spec.low), spec.high) for side in (-1, 0, 1)}))
 
 
 def _values(name: str, text: str) -> list[Any]:

@@ -14,7 +14,7 @@ from odmts.line_rules import Line
 from odmts.scenario import Scenario
 from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, hub_layers, line_layers, line_legend, stop_layer
 from odmts.views.maps.lines import change_legend, line_changes
-from odmts.views.words.text import count, line_name, markdown_text, minutes
+from odmts.views.words.text import count, headway_text, line_name, markdown_text, minutes
 
 MAP_KEY = "what_if_map"
 COLUMN_SHARE = 0.7
@@ -95,14 +95,20 @@ def line_controls() -> None:
         width="stretch",
         help="An existing line, such as rail, runs anyway: it costs nothing to open and has its own travel time.",
     )
-    line_min = 0.0
+    line_min, buses = 0.0, None
+    if wish == "forced" and (offered := scenario.parameters.line_frequencies):
+        buses = st.selectbox("Buses an hour", offered, None, "{:g}".format, placeholder="The solver chooses")
     if wish == "existing":
         usual_min = min(round(float(scenario.line_travel([(origin, destination)])[0][0]), 1), 600.0)
         line_min = st.number_input("Its travel time (minutes)", 0.0, 600.0, usual_min, 0.5, "%.1f")
     both_ways = st.checkbox("Both directions", value=True)
     if st.button("Apply to this line", type="primary", width="stretch"):
         lines = [(origin, destination), *([(destination, origin)] if both_ways else [])]
-        apply(functools.partial(wishes.with_wish, lines=lines, wish=wish or "forced", minutes=line_min))
+        apply(
+            functools.partial(
+                wishes.with_wish, lines=lines, wish=wish or "forced", minutes=line_min, buses_per_hour=buses
+            )
+        )
         st.rerun()
 
 
@@ -112,7 +118,7 @@ def network_controls(shown: Shown) -> None:
         st.button("Let the solver choose again", on_click=apply, args=(wishes.release_network,), width="stretch")
     else:
         st.caption("Keep exactly these bus lines, to cost them under other parameters or with your own edits.")
-        hold = functools.partial(wishes.hold_network, lines=shown.result.design.lines)
+        hold = functools.partial(wishes.hold_network, lines=shown.result.design.frequencies(shown.result.parameters))
         st.button("Hold this network fixed", icon=":material/lock:", on_click=apply, args=(hold,), width="stretch")
 
 
@@ -129,6 +135,7 @@ def change_list() -> None:
         for hub in sorted(hubs ^ first_hubs)
     ]
     kinds = dict.fromkeys(() if rules.fixed else rules.forced, "Forced") | dict.fromkeys(rules.banned, "Banned")
+    kinds |= {line: f"Forced, {headway_text(buses)}" for line, buses in rules.buses_per_hour.items() if line in kinds}
     kinds |= {line: f"Existing, {minutes(time)}" for line, time in rules.existing_min.items()}
     for lines in _pair_up(kinds):
         text = f"{kinds[lines[0]]}: {line_name(scenario, *lines[0])}{' and back' if len(lines) > 1 else ''}"

@@ -10,8 +10,9 @@ from typing import Any, Literal
 import streamlit as st
 
 from odmts.dashboard.state.visitor import visitor_memory
+from odmts.dashboard.widgets.guard import guard
 from odmts.parameters import Spec
-from odmts.views.words.settings import setting_title
+from odmts.views.words.settings import numbers_text, setting_title
 from odmts.views.words.text import markdown_text
 
 Width = int | Literal["stretch"]
@@ -38,6 +39,11 @@ def spec_input(spec: Spec, value: Any, *, key: str, width: Width = "stretch", pl
         return st.checkbox(label, value, key=key, help=help_text)
     if spec.kind is str:
         return st.selectbox(label, spec.choices, spec.choices.index(value), key=key, help=help_text, width=width)
+    if spec.kind is tuple:
+        text = st.text_input(label, numbers_text(value), key=key, help=help_text, placeholder="None", width=width)
+        with guard():
+            return spec.parse(spec.label.lower(), text)
+        return value
     low, high, step = (spec.kind(_as_typed(spec, number)) for number in (spec.low, spec.high, spec.step))
     shown, digits = _as_typed(spec, value), "%d" if spec.kind is int else "%.10g"
     typed = st.number_input(label, low, high, shown, step, digits, key, help_text, placeholder=placeholder, width=width)

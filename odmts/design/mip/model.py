@@ -62,7 +62,7 @@ def build_model(problem: Problem, routes: Routes, monitor: Monitor) -> Model:
     for hub in hubs:
         program += leaving(line_open, hub, added_buses) == 0  # (1b)
     # This is 1 at a line's own level. Riders' variables are not negative, so (1e) keeps the levels in order.
-    runs_at = {(level, *ends): z - line_open.get((level + 1, *ends), 0) for (level, *ends), z in line_open.items()}
+    runs_at = {(level, a, b): z - line_open.get((level + 1, a, b), 0) for (level, a, b), z in line_open.items()}
 
     for party in parties:
         monitor.check()

@@ -67,7 +67,8 @@ class Lines:
     @cached_property
     def columns(self) -> Ints:
         """The place of each allowed entry among them all. The others get the place after the last."""
-        return np.where(self.allowed, self.allowed.cumsum().reshape(self.allowed.shape) - 1, self.allowed.sum())
+        places = self.allowed.cumsum().reshape(self.allowed.shape) - 1
+        return np.asarray(np.where(self.allowed, places, self.allowed.sum()))
 
     @cached_property
     def balance(self) -> csr_array:
@@ -112,7 +113,7 @@ class Lines:
                 lines[(there, here) if can_close[here, there] else (here, there)] ^= True
 
     def _balance_frequencies(self, network: Bools) -> None:
-        """With several, it takes an integer program. A hub may be left with spare buses, at a cost above all changes."""
+        """With several, it takes an integer program. A hub may keep spare buses, at a cost above all changes."""
         from scipy.optimize import LinearConstraint, milp  # Slow to load, and needed only for some wishes.
 
         wanted, hubs = network[self.allowed], len(self.hubs)

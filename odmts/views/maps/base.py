@@ -7,9 +7,10 @@ ids. `odmts.dashboard.widgets.maps` fits a view to the visitor's window and show
 import html
 import json
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
 
+import numpy as np
 import pandas as pd
 import pydeck as pdk
 from pydeck.bindings.json_tools import default_serialize
@@ -102,28 +103,33 @@ def hub_layers(scenario: Scenario, view: View, lines: pd.DataFrame | None = None
     labels = [short_label(label) for label in labels]
     drawn = [] if lines is None else drawn_lines(scenario, lines, view, widest_px=0)
     offsets = label_offsets(view.to_pixels(*places.T), labels, view, font_px, drawn) * [1, -1]
-    tags = pdk.Layer(
+    names = [
+        {"position": place, "label": map_text(label), "offset": offset}
+        for place, label, offset in zip(places.tolist(), labels, offsets.round().tolist(), strict=True)
+    ]
+    return [_text_layer(names, "hub-names", font_px, INK, PAPER), rings]
+
+
+def _text_layer(rows: list[dict[str, Any]], layer_id: str, font_px: int, ink: str, paper: str) -> pdk.Layer:
+    """Each row has a `label`, at an `offset` in pixels from its `position`."""
+    return pdk.Layer(
         "TextLayer",
-        [
-            {"position": place, "label": map_text(label), "offset": offset}
-            for place, label, offset in zip(places.tolist(), labels, offsets.round().tolist(), strict=True)
-        ],
-        id="hub-names",
+        rows,
+        id=layer_id,
         get_position="position",
         get_text="label",
         get_pixel_offset="offset",
         get_size=font_px,
-        get_color=rgba(INK),
+        get_color=rgba(ink),
         character_set=literal("auto"),
         font_family=literal("Source Sans, Helvetica, Arial, sans-serif"),
         font_weight=600,
         font_settings={"fontSize": 2 * font_px},
         background=True,
-        get_background_color=rgba(PAPER, 0.88),
+        get_background_color=rgba(paper, 0.88),
         background_padding=[4, 2],
         background_border_radius=4,
     )
-    return [tags, rings]
 
 
 def short_label(label: str) -> str:
@@ -179,7 +185,22 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk
         billboard=False,
         pickable=True,
     )
-    return [paths, arrows]
+    if not _has_frequencies(lines):
+        return [paths, arrows]
+    # Each number sits on its line's own side, just behind the arrow.
+    headings = np.radians([row["heading"] for row in rows])
+    offsets = 15 * np.column_stack([np.sin(headings) - np.cos(headings), np.cos(headings) + np.sin(headings)])
+    numbers = [
+        {"position": row["position"], "label": f"{buses:g}", "offset": offset}
+        for row, buses, offset in zip(rows, lines["buses_per_hour"], offsets.round().tolist(), strict=True)
+        if buses > 0
+    ]
+    return [paths, arrows, _text_layer(numbers, "line-frequencies", 10 if view.width_px < 500 else 12, PAPER, "bus")]
+
+
+def _has_frequencies(lines: pd.DataFrame) -> bool:
+    """Whether lines differ in how often they run."""
+    return "buses_per_hour" in lines and lines["buses_per_hour"].nunique() > 1
 
 
 class LegendEntry(NamedTuple):
@@ -199,10 +220,11 @@ _SWATCHES = {
 }
 
 
-def line_legend(lines: pd.DataFrame) -> list[LegendEntry]:
-    """The entries for `Result.lines`."""
+def line_legend(lines: pd.DataFrame, *, numbered: bool = True) -> list[LegendEntry]:
+    """The entries for `Result.lines`, on a map that is `numbered` with their frequencies or not."""
+    numbers = ". Its number is its buses an hour." if numbered and _has_frequencies(lines) else ""
     entries = {
-        False: LegendEntry("Bus line, wider with more riders", "bus"),
+        False: LegendEntry(f"Bus line, wider with more riders{numbers}", "bus"),
         True: LegendEntry("Existing line", "existing"),
     }
     return [entries[existing] for existing in sorted(set(lines["existing"]))]

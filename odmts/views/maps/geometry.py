@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from odmts.scenario import Scenario
 from odmts.support.arrays import Floats
 from odmts.travel import EARTH_RADIUS_KM
-from odmts.views.words.text import count, line_name
+from odmts.views.words.text import count, headway_text, line_name
 
 WORLD_PX = 512
 CLOSEST_ZOOM = 15.0
@@ -100,7 +100,7 @@ def drawn_lines(
     """Each line shifted to its own right, so that the two directions of a pair lie side by side.
 
     `lines` has `origin` and `destination`, as `Result.lines` does. It may have `riders` (for the width), `existing`,
-    `colour` (a key of `theme.COLOURS`, or `#RRGGBB`) and `note` (for the tooltip, in place of the riders).
+    `buses_per_hour`, `colour` (a key of `theme.COLOURS`, or `#RRGGBB`) and `note` (told in place of the riders).
     """
     places = stop_places(scenario)
     most_riders = most_riders or (max(lines["riders"], default=0) if "riders" in lines else 0)
@@ -115,7 +115,8 @@ def drawn_lines(
         path = _shifted_right(path, (width_px + LINE_GAP_PX) / 2)
         colour = line.get("colour") or ("existing" if line.get("existing") else "bus")
         detail = line.get("note") or (count(line["riders"], "rider") if "riders" in line else "")
-        title = line_name(scenario, *ends)
+        headway = headway_text(buses) if (buses := line.get("buses_per_hour", 0)) > 0 else ""
+        detail, title = ", ".join(filter(None, [detail, headway])), line_name(scenario, *ends)
         before, arrow, after = _points_along(path, np.array([0.53, 0.55, 0.57]))
         east, north = after - before
         heading_deg = math.degrees(math.atan2(north, east))

@@ -1,10 +1,12 @@
 """Lines coloured by their load, or by how two designs differ."""
 
+import math
+
 import pandas as pd
 
 from odmts.scenario import Scenario
 from odmts.views.maps.base import LegendEntry
-from odmts.views.words.text import count
+from odmts.views.words.text import count, headway_text
 
 
 def flagged_lines(scenario: Scenario, lines: pd.DataFrame) -> pd.DataFrame:
@@ -36,19 +38,20 @@ def line_changes(base: pd.DataFrame, other: pd.DataFrame) -> pd.DataFrame:
     A removed line is drawn thinnest.
     """
     before, after = (
-        {(line["origin"], line["destination"]): line["riders"] for line in lines.to_dict("records")}
-        for lines in (base, other)
+        {(line["origin"], line["destination"]): line for line in each.to_dict("records")} for each in (base, other)
     )
-    existing = {line for line, is_existing in zip(after, other["existing"], strict=True) if is_existing}
     rows = []
-    for line, riders in (before | after).items():
-        change = "Removed" if line not in after else "Kept" if line in before else "Added"
-        note = f"{change}: {'had ' if change == 'Removed' else ''}{count(riders, 'rider')}" + (
-            f", from {before[line]:,}" if change == "Kept" else ""
-        )
-        colour = "existing" if line in existing else CHANGE_COLOURS[change]
-        rows.append((*line, after.get(line, 0), change, colour, note))
-    return pd.DataFrame(rows, columns=["origin", "destination", "riders", "change", "colour", "note"])
+    for ends, line in (before | after).items():
+        change = "Removed" if ends not in after else "Kept" if ends in before else "Added"
+        note = f"{change}: {'had ' if change == 'Removed' else ''}{count(line['riders'], 'rider')}"
+        if change == "Kept":
+            was = before[ends]["buses_per_hour"]
+            retimed = f" {headway_text(was)}" if was > 0 and was != line["buses_per_hour"] else ""
+            note += f" (was {before[ends]['riders']:,}{retimed})"
+        colour = "existing" if ends in after and line["existing"] else CHANGE_COLOURS[change]
+        riders, buses = (line["riders"], line["buses_per_hour"]) if ends in after else (0, math.nan)
+        rows.append((*ends, riders, buses, change, colour, note))
+    return pd.DataFrame(rows, columns=["origin", "destination", "riders", "buses_per_hour", "change", "colour", "note"])
 
 
 def change_legend(changes: pd.DataFrame) -> list[LegendEntry]:

@@ -14,7 +14,7 @@ from odmts.scenario import Scenario
 from odmts.views.maps.base import literal, tooltip
 from odmts.views.maps.geometry import stop_places
 from odmts.views.theme import rgba
-from odmts.views.words.text import count
+from odmts.views.words.text import count, line_name
 
 Window = tuple[float, float]
 MOST_ROUTES_DRAWN = 4000
@@ -42,6 +42,25 @@ def routes_serving(result: Result, parties: list[Party], mode: Mode) -> list[Rou
     return [
         route for route in routes if route.kind == mode and route.needs_shuttle and not ids.isdisjoint(route.parties)
     ]
+
+
+def walk_layer(scenario: Scenario, parties: list[Party]) -> tuple[pdk.Layer, int]:
+    """The walks of these parties, wider with more riders, and how many riders walk."""
+    riders: Counter[tuple[str, str]] = Counter()
+    for party in parties:
+        riders.update({party.ends[mode]: party.passengers for mode in party.walks})
+    places = dict(zip(scenario.stop_labels, stop_places(scenario).tolist(), strict=True))
+    rows = [
+        {
+            "path": [places[stop] for stop in ends],
+            "px": round(min(1 + number**0.5 / 2, 6), 1),
+            "tooltip": tooltip(line_name(scenario, *ends), f"{count(number, 'rider')} on foot"),
+        }
+        for ends, number in riders.most_common(MOST_ROUTES_DRAWN)
+    ]
+    look = {"get_width": "px", "width_units": literal("pixels"), "get_color": rgba(Mode.WALK, 0.8)}
+    layer = pdk.Layer("PathLayer", rows, id="walks", get_path="path", pickable=True, auto_highlight=True, **look)
+    return layer, sum(party.passengers for party in parties if party.walks)
 
 
 def trip_end_layer(scenario: Scenario, parties: list[Party], end: str) -> pdk.Layer:

@@ -6,7 +6,7 @@ from odmts.fleet.bus_loops import Loop
 from odmts.live.day import Day
 from odmts.scenario import Scenario
 from odmts.views.words.day import per_period
-from odmts.views.words.text import count, kilometres, line_name, minutes
+from odmts.views.words.text import count, headway_text, kilometres, line_name, minutes
 
 
 def bus_sentence(day: Day) -> str:
@@ -32,6 +32,7 @@ def load_table(scenario: Scenario, lines: pd.DataFrame) -> pd.DataFrame:
         {
             "From": lines["origin"].map(scenario.stop_labels),
             "To": lines["destination"].map(scenario.stop_labels),
+            "Buses an hour": lines["buses_per_hour"],
             "Riders": lines["riders"],
             "Runs": lines["runs"],
             "Extra runs": lines["extra_runs"],
@@ -44,7 +45,13 @@ def load_table(scenario: Scenario, lines: pd.DataFrame) -> pd.DataFrame:
 
 def loop_table(scenario: Scenario, loops: list[Loop]) -> pd.DataFrame:
     rows = [
-        (line_name(scenario, *loop.hubs), minutes(loop.minutes), kilometres(loop.km), f"{loop.buses:,}")
+        (
+            line_name(scenario, *loop.hubs),
+            headway_text(loop.buses_per_hour),
+            minutes(loop.minutes),
+            kilometres(loop.km),
+            f"{loop.buses:,}",
+        )
         for loop in loops
     ]
-    return pd.DataFrame(rows, columns=["Loop", "Round trip", "Length", "Buses"])
+    return pd.DataFrame(rows, columns=["Loop", "Runs", "Round trip", "Length", "Buses"])

@@ -10,7 +10,7 @@ from odmts.live.day import Day
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.views.words.day import difference_text, per_period
-from odmts.views.words.settings import day_texts, described_texts, period_text, scenario_texts
+from odmts.views.words.settings import day_texts, described_texts, frequency_wishes, period_text, scenario_texts
 from odmts.views.words.summary import gap_text
 from odmts.views.words.text import count, line_name, minutes, percent
 
@@ -105,6 +105,7 @@ def _inputs(run: Compared, shared_hubs: set[tuple[str, str]]) -> dict[str, str]:
         "Hubs not in every run": _listed(hub[1] for hub in _named_hubs(scenario) if hub not in shared_hubs),
         "Network held fixed": "yes" if rules.fixed else "no",
         "Forced lines": _listed(line_name(scenario, *line) for line in rules.forced),
+        "Frequencies held": frequency_wishes(scenario) or "none",
         "Banned lines": _listed(line_name(scenario, *line) for line in rules.banned),
         "Existing lines": _listed(existing),
         **day_texts(run.day),

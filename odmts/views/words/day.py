@@ -9,6 +9,7 @@ from odmts.live.day import Day
 from odmts.live.settings import STANDARD_SHARE, Funding
 from odmts.live.simulation import over_budget
 from odmts.modes import Vehicle
+from odmts.parameters import Parameters
 from odmts.period import DAY_MIN, Period, format_clock
 from odmts.views.words.settings import period_text
 from odmts.views.words.text import (
@@ -200,6 +201,24 @@ def overtime_sentence(day: Day) -> str:
     return f"{hours:,.0f} of the hours come after {end}, to take the last riders home and finish shifts."
 
 
+def loaded_share_sentence(day: Day) -> str:
+    """Empty unless the design assumed a loaded share, and the day had one."""
+    parameters, had = day.scenario.parameters, day.figures["loaded_share"]
+    if not (day.has_design and parameters.shuttle_cost_per_hour and had):
+        return ""
+    return (
+        f"In the simulated day, shuttles drove riders for {percent(had)} of their hours. "
+        f"The design assumed {percent(parameters.loaded_share)}."
+    )
+
+
+def share_to_design_with(day: Day) -> float | None:
+    """The day's loaded share as it is shown, or None if designing again with it would change nothing."""
+    spec = Parameters.specs()["loaded_share"]
+    had = min(max(round(day.figures["loaded_share"], 2), spec.low), spec.high)
+    return had if loaded_share_sentence(day) and had != round(day.scenario.parameters.loaded_share, 2) else None
+
+
 def budget_table(day: Day) -> pd.DataFrame:
     """Text, with a row for each kind of vehicle that runs, and their sum."""
     shifts = day.vehicles.assign(shifts=1)
@@ -274,7 +293,10 @@ def report(day: Day) -> str:
     title = f"{scenario.name}{' (synthetic data)' if scenario.synthetic else ''}, {scenario.period}, {service}"
     productivity = f"That is {day.figures['riders_per_hour']:.1f} riders for each vehicle-hour."
     budget = " ".join(filter(None, [budget_sentence(day), productivity, overtime_sentence(day), year_sentence(day)]))
-    closing = [budget, *(f"Note: {note}" for note in scenario.notes)]
+    again = (
+        f" To design with the first, solve with --loaded-share {had:g}." if (had := share_to_design_with(day)) else ""
+    )
+    closing = [budget, loaded_share_sentence(day) + again, *(f"Note: {note}" for note in scenario.notes)]
     return terminal_text(
         [title, headline(day), shortfall(day), basis(day)], budget_table(day).to_string(index=False), closing
     )

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from odmts.evaluate.figures import FIGURES
-from odmts.modes import Mode
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.views.words.summary import shown_gap
@@ -12,7 +11,8 @@ from odmts.views.words.summary import shown_gap
 def line_table(scenario: Scenario, result: Result) -> pd.DataFrame:
     """One row for each line, the busiest first."""
     lines = result.lines.sort_values("riders", ascending=False, kind="stable")
-    line_min, line_km = scenario.line_travel(zip(lines["origin"], lines["destination"], strict=True))
+    ends = list(zip(lines["origin"], lines["destination"], strict=True))
+    line_min, line_km = scenario.line_travel(ends)
     table = pd.DataFrame(
         {
             "From": lines["origin"].map(scenario.stop_labels),
@@ -20,7 +20,8 @@ def line_table(scenario: Scenario, result: Result) -> pd.DataFrame:
             "Riders": lines["riders"],
             "Time (min)": line_min.round(1),
             "Length (km)": line_km.round(1),
-            "Cost ($)": (scenario.rates(Mode.BUS).dollars(line_min, line_km) * ~lines["existing"]).round().astype(int),
+            "Cost ($)": scenario.line_dollars(ends, lines["buses_per_hour"].fillna(0)).round().astype(int),
+            "Buses an hour": lines["buses_per_hour"],
         }
     )
     return (

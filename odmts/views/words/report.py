@@ -8,7 +8,7 @@ from odmts.parameters import Parameters
 from odmts.result import STATUS_TEXT, Result
 from odmts.scenario import Scenario
 from odmts.views.words.buses import bus_sentence
-from odmts.views.words.settings import period_text, scenario_texts
+from odmts.views.words.settings import frequency_wishes, period_text, scenario_texts
 from odmts.views.words.shuttles import shuttle_sentence
 from odmts.views.words.summary import gap_text
 from odmts.views.words.text import count, line_name, minutes, percent
@@ -24,8 +24,12 @@ def story(day: Day) -> dict[str, str]:
         f"the way. Half of all riders arrive within {figures['median_travel_min']:.1f} minutes, and nine in ten within "
         f"{figures['p90_travel_min']:.1f}. By car, the mean trip would take {figures['mean_drive_min']:.1f} minutes."
     )
-    headway = f"A bus leaves every {60 / day.scenario.parameters.buses_per_hour:.3g} minutes on each line. "
-    buses = (headway if len(day.runs) else "") + bus_sentence(day)
+    if walking := figures["riders_who_walk"]:
+        riders += f" {percent(walking / figures['served_riders'])} walk all or part of the way."
+    headways = sorted({f"{60 / buses:.3g}" for buses in (day.frequencies or {}).values()}, key=float)
+    each_line = "on each line" if len(headways) == 1 else "depending on the line"
+    often = f"A bus leaves every {' to '.join(headways[:: max(len(headways) - 1, 1)])} minutes, {each_line}. "
+    buses = (often if headways else "") + bus_sentence(day)
     return {"Riders": riders, "Buses": buses, "Shuttles": shuttle_sentence(day)}
 
 
@@ -52,7 +56,7 @@ def data_size(scenario: Scenario) -> str:
 def settings(scenario: Scenario) -> dict[str, str]:
     """The period, the parameters and the travel settings, by label."""
     wait = {Parameters.specs()["hub_wait_min"].label: f"{scenario.parameters.bus_wait_min:.3g} minutes"}
-    return scenario_texts(scenario) | wait
+    return scenario_texts(scenario) | ({} if scenario.parameters.line_frequencies else wait)
 
 
 def givens(scenario: Scenario) -> dict[str, str]:
@@ -66,6 +70,7 @@ def givens(scenario: Scenario) -> dict[str, str]:
     texts = {
         "Hubs": "; ".join(scenario.stop_labels[hub] for hub in scenario.hubs),
         "Lines forced open": named(rules.forced),
+        "Frequencies held": frequency_wishes(scenario),
         "Lines banned": named(rules.banned),
         "Existing lines, at no cost": "; ".join(existing),
         "Network": "Held fixed: only the forced lines run." if rules.fixed else "",

@@ -70,9 +70,10 @@ def trip_sentence(scenario: Scenario, trip: pd.Series) -> str:
     """`trip` is a row of `Day.parties`."""
     origin, destination = (scenario.stop_labels[trip[end]] for end in ("origin", "destination"))
     who = "1 rider leaves" if trip["riders"] == 1 else f"{count(trip['riders'], 'rider')} leave"
+    walking = f"{minutes(trip['walk_min'])} on foot, " if trip["walk_min"] else ""
     return (
         f"{who} {origin} at {format_clock(trip['departure_min'])} for {destination}. The trip takes "
-        f"{minutes(trip['travel_min'])}, with {minutes(abs(trip['wait_min']))} of waiting and "
+        f"{minutes(trip['travel_min'])}, with {walking}{minutes(abs(trip['wait_min']))} of waiting and "
         f"{count(trip['transfers'], 'transfer') if trip['transfers'] else 'no transfer'}. "
         f"By car it would take {minutes(trip['drive_min'])}."
     )

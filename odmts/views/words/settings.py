@@ -1,12 +1,13 @@
 """Parameters and solver settings in a planner's words."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from odmts.live.day import Day
 from odmts.live.settings import DaySettings
-from odmts.parameters import Described, Spec, alpha_to_dollars_per_hour
+from odmts.parameters import Described, Parameters, Spec, alpha_to_dollars_per_hour
 from odmts.scenario import Scenario
-from odmts.views.words.text import money
+from odmts.views.words.text import headway_text, line_name, money
 
 TIME_VALUE_LABEL = "Value of riders' time"
 
@@ -24,11 +25,22 @@ def setting_text(spec: Spec, value: Any) -> str:
         return "yes" if value else "no"
     if spec.kind is str:
         return str(value)
+    if spec.kind is tuple:
+        return f"{numbers_text(value)} {spec.unit}" if value else "none"
     if spec.unit == "share":
         return f"{100 * value:.6g}%"
     if spec.unit.startswith("$"):
         return money(value) + spec.unit[1:]
     return f"{value:,.10g} {spec.unit.removesuffix('s') if value == 1 else spec.unit}".strip()
+
+
+def numbers_text(numbers: Sequence[float]) -> str:
+    return ", ".join(f"{number:.10g}" for number in numbers)
+
+
+def frequency_wishes(scenario: Scenario) -> str:
+    wishes = scenario.line_rules.buses_per_hour
+    return "; ".join(f"{line_name(scenario, *line)} ({headway_text(buses)})" for line, buses in wishes.items())
 
 
 def described_texts(described: Described) -> dict[str, str]:
@@ -41,13 +53,15 @@ def scenario_texts(scenario: Scenario) -> dict[str, str]:
     alpha = scenario.parameters.alpha
     time_value = "only time counts" if alpha == 1 else f"{money(alpha_to_dollars_per_hour(alpha))} an hour"
     texts = {"Period": period_text(scenario), TIME_VALUE_LABEL: time_value} | described_texts(scenario.parameters)
+    unused = {Parameters.specs()[name].label for name in scenario.parameters.unused}
+    texts = {label: text for label, text in texts.items() if label not in unused}
     return texts | (described_texts(scenario.travel_settings) if scenario.matrix is None else {})
 
 
 def day_texts(day: Day) -> dict[str, str]:
     """How a simulated day was run and paid for, as text by label."""
     options, seed = day.options, DaySettings.specs()["seed"].label
-    texts = described_texts(options.settings) | described_texts(options.fleet) | described_texts(day.rates)
+    texts = described_texts(day.settings) | described_texts(options.fleet) | described_texts(day.rates)
     return {f"{seed} of the day" if label == seed else label: text for label, text in texts.items()}
 
 

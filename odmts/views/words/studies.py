@@ -11,7 +11,7 @@ import pandas as pd
 from odmts.evaluate.figures import DAY_FIGURES, FIGURES, Figure
 from odmts.parameters import alpha_to_dollars_per_hour
 from odmts.studies.sensitivity import VARIABLES
-from odmts.views.words.settings import TIME_VALUE_LABEL
+from odmts.views.words.settings import TIME_VALUE_LABEL, numbers_text
 from odmts.views.words.text import count, gap_percent, gap_rounded_up
 
 RUN_COLUMNS = [
@@ -40,6 +40,8 @@ def value_text(name: str, value: Any) -> str:
     spec = VARIABLES[name]
     if spec.kind is bool:
         return "On" if value else "Off"
+    if spec.kind is tuple:
+        return f"{numbers_text(value)} an hour" if value else "One for all lines"
     if name == "capacity":
         return count(value, "seat")
     if name == "alpha":

@@ -10,7 +10,7 @@ from odmts.views.words.text import count, gap_rounded_up, minutes, money, percen
 
 PLAN_LABEL = "The proven plan, with every trip known in advance"
 PLAN_NOTE = (
-    "A plan knows every trip in advance, and pays shuttles only while they carry riders. "
+    "A plan knows every trip in advance, and costs shuttles by their driving with riders aboard. "
     "For a budget, quote the simulated day."
 )
 _STOPPED_BECAUSE = {
@@ -25,10 +25,16 @@ def plan_sentence(result: Result) -> str:
     """The plan's lines, its exact fleet, and what it pays for."""
     lines, figures = len(result.design.lines), result.metrics
     buses = count(lines, "bus line") if lines else "no bus lines"
+    cost = f"{money(figures['operating_cost'])} {per_period(result.period)}"
+    basis = f"Its distance cost of {cost} leaves out standing and empty driving."
+    if result.parameters.shuttle_cost_per_hour:
+        loaded = percent(result.parameters.loaded_share)
+        basis = f"Its cost of {cost} assumes that shuttles drive riders for {loaded} of their hours."
+    elif result.parameters.bus_cost_per_hour:
+        basis = basis.replace("distance cost", "cost")
     return (
         f"It opens {buses}. Each shuttle sets off when its first rider is ready, which takes a fleet of at least "
-        f"{figures['fleet_size']:,} and gives a mean trip of {minutes(figures['mean_travel_min'])}. Its distance cost "
-        f"of {money(figures['operating_cost'])} {per_period(result.period)} leaves out standing and empty driving."
+        f"{figures['fleet_size']:,} and gives a mean trip of {minutes(figures['mean_travel_min'])}. {basis}"
     )
 
 
@@ -64,7 +70,9 @@ def busiest_line(scenario: Scenario, lines: pd.DataFrame, riders: int, window: t
         return f"Nobody leaves {when}."
     leaving = f"{count(riders, 'rider')} {'leaves' if riders == 1 else 'leave'} {when}."
     if not lines["riders"].any():
-        return f"{leaving} In the plan, all go by shuttle{'' if len(lines) else ', as the design opens no bus line'}."
+        return (
+            f"{leaving} In the plan, all go without a bus{'' if len(lines) else ', as the design opens no bus line'}."
+        )
     top = lines.sort_values("riders", ascending=False, kind="stable").iloc[0]
     origin, destination = scenario.stop_labels[top["origin"]], scenario.stop_labels[top["destination"]]
     return (

@@ -82,6 +82,10 @@ def kilometres(value: float) -> str:
     return f"{value:,.{1 if abs(value) < 100 else 0}f} km"
 
 
+def headway_text(buses_per_hour: float) -> str:
+    return f"every {60 / buses_per_hour:.3g} min"
+
+
 def percent(share: float, digits: int = 0) -> str:
     return f"{share:.{digits}%}"
 

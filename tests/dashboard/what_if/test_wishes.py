@@ -33,6 +33,14 @@ def test_a_line_needs_two_hubs():
 
 def test_holding_a_network_leaves_out_banned_lines_and_lost_hubs():
     banned = with_wish(TOWN, [("a", "c")], "banned")
-    held = hold_network(banned, [*AB, ("a", "c"), ("c", "d")])
+    held = hold_network(banned, dict.fromkeys([*AB, ("a", "c"), ("c", "d")], 4))
     assert held.line_rules == LineRules(forced=AB, banned=[("a", "c")], fixed=True)
     assert release_network(held).line_rules == banned.line_rules
+
+
+def test_a_frequency_is_held_until_another_wish_replaces_it():
+    town = TOWN.replace(line_frequencies=(2, 6))
+    wished = with_wish(town, AB[:1], "forced", buses_per_hour=6)
+    assert hold_network(wished, dict.fromkeys(AB, 2)).line_rules.buses_per_hour == {("a", "b"): 6, ("b", "a"): 2}
+    assert with_wish(wished, AB[:1], "forced").line_rules == LineRules(forced=AB[:1])
+    assert release_network(wished).line_rules == LineRules()

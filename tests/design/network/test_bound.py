@@ -12,12 +12,14 @@ from odmts.design.network.party_flows import PartyFlows
 from odmts.design.problem import Problem
 from tests.towns import random_town
 
-WISHES = LineRules(forced=[("000", "001")], banned=[("001", "000")], existing=[("002", "003", 1.0)])
+WISHES = LineRules(forced=[("000", "001")], banned=[("001", "000")], existing=[("002", "001", 1.0)])
 pytestmark = pytest.mark.kernels
 
 
 def lagrangian_of_town(seed):
-    scenario = random_town(seed, hub_count=4, trip_count=60, first_hubs=2, require_bus_leg=seed % 3 == 1)
+    """Every other town has frequencies to choose from, and a hub fewer so that its networks can still be listed."""
+    choices = {"hub_count": 3, "line_frequencies": (2, 4, 6), "alpha": 0.004} if seed % 2 else {"hub_count": 4}
+    scenario = random_town(seed, trip_count=60, first_hubs=2, require_bus_leg=seed % 3 == 1, **choices)
     problem = Problem.of(scenario.replace(line_rules=WISHES) if seed % 3 == 2 else scenario)
     return Lagrangian(
         problem, problem.feeders.alone_cost * np.random.default_rng(seed).uniform(0.3, 1, problem.feeder_count), 5
@@ -25,18 +27,19 @@ def lagrangian_of_town(seed):
 
 
 def every_network(lines):
-    for opened in itertools.product([False, True], repeat=lines.free.sum()):
-        network = lines.forced.copy()
-        network[lines.free] = opened
-        if (network.sum(axis=0) == network.sum(axis=1)).all():
-            yield network
+    least, most = lines.forced.sum(axis=0), lines.allowed.sum(axis=0)
+    for counts in itertools.product(*map(range, least.flat, (most + 1).flat)):
+        levels = np.reshape(counts, least.shape)
+        buses = np.append(0, lines.frequencies)[levels]
+        if (buses.sum(axis=0) == buses.sum(axis=1)).all():
+            yield np.arange(len(lines.frequencies))[:, None, None] < levels
 
 
 @pytest.mark.parametrize("seed", range(9))
 def test_tree_and_annealing_find_the_cheapest_of_all_networks(seed):
     lagrangian = lagrangian_of_town(seed)
     lines = lagrangian.problem.lines
-    least, start = min(map(lagrangian.cost, every_network(lines))), lines.nearest_valid([])
+    least, start = min(map(lagrangian.cost, every_network(lines))), lines.nearest_valid({})
     monitor = Monitor()
     tree = NetworkBound(lagrangian, monitor, start)
     while not tree.finished:
@@ -51,7 +54,8 @@ def test_tree_and_annealing_find_the_cheapest_of_all_networks(seed):
 def test_a_cut_holds_on_every_network_and_is_strongest_where_it_was_made(seed):
     lagrangian, random = lagrangian_of_town(seed), np.random.default_rng(seed)
     lines, flows = lagrangian.problem.lines, PartyFlows(lagrangian, Monitor())
-    points = random.uniform(0, 0.6, (4, flows.line_count))
+    # A line is never more open at a higher level than at a lower one.
+    points = -np.sort(-random.uniform(0, 0.6, (4, *lines.allowed.shape)), axis=1)[:, lines.allowed]
     cuts = [flows.cuts(point) for point in points]
     for network, (constants, tolls) in itertools.product(every_network(lines), cuts):
         claimed = flows.constant + (constants - tolls @ network[lines.allowed]).sum() + lines.cost(network)
@@ -68,7 +72,7 @@ def test_parties_with_too_many_ways_weaken_the_bound_but_keep_it_valid(monkeypat
     assert tree.bound < min(map(lagrangian.cost, every_network(lagrangian.problem.lines))) - 1
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [0, 2, 3, 5])
 def test_a_line_is_called_excluded_only_if_no_good_network_has_it(seed):
     lagrangian = lagrangian_of_town(seed)
     networks = sorted(every_network(lagrangian.problem.lines), key=lagrangian.cost)[:3]

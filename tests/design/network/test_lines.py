@@ -33,7 +33,7 @@ def test_an_existing_line_is_free_one_way_and_on_its_own_time(method):
     scenario = street({"a": 0, "b": 10}, ["a", "b"], [("a", "b", 0, 1)], hub_wait_min=2)
     result = odmts.solve(scenario.replace(line_rules=LineRules(existing=[("a", "b", 5)])), method=method)
     assert result.design.lines == []
-    assert result.lines.to_dict("records") == [{"origin": "a", "destination": "b", "riders": 1, "existing": True}]
+    assert result.lines.fillna(0).to_numpy().tolist() == [["a", "b", 1, True, 0]]
     assert result.objective == pytest.approx(0.06 * 7)
 
 

@@ -41,7 +41,7 @@ def test_any_design_can_be_played(name, run):
 @pytest.mark.parametrize(("seed", "buses_per_hour"), [(0, 4), (1, 7), (2, 1), (3, 12)])
 def test_the_buses_of_the_loops_can_drive_the_timetable(seed, buses_per_hour):
     town = random_town(seed, hub_count=4, minutes=240, buses_per_hour=buses_per_hour)
-    lines = list(permutations(town.hubs, 2))
+    lines = dict.fromkeys(permutations(town.hubs, 2), buses_per_hour)
     runs = bus_runs(town, lines, town.period.start_min, town.period.end_min)
     for line in lines:
         leaves_min = [run.leaves_min for run in runs if run.line == line]

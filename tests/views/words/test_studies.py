@@ -40,7 +40,7 @@ def test_a_figure_says_whether_it_is_planned_or_simulated():
 
 @pytest.mark.parametrize("name", MODEL_VARIABLES)
 def test_every_value_has_a_unit_or_a_word(name):
-    assert not value_text(name, 1).strip().replace(".", "").isdigit()
+    assert not value_text(name, MODEL_VARIABLES[name].parse(name, "1")).strip().replace(".", "").isdigit()
 
 
 def test_values_that_would_read_alike_are_told_apart():
