@@ -48,6 +48,8 @@ def planned_runs(public_cases: list[str], peak: str) -> Iterator[Run]:
         yield from (Run(case, {"capacity": capacity}) for capacity in (1, 2, 3, 4))
     yield Run(peak, {"gap": 0.01, "time_limit": 120})
     yield from (Run(case) for case in public_cases if case.endswith("-pm"))
+    peaks = dict.fromkeys([peak, *(name for name in public_cases if name.endswith("-pm")), "ann-arbor"])
+    yield from (Run(case, {"preset": "agency", "gap": 0.03}) for case in peaks)
     for change in ({"bus_cost_per_km": 3.0}, {"shuttle_cost_per_km": 1.2}, {"alpha": 0.0015}):
         yield from (Run(peak, change, warm) for warm in (False, True))
     corners: list[dict[str, Any]] = [{"max_detour": 1.5, "bucket_min": 5}, {"capacity": 6}]

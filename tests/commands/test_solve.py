@@ -30,9 +30,21 @@ def test_flags_reach_the_result(folder, tmp_path, capsys):
     assert main(["solve", folder, "--start", str(out)]) == 0
 
 
+def test_flags_override_a_preset_in_any_order(folder, tmp_path):
+    out = tmp_path / "result.json"
+    flags = ["--capacity", "2", "--preset", "agency", "--line-frequencies", "8,2", "--method", "decomposition"]
+    assert main(["solve", folder, *flags, "--out", str(out)]) == 0
+    saved = json.loads(out.read_text())
+    wanted = {"capacity": 2, "line_frequencies": [2, 8], "shuttle_cost_per_hour": 60, "max_walk_m": 800}
+    assert wanted.items() <= saved["parameters"].items()
+    assert len(saved["line_buses_per_hour"]) == len(saved["lines"])
+
+
 @pytest.mark.parametrize(
     ("flags", "cause"),
     [
+        (["--preset", "europe"], "preset must be one of paper, agency"),
+        (["--line-frequencies", "2,often"], "Each of line_frequencies must be a number"),
         (["--capacity", "0"], "capacity must be a whole number from 1 to 12"),
         (["--alpha", "lots"], "alpha must be a number"),
         (["--time-limit", "-1"], "time_limit must be a number"),

@@ -185,7 +185,7 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk
         billboard=False,
         pickable=True,
     )
-    if not _has_frequencies(lines):
+    if not (usual := _usual_frequency(lines)):
         return [paths, arrows]
     # Each number sits on its line's own side, just behind the arrow.
     headings = np.radians([row["heading"] for row in rows])
@@ -193,14 +193,15 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk
     numbers = [
         {"position": row["position"], "label": f"{buses:g}", "offset": offset}
         for row, buses, offset in zip(rows, lines["buses_per_hour"], offsets.round().tolist(), strict=True)
-        if buses > 0
+        if buses > 0 and buses != usual
     ]
     return [paths, arrows, _text_layer(numbers, "line-frequencies", 10 if view.width_px < 500 else 12, PAPER, "bus")]
 
 
-def _has_frequencies(lines: pd.DataFrame) -> bool:
-    """Whether lines differ in how often they run."""
-    return "buses_per_hour" in lines and lines["buses_per_hour"].nunique() > 1
+def _usual_frequency(lines: pd.DataFrame) -> float | None:
+    """The most common buses an hour, if lines differ in that. Only the others are numbered, to keep the map clear."""
+    counts = lines.get("buses_per_hour", pd.Series()).value_counts()
+    return float(counts.index[0]) if len(counts) > 1 else None
 
 
 class LegendEntry(NamedTuple):
@@ -222,7 +223,8 @@ _SWATCHES = {
 
 def line_legend(lines: pd.DataFrame, *, numbered: bool = True) -> list[LegendEntry]:
     """The entries for `Result.lines`, on a map that is `numbered` with their frequencies or not."""
-    numbers = ". Its number is its buses an hour." if numbered and _has_frequencies(lines) else ""
+    usual = _usual_frequency(lines) if numbered else None
+    numbers = f". Buses an hour: {usual:g}, or as numbered." if usual else ""
     entries = {
         False: LegendEntry(f"Bus line, wider with more riders{numbers}", "bus"),
         True: LegendEntry("Existing line", "existing"),

@@ -6,7 +6,7 @@ import pytest
 import vl_convert
 
 from odmts.views.charts.network import network_chart
-from odmts.views.maps.base import LegendEntry, base_map, hub_layers, legend_html, line_layers
+from odmts.views.maps.base import LegendEntry, base_map, hub_layers, legend_html, line_layers, line_legend
 from odmts.views.maps.geometry import View, drawn_lines, label_offsets
 from tests.towns import street
 
@@ -33,6 +33,13 @@ def test_a_two_way_pair_lies_side_by_side_with_arrows_and_width_by_riders():
     assert east.width_px == 10 > west.width_px
     assert east.path[:, 1].max() + east.width_px / 2 < west.path[:, 1].min() - west.width_px / 2
     assert (east.heading_deg, abs(west.heading_deg)) == pytest.approx((0, 180))
+
+
+def test_the_legend_has_the_usual_frequency_and_other_lines_are_numbered():
+    lines = pd.concat([PAIR, PAIR[:1]]).assign(existing=False, buses_per_hour=[4, 12, 4])
+    assert [row["label"] for row in line_layers(TOWN, lines, VIEW)[-1].data] == ["12"]
+    assert "Buses an hour: 4, or as numbered" in line_legend(lines)[0].label
+    assert "numbered" not in line_legend(lines.assign(buses_per_hour=4))[0].label
 
 
 def test_a_line_follows_its_road():
