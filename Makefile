@@ -6,12 +6,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
 # Without this, each process would compile the files that it imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test test-browser test-kernels lint benchmarks
+.PHONY: run kernels test test-browser test-kernels lint benchmarks
 
 run: .venv/installed
 	$(BIN)/odmts dashboard
 
-test: .venv/installed-test
+# The solver and the simulator compile side by side. Otherwise each test process would compile both.
+kernels: .venv/installed-test
+	$(BIN)/odmts simulate small-town --shuttles 9 >/dev/null & $(BIN)/odmts solve small-town >/dev/null; wait
+
+test: kernels
 	$(PYTEST) -m "not browser"
 
 test-browser: .venv/installed-test

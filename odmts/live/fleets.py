@@ -12,7 +12,7 @@ import pandas as pd
 
 from odmts.live.day import Day
 from odmts.live.settings import STANDARD_SHARE, DayOptions, FleetChoice
-from odmts.live.simulator import Simulator
+from odmts.live.simulator import Simulator, Trial
 
 THREADS = 2
 _MOST_SHUTTLES = int(FleetChoice.specs()["shuttles"].high)
@@ -40,7 +40,7 @@ class Fleets:
     def __init__(self, simulator: Simulator) -> None:
         self.simulator = simulator
         self._check: Callable[[], None] = lambda: None
-        self._days: dict[int, Day] = {}
+        self._trials: dict[int, Trial] = {}
         self._locks: dict[int, threading.Lock] = {}
 
     def stopped_by(self, check: Callable[[], None]) -> Self:
@@ -62,18 +62,21 @@ class Fleets:
         for wanted in (max(1, round(standard * multiple)) for multiple in _CURVE):
             nearest = min(sorted({*tried, *sizes}), key=lambda size: abs(size - wanted))
             sizes.add(nearest if abs(nearest - wanted) <= _NEAR_SHARE * wanted else wanted)
-        return [day.under(options) for day in self._run(sizes).values()]
+        return [trial.day().under(options) for trial in self._run(sizes).values()]
 
     def day(self, shuttles: int) -> Day:
-        with self._locks.setdefault(shuttles, threading.Lock()):
-            if shuttles not in self._days:
-                self._days[shuttles] = self.simulator.run(shuttles, self._check)
-            return self._days[shuttles]
+        return self._trial(shuttles).day()
 
-    def _run(self, sizes: Iterable[int]) -> dict[int, Day]:
+    def _trial(self, shuttles: int) -> Trial:
+        with self._locks.setdefault(shuttles, threading.Lock()):
+            if shuttles not in self._trials:
+                self._trials[shuttles] = self.simulator.run(shuttles, self._check)
+            return self._trials[shuttles]
+
+    def _run(self, sizes: Iterable[int]) -> dict[int, Trial]:
         ordered = sorted(set(sizes))
         with ThreadPoolExecutor(THREADS, "odmts-day") as threads:
-            return dict(zip(ordered, threads.map(self.day, ordered), strict=True))
+            return dict(zip(ordered, threads.map(self._trial, ordered), strict=True))
 
     def _standard(self) -> tuple[int, list[int]]:
         """The smallest fleet found that meets the standard, and every fleet that was tried.
@@ -89,7 +92,7 @@ class Fleets:
         shares: dict[int, float] = {}
         probes: Iterable[float] = (guess / _FIRST_SPREAD, guess * _FIRST_SPREAD)
         while sizes := {min(max(round(probe), 1), most) for probe in probes} - set(shares):
-            shares |= {size: day.figures["on_time_share"] for size, day in self._run(sizes).items()}
+            shares |= {size: trial.on_time_share for size, trial in self._run(sizes).items()}
             high = min((size for size, share in shares.items() if share >= STANDARD_SHARE), default=math.inf)
             low = max((size for size in shares if size < high), default=0)
             if high == math.inf:

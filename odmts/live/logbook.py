@@ -12,18 +12,30 @@ from odmts.support.arrays import Ints
 
 
 class Logbook(NamedTuple):
-    """`stop_rows` are the scenario's rows of the numbered stops. `runs` is the timetable in the network's order."""
+    """`stop_rows` are the scenario's rows of the numbered stops."""
 
     stop_rows: Ints
     visits: Records
     rides: Records
     parties: Records
     network: Network
-    runs: pd.DataFrame
+
+    def on_time_share(self, max_wait_min: float) -> float:
+        """The share of shuttle riders whose shuttles all come within this time of when they were booked for."""
+        is_driven, is_refused = self.rides["shuttle"] != NONE, self.parties["served"] == 0
+        is_late, driven = is_driven.copy(), self.rides[is_driven]
+        is_late[is_driven] = self.visits["arrive_min"][driven["board_visit"]] - driven["ready_min"] > max_wait_min
+        riders, missed = (
+            int(self.parties["seats"] @ (rides.reshape(-1, 2).any(axis=1) | is_refused))
+            for rides in (is_driven, is_late)
+        )
+        return (riders - missed) / riders if riders else 1.0
 
 
-def write_up(scenario: Scenario, stop_min: float, parties: pd.DataFrame, log: Logbook) -> tuple[pd.DataFrame, ...]:
-    """The (visits, parties, legs, runs) of a `Day`."""
+def write_up(
+    scenario: Scenario, stop_min: float, parties: pd.DataFrame, timetable: pd.DataFrame, log: Logbook
+) -> tuple[pd.DataFrame, ...]:
+    """The (visits, parties, legs, runs) of a `Day`. The `timetable` is in the order of the network's runs."""
     order = np.argsort(log.visits["shift"], kind="stable")
     shuttle_visits = pd.DataFrame(
         {
@@ -33,7 +45,7 @@ def write_up(scenario: Scenario, stop_min: float, parties: pd.DataFrame, log: Lo
             **{column: log.visits[column][order] for column in ("arrive_min", "leave_min")},
         }
     )
-    runs, bus_visits = _drive_buses(log.runs, scenario, stop_min, shuttle_visits)
+    runs, bus_visits = _drive_buses(timetable, scenario, stop_min, shuttle_visits)
     visits = pd.concat([shuttle_visits, bus_visits], ignore_index=True)
     visits.insert(2, "visit", visits.groupby("vehicle").cumcount())
 
@@ -45,7 +57,8 @@ def write_up(scenario: Scenario, stop_min: float, parties: pd.DataFrame, log: Lo
         "mode": np.select([ride % 2 == 1, by_bus], [Mode.DROPOFF.value, Mode.PICKUP.value], Mode.DIRECT.value),
         **{end: row_of_visit[log.rides[f"{end}_visit"][ride]] for end in ("board", "alight")},
     }
-    legs = pd.concat([pd.DataFrame(shuttle_legs), _walks(scenario, log), _line_legs(scenario, log, runs)])
+    boards = runs["board"].reindex(timetable.index, fill_value=NONE).to_numpy()
+    legs = pd.concat([pd.DataFrame(shuttle_legs), _walks(scenario, log), _line_legs(scenario, log, boards)])
     legs = legs.sort_values(["party", "turn"], ignore_index=True)
     legs, visits = _time_legs(scenario, legs, visits, parties)
     runs = runs.drop(columns=["shift", "board"]).sort_values(["vehicle", "leave_min"], ignore_index=True)
@@ -96,15 +109,18 @@ def _walks(scenario: Scenario, log: Logbook) -> pd.DataFrame:
     )
 
 
-def _line_legs(scenario: Scenario, log: Logbook, runs: pd.DataFrame) -> pd.DataFrame:
-    """Legs by bus, with runs in a row on one bus joined, and by existing lines, which have no visits."""
+def _line_legs(scenario: Scenario, log: Logbook, boards: Ints) -> pd.DataFrame:
+    """Legs by bus, with runs in a row on one bus joined, and by existing lines, which have no visits.
+
+    `boards` has the row of the visit where each of the network's runs begins.
+    """
     counts = log.parties["end_booking"] - log.parties["first_booking"]
     party = np.repeat(np.arange(len(counts)), counts)
     # Each party's bookings are listed from its last hub back.
     turn = np.arange(len(party)) - np.repeat(counts.cumsum() - counts, counts) + 1
     booking = log.network.bookings[log.parties["end_booking"][party] - turn]
     is_bus, board = booking >= 0, np.full(len(party), NONE)
-    board[is_bus] = runs["board"].loc[log.runs.index[booking[is_bus]]]
+    board[is_bus] = boards[booking[is_bus]]
     stays = np.r_[False, is_bus[1:] & is_bus[:-1] & (party[1:] == party[:-1]) & (board[1:] == board[:-1] + 1)][
         : len(party)
     ]

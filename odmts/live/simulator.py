@@ -1,6 +1,8 @@
 """Running a day minute by minute."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ import pandas as pd
 from odmts import limits
 from odmts.costs import vehicle_rates
 from odmts.live.control import Areas, ControlRoom, cut_into_areas
-from odmts.live.day import Day
+from odmts.live.day import SAME_MOMENT_MIN, Day
 from odmts.live.dispatch_kernel import dispatch
 from odmts.live.logbook import Logbook, write_up
 from odmts.live.settings import DayOptions, DaySettings
@@ -30,6 +32,13 @@ _STEPS_FOR_A_SEAT = 4
 _STEPS_WHEN_TURNING_AWAY = 400
 # Where driving costs nothing, a minute of it still counts for this much, so that lateness can be weighed.
 _LEAST_DRIVE_MIN_COST = 1e-3
+
+
+class Trial(NamedTuple):
+    """A day that has been driven. Its tables take long to write up, and most fleets that are tried need none."""
+
+    on_time_share: float
+    day: Callable[[], Day]
 
 
 class Simulator:
@@ -67,7 +76,7 @@ class Simulator:
         self._timetable = build_timetable(designs, self.settings.bus_seats, self.stop_min, self._tuning.timetabling)
         self._network, self._run_rows = self._build_network()
 
-    def run(self, shuttles: int, check: Callable[[], None] = lambda: None) -> Day:
+    def run(self, shuttles: int, check: Callable[[], None] = lambda: None) -> Trial:
         """The day with at most this many shuttles on duty at once, at the rates that its parameters give.
 
         `check` is called in each simulated minute, and may raise to stop it.
@@ -95,12 +104,21 @@ class Simulator:
             now = control.wind_down(fleet, now)
             dispatch(fleet, network, parties, now)
         control.close(fleet, period.end_min)
-        runs = self._timetable.iloc[self._run_rows].assign(riders=network.runs["load"])
-        logbook = Logbook(
-            self._stop_rows, fleet.visits[: fleet.counts["visits"][0]], fleet.rides, parties, network, runs
-        )
-        tables = write_up(self.scenario, self.stop_min, self.parties, logbook)
-        return Day(self.scenario, DayOptions(self.settings), shuttles, self._frequencies, *tables)
+        # A copy, so that the trial does not hold on to the spare room.
+        visits = fleet.visits[: fleet.counts["visits"][0]].copy()
+        return self._trial(shuttles, Logbook(self._stop_rows, visits, fleet.rides, parties, network))
+
+    def _trial(self, shuttles: int, log: Logbook) -> Trial:
+        @cache
+        def day() -> Day:
+            runs = self._timetable.iloc[self._run_rows].assign(riders=log.network.runs["load"])
+            tables = write_up(self.scenario, self.stop_min, self.parties, runs, log)
+            return Day(self.scenario, DayOptions(self.settings), shuttles, self._frequencies, *tables)
+
+        # An existing line can bring riders to their shuttle sooner than was booked, which only the tables show.
+        if self.scenario.line_rules.existing:
+            return Trial(day().figures["on_time_share"], day)
+        return Trial(log.on_time_share(self.settings.max_wait_min + SAME_MOMENT_MIN), day)
 
     @property
     def area_count(self) -> int:

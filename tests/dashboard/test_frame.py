@@ -12,7 +12,7 @@ from streamlit.testing.v1 import AppTest
 from odmts import LineRules, Progress, Result, simulate
 from odmts.dashboard import frame
 from odmts.dashboard.design.form import alpha_for
-from odmts.dashboard.state import library, workspace
+from odmts.dashboard.state import library, prepared, workspace
 from odmts.live.simulator import Simulator
 from odmts.parameters import Parameters, SolverSettings
 from odmts.runs.home import odmts_home
@@ -50,6 +50,8 @@ class HeldRunner:
 def runner(monkeypatch, patient_pages):
     held = HeldRunner()
     monkeypatch.setattr(library, "_example", lambda name: TOWN.replace(name=name))
+    # Work for the other pages would go on after a test, and slow the next ones.
+    monkeypatch.setattr(prepared, "MOST_PARTIES", 0)
     with JobQueue(workers=1, new_runner=lambda: held) as queue:
         monkeypatch.setattr(workspace, "job_queue", lambda: queue)
         yield held
@@ -128,6 +130,7 @@ def test_a_streamlit_without_its_private_flag_still_serves_a_page(monkeypatch):
 
 
 def test_other_fleets_are_simulated_before_a_page_asks_for_them(runner, monkeypatch):
+    monkeypatch.setattr(prepared, "MOST_PARTIES", 100)
     app = finish(visit())
     app.session_state["preparing"].future.result(120)
     monkeypatch.setattr(Simulator, "run", pytest.fail)

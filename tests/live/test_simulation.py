@@ -58,6 +58,14 @@ def test_any_agency_options_give_a_day_that_keeps_the_rules_and_each_lines_frequ
     assert bool(day.figures["riders_who_walk"]) == bool(town.parameters.max_walk_m)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_the_search_for_a_fleet_judges_a_day_as_its_figures_do(seed):
+    town = random_town(seed, hub_count=4, trip_count=120, minutes=60, shuttle_cost_per_km=3, **mixed_options(seed))
+    fleets, _ = prepare(town, odmts.solve(town, method="decomposition", gap=0.2), {"turn_away": seed % 2 == 1})
+    trial = fleets.simulator.run(30)
+    assert 0 < trial.on_time_share == trial.day().figures["on_time_share"] < 1
+
+
 def test_a_design_priced_by_the_hour_pays_its_own_rates_and_tells_its_loaded_share():
     town = street(STREET, "a", [("a", "c", 10, 1), ("c", "d", 20, 1)], shuttle_cost_per_hour=50, max_walk_m=1100)
     day = simulate(town.replace(alpha=0.0001), shuttles=1, max_wait_min=30)
