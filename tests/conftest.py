@@ -1,3 +1,4 @@
+import gc
 import math
 import os
 from pathlib import Path
@@ -11,6 +12,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 from odmts import Result
 from odmts.runs.job_queue import JobQueue
 from odmts.runs.payload import solve_payload
+
+# With so many libraries loaded, frequent collections cost each test process several seconds.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(scope="session")

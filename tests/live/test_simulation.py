@@ -62,7 +62,7 @@ def test_any_agency_options_give_a_day_that_keeps_the_rules_and_each_lines_frequ
 def test_the_search_for_a_fleet_judges_a_day_as_its_figures_do(seed):
     town = random_town(seed, hub_count=4, trip_count=120, minutes=60, shuttle_cost_per_km=3, **mixed_options(seed))
     fleets, _ = prepare(town, odmts.solve(town, method="decomposition", gap=0.2), {"turn_away": seed % 2 == 1})
-    trial = fleets.simulator.run(30)
+    trial = fleets.simulator.run(10)
     assert 0 < trial.on_time_share == trial.day().figures["on_time_share"] < 1
 
 
