@@ -23,7 +23,7 @@ class DaySettings(Described):
     """How the service is run."""
 
     stop_min: float | None = described(
-        float, None, "Time at a stop",
+        float, None, "Simulated time at a stop",
         f"Spent wherever anyone gets on or off. Unless set, the design's own. In place of 0 it is {USUAL_STOP_MIN}.",
         unit="minutes", high=10, step=0.25)
     bus_seats: int = described(

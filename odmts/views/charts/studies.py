@@ -17,6 +17,8 @@ from odmts.views.words.text import percent
 
 HEIGHT_PX = 340
 BUSY_STEP_MIN = 5
+# With more pairs of bars, an amount of money is wider than its bar, so only the first of each pair is labelled.
+_MOST_LABELLED_PAIRS = 4
 SIMULATED, PLANNED = "Simulated", "Planned"
 # Series that are not modes take a ramp of their own, of middle tones that read on light and dark.
 SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5B7CE6", "#A455C4", "#DB5A6B", "#C28A1E"]
@@ -49,7 +51,10 @@ def twin_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], 
         tooltip=_tooltips(name="Run", kind="Kind", text=figure.label),
     )
     short = alt.Text("value:Q", format="$.3s" if figure.unit == "$" else ",d")
-    return alt.layer(base.mark_bar(), base.mark_text(dy=-8, fontSize=11, fontWeight=600).encode(text=short))
+    labels = base.mark_text(dy=-8, fontSize=11, fontWeight=600).encode(text=short)
+    if figure.unit == "$" and len(order) > _MOST_LABELLED_PAIRS:
+        labels = labels.transform_filter(alt.datum.kind == next(iter(sources)))
+    return alt.layer(base.mark_bar(), labels)
 
 
 def _kinds_of(table: pd.DataFrame, column: str) -> dict[str, str]:

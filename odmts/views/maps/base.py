@@ -6,22 +6,23 @@ ids. `odmts.dashboard.widgets.maps` fits a view to the visitor's window and show
 
 import html
 import json
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
 
-import numpy as np
 import pandas as pd
 import pydeck as pdk
 from pydeck.bindings.json_tools import default_serialize
 
 from odmts.scenario import Scenario
-from odmts.views.maps.geometry import View, drawn_lines, label_offsets, stop_places
+from odmts.views.maps.geometry import DrawnLine, View, drawn_lines, label_offsets, stop_places
 from odmts.views.theme import COLOURS, INK, PAPER, rgba
 from odmts.views.words.text import map_text
 
 LONGEST_LABEL = 28
 MOST_BACKGROUND_STOPS = 10_000
+_NUMBER_OFFSET_PX = 12
 # Half an arrowhead, on the outer side, leaves the opposite direction clear.
 _ARROW_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><path d="M10 32H62L10 62z"/></svg>'
 _TOOLTIP_STYLE = {"backgroundColor": INK, "color": PAPER, "borderRadius": "6px", "fontSize": "14px", "zIndex": "10"}
@@ -77,7 +78,10 @@ def stop_layer(scenario: Scenario, *, pickable: bool = False) -> pdk.Layer:
 
 
 def hub_layers(scenario: Scenario, view: View, lines: pd.DataFrame | None = None) -> list[pdk.Layer]:
-    """Hubs as rings, with id `hubs` and `row` as in `stop_layer`. Their names keep clear of each other and `lines`."""
+    """Hubs as rings, with id `hubs` and `row` as in `stop_layer`. Their names keep clear of each other and `lines`.
+
+    The lines' frequencies come last, so that no name hides one.
+    """
     stop_rows = scenario.stop_rows(scenario.hubs)
     places = stop_places(scenario)[stop_rows]
     labels = [scenario.stop_labels[hub] for hub in scenario.hubs]
@@ -107,7 +111,10 @@ def hub_layers(scenario: Scenario, view: View, lines: pd.DataFrame | None = None
         {"position": place, "label": map_text(label), "offset": offset}
         for place, label, offset in zip(places.tolist(), labels, offsets.round().tolist(), strict=True)
     ]
-    return [_text_layer(names, "hub-names", font_px, INK, PAPER), rings]
+    layers = [_text_layer(names, "hub-names", font_px, INK, PAPER), rings]
+    if lines is not None and (numbers := _frequency_numbers(lines, drawn, view)):
+        layers.append(_text_layer(numbers, "line-frequencies", font_px, PAPER, "bus"))
+    return layers
 
 
 def _text_layer(rows: list[dict[str, Any]], layer_id: str, font_px: int, ink: str, paper: str) -> pdk.Layer:
@@ -185,23 +192,23 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk
         billboard=False,
         pickable=True,
     )
-    if not (usual := _usual_frequency(lines)):
-        return [paths, arrows]
-    # Each number sits on its line's own side, just behind the arrow.
-    headings = np.radians([row["heading"] for row in rows])
-    offsets = 15 * np.column_stack([np.sin(headings) - np.cos(headings), np.cos(headings) + np.sin(headings)])
-    numbers = [
-        {"position": row["position"], "label": f"{buses:g}", "offset": offset}
-        for row, buses, offset in zip(rows, lines["buses_per_hour"], offsets.round().tolist(), strict=True)
-        if buses > 0 and buses != usual
-    ]
-    return [paths, arrows, _text_layer(numbers, "line-frequencies", 10 if view.width_px < 500 else 12, PAPER, "bus")]
+    return [paths, arrows]
 
 
-def _usual_frequency(lines: pd.DataFrame) -> float | None:
-    """The most common buses an hour, if lines differ in that. Only the others are numbered, to keep the map clear."""
-    counts = lines.get("buses_per_hour", pd.Series()).value_counts()
-    return float(counts.index[0]) if len(counts) > 1 else None
+def _frequency_numbers(lines: pd.DataFrame, drawn: list[DrawnLine], view: View) -> list[dict[str, Any]]:
+    """Text for the lines that differ from the usual frequency. Each is on its line's own side, behind the arrow."""
+    numbers, unusual = [], _frequencies(lines)[1:]
+    for line, buses in zip(drawn, lines.get("buses_per_hour", []), strict=False):
+        sin, cos = math.sin(math.radians(line.heading_deg)), math.cos(math.radians(line.heading_deg))
+        if buses in unusual:
+            offset = [round(_NUMBER_OFFSET_PX * (sin - cos)), round(_NUMBER_OFFSET_PX * (cos + sin))]
+            numbers.append({"position": view.to_degrees(line.arrow).tolist(), "label": f"{buses:g}", "offset": offset})
+    return numbers
+
+
+def _frequencies(lines: pd.DataFrame) -> list[float]:
+    """The lines' buses an hour, the most common first. The legend gives that one, which keeps the map clear."""
+    return lines.get("buses_per_hour", pd.Series()).value_counts().index.tolist()
 
 
 class LegendEntry(NamedTuple):
@@ -223,8 +230,9 @@ _SWATCHES = {
 
 def line_legend(lines: pd.DataFrame, *, numbered: bool = True) -> list[LegendEntry]:
     """The entries for `Result.lines`, on a map that is `numbered` with their frequencies or not."""
-    usual = _usual_frequency(lines) if numbered else None
-    numbers = f". Buses an hour: {usual:g}, or as numbered." if usual else ""
+    frequencies, numbers = _frequencies(lines), ""
+    if numbered and frequencies:
+        numbers = f". Buses an hour: {frequencies[0]:g}{', or as numbered' if frequencies[1:] else ''}."
     entries = {
         False: LegendEntry(f"Bus line, wider with more riders{numbers}", "bus"),
         True: LegendEntry("Existing line", "existing"),

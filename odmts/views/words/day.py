@@ -293,9 +293,8 @@ def report(day: Day) -> str:
     title = f"{scenario.name}{' (synthetic data)' if scenario.synthetic else ''}, {scenario.period}, {service}"
     productivity = f"That is {day.figures['riders_per_hour']:.1f} riders for each vehicle-hour."
     budget = " ".join(filter(None, [budget_sentence(day), productivity, overtime_sentence(day), year_sentence(day)]))
-    again = (
-        f" To design with the first, solve with --loaded-share {had:g}." if (had := share_to_design_with(day)) else ""
-    )
+    had = share_to_design_with(day)
+    again = f" To design again with {percent(had)}, solve with --loaded-share {had:g}." if had else ""
     closing = [budget, loaded_share_sentence(day) + again, *(f"Note: {note}" for note in scenario.notes)]
     return terminal_text(
         [title, headline(day), shortfall(day), basis(day)], budget_table(day).to_string(index=False), closing

@@ -31,7 +31,9 @@ def setting_text(spec: Spec, value: Any) -> str:
         return f"{100 * value:.6g}%"
     if spec.unit.startswith("$"):
         return money(value) + spec.unit[1:]
-    return f"{value:,.10g} {spec.unit.removesuffix('s') if value == 1 else spec.unit}".strip()
+    return (
+        f"{value:,.{10 if spec.kind is int else 6}g} {spec.unit.removesuffix('s') if value == 1 else spec.unit}".strip()
+    )
 
 
 def numbers_text(numbers: Sequence[float]) -> str:
@@ -55,6 +57,8 @@ def scenario_texts(scenario: Scenario) -> dict[str, str]:
     texts = {"Period": period_text(scenario), TIME_VALUE_LABEL: time_value} | described_texts(scenario.parameters)
     unused = {Parameters.specs()[name].label for name in scenario.parameters.unused}
     texts = {label: text for label, text in texts.items() if label not in unused}
+    if scenario.parameters.line_frequencies:
+        texts[Parameters.specs()["buses_per_hour"].label] = "chosen for each line"
     return texts | (described_texts(scenario.travel_settings) if scenario.matrix is None else {})
 
 
