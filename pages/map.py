@@ -71,7 +71,8 @@ if Mode.WALK in chosen:
     walks, walkers = trips.walk_layer(scenario, parties)
     layers.append(walks)
     legend.append(LegendEntry(f"{Mode.WALK.facts.layer} ({count(walkers, 'rider')})", Mode.WALK))
-show_map([*layers, *hub_layers(scenario, view, lines)], view, key="map", alt="The design on a map", legend=legend)
+layers += hub_layers(scenario, view, lines if "bus" in chosen else None)
+show_map(layers, view, key="map", alt="The design on a map", legend=legend)
 st.caption(
     "This is the plan. Present plays the simulated day. Point at a line, a hub or a route for its details, "
     "drag to move, and scroll or pinch to zoom."

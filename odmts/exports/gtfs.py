@@ -93,6 +93,8 @@ def _timetable(day: Day, stops: pd.DataFrame) -> dict[str, Any]:
                 "service_id": SERVICE_ID,
                 "trip_id": trip_id,
                 "block_id": day.vehicles["number"][first["vehicle"]],
+                "trip_headsign": names[hubs[-1]],
+                "direction_id": 0,
                 "shape_id": shapes.setdefault(hubs, len(shapes) + 1),
             }
         )

@@ -60,6 +60,8 @@ def test_the_plain_files_hold_the_loop_its_headway_the_distance_the_buses_and_th
     for _, at_stop in leaving.groupby("stop_id"):
         assert set(pd.to_timedelta(at_stop["departure_time"]).sort_values().diff().dropna().dt.seconds) == {15 * 60}
     assert trips["block_id"].nunique() == 3
+    assert trips["trip_headsign"].tolist() == calls.groupby("trip_id")["stop_id"].last().tolist()
+    assert set(trips["direction_id"]) == {0}
     points = shapes[["shape_pt_lat", "shape_pt_lon"]]
     shapes["km"] = great_circle_km(*points.to_numpy().T, *points.groupby(shapes["shape_id"]).shift().to_numpy().T)
     assert trips.merge(shapes)["km"].sum() == pytest.approx(simulate(*worked_run()).figures["bus_km"], rel=0.01)

@@ -228,13 +228,17 @@ _SWATCHES = {
 }
 
 
+def frequency_note(lines: pd.DataFrame) -> str:
+    """What explains the numbers of `hub_layers`. Empty where no bus line runs."""
+    frequencies = _frequencies(lines)
+    return f"Buses an hour: {frequencies[0]:g}{', or as numbered' if frequencies[1:] else ''}." if frequencies else ""
+
+
 def line_legend(lines: pd.DataFrame, *, numbered: bool = True) -> list[LegendEntry]:
     """The entries for `Result.lines`, on a map that is `numbered` with their frequencies or not."""
-    frequencies, numbers = _frequencies(lines), ""
-    if numbered and frequencies:
-        numbers = f". Buses an hour: {frequencies[0]:g}{', or as numbered' if frequencies[1:] else ''}."
+    label = ". ".join(filter(None, ["Bus line, wider with more riders", frequency_note(lines) if numbered else ""]))
     entries = {
-        False: LegendEntry(f"Bus line, wider with more riders{numbers}", "bus"),
+        False: LegendEntry(label, "bus"),
         True: LegendEntry("Existing line", "existing"),
     }
     return [entries[existing] for existing in sorted(set(lines["existing"]))]

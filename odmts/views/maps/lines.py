@@ -5,7 +5,7 @@ import math
 import pandas as pd
 
 from odmts.scenario import Scenario
-from odmts.views.maps.base import LegendEntry
+from odmts.views.maps.base import LegendEntry, frequency_note
 from odmts.views.words.text import count, headway_text
 
 
@@ -60,4 +60,6 @@ def change_legend(changes: pd.DataFrame) -> list[LegendEntry]:
         LegendEntry(f"{change}: {count((colours == colour).sum(), 'line')}", colour)
         for change, colour in CHANGE_COLOURS.items()
     ]
+    if changes["buses_per_hour"].nunique() > 1:
+        entries.append(LegendEntry(frequency_note(changes), "bus"))
     return entries + ([LegendEntry("Existing line", "existing")] if (colours == "existing").any() else [])

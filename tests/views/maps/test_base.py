@@ -8,6 +8,7 @@ import vl_convert
 from odmts.views.charts.network import network_chart
 from odmts.views.maps.base import LegendEntry, base_map, hub_layers, legend_html, line_layers, line_legend
 from odmts.views.maps.geometry import View, drawn_lines, label_offsets
+from odmts.views.maps.lines import change_legend, line_changes
 from tests.towns import street
 
 TOWN = street({"west": 0, "mid": 3, "east": 8}, ["west", "east"], [("west", "east", 0, 1)])
@@ -40,6 +41,8 @@ def test_the_legend_has_the_usual_frequency_and_other_lines_are_numbered():
     assert [row["label"] for row in hub_layers(TOWN, VIEW, lines)[-1].data] == ["12"]
     assert "Buses an hour: 4, or as numbered" in line_legend(lines)[0].label
     assert line_legend(lines.assign(buses_per_hour=6))[0].label.endswith("Buses an hour: 6.")
+    retimed = line_changes(lines[:2].assign(buses_per_hour=4), lines[:2])
+    assert "or as numbered" in change_legend(retimed)[-1].label
 
 
 def test_a_line_follows_its_road():
