@@ -1,12 +1,11 @@
 """The agency preset's design against the paper's, in simulated days: `python -m benchmarks.agency`."""
 
-import os
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import odmts
+from benchmarks.simulating import public_cities
 from odmts.examples import find_scenario_folder
 from odmts.parameters import alpha_to_dollars_per_hour
 
@@ -35,10 +34,8 @@ def day_cells(scenario: odmts.Scenario, result: odmts.Result | None, changes: di
 
 
 def main() -> None:
-    public = os.environ.get("ODMTS_TEST_DATA")
-    cities = [Path(public, "cases", name) for name in ("ypsilanti-am", "manhattan-pm")] if public else []
     print(f"| {' | '.join(HEADINGS)} | Range |\n{'|---' * (len(HEADINGS) + 1)}|")
-    for folder in [*cities, find_scenario_folder("ann-arbor")]:
+    for folder in [*public_cities(), find_scenario_folder("ann-arbor")]:
         scenario = odmts.load_scenario(folder)
         paper, agency = odmts.solve(scenario), odmts.solve(scenario, preset="agency")
         days: list[tuple[str, str, odmts.Result | None, dict[str, Any]]] = [

@@ -21,6 +21,11 @@ ODMTS = [sys.executable, "-m", "odmts"]
 PEER_FLAGS = ["--capacity=4", "--turn-away", "--max-wait-min=10", "--max-detour=0.5", "--least-shift-min=240"]
 
 
+def public_cities() -> list[Path]:
+    public = os.environ.get("ODMTS_TEST_DATA")
+    return [Path(public, "cases", name) for name in ("ypsilanti-am", "manhattan-pm")] if public else []
+
+
 def peer_row(folder: Path, shuttles: int, out: Path) -> str:
     started = time.perf_counter()
     command = [*ODMTS, "simulate", str(folder), f"--shuttles={shuttles}", f"--out={out}"]
@@ -52,8 +57,7 @@ def design_row(folder: Path, result: Path, title: str, scale: int, options: dict
 
 
 def main() -> None:
-    public = os.environ.get("ODMTS_TEST_DATA")
-    cities = [Path(public, "cases", name) for name in ("ypsilanti-am", "manhattan-pm")] if public else []
+    cities = public_cities()
     days: list[tuple[str, int, dict[str, float]]] = [
         ("291 shuttles all period", 1, {"shuttles": 291, "least_shift_min": 240}),
         ("The fleet for the wait standard, with its curve", 1, {}),

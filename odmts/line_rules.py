@@ -9,6 +9,8 @@ from odmts.errors import InputError
 from odmts.parameters import require_known
 
 Line = tuple[str, str]
+# Buses an hour that differ by less than this are the same.
+FREQUENCY_ROUNDING = 1e-9
 
 
 class ExistingLine(NamedTuple):

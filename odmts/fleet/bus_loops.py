@@ -10,13 +10,11 @@ import numpy as np
 
 from odmts.errors import InputError
 from odmts.fleet.tasks import SLACK_MIN
-from odmts.line_rules import Line, connected_hubs
+from odmts.line_rules import FREQUENCY_ROUNDING, Line, connected_hubs
 from odmts.scenario import Scenario
 
 # A loop that shares a line with another tries this many starts within its headway, and is judged over these minutes.
 _OFFSETS_TRIED, _JUDGED_MIN = 24, 480
-# Buses an hour that differ by less than this are the same.
-_ROUNDING = 1e-9
 Frequencies = Mapping[Line, float]
 
 
@@ -120,7 +118,7 @@ def short_cycles(frequencies: Frequencies) -> list[Cycle]:
         cycles.append(Cycle(tuple(ways[home]), min(left[line] for line in pairwise(ways[home]))))
         for line in pairwise(ways[home]):
             left[line] -= cycles[-1].buses_per_hour
-            if left[line] < _ROUNDING:
+            if left[line] < FREQUENCY_ROUNDING:
                 del left[line]
     return cycles
 

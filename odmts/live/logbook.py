@@ -52,8 +52,7 @@ def write_up(
     ride = np.flatnonzero(log.rides["shuttle"] != NONE)
     row_of_visit, by_bus = np.argsort(order), (log.parties["end_booking"] > log.parties["first_booking"])[ride // 2]
     shuttle_legs = {
-        "party": ride // 2,
-        "turn": ride % 2 * (len(log.network.bookings) + 1),
+        **_place_in_journey(log, ride),
         "mode": np.select([ride % 2 == 1, by_bus], [Mode.DROPOFF.value, Mode.PICKUP.value], Mode.DIRECT.value),
         **{end: row_of_visit[log.rides[f"{end}_visit"][ride]] for end in ("board", "alight")},
     }
@@ -93,13 +92,17 @@ def _drive_buses(
     return runs.assign(vehicle=vehicles, board=np.array(boards, dtype=int)), visits
 
 
+def _place_in_journey(log: Logbook, ride: Ints) -> dict[str, Ints]:
+    """Each ride's party, and a turn that sorts it before or after all of that party's bus legs."""
+    return {"party": ride // 2, "turn": ride % 2 * (len(log.network.bookings) + 1)}
+
+
 def _walks(scenario: Scenario, log: Logbook) -> pd.DataFrame:
     ride = np.flatnonzero(log.rides["is_walked"])
     stops = {end: log.stop_rows[log.rides[end][ride]] for end in ("origin", "destination")}
     return pd.DataFrame(
         {
-            "party": ride // 2,
-            "turn": ride % 2 * (len(log.network.bookings) + 1),
+            **_place_in_journey(log, ride),
             "mode": Mode.WALK.value,
             "board": NONE,
             "alight": NONE,

@@ -56,7 +56,7 @@ class Simulator:
         tuning: Tuning | None = None,
     ) -> None:
         self.scenario, self.settings = scenario, settings or DaySettings()
-        self._tuning, self._has_design = tuning or Tuning(), bool(designs)
+        self._tuning = tuning or Tuning()
         self.stop_min = self.settings.stop_time_min(scenario.parameters)
         every = (each for part, design in designs for each in design.frequencies(part.parameters).items())
         self._frequencies = dict(sorted(every, key=lambda each: each[1])) if designs else None
@@ -160,7 +160,7 @@ class Simulator:
         existing = {
             (hub[a], hub[b]): minutes
             for (a, b), minutes in scenario.line_rules.existing_min.items()
-            if self._has_design
+            if self._frequencies is not None
         }
         run_ends = list(zip(table["origin"].map(hub).tolist(), table["destination"].map(hub).tolist(), strict=True))
         ends = sorted({*run_ends, *existing})
@@ -185,10 +185,8 @@ class Simulator:
         )
         first_line = np.searchsorted(lines["origin"], np.arange(len(hub) + 1))
         labels = np.zeros((first_hubs.shape[1], len(hub)), LABEL)
-        walk_min, bookings = (
-            scenario.walk_min(self._stop_rows[:, None], self._stop_rows[hub_stop]),
-            np.zeros(0, np.int32),
-        )
+        walk_min = scenario.walk_min(self._stop_rows[:, None], self._stop_rows[hub_stop])
+        bookings = np.zeros(0, np.int32)
         return Network(hub_stop, first_hubs, last_hubs, walk_min, first_line, lines, runs, bookings, labels), rows
 
 

@@ -58,7 +58,7 @@ def build_model(problem: Problem, routes: Routes, monitor: Monitor) -> Model:
         inward = [((level, other, hub), -weight) for level, weight in enumerate(weights) for other in hubs]
         return LpAffineExpression([(flows[line], weight) for line, weight in outward + inward if line in flows])
 
-    added_buses = (np.diff(lines.frequencies, prepend=0) / lines.frequencies[0]).tolist()
+    added_buses, each_rider = lines.added_buses.tolist(), [1] * len(lines.frequencies)
     for hub in hubs:
         program += leaving(line_open, hub, added_buses) == 0  # (1b)
     # This is 1 at a line's own level. Riders' variables are not negative, so (1e) keeps the levels in order.
@@ -78,9 +78,7 @@ def build_model(problem: Problem, routes: Routes, monitor: Monitor) -> Model:
         for line in candidates:
             program += rides_line[party][line] <= runs_at[line]  # (1e)
         for hub in hubs:
-            program += (
-                leaving(rides_line[party], hub, [1] * len(added_buses)) == picked_up_at[hub] - dropped_off_from[hub]
-            )  # (1f)
+            program += leaving(rides_line[party], hub, each_rider) == picked_up_at[hub] - dropped_off_from[hub]  # (1f)
             if problem.scenario.parameters.require_bus_leg and picked_up_at[hub] and dropped_off_from[hub]:
                 program += picked_up_at[hub] + dropped_off_from[hub] <= 1
     return Model(program, line_open, route_driven, rides_direct, rides_line)

@@ -9,12 +9,10 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
 from odmts.errors import InputError
-from odmts.line_rules import Line
+from odmts.line_rules import FREQUENCY_ROUNDING, Line
 from odmts.scenario import Scenario
 from odmts.support.arrays import Bools, Floats, Ints
 
-# Buses an hour that differ by less than this are the same.
-_ROUNDING = 1e-9
 # Even a thousandth of a spare bus must cost more than changing every line.
 _SPARE_BUS_COST = 1e3
 
@@ -70,11 +68,16 @@ class Lines:
         places = self.allowed.cumsum().reshape(self.allowed.shape) - 1
         return np.asarray(np.where(self.allowed, places, self.allowed.sum()))
 
+    @property
+    def added_buses(self) -> Floats:
+        """What each level adds to the one under it, in lowest frequencies."""
+        return np.asarray(np.diff(self.frequencies, prepend=0) / self.frequencies[0])
+
     @cached_property
     def balance(self) -> csr_array:
         """Times a network's allowed entries, it gives what leaves each hub less what arrives, in lowest frequencies."""
         level, origin, destination = np.nonzero(self.allowed)
-        steps, column = np.diff(self.frequencies, prepend=0)[level] / self.frequencies[0], np.arange(len(level))
+        steps, column = self.added_buses[level], np.arange(len(level))
         entries = np.append(steps, -steps), (np.append(origin, destination), np.append(column, column))
         return csr_array(entries, shape=(len(self.hubs), len(level)))
 
@@ -97,7 +100,7 @@ class Lines:
         """The network that obeys the rules and the balance with the fewest changes to these lines and frequencies."""
         thresholds = np.append(0, (self.frequencies[1:] + self.frequencies[:-1]) / 2)[:, None, None]
         network = ((_as_matrix(self.hubs, wanted) > thresholds) & self.allowed) | self.forced
-        if np.abs(self.balance @ network[self.allowed]).max() > _ROUNDING:
+        if np.abs(self.balance @ network[self.allowed]).max() > FREQUENCY_ROUNDING:
             (self._balance_lines if len(network) == 1 else self._balance_frequencies)(network)
         return np.asarray(network)
 
@@ -127,7 +130,7 @@ class Lines:
         )
         network[self.allowed] = found.x[:-hubs] > 0.5
         surplus = -(self.balance @ network[self.allowed])
-        if surplus.max() > _ROUNDING:
+        if surplus.max() > FREQUENCY_ROUNDING:
             raise self._cannot_balance(int(surplus.argmax()))
 
     def _cannot_balance(self, hub: int) -> InputError:

@@ -31,9 +31,8 @@ def setting_text(spec: Spec, value: Any) -> str:
         return f"{100 * value:.6g}%"
     if spec.unit.startswith("$"):
         return money(value) + spec.unit[1:]
-    return (
-        f"{value:,.{10 if spec.kind is int else 6}g} {spec.unit.removesuffix('s') if value == 1 else spec.unit}".strip()
-    )
+    digits, unit = 10 if spec.kind is int else 6, spec.unit.removesuffix("s") if value == 1 else spec.unit
+    return f"{value:,.{digits}g} {unit}".strip()
 
 
 def numbers_text(numbers: Sequence[float]) -> str:

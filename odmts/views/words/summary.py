@@ -26,12 +26,12 @@ def plan_sentence(result: Result) -> str:
     lines, figures = len(result.design.lines), result.metrics
     buses = count(lines, "bus line") if lines else "no bus lines"
     cost = f"{money(figures['operating_cost'])} {per_period(result.period)}"
-    basis = f"Its distance cost of {cost} leaves out standing and empty driving."
     if result.parameters.shuttle_cost_per_hour:
         loaded = percent(result.parameters.loaded_share)
         basis = f"Its cost of {cost} assumes that shuttles drive riders for {loaded} of their hours."
-    elif result.parameters.bus_cost_per_hour:
-        basis = basis.replace("distance cost", "cost")
+    else:
+        name = "cost" if result.parameters.bus_cost_per_hour else "distance cost"
+        basis = f"Its {name} of {cost} leaves out standing and empty driving."
     return (
         f"It opens {buses}. Each shuttle sets off when its first rider is ready, which takes a fleet of at least "
         f"{figures['fleet_size']:,} and gives a mean trip of {minutes(figures['mean_travel_min'])}. {basis}"
