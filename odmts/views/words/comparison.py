@@ -50,6 +50,8 @@ def change_sentence(base: Compared, other: Compared) -> str:
     sentence = f"Against {base.name}, {other.name} costs {costs}, with {needs}. The mean trip is {takes}."
     if served := after["served_riders"] - before["served_riders"]:
         sentence += f" It carries {_more_or_fewer(served, 'rider', 'riders')}."
+    if base.day.rates != other.day.rates:
+        sentence += " The two are paid at different rates."
     return sentence
 
 

@@ -62,6 +62,8 @@ def test_lines_are_kept_added_or_removed(base):
 def test_runs_are_compared_on_their_days_and_other_rates_are_told(base):
     dearer = base._replace(name="B", day=base.day.priced(shuttle_per_hour=127))
     assert change_sentence(base, dearer).startswith("Against A, B costs $100 (")
+    assert change_sentence(base, dearer).endswith("paid at different rates.")
+    assert "rates" not in change_sentence(base, base)
     assert "more a morning, with as many shuttles and as many buses" in change_sentence(base, dearer)
     assert figure_comparison([base, dearer]).set_index("Figure")["B"]["Operating cost"].endswith("(+$100)")
     assert change_table([base, dearer]).to_numpy().tolist() == [["Shuttle rate", "$27.00 an hour", "$127 an hour"]]
