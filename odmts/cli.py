@@ -5,7 +5,6 @@ import contextlib
 import importlib
 import os
 import sys
-import threading
 import time
 from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
@@ -29,8 +28,8 @@ def run_as_program() -> int:
     """`main`, in a process that ends with it."""
     with sparing_collector():
         exit_code = main()
-    if any(thread.name == "highs" for thread in threading.enumerate()):
-        # A stopped HiGHS can take seconds to notice, and everything is written by now.
+    if "odmts.commands.solve" in sys.modules:
+        # Everything is written by now. Freeing a large design, or waiting for a stopped HiGHS, can take seconds.
         with contextlib.suppress(BrokenPipeError):
             sys.stdout.flush()
         os._exit(exit_code)

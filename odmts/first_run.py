@@ -9,7 +9,8 @@ import pandas as pd
 from numba.core import event
 
 from odmts.design.monitor import Monitor
-from odmts.design.network.annealing import anneal_network
+from odmts.design.network.annealing import anneal_networks
+from odmts.design.network.ascent import ascend
 from odmts.design.network.mix import NetworkMix
 from odmts.design.network.party_flows import PartyFlows
 from odmts.design.plan import to_design
@@ -17,6 +18,7 @@ from odmts.design.prices.restricted_master import RestrictedMaster
 from odmts.design.problem import Problem
 from odmts.design.routes.polish import polish
 from odmts.design.routes.rounding import round_weights
+from odmts.design.tuning import Ascent, Tuning
 from odmts.evaluate import assess
 from odmts.fleet.sizing import call_matching_kernels
 from odmts.scenario import Scenario
@@ -51,13 +53,19 @@ def _call_each_kernel() -> None:
     stops = {"stop_id": ids, "stop_lat": 0.0, "stop_lon": [0, 0.01, 0.1, 0.11], "is_hub": [False, True, True, False]}
     trips = {"trip_id": ids, "origin": "a", "destination": "d", "departure_min": [360, 360, 360, 420], "passengers": 1}
     scenario = Scenario("", pd.DataFrame(stops), pd.DataFrame(trips))
-    problem, monitor, random = Problem.of(scenario), Monitor(), np.random.default_rng(0)
+    problem, monitor, random = (
+        Problem.of(scenario, tuning=Tuning(ascent=Ascent(steps=1))),
+        Monitor(),
+        np.random.default_rng(0),
+    )
     master = RestrictedMaster(problem, monitor, problem.feeders.alone_cost / 2, 1.0)
-    network = anneal_network(master.lagrangian(), monitor, problem.lines.forced, random)
+    network, _ = anneal_networks(master.lagrangian(), monitor, problem.lines.forced, random)
     master.generate_columns()
     master.fit_duals(NetworkMix([network], problem.tuning.mixing), sweeps=1)
     master.add_cuts()
-    PartyFlows(master.proven_lagrangian(), monitor).cuts(np.ones(2))
+    lagrangian = master.proven_lagrangian()
+    PartyFlows(lagrangian, monitor).cuts(np.ones(2))
+    ascend(lagrangian, monitor, np.arange(1))
     plan = polish(master, round_weights(master, network), moves_for_a_party=1, random=random)
     assess(scenario, to_design(problem, plan))
     call_matching_kernels()

@@ -238,7 +238,7 @@ class SolverSettings(Described):
         float, 60.0, "Time limit", "The best design so far is returned after this long.",
         unit="seconds", low=0.1, high=86_400, step=10)
     seed: int = described(
-        int, 0, "Random seed", "The same seed gives the same design whenever a run ends by its gap.",
+        int, 0, "Random seed", "The same seed gives the same design, unless the time limit is near.",
         high=2**31 - 1)
 
 

@@ -1,5 +1,6 @@
 """What a solve returns, and its JSON form."""
 
+import contextlib
 import json
 import math
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, Self
 
+import orjson
 import pandas as pd
 
 from odmts.errors import InputError
@@ -17,6 +19,7 @@ from odmts.modes import Mode
 from odmts.parameters import Parameters, SolverSettings
 from odmts.period import Period
 from odmts.support.files import write_atomically
+from odmts.support.garbage import paused_collector
 
 RESULT_FORMAT = 1
 LINE_COLUMNS = ["origin", "destination", "riders", "existing", "buses_per_hour"]
@@ -33,6 +36,11 @@ STATUS_TEXT: dict[Status, str] = {
 def proven_gap(objective: float, lower_bound: float) -> float:
     """The share of the objective that a better design could save at most."""
     return max(0.0, 1 - lower_bound / objective) if objective > 0 else 0.0
+
+
+def gap_rounded_up(gap: float) -> float:
+    """To a tenth of a percent, so that it never claims more than was proven."""
+    return math.ceil(gap * 1000 - 1e-9) / 1000
 
 
 class Party(NamedTuple):
@@ -60,7 +68,7 @@ class Party(NamedTuple):
         """A key of `modes.JOURNEYS`."""
         if len(self.hubs) > 1:
             return "bus"
-        return "walk" if len(self.walks) == len(self.ends) else "shuttle_transfer" if self.hubs else "direct"
+        return "walk" if len(self.walks) == 1 + len(self.hubs) else "shuttle_transfer" if self.hubs else "direct"
 
     @property
     def ends(self) -> dict[str, tuple[str, str]]:
@@ -172,6 +180,27 @@ class Result:
     def gap(self) -> float:
         return proven_gap(self.objective, self.lower_bound)
 
+    @property
+    def is_short_of_gap(self) -> bool:
+        """Whether the run ended without proving the gap that it was asked for."""
+        return self.status not in ("optimal", "gap_reached") and self.gap > self.settings.gap
+
+    @property
+    def is_cut_short(self) -> bool:
+        """Whether it is short of its gap because it was stopped, so that going on from it may do better."""
+        return self.is_short_of_gap and self.status != "stalled"
+
+    @property
+    def shortfall(self) -> str:
+        """The sentence that must go with the figures of a run that is short of its gap. Empty for any other."""
+        if not self.is_short_of_gap:
+            return ""
+        gaps = f"a proven gap of {gap_rounded_up(self.gap):.1%}, short of the {100 * self.settings.gap:g}% asked for"
+        if self.is_cut_short:
+            how = "was cancelled" if self.status == "cancelled" else "stopped at its time limit"
+            return f"This run is unfinished. It {how} with {gaps}, so a better design may exist."
+        return f"This run ended with {gaps}. The method can prove no more."
+
     @cached_property
     def lines(self) -> pd.DataFrame:
         existing = self.line_rules.existing_min
@@ -210,7 +239,8 @@ class Result:
         title = f"{self.scenario_name}{label}, {self.period}, {self.parameters.capacity}-seat shuttles"
         lines = [f"  {name:<15} {text}" for name, text in rows.items()]
         caution = "This plan knows every trip in advance. Simulate it for the cost and fleet to quote."
-        return "\n".join([title, *lines, caution, *(f"Note: {warning}" for warning in self.warnings)])
+        notes = [f"Note: {warning}" for warning in self.warnings]
+        return "\n".join(filter(None, [title, *lines, self.shortfall, caution, *notes]))
 
     def __repr__(self) -> str:
         return self.summary()
@@ -227,8 +257,10 @@ class Result:
             "settings": self.settings.to_dict(),
             "lines": [list(line) for line in self.design.lines],
             "line_buses_per_hour": list(self.design.frequencies(self.parameters).values()),
-            "parties": [party._asdict() | {"walks": list(party.walks)} for party in self.design.parties],
-            "routes": [route._asdict() for route in self.design.routes],
+            "parties": [
+                dict(zip(Party._fields, party, strict=True), walks=list(party.walks)) for party in self.design.parties
+            ],
+            "routes": [dict(zip(Route._fields, route, strict=True)) for route in self.design.routes],
             "shuttles": self.schedules,
         }
 
@@ -266,9 +298,19 @@ class Result:
             raise InputError(f"This result is damaged: {error}") from error
 
     def to_json(self) -> str:
-        return json.dumps(self.to_dict(), allow_nan=False, separators=(",", ":"))
+        return self._json_bytes().decode()
+
+    @paused_collector()
+    def _json_bytes(self) -> bytes:
+        """In ASCII, which any reader takes. orjson is ten times quicker, but cannot escape other letters."""
+        data = self.to_dict()
+        with contextlib.suppress(orjson.JSONEncodeError):
+            if (quick := orjson.dumps(data, option=orjson.OPT_SERIALIZE_NUMPY)).isascii():
+                return quick
+        return json.dumps(data, allow_nan=False, separators=(",", ":")).encode()
 
     @classmethod
+    @paused_collector()
     def from_json(cls, text: str | bytes) -> Self:
         try:
             data = json.loads(text)
@@ -277,7 +319,7 @@ class Result:
         return cls.from_dict(data)
 
     def save(self, path: str | Path) -> None:
-        write_atomically(Path(path), self.to_json().encode())
+        write_atomically(Path(path), self._json_bytes())
 
     @classmethod
     def load(cls, path: str | Path) -> Self:

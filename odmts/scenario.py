@@ -135,17 +135,18 @@ class Scenario:
         return np.where(may_walk, 60 * km / parameters.walk_kph, np.inf)
 
     @cached_property
-    def _stop_index(self) -> "pd.Index[str]":
-        index: pd.Index[str] = pd.Index(self.stops["stop_id"])
-        return index
+    def _stop_row(self) -> dict[str, int]:
+        return {stop: row for row, stop in enumerate(self.stops["stop_id"].tolist())}
 
     def stop_rows(self, stop_ids: Iterable[str]) -> Ints:
         """The rows of these stops in `stops`, which is how `travel` knows them."""
-        wanted = pd.Index(stop_ids if isinstance(stop_ids, pd.Series) else list(stop_ids))
-        rows = self._stop_index.get_indexer(wanted)
-        if (rows < 0).any():
-            raise InputError(f"Stop {wanted[int(rows.argmin())]!r} is not among the scenario's stops.")
-        return rows
+        codes, wanted = (
+            stop_ids.factorize(use_na_sentinel=False) if isinstance(stop_ids, pd.Series) else (slice(None), stop_ids)
+        )
+        try:
+            return np.fromiter(map(self._stop_row.__getitem__, wanted), dtype=np.intp)[codes]
+        except KeyError as error:
+            raise InputError(f"Stop {error.args[0]!r} is not among the scenario's stops.") from None
 
     def travel_among(self, stop_rows: Ints) -> tuple[Floats, Floats]:
         """Square (minutes, km) matrices over some stops, built in slices so that memory stays near their size."""

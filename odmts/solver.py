@@ -13,8 +13,6 @@ from odmts.result import Progress, Result
 from odmts.scenario import Scenario
 
 _DEFAULTS = SolverSettings()
-# The time kept back for finishing: for each rider, doubled at this many riders, and a share of the limit to be safe.
-_FINISHING_S_A_RIDER, _DOUBLING_RIDERS, _SPARE_SHARE = 1e-4, 30_000, 0.01
 # A bound may pass the objective by this share and this amount through rounding alone.
 _RELATIVE_ROUNDING, _ABSOLUTE_ROUNDING = 1e-6, 1e-9
 
@@ -46,7 +44,6 @@ def solve_monitored(scenario: Scenario, settings: SolverSettings, monitor: Monit
     """`solve`, on a clock that may already be running. Compiling does not count against it."""
     monitor.shift_clock(-prepare_kernels(lambda: monitor.announce(COMPILING_STAGE)))
     monitor.announce("Preparing the trips")
-    monitor.reserve_s = min(_finishing_s(scenario) + _SPARE_SHARE * settings.time_limit, settings.time_limit / 2)
     solution = find_design(scenario, settings, monitor, start)
     monitor.announce("Sizing the fleet")
     assessment = assess(scenario, solution.design)
@@ -75,9 +72,3 @@ def solve_monitored(scenario: Scenario, settings: SolverSettings, monitor: Monit
         schedules=assessment.schedules,
         warm_start=solution.warm_start,
     )
-
-
-def _finishing_s(scenario: Scenario) -> float:
-    """About how long it takes to size the fleet and write the result, which must fit within the time limit too."""
-    riders = float(scenario.period_trips["passengers"].sum())
-    return _FINISHING_S_A_RIDER * riders * (1 + riders / _DOUBLING_RIDERS)

@@ -7,9 +7,10 @@ import pytest
 
 import odmts
 from odmts import InputError, Period, TooLargeError
-from odmts.design.monitor import Monitor
+from odmts.design.monitor import AFTER_GAP_S, Monitor
 from odmts.solver import solve_monitored
 from tests.design.obvious import assert_valid, optimum
+from tests.test_quality import ANN_ARBOR_BEST
 from tests.towns import random_town, street
 
 METHODS = ["mip", "decomposition"]
@@ -103,7 +104,8 @@ def test_a_time_limit_gives_a_valid_design_and_says_so(set_clock, method):
     scenario = random_town(4, hub_count=4, trip_count=70, minutes=5)
     set_clock(itertools.count().__next__)
     result = odmts.solve(scenario, method=method, gap=0, time_limit=40)
-    assert result.status == "time_limit"
+    assert (result.status, result.is_cut_short) == ("time_limit", True)
+    assert "This run is unfinished. It stopped at its time limit" in result.summary()
     assert_valid(scenario, result)
 
 
@@ -117,15 +119,33 @@ def test_progress_reports_each_better_design(method):
     assert seen[-1].lines == result.design.lines
 
 
-def test_a_late_run_proves_an_early_bound_and_still_ends_on_the_same_design(set_clock, caplog):
+def test_a_late_run_still_ends_with_a_valid_design_and_a_bound(set_clock):
     scenario = random_town(1, stop_count=40, hub_count=5, trip_count=400, minutes=90)
-    with caplog.at_level("INFO", "odmts"):
-        on_time = odmts.solve(scenario, method="decomposition")
-        assert "fallback bound" not in caplog.text
-        set_clock(itertools.chain([0], itertools.repeat(45)).__next__)
-        late = odmts.solve(scenario, method="decomposition")
-        assert "fallback bound" in caplog.text
-    assert (late.status, late.design) == ("gap_reached", on_time.design)
+    on_time = odmts.solve(scenario, method="decomposition")
+    set_clock(itertools.chain([0], itertools.repeat(45)).__next__)
+    late = odmts.solve(scenario, method="decomposition")
+    assert_valid(scenario, late)
+    assert (late.status, late.lower_bound <= on_time.objective) == ("gap_reached", True)
+
+
+def test_a_shared_design_comes_before_the_first_pricing():
+    scenario, seen = odmts.load_example("ann-arbor"), []
+    result = odmts.solve(scenario, on_progress=seen.append, should_stop=lambda: "Pricing" in seen[-1].stage)
+    assert result.status == "cancelled"
+    assert result.objective < 1.05 * ANN_ARBOR_BEST
+
+
+@pytest.mark.parametrize("limit_s", [AFTER_GAP_S / 2, 100 * AFTER_GAP_S])
+def test_a_run_that_has_met_its_gap_ends_soon_and_says_so(set_clock, limit_s):
+    scenario, now_s = random_town(4, hub_count=4, trip_count=70, minutes=5), [0.0]
+
+    def run_the_clock_once_met(progress):
+        now_s[0] += 5 * (progress.gap is not None and progress.gap <= 0.9)
+
+    set_clock(lambda: now_s[0])
+    result = odmts.solve(scenario, gap=0.9, time_limit=limit_s, on_progress=run_the_clock_once_met)
+    assert (result.status, result.shortfall) == ("gap_reached", "")
+    assert result.solve_time_s < 3 * AFTER_GAP_S
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -161,5 +181,11 @@ def test_no_city_makes_a_kernel_compile_again():
     modules = [module for name, module in sys.modules.items() if re.fullmatch(r"odmts\.design\..*_kernel", name)]
     assert len(modules) >= 6
     kernels = {name: each for module in modules for name, each in vars(module).items() if name[0] != "_"}
-    compiled = {name: len(each.signatures) for name, each in kernels.items() if numba.extending.is_jitted(each)}
+    # The kernels that Python calls. One that only others call is part of them.
+    called = {
+        name: each
+        for name, each in kernels.items()
+        if numba.extending.is_jitted(each) and "nogil" in each.targetoptions
+    }
+    compiled = {name: len(each.signatures) for name, each in called.items()}
     assert set(compiled.values()) == {1}, compiled

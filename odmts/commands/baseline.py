@@ -20,7 +20,6 @@ from odmts.evaluate.today.settings import TypedFigures
 from odmts.examples import find_scenario_folder
 from odmts.inputs.gtfs import find_feed, read_feed
 from odmts.modes import Vehicle
-from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.support.files import write_atomically
 from odmts.support.safe_text import csv_text
@@ -44,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
     if options.out:
         flags.require_writable(options.out, "today.json", inputs=[options.folder, options.gtfs, options.result])
     scenario, day = flags.read_scenario(options, parameter_flags=False), flags.read_day_options(options)
-    result = Result.load(options.result) if options.result else None
+    result = flags.read_result(options.result) if options.result else None
     if result and options.preset:
         raise InputError("A result brings its own parameters. Give --preset to odmts solve instead.")
     if result and not options.period:

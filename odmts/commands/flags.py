@@ -12,6 +12,7 @@ from odmts.inputs.folder import load_scenario
 from odmts.live.settings import DayOptions
 from odmts.parameters import PRESET, Described, Parameters, SolverSettings
 from odmts.period import Period
+from odmts.result import Result
 from odmts.scenario import Scenario
 
 
@@ -94,3 +95,11 @@ def read_folder(options: argparse.Namespace) -> Scenario:
 
 def read_settings(options: argparse.Namespace) -> SolverSettings:
     return SolverSettings.from_dict(given_values(options, SolverSettings))
+
+
+def read_result(path: str | Path) -> Result:
+    """A result to take figures from. If it is short of its gap, that is said at once."""
+    result = Result.load(path)
+    if result.shortfall:
+        print(f"{path}: {result.shortfall}", flush=True)
+    return result

@@ -7,7 +7,6 @@ from odmts.commands import flags
 from odmts.exports import report_html
 from odmts.exports.checks import checked_operations
 from odmts.live.simulation import affordable_day, fleets_for
-from odmts.result import Result
 from odmts.support.files import write_atomically
 
 
@@ -23,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    scenario, result = flags.read_folder(options), Result.load(options.result)
+    scenario, result = flags.read_folder(options), flags.read_result(options.result)
     flags.require_writable(options.out, "report.html", inputs=[options.folder, options.result])
     solved, choices = checked_operations(scenario, result).scenario, flags.read_day_options(options)
     day = affordable_day(fleets_for(solved, [result], choices), choices)

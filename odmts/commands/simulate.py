@@ -7,7 +7,6 @@ from odmts.commands import flags
 from odmts.live.fleets import curve_table
 from odmts.live.simulation import affordable_day, prepare
 from odmts.parameters import Parameters
-from odmts.result import Result
 from odmts.views.words import day as day_words
 
 
@@ -26,7 +25,7 @@ def run(options: argparse.Namespace) -> int:
     changes = flags.given_values(options, Parameters) | flags.read_day_options(options).to_dict()
     if options.out:
         flags.require_writable(options.out, "day.json", inputs=[options.folder, options.result])
-    scenario, result = flags.read_folder(options), Result.load(options.result) if options.result else None
+    scenario, result = flags.read_folder(options), flags.read_result(options.result) if options.result else None
     fleets, choices = prepare(scenario, result, changes | {"period": options.period, "preset": options.preset})
     day = affordable_day(fleets, choices)
     try:

@@ -16,6 +16,7 @@ from odmts.design.monitor import Monitor
 from odmts.first_run import COMPILING_STAGE
 from odmts.result import Progress, Result
 from odmts.solver import solve_monitored
+from odmts.support.garbage import paused_collector
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--verbose", action="store_true", help="log each round's time, objective and bound")
 
 
+@paused_collector()
 def run(options: argparse.Namespace) -> int:
     settings, scenario = flags.read_settings(options), flags.read_scenario(options)
     start = Result.load(options.start) if options.start else None
@@ -42,6 +44,9 @@ def run(options: argparse.Namespace) -> int:
         finally:
             show(None)
             print(result.summary())
+    if result.is_cut_short:
+        where = f"--start {options.out}" if options.out else "--out, and then pass that file to --start"
+        print(f"To go on, run it again with {where}, and a longer --time-limit if need be.")
     return INTERRUPTED_EXIT if result.status == "cancelled" else 0
 
 

@@ -76,6 +76,10 @@ def run(options: argparse.Namespace) -> int:
     finally:
         if study.outcomes:
             _present(tabulate(study.outcomes), list(vary), options.out)
+        for outcome in filter(lambda each: each.shortfall, study.outcomes):
+            print(f"{', '.join(f'{name}={value}' for name, value in outcome.labels.items())}: {outcome.shortfall}")
+        if any(each.is_cut_short for each in study.outcomes):
+            print("The same command goes on from the unfinished runs. A longer --time-limit starts them afresh.")
     return SOME_RUNS_FAILED_EXIT if study.progress.failed else 0
 
 

@@ -31,7 +31,7 @@ def show_presentation(day: Day, result: Result) -> None:
         "synthetic": scenario.synthetic,
         "headline": headline(day),
         "cards": [card._asdict() for card in cards(day)],
-        "smallPrint": " ".join(filter(None, [shortfall(day), basis(day), *result.warnings])),
+        "smallPrint": " ".join(filter(None, [result.shortfall, shortfall(day), basis(day), *result.warnings])),
     }
     st.html(STAGE / "page.css")
     stage = st.components.v2.component(

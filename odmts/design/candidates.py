@@ -41,10 +41,19 @@ class Candidates:
         return self._known.setdefault(network.tobytes(), _Candidate(network))
 
     def sketch(self, master: RestrictedMaster, network: Bools) -> None:
-        """A quick design from duals that are still warm, so that there is one to show."""
+        """A quick design among the feeders that look best, so that there is one to show."""
         self._monitor.enter("Grouping riders into shuttles")
-        self._design(_fitted_to(master, network), network, self._tuning.sketch_moves)
-        self._monitor.log_round("first design")
+        promising = self._problem.regrets(master.duals, network) < self._tuning.sketch_regret * self._problem.cost_scale
+        self._design(_fitted_to(master.narrowed(promising), network), network, self._tuning.sketch_moves)
+        self._monitor.log_round("sketch")
+
+    def draft(self, master: RestrictedMaster, network: Bools) -> None:
+        """A design from the routes in hand."""
+        self._monitor.enter("Grouping riders into shuttles")
+        own = master.fork()
+        own.fit_duals(NetworkMix([network], self._problem.tuning.mixing), sweeps=self._tuning.sweeps_before_pricing)
+        self._design(own, network, self._tuning.draft_moves)
+        self._monitor.log_round("draft")
 
     def design_best(self, master: RestrictedMaster, mix: NetworkMix, *, most: int) -> None:
         """Fit duals to about `most` promising networks, each alone, and design on those that still look best."""
@@ -62,13 +71,13 @@ class Candidates:
                 self._best = plan, own
             self._monitor.log_round(f"design on {candidate.network[0].sum()} lines")
 
-    def polish_while_it_pays(self, *, least_gain: float) -> None:
+    def polish_while_it_pays(self, *, least_gain: float, most_moves: float = math.inf) -> None:
         """Anneal the best design again, each time for longer, until that gains less than this share."""
         self._monitor.enter("Polishing shuttle routes")
         while (
             self._best
             and self._last_gain > least_gain * self._monitor.objective
-            and self._moves < self._tuning.most_moves
+            and self._moves < min(most_moves, self._tuning.most_moves)
         ):
             plan, master = self._best
             self._moves *= self._tuning.moves_growth
@@ -97,7 +106,7 @@ class Candidates:
                 break
             favourite = self.note(mix.heaviest)
             candidate = favourite if favourite in waiting else min(waiting, key=lambda each: each.estimate)
-            own = _fitted_to(master, candidate.network)
+            own = _fitted_to(master.fork(), candidate.network)
             candidate.fitted = True
             self._raise_estimates(own)
             shortlist = [pair for pair in (*shortlist, (candidate, own)) if pair[0].estimate <= self._worth_trying]
@@ -124,9 +133,10 @@ class Candidates:
         return polish(master, plan, moves_for_a_party=moves * self._effort, random=self._random)
 
 
-def _fitted_to(master: RestrictedMaster, network: Bools) -> RestrictedMaster:
-    own, tuning = master.fork(), master.problem.tuning
-    own.fit_duals(NetworkMix([network], tuning.mixing), sweeps=tuning.designing.sweeps_before_pricing)
+def _fitted_to(own: RestrictedMaster, network: Bools) -> RestrictedMaster:
+    tuning = own.problem.tuning
+    if own.pool.is_shared.any():
+        own.fit_duals(NetworkMix([network], tuning.mixing), sweeps=tuning.designing.sweeps_before_pricing)
     own.generate_columns()
     own.fit_duals(NetworkMix([network], tuning.mixing), sweeps=tuning.designing.sweeps_after_pricing)
     return own

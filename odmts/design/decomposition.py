@@ -4,14 +4,13 @@ import numpy as np
 
 from odmts.design.candidates import Candidates
 from odmts.design.monitor import OPTIMAL_GAP, Monitor
-from odmts.design.network.annealing import anneal_network
+from odmts.design.network.annealing import anneal_networks
 from odmts.design.network.bound import NetworkBound
 from odmts.design.network.lagrangian import Lagrangian
 from odmts.design.network.mix import NetworkMix
-from odmts.design.prices.restricted_master import RestrictedMaster, seat_share_duals
+from odmts.design.prices.restricted_master import RestrictedMaster, first_duals, seat_share_duals
 from odmts.design.problem import Problem
 from odmts.design.warm_start import Start
-from odmts.result import proven_gap
 from odmts.support.arrays import Bools
 
 _PROVING = "Proving the bound"
@@ -24,12 +23,11 @@ class Decomposition:
         self.problem, self.monitor, self.gap = problem, monitor, max(gap, OPTIMAL_GAP / 2)
         self._schedule, self._random = problem.tuning.schedule, np.random.default_rng(seed)
         self._candidates = Candidates(problem, monitor, self._random, start.plan if start else None)
-        self._is_warm = bool(start and start.is_close)
-        # The monitor's bound may be the fallback, which the clock asks for. This one never is, so it may steer.
-        self._bound, self._has_fallback = 0.0, False
+        self._has_start, self._is_warm = start is not None, bool(start and start.is_close)
+        self._is_slow = False
         self._floor = Lagrangian(problem, seat_share_duals(problem), problem.fixed_cost)
         feeders = problem.feeders
-        duals = self._floor.duals + (problem.unshared_cost - self._floor.duals) / feeders.capacity
+        duals = first_duals(problem, self._floor.duals)
         self.mix = NetworkMix([problem.lines.nearest_valid({})], problem.tuning.mixing)
         if start:
             duals, self.mix = np.where(np.isnan(start.duals), duals, start.duals), start.mix
@@ -41,24 +39,32 @@ class Decomposition:
 
     @property
     def is_optimal(self) -> bool:
-        return proven_gap(self.monitor.objective, self._bound) < OPTIMAL_GAP
+        return self.monitor.gap < OPTIMAL_GAP
+
+    @property
+    def is_cool(self) -> bool:
+        return self.master.temperature <= self._schedule.proof_temperature * self.problem.cost_scale
 
     def run(self, *, briefly: bool = False) -> None:
         """Work until the gap is reached or nothing helps. `briefly` leaves a long proof to another method."""
         lines, floor, schedule, candidates = self.problem.lines, self._floor, self._schedule, self._candidates
-        self._prove(floor.constant + lines.cost(lines.forced) + float(floor.party_costs(lines.allowed).sum()))
+        self.monitor.prove(floor.constant + lines.cost(lines.forced) + float(floor.party_costs(lines.allowed).sum()))
         if self.is_optimal:
             return
         self._generate_columns()
+        # Where the rest may not fit in the time, a fair design and a first bound come before the best designs.
+        if is_pressed := self._is_slow or self.monitor.is_past_half_time:
+            candidates.draft(self.master, self.mix.heaviest)
         tree = self.tree = self._plant_tree()
-        if self._is_warm:
-            candidates.design_best(self.master, self.mix, most=schedule.later_candidates)
-        else:
-            # A first bound comes before the designs, which in a large case may use up the time.
-            self._search(tree, cut_rounds=1)
-            candidates.design_best(self.master, self.mix, most=schedule.first_candidates)
+        self._search(tree, cut_rounds=int(is_pressed and not tree.has_ascended))
+        most = schedule.later_candidates if self._has_start else schedule.first_candidates
+        candidates.design_best(self.master, self.mix, most=schedule.last_candidates if is_pressed else most)
+        self._search(tree, cut_rounds=int(not tree.has_ascended))
+        if not self._is_warm:
             candidates.polish_while_it_pays(least_gain=schedule.first_polish_gain)
-        self._search(tree, cut_rounds=schedule.tree_rounds if self._can_reach_gap(tree) else schedule.weak_tree_rounds)
+        if not (self._is_done or briefly):
+            candidates.polish_while_it_pays(least_gain=schedule.later_polish_gain, most_moves=schedule.open_moves)
+        self._search(tree, cut_rounds=self._rounds_worth(tree))
 
         for refinement in range(1, schedule.most_refinements + 1):
             if self._is_done or briefly:
@@ -66,12 +72,15 @@ class Decomposition:
             out_of_reach = self.monitor.objective - tree.network_cost
             self._refine_duals(tree.network)
             candidates.design_best(self.master, self.mix, most=schedule.later_candidates)
-            candidates.polish_while_it_pays(least_gain=schedule.later_polish_gain)
+            candidates.polish_while_it_pays(
+                least_gain=schedule.later_polish_gain, most_moves=schedule.open_moves * refinement
+            )
             fresh = self._plant_tree()
             tree = self.tree = fresh if fresh.network_cost > tree.network_cost else tree
-            if refinement > 1 and self.monitor.objective - tree.network_cost > schedule.stalled_share * out_of_reach:
+            is_coolest = self.master.temperature <= schedule.least_temperature * self.problem.cost_scale
+            if is_coolest and self.monitor.objective - tree.network_cost > schedule.stalled_share * out_of_reach:
                 break
-            self._search(tree, cut_rounds=schedule.tree_rounds if self._can_reach_gap(tree) else 0)
+            self._search(tree, cut_rounds=self._rounds_worth(tree))
 
         # The duals will get no better, so search the tree to its end, and try the networks that it turns up.
         while not (tree.finished or self._is_done):
@@ -85,41 +94,37 @@ class Decomposition:
 
     @property
     def _is_done(self) -> bool:
-        return self._bound >= self._target
+        return self.monitor.lower_bound >= self._target
 
-    def _can_reach_gap(self, tree: NetworkBound) -> bool:
-        return tree.network_cost >= self._target
-
-    def _prove(self, bound: float) -> None:
-        self._bound = max(self._bound, bound)
-        self.monitor.prove(bound)
+    def _rounds_worth(self, tree: NetworkBound) -> int:
+        """The nearer a tree's best network is to the target, the larger it must grow, and the more refining pays."""
+        room, schedule = tree.network_cost - self._target, self._schedule
+        if room < 0:
+            return 0
+        return (
+            schedule.long_tree_rounds
+            if room > schedule.tree_room * (self._target - tree.bound)
+            else schedule.tree_rounds
+        )
 
     def _generate_columns(self) -> None:
         """Cool the duals while the mix takes in each network that undercuts it, until none does by much."""
-        master, schedule, scale, has_design = self.master, self._schedule, self.problem.cost_scale, self._is_warm
-        settled_undercut = schedule.warm_settled_undercut if self._is_warm else schedule.settled_undercut
-        for round_number in range(schedule.most_rounds):
+        master, schedule, scale = self.master, self._schedule, self.problem.cost_scale
+        if not self._has_start:
+            self.monitor.enter("Choosing the bus lines")
+            network, *_ = anneal_networks(master.lagrangian(), self.monitor, self.mix.heaviest, self._random)
+            self.mix = NetworkMix([network], self.problem.tuning.mixing)
+        if not self._is_warm:
+            self._candidates.sketch(master, self.mix.heaviest)
+        for round_number in range(1, schedule.most_rounds + 1):
             self.monitor.enter("Pricing shared rides")
-            if round_number == 0 and not self._is_warm:
-                network = anneal_network(master.lagrangian(), self.monitor, self.mix.heaviest, self._random)
-                self.mix = NetworkMix([network], self.problem.tuning.mixing)
             undercut = self._play_round()
-            if not has_design and master.temperature <= schedule.sketch_temperature * scale:
-                self._candidates.sketch(master, self.mix.heaviest)
-                has_design = True
-            if has_design:
-                self._prove_fallback_if_late()
-            if master.temperature > schedule.proof_temperature * scale:
-                master.temperature = max(master.temperature * schedule.cooling, schedule.proof_temperature * scale)
-            elif undercut < settled_undercut and master.is_settled:
-                return
-
-    def _prove_fallback_if_late(self) -> None:
-        """A run that may be cut short before its first proof gets one now. Only the monitor hears of it."""
-        if self.monitor.is_past_half_time and not self._has_fallback:
-            self._has_fallback = True
-            self._plant_tree().explore(self._target)
-            self.monitor.log_round("fallback bound")
+            self._is_slow |= master.pool.feeders.size > schedule.slow_pool_seats
+            is_enough = undercut < schedule.settled_undercut and master.is_settled
+            is_enough |= self._is_slow and round_number >= schedule.most_slow_rounds
+            if self.monitor.is_past_half_time or (self.is_cool and is_enough):
+                break
+            master.temperature = max(master.temperature * schedule.cooling, schedule.proof_temperature * scale)
 
     def _refine_duals(self, network: Bools) -> None:
         self.monitor.enter("Tightening the proof")
@@ -141,7 +146,7 @@ class Decomposition:
         master.fit_duals(self.mix, sweeps=self._schedule.sweeps)
         lagrangian = master.tightened().lagrangian()
         costs = [lagrangian.cost(network) for network in self.mix.networks]
-        network = anneal_network(lagrangian, self.monitor, self.mix.networks[int(np.argmin(costs))], self._random)
+        network, *_ = anneal_networks(lagrangian, self.monitor, self.mix.networks[int(np.argmin(costs))], self._random)
         mean_cost = float(self.mix.weights @ costs)
         self.mix.add(network)
         self._candidates.note(network)
@@ -155,10 +160,10 @@ class Decomposition:
 
     def _search(self, tree: NetworkBound, *, cut_rounds: int) -> None:
         """Search until the tree has had this many rounds of cuts in all."""
-        self._prove(tree.bound)
+        self.monitor.prove(tree.bound)
         while not (tree.finished or self._is_done or tree.cut_rounds >= cut_rounds):
             self.monitor.enter(_PROVING)
             tree.explore(self._target)
-            self._prove(tree.bound)
+            self.monitor.prove(tree.bound)
         self._candidates.note(tree.network)
         self.monitor.log_round(f"branch and cut: {tree.cut_rounds:,} rounds of cuts")

@@ -9,6 +9,9 @@ from typing import Any
 
 from odmts.support.compiling import formula
 
+# Minutes may break the triangle inequality by 1e-6 a step, so what is derived from it gets this much room.
+TRIANGLE_SLACK_MIN = 2e-5
+
 
 @formula
 def anchor_min(ready_min: Any, is_pickup: Any, ride_min: Any) -> Any:

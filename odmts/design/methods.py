@@ -18,6 +18,9 @@ from odmts.scenario import Scenario
 
 # Variables of Model 1: `auto` solves up to the first exactly, and `mip` refuses more than the second.
 SMALL_MODEL, LARGEST_MODEL = 60_000, 200_000
+# Sizing the fleet and writing the result take about this many times as long as preparing the trips, however busy the
+# machine is, and twice that with this many parties. That is kept back from the time limit, with a share to be safe.
+_FINISHING_FOR_PREPARING, _DOUBLING_PARTIES, _SPARE_SHARE = 4.0, 400_000, 0.01
 
 
 class Solution(NamedTuple):
@@ -29,7 +32,11 @@ class Solution(NamedTuple):
 
 def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, earlier: Result | None) -> Solution:
     check_line_rules(scenario)
+    started_s = monitor.elapsed_s
     problem = Problem.of(scenario, seed=settings.seed)
+    factor = _FINISHING_FOR_PREPARING * (1 + len(problem.parties) / _DOUBLING_PARTIES)
+    finishing_s = factor * (monitor.elapsed_s - started_s) + _SPARE_SHARE * settings.time_limit
+    monitor.reserve_s, monitor.wanted_gap = min(finishing_s, settings.time_limit / 2), settings.gap
     start = warm_start.unpack(problem, earlier) if earlier else None
     monitor.offer(Plan.all_direct(problem), problem.lines)
     if start:
@@ -52,10 +59,16 @@ def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, 
             solve_mip(
                 replace(problem, lines=lines), routes, monitor, gap, settings.seed, trust_start=bool(decomposition)
             )
-        status = "gap_reached" if monitor.gap <= settings.gap else "stalled"
+        status = "stalled"
     except Stopped as stop:
         status = stop.status
-    stored = warm_start.pack(problem, decomposition.master.duals, decomposition.mix) if decomposition else {}
+    if monitor.has_reached_gap and status != "cancelled":
+        status = "gap_reached"
+    stored = (
+        warm_start.pack(problem, decomposition.master.duals, decomposition.mix, is_cool=decomposition.is_cool)
+        if decomposition
+        else {}
+    )
     monitor.log_round(f"ended by {method}")
     assert monitor.best
     return Solution(

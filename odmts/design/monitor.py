@@ -13,6 +13,8 @@ from odmts.result import Progress, Status, proven_gap
 
 OPTIMAL_GAP = 1e-6
 THREADS = 2
+# Once the gap is reached, polishing or an exact proof may go on for this long.
+AFTER_GAP_S = 15.0
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 
@@ -27,7 +29,10 @@ class Stopped(Exception):  # noqa: N818 - it ends a solve early, and is no error
 
 
 class Monitor:
-    """The clock may stop a solve, or ask it for an early bound. Neither changes the designs that it tries."""
+    """The clock may stop a solve, or hurry it once half the time is gone. Until then it changes nothing.
+
+    `reserve_s` is kept back from the time limit for finishing. `wanted_gap` is the one that the caller asked for.
+    """
 
     def __init__(
         self,
@@ -36,7 +41,7 @@ class Monitor:
         should_stop: Callable[[], bool] | None = None,
     ) -> None:
         self.time_limit_s = time_limit_s
-        self.reserve_s = 0.0
+        self.reserve_s, self.wanted_gap, self._gap_reached_s = 0.0, 0.0, float("inf")
         self.best: Plan | None = None
         self.lower_bound = 0.0
         self._started = time.monotonic()
@@ -51,11 +56,11 @@ class Monitor:
 
     @property
     def remaining_s(self) -> float:
-        return self.time_limit_s - self.reserve_s - self.elapsed_s
+        return min(self.time_limit_s - self.reserve_s, self._gap_reached_s + AFTER_GAP_S) - self.elapsed_s
 
     @property
     def is_past_half_time(self) -> bool:
-        return self.remaining_s < self.elapsed_s
+        return self.time_limit_s - self.reserve_s < 2 * self.elapsed_s
 
     @property
     def objective(self) -> float:
@@ -64,6 +69,10 @@ class Monitor:
     @property
     def gap(self) -> float:
         return proven_gap(self.objective, self.lower_bound)
+
+    @property
+    def has_reached_gap(self) -> bool:
+        return self.best is not None and self.gap <= self.wanted_gap
 
     def shift_clock(self, seconds: float) -> None:
         """Count this much more time as used, or less if negative."""
@@ -120,6 +129,8 @@ class Monitor:
         return [values[number] for number in range(len(tasks))]
 
     def _report(self) -> None:
+        if self.has_reached_gap:
+            self._gap_reached_s = min(self._gap_reached_s, self.elapsed_s)
         if self._on_progress:
             objective = self.best.objective if self.best else None
             bound = min(self.lower_bound, self.objective)

@@ -9,6 +9,7 @@ import numpy as np
 from odmts.result import Party
 from odmts.scenario import Scenario
 from odmts.support.arrays import Floats, Ints
+from odmts.support.garbage import paused_collector
 
 SLACK = 1e-9
 
@@ -25,24 +26,27 @@ def time_buckets(scenario: Scenario, minutes: Floats) -> Ints:
     return np.floor((minutes - scenario.period.start_min) / scenario.parameters.bucket_min + SLACK).astype(np.int64)
 
 
+@paused_collector()
 def form_parties(scenario: Scenario) -> list[Party]:
     """The period's parties in order of departure, all riding direct so far."""
-    table = scenario.period_trips.sort_values("departure_min", kind="stable")
+    table, capacity = scenario.period_trips.sort_values("departure_min", kind="stable"), scenario.parameters.capacity
     columns = ("departure_min", "trip_id", "origin", "destination", "passengers")
-    trips = [_Trip(*row) for row in zip(*(table[column].tolist() for column in columns), strict=True)]
-    if scenario.parameters.merge_trips:
-        alike: dict[tuple[str, str, int], list[_Trip]] = defaultdict(list)
-        buckets = time_buckets(scenario, table["departure_min"].to_numpy(dtype=float))
-        for trip, bucket in zip(trips, buckets.tolist(), strict=True):
-            alike[trip.origin, trip.destination, bucket].append(trip)
-        batches = sorted(alike.values(), key=lambda batch: batch[-1].departure_min)
-    else:
-        batches = [[trip] for trip in trips]
+    trips = list(map(_Trip, *(table[column].tolist() for column in columns)))
+    if not scenario.parameters.merge_trips:
+        loads = ((trip, min(left, capacity)) for trip in trips for left in range(int(trip.passengers), 0, -capacity))
+        return [
+            Party(f"p{number}", trip, riders, [], origin, destination, float(departure_min), [trip], [riders], 0.0)
+            for number, ((departure_min, trip, origin, destination, _), riders) in enumerate(loads, 1)
+        ]
 
+    alike: dict[tuple[str, str, int], list[_Trip]] = defaultdict(list)
+    buckets = time_buckets(scenario, table["departure_min"].to_numpy(dtype=float))
+    for trip, bucket in zip(trips, buckets.tolist(), strict=True):
+        alike[trip.origin, trip.destination, bucket].append(trip)
     parties: list[Party] = []
-    for batch in batches:
+    for batch in sorted(alike.values(), key=lambda batch: batch[-1].departure_min):
         last = batch[-1]
-        for load in _fill_shuttles(batch, scenario.parameters.capacity):
+        for load in _fill_shuttles(batch, capacity):
             trip_riders = [riders for _, riders in load]
             party = Party(
                 id=f"p{len(parties) + 1}",

@@ -1,15 +1,22 @@
 """A design in the solver's own terms, and its translation to and from a `Design`."""
 
 from dataclasses import dataclass
-from typing import Self
+from functools import cache
+from itertools import pairwise
+from operator import itemgetter
+from typing import Any, Self
 
 import numpy as np
 
 from odmts.design.problem import Problem
-from odmts.design.routes.pool import time_routes
+from odmts.design.routes.pool import Timing, time_routes
 from odmts.modes import Mode
 from odmts.result import Design, Party, Route
 from odmts.support.arrays import Bools, Ints
+from odmts.support.garbage import paused_collector
+
+# The fields of a `Route`, but for its id.
+_Unnamed = tuple[Any, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,70 +70,86 @@ def _compact(route_feeders: Ints) -> Ints:
     return np.asarray(packed[packed[:, 0] >= 0])
 
 
+@paused_collector()
 def to_design(problem: Problem, plan: Plan) -> Design:
-    hubs, (_, next_hub) = problem.lines.hubs, problem.lines.paths(plan.network)
-    is_walked = time_routes(problem, plan.route_feeders).is_walked
-    walked = np.isin(problem.choices.feeders, plan.route_feeders[is_walked, 0])
-    to_hubs, from_hubs = (side.sum(axis=1).tolist() for side in np.hsplit(walked, [problem.choices.pickups]))
-    first_hubs, last_hubs = (each.tolist() for each in chosen_hubs(problem, plan.route_feeders))
-    parties = []
-    for party, hub, last, to_hub, from_hub, direct in zip(
-        problem.parties, first_hubs, last_hubs, to_hubs, from_hubs, problem.walks_direct.tolist(), strict=True
-    ):
-        passed = [hub] if hub >= 0 else []
-        while passed and passed[-1] != last:
-            passed.append(next_hub[passed[-1], last])
-        walks = (
-            [Mode.PICKUP.value] * to_hub + [Mode.DROPOFF.value] * from_hub if passed else [Mode.DIRECT.value] * direct
-        )
-        parties.append(party._replace(hubs=[hubs[each] for each in passed], walks=walks))
-    routes = _hub_routes(problem, plan.route_feeders[~is_walked]) + _direct_routes(problem, parties)
-    routes.sort(key=lambda route: route.start_min)
-    numbered = [route._replace(id=f"r{number}") for number, route in enumerate(routes, 1)]
+    """Objects are made once and column by column, as there may be hundreds of thousands."""
+    timing = time_routes(problem, plan.route_feeders)
+    parties = _travelling_parties(problem, plan, plan.route_feeders[timing.is_walked, 0])
+    driven = Timing._make(values[~timing.is_walked] for values in timing)
+    rows = _hub_routes(problem, plan.route_feeders[~timing.is_walked], driven) + _direct_routes(problem, parties)
+    rows.sort(key=itemgetter(Route._fields[1:].index("start_min")))
     lines = problem.lines.named(plan.network)
-    return Design(list(lines), parties, numbered, list(lines.values()))
+    routes = [Route(f"r{number}", *row) for number, row in enumerate(rows, 1)]
+    return Design(list(lines), parties, routes, list(lines.values()))
 
 
-def _hub_routes(problem: Problem, rows: Ints) -> list[Route]:
-    scenario, feeders = problem.scenario, problem.feeders
-    timing, is_pickup = time_routes(problem, rows), feeders.is_pickup[rows[:, :1]] == 1
+def _travelling_parties(problem: Problem, plan: Plan, walked_feeders: Ints) -> list[Party]:
+    hubs, (_, next_hub) = problem.lines.hubs, problem.lines.paths(plan.network)
+
+    @cache
+    def passed(first: int, last: int) -> tuple[str, ...]:
+        return (
+            ()
+            if first < 0
+            else (hubs[first],)
+            if first == last
+            else (hubs[first], *passed(next_hub[first, last], last))
+        )
+
+    first_hubs, last_hubs = chosen_hubs(problem, plan.route_feeders)
+    walks: list[list[str]] = [[] for _ in problem.parties]
+    for party in np.flatnonzero(problem.walks_direct & (first_hubs < 0)).tolist():
+        walks[party].append(Mode.DIRECT.value)
+    for mode in (Mode.PICKUP, Mode.DROPOFF):
+        own = walked_feeders[problem.feeders.is_pickup[walked_feeders] == (mode == Mode.PICKUP)]
+        for party in problem.feeder_party[own].tolist():
+            walks[party].append(mode.value)
+    columns = dict(zip(Party._fields, zip(*problem.parties, strict=True), strict=True))
+    ways = map(list, map(passed, first_hubs.tolist(), last_hubs.tolist()))
+    return list(map(Party, *(columns | {"hubs": ways, "walks": walks}).values()))
+
+
+def _hub_routes(problem: Problem, rows: Ints, timing: Timing) -> list[_Unnamed]:
+    scenario, feeders, is_aboard = problem.scenario, problem.feeders, rows >= 0
+    is_pickup, hub, lengths = feeders.is_pickup[rows[:, :1]] == 1, problem.feeder_hub[rows[:, 0]], is_aboard.sum(axis=1)
     outer = problem.feeder_stop[rows]
-    inner = np.column_stack([scenario.stop_rows(scenario.hubs)[problem.feeder_hub[rows[:, 0]]], outer[:, :-1]])
+    inner = np.column_stack([scenario.stop_rows(scenario.hubs)[hub], outer[:, :-1]])
     _, step_km = scenario.travel.between(np.where(is_pickup, outer, inner), np.where(is_pickup, inner, outer))
-    route_km = (step_km * (rows >= 0)).sum(axis=1)
 
-    routes = []
-    columns = (
-        problem.feeder_party[rows],
-        (rows >= 0).sum(axis=1),
-        problem.feeder_hub[rows[:, 0]],
-        is_pickup[:, 0],
-        route_km,
+    def as_driven(outward: np.ndarray, counts: Ints) -> list[list[Any]]:
+        place = np.arange(outward.shape[1])
+        turned = np.take_along_axis(outward, np.where(is_pickup, counts[:, None] - 1 - place, place), axis=1)
+        flat, ends = turned[place < counts[:, None]].tolist(), counts.cumsum().tolist()
+        return [flat[low:high] for low, high in pairwise([0, *ends])]
+
+    party_ids, stop_ids = (
+        np.array([party.id for party in problem.parties], object),
+        scenario.stops["stop_id"].to_numpy(object),
     )
-    for members, length, hub_index, pickup, km, at_hub_min, ride_min, spent_min in zip(
-        *(column.tolist() for column in (*columns, *timing[:3])), strict=True
-    ):
-        hub, aboard = scenario.hubs[hub_index], [problem.parties[member] for member in members[:length]]
-        mode = Mode.PICKUP if pickup else Mode.DROPOFF
-        party_min = spent_min[:length]
-        if pickup:
-            aboard, party_min = aboard[::-1], party_min[::-1]
-            stops, span = [*(party.origin for party in aboard), hub], (aboard[0].departure_min, at_hub_min)
-        else:
-            stops, span = [hub, *(party.destination for party in aboard)], (at_hub_min, at_hub_min + max(ride_min))
-        riders = sum(party.passengers for party in aboard)
-        routes.append(Route("", mode.value, hub, [party.id for party in aboard], *span, stops, km, riders, party_min))
-    return routes
+    first_ready_min = feeders.ready_min[rows[np.arange(len(rows)), lengths - 1]]
+    return list(
+        zip(
+            np.array([Mode.DROPOFF.value, Mode.PICKUP.value], object)[is_pickup[:, 0].astype(int)].tolist(),
+            np.array(scenario.hubs, object)[hub].tolist(),
+            as_driven(party_ids[problem.feeder_party[rows]], lengths),
+            np.where(is_pickup[:, 0], first_ready_min, timing.at_hub_min).tolist(),
+            (timing.at_hub_min + timing.ride_min.max(axis=1) * ~is_pickup[:, 0]).tolist(),
+            as_driven(stop_ids[np.column_stack([inner[:, 0], outer])], lengths + 1),
+            (step_km * is_aboard).sum(axis=1).tolist(),
+            (feeders.seats[rows] * is_aboard).sum(axis=1).tolist(),
+            as_driven(timing.spent_min, lengths),
+            strict=True,
+        )
+    )
 
 
-def _direct_routes(problem: Problem, parties: list[Party]) -> list[Route]:
+def _direct_routes(problem: Problem, parties: list[Party]) -> list[_Unnamed]:
     scenario, direct = problem.scenario, [party for party in parties if not (party.hubs or party.walks)]
     origins, destinations = [party.origin for party in direct], [party.destination for party in direct]
     all_minutes, all_km = scenario.travel.between(scenario.stop_rows(origins), scenario.stop_rows(destinations))
-    routes = []
+    routes, kind = [], Mode.DIRECT.value
     for party, minutes, km in zip(direct, all_minutes.tolist(), all_km.tolist(), strict=True):
         riders = party.passengers if scenario.parameters.share_direct else 1
         span, stops = (party.departure_min, party.departure_min + minutes), [party.origin, party.destination]
-        route = Route("", Mode.DIRECT.value, None, [party.id], *span, stops, km, riders, [minutes])
-        routes += [route] * (party.passengers // riders)
+        routes += [(kind, None, [party.id], *span, stops, km, riders, [minutes])] * (party.passengers // riders)
     return routes

@@ -5,7 +5,7 @@ a *group*: the same mode, hub and time bucket. `formula` times and costs a route
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -22,7 +22,7 @@ from odmts.scenario import Scenario
 from odmts.support.arrays import Bools, Floats, Ints
 
 # Searching a group takes memory and time in the square of its feeders, so a larger one is searched in pieces.
-MAX_GROUP_FEEDERS = 2500
+MAX_GROUP_FEEDERS = 6000
 _PIECES_IN_THE_LARGEST_GROUP = 4
 # Keeps temperatures above 0 where nothing costs anything.
 _LEAST_COST_SCALE = 1e-6
@@ -31,12 +31,13 @@ _STOPS_IN_A_SLICE = 128
 
 
 class Feeders(NamedTuple):
-    """One entry for each feeder, sorted by group. Costs are in objective units.
+    """One entry for each feeder, sorted by group and then by stop. Costs are in objective units.
 
     Going outward from feeder `a` to feeder `b` takes `travel[row[a] + column[b]]`, which is (minutes, driving cost).
     `hub_travel` is the same between the hub and each feeder. `alone_cost` is that of driving one feeder.
     A route's cost includes the `boarding_cost` of each feeder aboard. A feeder in a route of its own is walked where
-    its `walk_cost` is less, and that is inf where it may not be.
+    its `walk_cost` is less, and that is inf where it may not be. No route needs to come back to a `site`. That is
+    the feeder's stop, or the feeder itself where a matrix may make a way by some stop the shorter one.
     """
 
     seats: Ints
@@ -45,6 +46,7 @@ class Feeders(NamedTuple):
     is_pickup: Floats
     row: Ints
     column: Ints
+    site: Ints
     hub_travel: Floats
     travel: Floats
     alone_cost: Floats
@@ -112,8 +114,9 @@ class Problem:
         stop = np.where(is_pickup, origin[:, None], destination[:, None])
         group_key = (time_buckets(scenario, ready_min) * 2 + is_pickup) * len(hub_stop) + hubs
 
-        order = np.lexsort((ready_min.ravel(), group_key.ravel()))
-        party_feeders = np.argsort(order).astype(np.int32).reshape(hubs.shape)
+        order = np.argsort((group_key * len(scenario.stops) + stop).ravel(), kind="stable")
+        party_feeders = np.empty(hubs.shape, dtype=np.int32)
+        party_feeders.ravel()[order] = np.arange(hubs.size)
         feeder_party, feeder_hub, feeder_stop = order // hubs.shape[1], hubs.ravel()[order], stop.ravel()[order]
         group_start, in_split_group = _group_ranges(group_key.ravel()[order])
         feeders = _feeder_arrays(
@@ -169,6 +172,14 @@ class Problem:
         seats, _, feeders, hubs, pickups = self.choices
         bus = seats[:, None, None] * bus_cost[hubs[:, :pickups, None], hubs[:, None, pickups:]]
         return np.asarray(duals[feeders[:, :pickups, None]] + bus + duals[feeders[:, None, pickups:]])
+
+    def regrets(self, duals: Floats, network: Bools) -> Floats:
+        """How much more than on its cheapest option each feeder's party would pay by using it."""
+        options, regret = self.option_costs(duals, self.bus_cost(network)), np.empty(self.feeder_count)
+        # The axes are short, which numpy's own reductions are slow on.
+        by_feeder = [reduce(np.minimum, side) for axis in (1, 2) for side in np.moveaxis(options, (axis, 0), (0, 2))]
+        regret[self.choices.feeders.T] = by_feeder - reduce(np.minimum, by_feeder, self.choices.direct_cost)
+        return regret
 
 
 def _boarding_and_walk_costs(scenario: Scenario, origin: Ints, destination: Ints, seats: Ints) -> tuple[Floats, Floats]:
@@ -234,6 +245,7 @@ def _feeder_arrays(
         is_pickup=is_pickup.astype(float),
         row=np.where(is_pickup, place + distinct_rates.index(pickup) * count**2, place * count),
         column=np.where(is_pickup, place * count, place),
+        site=place if scenario.matrix is None else np.arange(len(stop)),
         hub_travel=np.column_stack([hub_min, hub_cost]),
         travel=travel.reshape(-1, 2),
         alone_cost=route_cost(hub_cost + boarding_cost, rider_min_cost, seats, hub_min),
@@ -242,20 +254,3 @@ def _feeder_arrays(
         capacity=parameters.capacity,
         rider_min_cost=rider_min_cost,
     )
-
-
-def split_parties(problem: Problem, work: Floats, usable: Bools | None = None) -> list[Ints]:
-    """(early, late, straddling) parties. Early and late have no group in common among their `usable` feeders.
-
-    They get about equal `work`.
-    """
-    feeders = problem.choices.feeders
-    groups, counted = problem.feeder_group[feeders], True if usable is None else usable[feeders]
-    group_count = len(problem.group_start)
-    first, last = np.where(counted, groups, group_count - 1).min(axis=1), np.where(counted, groups, 0).max(axis=1)
-    done_before = np.bincount(last + 1, work, group_count + 1).cumsum()[:-1]
-    left_from = np.bincount(first, work, group_count)[::-1].cumsum()[::-1]
-    split = np.abs(done_before - left_from).argmin()
-    early = last < split
-    late = (first >= split) & ~early
-    return [np.flatnonzero(side) for side in (early, late, ~early & ~late)]

@@ -12,37 +12,42 @@ class Schedule(NamedTuple):
     """The order and length of the steps."""
 
     # Temperatures of the smoothing, in typical costs. Hot duals move fast, and cool ones give a tight bound.
-    first_temperature: float = 0.1
-    sketch_temperature: float = 0.05
+    first_temperature: float = 0.06
     proof_temperature: float = 0.017
-    least_temperature: float = 0.009
+    least_temperature: float = 0.004
     # The temperature's factor in each round. Refining cools gently, since new cuts move the duals too.
-    cooling: float = 0.7
-    refining_cooling: float = 0.85
+    cooling: float = 0.65
+    refining_cooling: float = 0.75
     # Sweeps over all duals between two pricings. More would fit a pool that is already out of date.
-    sweeps: int = 10
+    sweeps: int = 8
     sweeps_before_proof: int = 20
-    # The rounds end once no network undercuts the mix by this share. From an earlier result, more is let pass.
-    settled_undercut: float = 1e-3
-    warm_settled_undercut: float = 3e-3
+    # The rounds end once no network undercuts the mix by this share.
+    settled_undercut: float = 3e-3
     # Limits for cases that never settle.
     most_rounds: int = 14
     most_refinements: int = 12
+    # A pool with this many seats makes the rounds slow, so there are fewer.
+    slow_pool_seats: int = 2_000_000
+    most_slow_rounds: int = 8
     # Times that a refinement looks for rounding cuts, as each set of cuts reveals the next.
     separations: int = 3
-    # Refining ends when it leaves more than this share of the gap that the duals cause.
+    # Once cool, refining ends when it leaves more than this share of the gap that the duals cause.
     stalled_share: float = 0.95
-    # Networks to design on: at first, after each refinement or from an earlier result, and in the last search.
+    # Networks to design on: at first, after a refinement or from an earlier result, and last or when time is short.
     first_candidates: int = 8
     later_candidates: int = 3
     last_candidates: int = 1
-    # Polishing ends when it gains less than this share. It goes on for longer where the gap is still open.
-    first_polish_gain: float = 4e-4
+    # Polishing ends when it gains less than this share. It goes on for longer while the gap is still open.
+    first_polish_gain: float = 1.5e-3
     later_polish_gain: float = 2e-4
-    # Rounds of Benders cuts for a tree: that can reach the gap, that cannot, and between two designs at the end.
+    # Refining is more likely to close the gap, so polishing first stops at these moves a party, and then at more.
+    open_moves: int = 45
+    # Rounds of Benders cuts for a tree: that can reach the gap with room, that just can, and between the last designs.
+    long_tree_rounds: int = 600
     tree_rounds: int = 30
-    weak_tree_rounds: int = 8
     last_tree_rounds: int = 300
+    # A tree has room if its best network is over the target by this share of the way that it has still to go.
+    tree_room: float = 0.3
     # A start with more new feeders than this share is cooled from the beginning.
     most_new_feeders: float = 0.02
 
@@ -51,15 +56,32 @@ class Columns(NamedTuple):
     """The pool of routes in the restricted master problem."""
 
     # In temperatures: a route joins under the first reduced cost and leaves over the second, so none flits in and out.
-    joining: float = 9.0
-    leaving: float = 13.0
+    joining: float = 7.0
+    leaving: float = 11.0
     # Routes that one pricing keeps for each first feeder: so many for each seat, within a total that fits in memory.
-    kept_for_a_seat: int = 4
+    kept_for_a_seat: int = 3
     least_kept: int = 2
-    most_found: int = 2_500_000
+    most_found: int = 1_500_000
     # Steps of the search from each first feeder. Finding columns may miss some, and the proof may not.
-    pricing_steps: int = 3_000
-    proving_steps: int = 300_000
+    pricing_steps: int = 600
+    # A pass of the proof shares out this many, but each feeder gets the least.
+    proving_steps: int = 150_000_000
+    least_proving_steps: int = 300
+    # The feeders that pricing tries after each one.
+    partners: int = 16
+
+
+class LongRoutes(NamedTuple):
+    """What the search needs to prune routes of many riders."""
+
+    least_seats: int = 5
+    # A group with this many feeders is cut into windows, each this share of their mean drive long.
+    least_feeders: int = 24
+    window_share: float = 0.18
+    most_windows: int = 12
+    # The dynamic program remembers this many feeders near each, and tells this many sizes of detour apart.
+    neighbours: int = 2
+    detour_steps: int = 16
 
 
 class Smoothing(NamedTuple):
@@ -83,6 +105,9 @@ class Smoothing(NamedTuple):
 class Duals(NamedTuple):
     """Stabilising the duals, and making them feasible for the proof."""
 
+    # The first duals take a shuttle to hold this many at most. They are lower in a group that fills so many shuttles.
+    usual_load: int = 3
+    crowded_shuttles: float = 16.0
     # In temperatures: how far a dual may rise between two pricings before routes outside the pool would matter.
     headroom: float = 3.0
     # The factors on that room for a dual that used it all, and for one that did not.
@@ -98,7 +123,10 @@ class Duals(NamedTuple):
     repair_power: int = 2
     # In typical costs a seat: the first discount on a group too dense to search to the end, and its growth.
     first_discount: float = 0.002
-    discount_growth: float = 1.5
+    discount_growth: float = 1.7
+    # With time left for fewer passes of the search than this, the discount grows faster.
+    passes_in_hand: int = 5
+    hurried_growth: float = 4.0
     # A party's work in a sweep, in routes: its own, and for each network. They balance the two threads.
     party_work: float = 50.0
     network_work: int = 30
@@ -145,10 +173,14 @@ class Annealing(NamedTuple):
 
     # Enough to try each line in several cycles, within a limit for many hubs.
     moves_for_a_line: int = 50
-    most_moves: int = 30_000
+    most_moves: int = 50_000
     # In costs of a short line: at first such a line opens often for nothing, and at last hardly ever.
-    first_temperature: float = 0.3
+    first_temperatures: tuple[float, float] = (0.3, 0.1)
     last_temperature: float = 0.015
+    # A move is tried on ever larger samples of the parties, for as long as it is within so many errors of paying.
+    first_sample: int = 200
+    sample_growth: int = 4
+    standard_errors: float = 1.5
     # The most lines in a move, and a power that favours short cycles, which succeed more often.
     longest_cycle: int = 6
     shortness: float = 1.5
@@ -162,7 +194,7 @@ class Branching(NamedTuple):
 
     # Cutting ends once more cuts could close only this share of the way to the target. Branching is then quicker.
     left_at_root: float = 0.05
-    left_at_node: float = 0.5
+    left_at_node: float = 1.0
     left_in_probe: float = 0.02
     most_cut_rounds: int = 200
     # The inner point at which the root is cut: this share of the best network, and this many lines out of each hub.
@@ -170,12 +202,35 @@ class Branching(NamedTuple):
     inner_lines: float = 0.6
     # How far it moves toward the optimum in each round.
     inner_step: float = 0.3
-    # A gain is divided by the distance branched, which must not be so small that it inflates the pseudocost.
-    least_distance: float = 0.05
+    # Rounds of cuts that a thread spends below one node before it takes the lowest again. Near nodes share their cuts.
+    rounds_in_a_dive: int = 20
     # Dense cuts slow every pivot, so one that has not been binding for this many solves is dropped.
-    most_idle_solves: int = 6
+    most_idle_solves: int = 3
     # Each bundle of parties adds a column, and a cut in each round.
     most_bundles: int = 150
+
+
+class Ascent(NamedTuple):
+    """The first cut for a network of many hubs."""
+
+    # With fewer lines and levels to choose from, least-cost flows are quicker.
+    least_entries: int = 500
+    steps: int = 400
+    # In typical costs: how far a potential moves in a step.
+    first_step: float = 0.04
+    last_step: float = 0.003
+    # The part of the newest slope in its running means, and a slope that is too small to follow.
+    fading: float = 0.3
+    square_fading: float = 0.02
+    least_slope: float = 1e-3
+    # Times the share by which its tolls pass its cost, a line's openness moves at once and for good, in its logarithm.
+    stiffness: float = 3.0
+    pace: float = 0.2
+    first_openness: float = 0.1
+    least_openness: float = 3e-4
+    # A line whose tolls are short of its cost by more than this share is looked at only now and then.
+    near_paying: float = 0.4
+    steps_between_all_lines: int = 6
 
 
 class Designing(NamedTuple):
@@ -191,8 +246,11 @@ class Designing(NamedTuple):
     # Sweeps that fit the duals to one network, before and after a pricing.
     sweeps_before_pricing: int = 3
     sweeps_after_pricing: int = 7
-    # Polishing moves for each party: for a sketch, for a candidate, and at the most. Each further polish is longer.
-    sketch_moves: int = 2
+    # In typical costs: only feeders within this of their party's best are priced for a sketch.
+    sketch_regret: float = 0.1
+    # Polishing moves for each party: for a sketch, a draft, a candidate, and at the most. Each polish is longer.
+    sketch_moves: int = 1
+    draft_moves: int = 2
     first_moves: int = 5
     most_moves: int = 400
     moves_growth: int = 3
@@ -226,12 +284,14 @@ class Polishing(NamedTuple):
 class Tuning(NamedTuple):
     schedule: Schedule = Schedule()
     columns: Columns = Columns()
+    long_routes: LongRoutes = LongRoutes()
     smoothing: Smoothing = Smoothing()
     duals: Duals = Duals()
     separation: Separation = Separation()
     mixing: Mixing = Mixing()
     annealing: Annealing = Annealing()
     branching: Branching = Branching()
+    ascent: Ascent = Ascent()
     designing: Designing = Designing()
     polishing: Polishing = Polishing()
     # The typical cost is a feeder's, but at least a direct ride's over this, for cities whose riders start at hubs.

@@ -32,11 +32,12 @@ class Start:
     is_close: bool
 
 
-def pack(problem: Problem, duals: Floats, mix: NetworkMix) -> dict[str, Any]:
+def pack(problem: Problem, duals: Floats, mix: NetworkMix, *, is_cool: bool) -> dict[str, Any]:
     """What a result stores. A dual is kept as the share of its own driving that it pays, which survives new costs."""
     time_cost, drive_cost = _own_costs(problem)
     share = np.clip((duals - time_cost) / np.maximum(drive_cost, _LEAST_DRIVE_COST), -_LARGEST_SHARE, _LARGEST_SHARE)
     return {
+        "is_cool": is_cool,
         "pickups": problem.choices.pickups,
         "hubs": _to_text(problem.choices.hubs.astype("<i2")),
         "km_shares": _to_text(share[problem.choices.feeders].astype("<f2")),
@@ -92,12 +93,12 @@ def unpack(problem: Problem, earlier: Result) -> Start:
         )
     before, parameters = earlier.parameters, problem.scenario.parameters
     same_sharing = all(getattr(before, name) == getattr(parameters, name) for name in _SHARING_RULES)
-    finished = earlier.status not in ("cancelled", "time_limit")
+    is_cool = earlier.warm_start.get("is_cool", earlier.status not in ("cancelled", "time_limit"))
     return Start(
         plan,
         duals,
         mix,
-        is_close=bool(same_sharing and finished and np.isnan(duals).mean() < problem.tuning.schedule.most_new_feeders),
+        is_close=bool(same_sharing and is_cool and np.isnan(duals).mean() < problem.tuning.schedule.most_new_feeders),
     )
 
 

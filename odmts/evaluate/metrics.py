@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Mapping
-from itertools import pairwise
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -101,8 +101,9 @@ def _boarding_min(scenario: Scenario, design: Design) -> float:
 
 def drive_totals(scenario: Scenario, routes: list[Route]) -> tuple[float, float]:
     """The minutes and km of driving these routes, without their waits."""
-    hops = [hop for route in routes for hop in pairwise(route.stops)]
-    minutes, km = scenario.travel.between(*(scenario.stop_rows(hop[end] for hop in hops) for end in (0, 1)))
+    stops = scenario.stop_rows(chain.from_iterable(route.stops for route in routes))
+    onward = np.delete(np.arange(len(stops)), np.array([len(route.stops) for route in routes], dtype=int).cumsum() - 1)
+    minutes, km = scenario.travel.between(stops[onward], stops[onward + 1])
     return float(minutes.sum()), float(km.sum())
 
 

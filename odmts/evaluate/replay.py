@@ -72,9 +72,9 @@ def route_table(design: Design) -> pd.DataFrame:
     )
 
 
-def replay_design(scenario: Scenario, design: Design) -> Replay:
-    """Follow every party through its pickup, bus legs and dropoff."""
-    parties, routes = design.parties, route_table(design)
+def replay_design(scenario: Scenario, design: Design, routes: pd.DataFrame | None = None) -> Replay:
+    """Follow every party through its pickup, bus legs and dropoff. `routes` is its `route_table`, if at hand."""
+    parties, routes = design.parties, route_table(design) if routes is None else routes
     origin = scenario.stop_rows(party.origin for party in parties)
     destination = scenario.stop_rows(party.destination for party in parties)
     departure = np.array([party.departure_min for party in parties], dtype=float)
@@ -140,22 +140,27 @@ def replay_design(scenario: Scenario, design: Design) -> Replay:
 
 def _stops_in_turn(routes: list[Route], mode: Mode, party_row: dict[str, int]) -> list[tuple[Ints, Ints]]:
     """(route rows, party rows) of every first stop on routes of this mode, then of every second stop, and so on."""
-    visits = [
-        (turn, row, party_row[party])
-        for row, route in enumerate(routes)
-        if route.kind == mode
-        for turn, party in enumerate(route.parties)
-    ]
-    turns, route_rows, party_rows = np.fromiter(chain.from_iterable(visits), dtype=int).reshape(-1, 3).T
+    rows = [row for row, route in enumerate(routes) if route.kind == mode]
+    aboard = [routes[row].parties for row in rows]
+    counts, party_rows = (
+        np.fromiter(map(len, aboard), int),
+        np.fromiter(map(party_row.__getitem__, chain(*aboard)), int),
+    )
+    route_rows, turns = (
+        np.repeat(np.array(rows, dtype=int), counts),
+        np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts),
+    )
     return [(route_rows[turns == turn], party_rows[turns == turn]) for turn in range(turns.max(initial=-1) + 1)]
 
 
 def _bus_legs(scenario: Scenario, design: Design) -> tuple[Ints, Floats, Floats]:
     """Each party's number of bus legs, and its minutes waiting for them and aboard them."""
-    leg_min = leg_minutes(scenario, design)
-    legs = [[leg_min[line] for line in pairwise(party.hubs)] for party in design.parties]
+    leg_min, ways = leg_minutes(scenario, design), dict.fromkeys(tuple(party.hubs) for party in design.parties)
+    legs = [[leg_min[line] for line in pairwise(hubs)] for hubs in ways]
     wait_min, ride_min = (np.array([sum(leg[part] for leg in own) for own in legs], dtype=float) for part in (0, 1))
-    return np.array(list(map(len, legs)), dtype=int), wait_min, ride_min
+    number = {hubs: row for row, hubs in enumerate(ways)}
+    way = np.array([number[tuple(party.hubs)] for party in design.parties], dtype=int)
+    return np.array(list(map(len, legs)), dtype=int)[way], wait_min[way], ride_min[way]
 
 
 def _trip_table(scenario: Scenario, design: Design, parties: pd.DataFrame) -> pd.DataFrame:

@@ -68,7 +68,7 @@ def report_html(scenario: Scenario, result: Result, *, title: str = "", note: st
         headline=day_words.headline(day),
         cards=day_words.cards(day),
         basis=day_words.basis(day),
-        warnings=list(filter(None, [day_words.shortfall(day), *result.warnings])),
+        warnings=list(filter(None, [result.shortfall, day_words.shortfall(day), *result.warnings])),
         story=report_words.story(day),
         network=_network_svg(scenario, day.lines),
         legend=Markup(legend_html([*line_legend(day.lines, numbered=False), HUB_ENTRY, STOP_ENTRY])),

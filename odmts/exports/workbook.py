@@ -57,7 +57,7 @@ def _about(result: Result, day: Day) -> pd.DataFrame:
         ("Sheets", SHEETS_NOTE),
         ("Plan", plan_sentence(result)),
         ("Proof", proof(result)),
-        *(("Warning", warning) for warning in result.warnings),
+        *(("Warning", warning) for warning in (result.shortfall, *result.warnings) if warning),
         *(assumptions(scenario) | day_texts(day)).items(),
     ]
     return pd.DataFrame(rows, columns=["Item", "Value"])

@@ -20,13 +20,12 @@ def size_fleet(tasks: Tasks, travel: Travel) -> list[list[int]]:
         return []
     by_start = np.argsort(tasks.start_min, kind="stable")
     tasks = tasks.take(by_start)
-    successors = find_successors(tasks, travel)
-    latest_end_first = np.argsort(-tasks.end_min, kind="stable")
-    graph = build_sparse_graph(successors, max_arcs=MAX_GRAPH_ARCS) if len(tasks) <= MAX_GRAPH_TASKS else None
+    is_small = len(tasks) <= MAX_GRAPH_TASKS
+    graph = build_sparse_graph(find_successors(tasks, travel), max_arcs=MAX_GRAPH_ARCS) if is_small else None
     if graph is None:
-        next_task = complete_matching(successors, np.full(len(tasks), NO_TASK), latest_end_first)
+        next_task = complete_matching(tasks, travel, np.full(len(tasks), NO_TASK))
     else:
-        next_task = recover_schedules(graph, *minimum_flow(graph, latest_end_first))
+        next_task = recover_schedules(graph, *minimum_flow(graph, np.argsort(-tasks.end_min, kind="stable")))
         # Skipping a task on a path is safe by the triangle inequality, which a matrix may miss by a hair.
         before = np.flatnonzero(next_task != NO_TASK)
         after = next_task[before]
@@ -34,12 +33,11 @@ def size_fleet(tasks: Tasks, travel: Travel) -> list[list[int]]:
         too_late = before[tasks.end_min[before] + drive_min > tasks.start_min[after] + SLACK_MIN]
         if len(too_late):
             next_task[too_late] = NO_TASK
-            next_task = complete_matching(successors, next_task, latest_end_first)
+            next_task = complete_matching(tasks, travel, next_task)
     return [by_start[schedule].tolist() for schedule in chain_schedules(next_task)]
 
 
 def call_matching_kernels() -> None:
     """Get the kernels compiled that `size_fleet` calls only for large or awkward fleets."""
     stop, minute = np.zeros(1, dtype=np.int64), np.zeros(1)
-    successors = find_successors(Tasks(stop, stop, minute, minute + 1), TravelMatrix(*np.zeros((2, 1, 1))))
-    complete_matching(successors, np.full(1, NO_TASK), np.arange(1))
+    complete_matching(Tasks(stop, stop, minute, minute + 1), TravelMatrix(*np.zeros((2, 1, 1))), np.full(1, NO_TASK))

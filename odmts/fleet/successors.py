@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from odmts.fleet.tasks import SLACK_MIN, Tasks
+from odmts.fleet.tasks import Tasks, drives_from
 from odmts.support.arrays import Floats, Ints
 from odmts.support.compiling import kernel
 from odmts.travel import Travel
 
 WORD_BITS = 64
-_PAIRS_IN_A_BLOCK = 100_000
 # Multiplying a power of two by this de Bruijn sequence leaves a different number in the top six bits.
 _DE_BRUIJN = 0x03F79D71B4CB0A89
 _BIT_OF_HASH = np.argsort([(_DE_BRUIJN << bit >> 58) & 63 for bit in range(WORD_BITS)])
@@ -36,19 +35,15 @@ def find_successors(tasks: Tasks, travel: Travel) -> Successors:
     count = len(tasks)
     first_stops, column = np.unique(tasks.first_stop, return_inverse=True)
     last_stops, row = np.unique(tasks.last_stop, return_inverse=True)
-    due_min = tasks.start_min + SLACK_MIN
-    # Rounding must not let the shortest of tasks follow itself.
-    end_min = np.maximum(tasks.end_min, np.nextafter(due_min, np.inf))
+    due_min, end_min = tasks.due_and_free_min
     # Padding to whole words spares the kernel a bounds check.
     padding = (0, -count % WORD_BITS)
     padded = np.pad(due_min, padding, constant_values=-np.inf), np.pad(column, padding).astype(np.uint32)
     first_word = np.searchsorted(due_min, end_min) // WORD_BITS
     end_word, offset, bits = np.empty_like(first_word), np.empty_like(first_word), np.empty(0, dtype=np.int64)
 
-    stops_in_a_block = max(1, _PAIRS_IN_A_BLOCK // len(first_stops))
-    for low in range(0, len(last_stops), stops_in_a_block):
-        drive_min = travel.between(last_stops[low : low + stops_in_a_block, None], first_stops)[0]
-        block = np.flatnonzero((low <= row) & (row < low + stops_in_a_block))
+    for low, drive_min in drives_from(last_stops, first_stops, travel):
+        block = np.flatnonzero((low <= row) & (row < low + len(drive_min)))
         anywhere_min = end_min[block] + drive_min.max(axis=1)[row[block] - low]
         end_word[block] = -(-np.searchsorted(due_min, anywhere_min) // WORD_BITS)
         ends = len(bits) + np.cumsum(end_word[block] - first_word[block])

@@ -3,7 +3,7 @@
 import logging
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from odmts.errors import OdmtsError
@@ -65,13 +65,19 @@ class JobQueue:
                 self._start_worker()
 
     def submit(self, request: RunRequest, watcher: str, *, for_study: bool = False) -> Job:
-        """The job that answers a request: finished already, shared with others, or new. Raises `QueueFullError`."""
+        """The job that answers a request: finished already, shared with others, or new. Raises `QueueFullError`.
+
+        A stored result that was cut short is no answer, so the new job goes on from it.
+        """
         stored = self._answered(request.key, remember=not for_study)
         with self._changed:
-            for job in (self._remembered_answer(request.key), stored):
-                if job and job.result and request.accepts(job.result):
+            job = self._remembered_answer(request.key) or stored
+            if job and job.result and request.accepts(job.result):
+                if not job.result.is_cut_short:
                     job.watchers |= {watcher}
                     return job
+                if not (request.go_on and request.start and request.start.objective < job.result.objective):
+                    request = replace(request, start=job.result)
             entry = self._live_entry(request.key)
             if entry is None:
                 self._require_room(watcher, for_study)
@@ -83,12 +89,12 @@ class JobQueue:
             return entry.job
 
     def find(self, key: str, watcher: str = "") -> Job | None:
-        """The job for a key, or its stored result as a finished job. Only its watchers find one that was cut short."""
+        """The job for a key, or its stored result as a job. Only its watchers find one that failed or was cancelled."""
         with self._changed:
             active = [entry.job for entry in (*self._running, *self._waiting)]
             for job in reversed([*self._finished, *active]):
-                is_cut_short = job.state == "failed" or (job.stopping and job.state != "done")
-                if job.key == key and (watcher in job.watchers or not is_cut_short):
+                is_private = job.state == "failed" or (job.stopping and job.state != "done")
+                if job.key == key and (watcher in job.watchers or not is_private):
                     return job
         return self._answered(key, remember=True)
 

@@ -29,7 +29,9 @@ class Payload(NamedTuple):
     @classmethod
     def of(cls, request: RunRequest) -> Self:
         start_json = request.start.to_json().encode() if request.start else b""
-        return cls(scenario_to_zip(request.scenario), json.dumps(request.settings.to_dict()).encode(), start_json)
+        return cls(
+            scenario_to_zip(request.scenario), json.dumps(request.solver_settings.to_dict()).encode(), start_json
+        )
 
 
 class Runner(Protocol):

@@ -26,14 +26,30 @@ def solver_revision() -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in solver_files())).hexdigest()
 
 
+def time_to_go_on_s(result: Result) -> float:
+    """The same limit again could end at the same point, so one that was reached is doubled."""
+    factor = 2 if result.status == "time_limit" else 1
+    return min(factor * result.settings.time_limit, SolverSettings.specs()["time_limit"].high)
+
+
 @dataclass(frozen=True, eq=False)
 class RunRequest:
-    """One solve. `start` is a warm start. A stored result with an objective over `ceiling` is solved again."""
+    """One solve. `start` is a warm start. A stored result with an objective over `ceiling` is solved again.
+
+    With `go_on`, a start that was cut short by its time limit gets twice that time. The key stays the same.
+    """
 
     scenario: Scenario
     settings: SolverSettings = field(default_factory=SolverSettings)
     start: Result | None = None
     ceiling: float | None = None
+    go_on: bool = False
+
+    @property
+    def solver_settings(self) -> SolverSettings:
+        if not (self.go_on and self.start and self.start.is_cut_short):
+            return self.settings
+        return self.settings.replace(time_limit=max(self.settings.time_limit, time_to_go_on_s(self.start)))
 
     @cached_property
     def key(self) -> str:

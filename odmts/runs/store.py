@@ -1,4 +1,4 @@
-"""Finished results on disk, by request key, so that nothing is solved twice."""
+"""Results on disk, by request key, so that nothing is solved twice. One that was cut short is kept to go on from."""
 
 import contextlib
 import gzip

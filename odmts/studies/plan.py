@@ -45,20 +45,26 @@ class Run:
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A finished run: its `figures` and `lines`, or else the `error` that ended it."""
+    """A finished run: its `figures` and `lines`, or else the `error` that ended it.
+
+    `shortfall` and `is_cut_short` are those of its result.
+    """
 
     labels: Mapping[str, Any]
     figures: Mapping[str, Any] = field(default_factory=dict)
     lines: list[Line] = field(default_factory=list)
     result: Result | None = None
     error: str = ""
+    shortfall: str = ""
+    is_cut_short: bool = False
 
     @classmethod
     def of(cls, run: Run, result: Result, day: Day | None = None) -> Self:
         proof = {"objective": result.objective, "lower_bound": result.lower_bound, "proven_gap": result.gap}
         replay = {f"replay_{name}": value for name, value in result.replay.items() if isinstance(value, Real)}
         figures = {"status": result.status, **proof, **result.metrics, **replay, **(live_figures(day) if day else {})}
-        return cls(run.labels, figures, result.design.lines, result if run.keep_result else None)
+        kept = result if run.keep_result else None
+        return cls(run.labels, figures, result.design.lines, kept, "", result.shortfall, result.is_cut_short)
 
 
 def live_figures(day: Day) -> dict[str, float]:

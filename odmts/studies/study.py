@@ -60,14 +60,19 @@ class Study:
     """Starts at once, and any thread may watch it. To resume one, start another: the store answers what is done.
 
     With `stored_only`, it solves nothing and collects the runs that the store can answer, until several are missing.
-    It cannot answer a run that is to be simulated.
+    It cannot answer a run that is to be simulated. With `go_on`, runs that were cut short get more time.
     """
 
     def __init__(
-        self, runs: Sequence[Run], queue: AbstractContextManager[JobQueue], *, stored_only: bool = False
+        self,
+        runs: Sequence[Run],
+        queue: AbstractContextManager[JobQueue],
+        *,
+        stored_only: bool = False,
+        go_on: bool = False,
     ) -> None:
         self.runs = list(runs)
-        self.stored_only = stored_only
+        self.stored_only, self._go_on = stored_only, go_on
         self.error: OdmtsError | None = None
         self._watcher = uuid.uuid4().hex
         self._pending = list(runs)
@@ -159,7 +164,9 @@ class Study:
         if run is None or len(self._flights) >= queue.study_workers:
             return False
         try:
-            request = dataclasses.replace(run.request(self._earlier(run)), ceiling=self._ceilings.get(run))
+            request = dataclasses.replace(
+                run.request(self._earlier(run)), ceiling=self._ceilings.get(run), go_on=self._go_on
+            )
             if not self.stored_only:
                 self._flights[run] = _Flight(request, queue.submit(request, self._watcher, for_study=True))
             elif not run.day and (job := queue.find(request.key)) and job.result and request.accepts(job.result):

@@ -49,6 +49,12 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
 
 
+def unordered_kernel(function: Function) -> Function:
+    """An inner kernel that may take its numbers in any order, and so several at once. None may be inf or NaN."""
+    _compiled_modules.add(function.__module__)
+    return cast(Function, numba.njit(**_INNER_OPTIONS, fastmath=True)(function))
+
+
 def formula(function: Function) -> Function:
     """Arithmetic that Python calls with arrays, and kernels with numbers."""
     _compiled_modules.add(function.__module__)

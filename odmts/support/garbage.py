@@ -11,3 +11,15 @@ def sparing_collector() -> Iterator[None]:
     gc.set_threshold(100_000)
     yield
     gc.freeze()
+
+
+@contextmanager
+def paused_collector() -> Iterator[None]:
+    """For making a large design's millions of objects, which would be scanned again and again. None is in a cycle."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

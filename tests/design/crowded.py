@@ -2,7 +2,7 @@
 
 from odmts.design.monitor import Monitor
 from odmts.design.network.mix import NetworkMix
-from odmts.design.prices.pricing import enumerate_routes
+from odmts.design.prices.pricing import Pricer
 from odmts.design.prices.restricted_master import RestrictedMaster
 from odmts.design.problem import Problem
 from tests.towns import random_town
@@ -10,7 +10,7 @@ from tests.towns import random_town
 
 def crowded(seed, capacity, tuning=None):
     problem = Problem.of(random_town(seed, trip_count=45, minutes=5, capacity=capacity, max_detour=1), tuning=tuning)
-    return problem, enumerate_routes(problem, Monitor(), most=500_000)
+    return problem, Pricer(problem, Monitor()).list_all(most=500_000)
 
 
 def fitted_master(problem, temperatures=(0.1, 0.05, 0.03), sweeps=10):

@@ -3,7 +3,7 @@ import pytest
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from odmts.fleet import sizing, successors
+from odmts.fleet import sizing
 from odmts.fleet.dense_model import dense_arcs, dense_fleet_size
 from odmts.fleet.sizing import size_fleet
 from odmts.fleet.tasks import Tasks
@@ -42,7 +42,7 @@ def test_the_fleet_equals_the_dense_model(seed, times):
 @pytest.mark.usefixtures("any_method")
 @pytest.mark.parametrize("times", KINDS_OF_TIMES)
 def test_larger_fleets_equal_a_matching_of_the_dense_graph(times, monkeypatch):
-    monkeypatch.setattr(successors, "_PAIRS_IN_A_BLOCK", 50)
+    monkeypatch.setattr("odmts.fleet.tasks._PAIRS_IN_A_BLOCK", 50)
     for seed, count in enumerate([63, 64, 65, 128, 200, 300, 400, 500]):
         tasks, travel = random_tasks(seed, count, stop_count=3 + 4 * seed, span_min=30 + 100 * (seed % 3), **times)
         before, after = np.array(dense_arcs(tasks, travel)).T

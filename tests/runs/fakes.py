@@ -1,5 +1,6 @@
 """Stand-ins for the solver, so that tests decide when and how each run ends."""
 
+import dataclasses
 import json
 import threading
 import time
@@ -38,7 +39,7 @@ class HeldSolver:
     """Runners for a `JobQueue`. While `holding`, a run ends only when its scenario's name is released, or on cancel."""
 
     def __init__(self, holding=True, objective=lambda scenario, start: 100.0):
-        self.holding, self.objective = holding, objective
+        self.holding, self.objective, self.status = holding, objective, "optimal"
         self.started, self.released, self.open_runners = [], set(), 0
         self._lock = threading.Lock()
 
@@ -61,7 +62,8 @@ class HeldSolver:
         objective = self.objective(scenario, Result.from_json(payload.start_json) if payload.start_json else None)
         if objective is None:
             raise RunError("It went wrong.")
-        return made_up_result(scenario, objective)
+        settings = SolverSettings.from_dict(json.loads(payload.settings_json))
+        return dataclasses.replace(made_up_result(scenario, objective, self.status), settings=settings)
 
     def close(self):
         with self._lock:

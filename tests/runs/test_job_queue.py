@@ -47,6 +47,19 @@ def test_a_closed_tab_finds_its_result_later_and_after_a_restart(queue, solver):
     assert len(solver.started) == 1
 
 
+def test_a_run_that_was_cut_short_is_gone_on_from_and_never_taken_as_the_answer(queue, solver):
+    solver.holding, solver.status = False, "time_limit"
+    solver.objective = lambda scenario, start: start.objective - 10 if start else 100
+    assert finished(queue.submit(request(), "ann")).result.is_cut_short
+    with JobQueue(new_runner=solver) as restarted:
+        assert restarted.find(request().key).result.is_cut_short
+        assert finished(restarted.submit(request(), "bob")).result.objective == 90
+        solver.status = "gap_reached"
+        assert finished(restarted.submit(dataclasses.replace(request(), go_on=True), "bob")).result.objective == 80
+        assert restarted.submit(request(), "cy").result.objective == 80
+    assert [settings["time_limit"] for _, settings in solver.started] == [60, 60, 120]
+
+
 def test_a_cancelled_design_goes_only_to_whoever_cancelled(queue, solver):
     job = queue.submit(request(), "ann")
     wait_until(lambda: solver.started)

@@ -8,12 +8,14 @@ from odmts.dashboard.frame import synthetic_badge
 from odmts.dashboard.state.days import Service, days_of
 from odmts.dashboard.state.saved_runs import SavedRun, load_run, own_runs
 from odmts.dashboard.state.visitor import visitor_folder
+from odmts.dashboard.state.workspace import Shown, go_on, open_saved_run
 from odmts.dashboard.widgets.day import awaited
 from odmts.dashboard.widgets.elements import answer, csv_download, text_table
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import comparison_link, show_link
+from odmts.dashboard.widgets.status import SHORT_BADGE, go_on_label, warn_short
 from odmts.views.charts.design import cost_comparison_chart
 from odmts.views.charts.network import network_chart
 from odmts.views.maps.base import HUB_ENTRY, hub_layers, line_layers, stop_layer
@@ -72,6 +74,12 @@ def show_comparison(saved: dict[str, SavedRun]) -> None:
         f"{letter}: {run.label.name}": run for letter, run in zip(string.ascii_uppercase, saved.values(), strict=False)
     }
     _run_cards(named)
+    for run_id, (name, run) in zip(saved, named.items(), strict=True):
+        label = go_on_label(run.result) * run.result.is_cut_short
+        if run.result.shortfall and warn_short(f"{name[0]}: {run.result.shortfall}", label, key=name[0]):
+            open_saved_run(run_id)
+            go_on(Shown(run.scenario, run.result))
+            st.switch_page("pages/design.py")
     days = awaited(days_of([Service(run.scenario, (run.result,), run.day) for run in named.values()]))
     if days is None:
         return
@@ -112,7 +120,9 @@ def _run_cards(runs: dict[str, SavedRun]) -> None:
             with st.container(border=True, gap="xsmall"):
                 st.markdown(f"**{markdown_text(name)}**")
                 about = markdown_text(f"{run.scenario.name} \N{MIDDLE DOT} {period_text(run.scenario)}")
-                st.markdown(f":small[{about}] {synthetic_badge(run.scenario)}")
+                st.markdown(
+                    f":small[{about}] {synthetic_badge(run.scenario)} {SHORT_BADGE * run.result.is_short_of_gap}"
+                )
                 if run.label.note:
                     st.caption(markdown_text(run.label.note))
 

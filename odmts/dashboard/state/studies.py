@@ -38,12 +38,16 @@ class Question:
 
 @dataclass(eq=False)
 class Watched:
-    """A study with its question. `outcomes` and `ended` hold still while a page is drawn."""
+    """A study with its question. `outcomes` and `ended` hold still while a page is drawn.
+
+    `short_runs` names those that are short of their gap.
+    """
 
     question: Question
     study: Study
     outcomes: list[Outcome] = field(default_factory=list)
     ended: bool = False
+    short_runs: list[str] = field(default_factory=list)
     _made: dict[Hashable, Any] = field(default_factory=dict)
 
     @property
@@ -92,11 +96,11 @@ def studied_scenario(topic: str) -> Scenario:
     return watched.question.base.scenario if watched and watched.is_solving else workspace().scenario
 
 
-def start_study(question: Question) -> None:
+def start_study(question: Question, *, go_on: bool = False) -> None:
     """`ODMTS_SCHEDULER` sends the runs to a Dask scheduler, in place of the server's own workers."""
     require_editable()
     scheduler = os.environ.get("ODMTS_SCHEDULER", "").strip()
-    study = Study(_runs(question), own_queue(scheduler) if scheduler else nullcontext(job_queue()))
+    study = Study(_runs(question), own_queue(scheduler) if scheduler else nullcontext(job_queue()), go_on=go_on)
     studies = _visitor().studies
     if earlier := studies.get(question.topic):
         earlier.study.cancel()

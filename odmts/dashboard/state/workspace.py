@@ -41,6 +41,7 @@ class Pending(NamedTuple):
     scenario: Scenario
     settings: SolverSettings
     job: Job
+    time_limit_s: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +74,12 @@ class Workspace:
 
     @property
     def is_out_of_date(self) -> bool:
-        return self.shown is not None and not self.is_asking(self.shown.scenario, self.shown.result.settings)
+        """The time limit does not count: either the run is finished, or it is marked as unfinished."""
+        if self.shown is None:
+            return False
+        return not self.is_asking(
+            self.shown.scenario, self.shown.result.settings.replace(time_limit=self.settings.time_limit)
+        )
 
 
 @st.cache_resource(show_spinner=False, on_release=JobQueue.close)
@@ -140,6 +146,17 @@ def start_solve() -> None:
     _keep(_submitted(workspace()))
 
 
+def go_on(shown: Shown) -> None:
+    """Solve on from a run that was cut short. The form goes back to that run's settings."""
+    require_editable()
+    current = dataclasses.replace(workspace(), shown=shown)
+    if current.is_out_of_date:
+        current = dataclasses.replace(
+            current, scenario=shown.scenario, settings=shown.result.settings, form_key=secrets.token_hex(4)
+        )
+    _keep(_submitted(current, go_on=True))
+
+
 def cancel_solve() -> None:
     pending = workspace().pending
     if pending and not job_queue().cancel(pending.job, visitor_id()) and not pending.job.finished:
@@ -171,8 +188,8 @@ def _first_workspace() -> Workspace:
 
 def _scenario_workspace(key: str, scenario: Scenario, *, solve: bool) -> Workspace:
     opened = Workspace(key, scenario, scenario)
-    if (job := job_queue().find(RunRequest(scenario).key)) and job.state == "done":
-        return _watching(opened, job)
+    if (job := job_queue().find((request := RunRequest(scenario)).key)) and job.state == "done":
+        return _watching(opened, job, request)
     return _submitted(opened) if solve else opened
 
 
@@ -182,14 +199,16 @@ def _saved_run_workspace(run_id: str) -> Workspace:
     return Workspace(label.source, scenario, scenario, result.settings, shown, run_id=run_id, from_link=True, day=day)
 
 
-def _submitted(current: Workspace) -> Workspace:
+def _submitted(current: Workspace, *, go_on: bool = False) -> Workspace:
     if current.pending and current.is_asking(current.pending.scenario, current.pending.settings):
         return current
     current = _without_job(current)
-    request = RunRequest(current.scenario, current.settings, start=current.shown.result if current.shown else None)
+    request = RunRequest(
+        current.scenario, current.settings, start=current.shown.result if current.shown else None, go_on=go_on
+    )
     try:
         check_line_rules(current.scenario)
-        return _watching(current, job_queue().submit(request, visitor_id()))
+        return _watching(current, job_queue().submit(request, visitor_id()), request)
     except OdmtsError as error:
         return dataclasses.replace(current, problem=str(error))
 
@@ -200,8 +219,8 @@ def _without_job(current: Workspace) -> Workspace:
     return dataclasses.replace(current, pending=None)
 
 
-def _watching(current: Workspace, job: Job) -> Workspace:
-    pending = Pending(current.scenario, current.settings, job)
+def _watching(current: Workspace, job: Job, request: RunRequest) -> Workspace:
+    pending = Pending(current.scenario, current.settings, job, request.solver_settings.time_limit)
     return _collected(dataclasses.replace(current, pending=pending, problem="", notice=""))
 
 

@@ -6,7 +6,7 @@ import streamlit as st
 from odmts.dashboard.state.days import Service, days_of
 from odmts.dashboard.state.studies import Watched
 from odmts.dashboard.state.workspace import workspace
-from odmts.dashboard.studies.panel import show_chart, show_networks, show_run_table
+from odmts.dashboard.studies.panel import marked, show_chart, show_networks, show_run_table
 from odmts.dashboard.widgets.controls import restored
 from odmts.dashboard.widgets.day import awaited
 from odmts.dashboard.widgets.elements import answer, chart_card
@@ -53,7 +53,9 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
         st.caption(markdown_text(basis(days[-1]) + " Every size is paid at the same rates."))
         for cell, column in zip(st.columns(2), ("fleet_size", "operating_cost"), strict=True):
             with cell:
-                chart_card(figure_of(LIVE_TWINS[column]).label, twin_chart(table, names, order, column))
+                chart_card(
+                    figure_of(LIVE_TWINS[column]).label, marked(watched, twin_chart(table, names, order, column))
+                )
 
     st.subheader("The plans", anchor=False)
     st.markdown(

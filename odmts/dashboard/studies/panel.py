@@ -13,17 +13,18 @@ from odmts.dashboard.state.studies import Question, Watched, start_study, watch_
 from odmts.dashboard.widgets.elements import chart_card, csv_download, number_table
 from odmts.dashboard.widgets.guard import show_error
 from odmts.dashboard.widgets.maps import content_width_px
-from odmts.dashboard.widgets.status import POLL_S
+from odmts.dashboard.widgets.status import POLL_S, SHORT_BADGE, warn_short
 from odmts.result import Result
-from odmts.studies.plan import solved_rows, tabulate
+from odmts.studies.plan import Outcome, solved_rows, tabulate
 from odmts.studies.study import Study
 from odmts.views.charts.network import network_chart
-from odmts.views.charts.studies import proof_chart
+from odmts.views.charts.studies import proof_chart, with_caution
 from odmts.views.theme import Chart
 from odmts.views.words.studies import LIVE_COLUMNS, SHORT_TITLES, figure_of, titled
 from odmts.views.words.text import count, download_name, gap_percent, markdown_text
 
 REDRAW_S = 1.0
+_MOST_NAMED_RUNS = 3
 LONGEST_REDRAW_S = 10.0
 RunName = Callable[[Mapping[str, Any]], str]
 
@@ -46,6 +47,10 @@ def study_panel(question: Question, button_label: str, run_name: RunName) -> tup
             _look_up(study)
         elif len(table) < len(study.runs):
             _offer(question, button_label, len(table), len(study.runs))
+        short = [each for each in outcomes if each.shortfall and len(table)]
+        watched.short_runs = [run_name(each.labels) for each in short]
+        if short:
+            _warn_of_short_runs(watched, short)
         if study.error:
             show_error(str(study.error))
         failures: dict[str, list[str]] = {}
@@ -53,8 +58,21 @@ def study_panel(question: Question, button_label: str, run_name: RunName) -> tup
             if outcome.error:
                 failures.setdefault(outcome.error, []).append(run_name(outcome.labels))
         for error, names in failures.items():
-            show_error(f"{', '.join(names) if len(names) <= 3 else count(len(names), 'run')} failed. {error}")
+            show_error(f"{_listed(names)} failed. {error}")
     return watched, table
+
+
+def _warn_of_short_runs(watched: Watched, short: list[Outcome]) -> None:
+    named = [f"{name}: {each.shortfall}" for name, each in zip(watched.short_runs, short, strict=True)]
+    several = f"{_listed(watched.short_runs)} ended short of the gap that was asked for, so better designs may exist."
+    can_go_on = watched.ended and any(each.is_cut_short for each in short)
+    if warn_short(named[0] if len(short) == 1 else several, "Go on, with more time" * can_go_on, key="study"):
+        start_study(watched.question, go_on=True)
+        st.rerun()
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(names) if len(names) <= _MOST_NAMED_RUNS else count(len(names), "run")
 
 
 def _offer(question: Question, button_label: str, solved: int, total: int) -> None:
@@ -101,7 +119,12 @@ def _progress(watched: Watched, drawn: int, drawn_at: float, run_name: RunName) 
 
 def show_chart(watched: Watched, title: str, build: Callable[[], Chart], *, note: str = "") -> DeltaGenerator:
     """A card, which is returned. Within one study, a title must always stand for the same chart."""
-    return chart_card(title, watched.made(title, lambda: build().to_dict()), note=note, fills_row=True)
+    return chart_card(title, watched.made(title, lambda: marked(watched, build()).to_dict()), note=note, fills_row=True)
+
+
+def marked(watched: Watched, chart: Chart) -> Chart:
+    """The runs that are short of their gap are named inside the chart, so that a saved picture has them too."""
+    return with_caution(chart, f"Short of the gap: {_listed(watched.short_runs)}") if watched.short_runs else chart
 
 
 def show_proofs(watched: Watched, table: pd.DataFrame, names: list[str], series: list[str], axis_title: str) -> None:
@@ -126,7 +149,8 @@ def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
         drawn = zip(results.items(), watched.made(("networks", width_px), specs), cells, strict=False)
         for (name, result), spec, cell in drawn:
             with cell.container(border=True, gap="xsmall", horizontal_alignment="center"):
-                st.markdown(f"**{markdown_text(name)}** \N{MIDDLE DOT} {count(len(result.design.lines), 'bus line')}")
+                lines, badge = count(len(result.design.lines), "bus line"), SHORT_BADGE * result.is_short_of_gap
+                st.markdown(f"**{markdown_text(name)}** \N{MIDDLE DOT} {lines} {badge}")
                 st.vega_lite_chart(spec, width="content", alt=f"The bus network for {name}")
     st.caption("Rings are hubs. A line is wider where more riders take it, and its arrow shows the direction.")
 
@@ -136,6 +160,9 @@ def show_run_table(
 ) -> None:
     """The simulated figures if the table has them, and the plans' `columns`."""
     name = download_name(watched.question.base.scenario, f"{watched.question.topic} study")
+    if watched.short_runs:
+        is_short = [bool(each.shortfall) for each in watched.outcomes]
+        leading = leading | {"Status": ["Short of the gap" if is_short[row] else "Finished" for row in table.index]}
     parts = {"The simulated days": LIVE_COLUMNS} if LIVE_COLUMNS[0] in table else {}
     for title, figures in (parts | {"The plans": columns}).items():
         st.markdown(f"**{title}**")

@@ -6,7 +6,7 @@ from odmts.dashboard.widgets.elements import answer, card_row
 from odmts.live.day import Day
 from odmts.result import Result
 from odmts.views.words import day as day_words
-from odmts.views.words.summary import PLAN_LABEL, is_gap_met, plan_sentence, proof
+from odmts.views.words.summary import PLAN_LABEL, plan_sentence, proof
 from odmts.views.words.text import markdown_text
 
 
@@ -30,7 +30,7 @@ def show_plan(result: Result) -> None:
 
 
 def show_proof(result: Result) -> None:
-    icon = ":green[:material/verified:]" if is_gap_met(result) else ":orange[:material/info:]"
+    icon = ":orange[:material/info:]" if result.is_short_of_gap else ":green[:material/verified:]"
     st.markdown(f"{icon} {markdown_text(proof(result))}")
 
 

@@ -7,12 +7,15 @@ import streamlit as st
 
 from odmts.dashboard.state.deployment import is_view_only
 from odmts.dashboard.state.visitor import visitor_memory
-from odmts.dashboard.state.workspace import Shown, cancel_solve, start_solve, workspace
+from odmts.dashboard.state.workspace import Shown, cancel_solve, go_on, start_solve, workspace
 from odmts.dashboard.widgets.guard import show_error
+from odmts.result import Result
 from odmts.runs.job import Job
+from odmts.runs.request import time_to_go_on_s
 from odmts.views.words.text import count, gap_percent, markdown_text
 
 POLL_S = 0.5
+SHORT_BADGE = ":orange-badge[Short of the gap]"
 
 
 def require_result(meanwhile: Callable[[], None] | None = None) -> Shown:
@@ -33,7 +36,7 @@ def require_result(meanwhile: Callable[[], None] | None = None) -> Shown:
 
 
 def show_solve_status() -> None:
-    """The running job, or why there is no new result, or that the shown one is out of date."""
+    """The running job, or why there is no new result, or that the shown one is out of date or unfinished."""
     current = workspace()
     with st.container(key="solve_status"):
         if current.problem:
@@ -46,6 +49,23 @@ def show_solve_status() -> None:
             st.warning(
                 "**Out of date.** The settings have changed since this design was run.", icon=":material/history:"
             )
+        if current.shown and (result := current.shown.result).is_short_of_gap:
+            can_go_on = result.is_cut_short and not current.pending
+            if warn_short(result.shortfall, go_on_label(result) * can_go_on, key="solve"):
+                go_on(current.shown)
+                st.rerun()
+
+
+def go_on_label(result: Result) -> str:
+    return f"Go on for up to {count(time_to_go_on_s(result), 'second')}"
+
+
+def warn_short(sentence: str, button_label: str, *, key: str) -> bool:
+    """The warning on a run that is short of its gap, with a button if it has a label. Say if that is clicked."""
+    with st.container(horizontal=True, vertical_alignment="center", key=f"short_{key}"):
+        st.warning(markdown_text(sentence), icon=":material/hourglass_top:")
+        is_offered = bool(button_label) and not is_view_only()
+        return is_offered and st.button(button_label, type="primary", icon=":material/play_arrow:", key=f"go_on_{key}")
 
 
 @st.fragment(run_every=POLL_S)
@@ -54,7 +74,7 @@ def _job_panel() -> None:
     if current.pending is None or current.pending.job.finished:
         st.rerun()
     job = current.pending.job
-    time_limit_s = current.pending.settings.time_limit
+    time_limit_s = current.pending.time_limit_s
     elapsed_s = min(_elapsed_s(job), time_limit_s)
     with st.container(border=True, key="job", horizontal=True, vertical_alignment="center"):
         with st.container(gap="xsmall", key="job_progress"):

@@ -13,7 +13,7 @@ from odmts.design.mip.model import Model, build_model
 from odmts.design.monitor import OPTIMAL_GAP, Monitor, Stopped
 from odmts.design.plan import Plan, to_design
 from odmts.design.problem import Problem
-from odmts.design.routes.pool import Routes, feeder_tags
+from odmts.design.routes.pool import Routes
 from odmts.support.arrays import Floats
 
 # How often the clock is looked at while HiGHS runs.
@@ -58,7 +58,7 @@ class _HighsRun(threading.Thread):
     """HiGHS in a thread of its own, since it can go for seconds without looking up."""
 
     def __init__(self, model: Model, start: dict[pulp.LpVariable, float], options: dict[str, Any]) -> None:
-        super().__init__(name="highs")
+        super().__init__()
         self.solutions: queue.SimpleQueue[Floats] = queue.SimpleQueue()
         self.bound = 0.0
         self.interrupted = False
@@ -110,9 +110,15 @@ def _collect(problem: Problem, routes: Routes, model: Model, run: _HighsRun, mon
 
 def _start_values(problem: Problem, routes: Routes, model: Model, plan: Plan) -> dict[pulp.LpVariable, float]:
     """The variables that are 1 in a plan."""
-    tags, position = feeder_tags(problem.feeder_count), {hub: index for index, hub in enumerate(problem.lines.hubs)}
-    driven = np.isin(tags[routes.feeders].sum(axis=1), tags[plan.route_feeders].sum(axis=1))
-    ones = [model.route_driven[route] for route in np.flatnonzero(driven)]
+    position, driven = (
+        {hub: index for index, hub in enumerate(problem.lines.hubs)},
+        set(map(frozenset, plan.route_feeders.tolist())),
+    )
+    ones = [
+        variable
+        for variable, row in zip(model.route_driven, routes.feeders.tolist(), strict=True)
+        if frozenset(row) in driven
+    ]
     ones += [variable for line, variable in model.line_open.items() if plan.network[line]]
     level = np.maximum(plan.network.sum(axis=0) - 1, 0)
     for index, party in enumerate(to_design(problem, plan).parties):

@@ -14,27 +14,36 @@ from odmts.support.arrays import Bools
 _OPTIONS_WEIGHED_IN_A_BATCH = 100_000_000
 
 
-def anneal_network(lagrangian: Lagrangian, monitor: Monitor, start: Bools, random: np.random.Generator) -> Bools:
-    """The best network met on a walk from `start`."""
+def anneal_networks(lagrangian: Lagrangian, monitor: Monitor, start: Bools, random: np.random.Generator) -> list[Bools]:
+    """The best network met on each of two walks from `start`, the cheaper first. One walk is hotter than the other."""
     lines, options, hubs = lagrangian.problem.lines, lagrangian.bus_options, start.shape[-1]
     if not lines.free.any():
-        return start
-    tuning = lagrangian.problem.tuning.annealing
+        return [start]
+    tuning, graph = lagrangian.problem.tuning.annealing, _graph_of(lines)
     short_line_cost = np.quantile(lines.open_cost[lines.free], 1 / hubs)
     moves = min(tuning.moves_for_a_line * int(lines.free.sum()), tuning.most_moves)
-    temperatures = short_line_cost * np.geomspace(tuning.first_temperature, tuning.last_temperature, moves)
-    changed, draws = (
-        np.empty((tuning.longest_cycle, 3), np.int64),
-        DRAWS_FOR_A_MOVE + DRAWS_FOR_A_STEP * tuning.longest_cycle,
-    )
-    graph, levels = _graph_of(lines), start.sum(axis=0)
-    walk = Walk(levels, levels.copy(), np.empty(hubs * hubs), np.empty(hubs + 1, np.int64), changed, tuning)
-    batch = 1 + _OPTIONS_WEIGHED_IN_A_BATCH // (len(options.pair) + hubs**3)
-    for low in range(0, moves, batch):
-        monitor.check()
-        part = temperatures[low : low + batch]
-        anneal(walk, graph, options, part, random.random((len(part), draws)))
-    return np.asarray(np.arange(len(start))[:, None, None] < walk.best)
+    draws = DRAWS_FOR_A_MOVE + DRAWS_FOR_A_STEP * tuning.longest_cycle
+    batch = 1 + _OPTIONS_WEIGHED_IN_A_BATCH // (int(options.start[-1]) + hubs**3)
+
+    def walk_from(order: tuple[float, np.random.Generator]) -> Bools:
+        first_temperature, own_random = order
+        temperatures = short_line_cost * np.geomspace(first_temperature, tuning.last_temperature, moves)
+        levels, changed = start.sum(axis=0), np.empty((tuning.longest_cycle, 3), np.int64)
+        scratch = (
+            np.empty(hubs * hubs, np.float32),
+            np.empty(hubs + 1, np.int64),
+            np.empty((2, len(options.seats))),
+            changed,
+        )
+        walk = Walk(levels, levels.copy(), *scratch, tuning)
+        for low in range(0, moves, batch):
+            monitor.check()
+            part = temperatures[low : low + batch]
+            anneal(walk, graph, options, part, own_random.random((len(part), draws)))
+        return np.asarray(np.arange(len(start))[:, None, None] < walk.best)
+
+    walks = zip(tuning.first_temperatures, random.spawn(len(tuning.first_temperatures)), strict=True)
+    return sorted(monitor.map(walk_from, walks), key=lagrangian.cost)
 
 
 def _graph_of(lines: Lines) -> Graph:

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from odmts.support.arrays import Floats, Ints
-from odmts.support.compiling import inner_kernel, kernel
+from odmts.design.network.option_kernel import BusOptions
+from odmts.support.arrays import Floats, Ints, ShortFloats
+from odmts.support.compiling import inner_kernel, kernel, widen
+from odmts.support.rows_kernel import lower_to_sums
 
 if TYPE_CHECKING:
     from odmts.design.tuning import Annealing
@@ -18,18 +20,6 @@ DRAWS_FOR_A_STEP = 2
 NO_PATH = 1e30
 # A network must be cheaper by more than rounding to become the best.
 _LEAST_GAIN = 1e-9
-
-
-class BusOptions(NamedTuple):
-    """For each party that some network would put on a bus, its options `start[p]:start[p + 1]`.
-
-    An option saves `seats * max(0, worth - one rider's bus cost)`, between the hubs of the flat index `pair`.
-    """
-
-    seats: Floats
-    start: Ints
-    pair: Ints
-    worth: Floats
 
 
 class Graph(NamedTuple):
@@ -53,38 +43,61 @@ class Walk(NamedTuple):
 
     network: Ints
     best: Ints
-    paths: Floats
+    paths: ShortFloats
     served: Ints
+    savings: Floats
     changed: Ints
     tuning: "Annealing"
 
 
 @inner_kernel
-def _network_cost(network: Ints, graph: Graph, options: BusOptions, paths: Floats, served: Ints) -> float:
-    """The lines' cost less what parties save by them. Shortest paths are by Floyd and Warshall."""
-    hubs, cost, count = len(network), 0.0, 0
+def _find_paths(network: Ints, graph: Graph, walk: Walk) -> float:
+    """Fill the walk's shortest paths, by Floyd and Warshall, and return the lines' cost."""
+    hubs, paths, served, cost, count = len(network), walk.paths, walk.served, 0.0, 0
     for origin in range(hubs):
         has_line = False
         for destination in range(hubs):
-            level = network[origin, destination]
-            paths[origin * hubs + destination] = graph.rider_cost[level, origin, destination]
+            level = np.uint64(network[origin, destination])
+            paths[np.uint64(origin * hubs + destination)] = graph.rider_cost[level, origin, destination]
             cost += graph.open_cost[level, origin, destination]
             has_line |= graph.rider_cost[level, origin, destination] < NO_PATH
         served[count] = origin
         count += has_line
     for via in served[:count]:
         for origin in served[:count]:
-            so_far = paths[origin * hubs + via]
-            if so_far < NO_PATH:
-                for destination in range(hubs):
-                    cell = np.uint64(origin * hubs + destination)
-                    paths[cell] = min(paths[cell], so_far + paths[np.uint64(via * hubs + destination)])
-    for party in range(len(options.seats)):
-        saving = 0.0
-        for option in range(options.start[party], options.start[party + 1]):
-            saving = max(saving, options.worth[option] - paths[options.pair[option]])
-        cost -= options.seats[party] * saving
+            so_far = paths[np.uint64(origin * hubs + via)]
+            if so_far < NO_PATH and origin != via:
+                lower_to_sums(
+                    paths[origin * hubs : origin * hubs + hubs], paths[via * hubs : via * hubs + hubs], so_far
+                )
     return cost
+
+
+@inner_kernel
+def _add_up_savings(options: BusOptions, paths: ShortFloats, low: int, high: int, savings: Floats) -> float:
+    """Fill in what the parties `low:high` save on these paths, and return the sum."""
+    total = 0.0
+    for party in range(np.uint64(low), np.uint64(high)):
+        saving = np.float32(0)
+        for option in range(options.start[party], options.start[party + np.uint64(1)]):
+            saving = max(saving, options.worth[option] - paths[options.pair[option]])
+        savings[party] = options.seats[party] * saving
+        total += savings[party]
+    return total
+
+
+@inner_kernel
+def _saving_if_over(options: BusOptions, walk: Walk, before: Floats, after: Floats, needed: float) -> float:
+    """What all parties save on the walk's paths, or -inf once a sample shows that it will not be `needed` more."""
+    done, total, gained, squares, everyone = widen(0), 0.0, 0.0, 0.0, len(options.seats)
+    for sampled in options.samples:
+        total += _add_up_savings(options, walk.paths, done, sampled, after)
+        for party in range(done, sampled):
+            gained, squares = gained + after[party] - before[party], squares + (after[party] - before[party]) ** 2
+        if (gained + walk.tuning.standard_errors * math.sqrt(squares)) * everyone < needed * sampled:
+            return -np.inf
+        done = sampled
+    return total + _add_up_savings(options, walk.paths, done, everyone, after)
 
 
 @inner_kernel
@@ -107,8 +120,8 @@ def _change_cycle(walk: Walk, graph: Graph, draws: Floats) -> tuple[int, bool]:
             incoming = 0
             for other in range(hubs):
                 incoming += lowered[network[other, here]] >= 0
-            # Squaring favours near hubs.
-            there = graph.nearest[here, int(pick * pick * (hubs - 1))]
+            # The power favours near hubs, however many there are.
+            there = graph.nearest[here, int((hubs + 1) * (2 / (hubs + 1)) ** pick - 2 - _LEAST_GAIN)]
             rank = int(pick * incoming)
             for other in range(hubs * closing):
                 if lowered[network[other, here]] >= 0:
@@ -120,7 +133,8 @@ def _change_cycle(walk: Walk, graph: Graph, draws: Floats) -> tuple[int, bool]:
         origin, destination = (there, here) if closing else (here, there)
         before = network[origin, destination]
         level = lowered[before] if closing else raised[before]
-        if not graph.least[origin, destination] <= level <= graph.most[origin, destination]:
+        undoes = step > 0 and changed[step - 1, 0] == origin and changed[step - 1, 1] == destination
+        if undoes or not graph.least[origin, destination] <= level <= graph.most[origin, destination]:
             return step, False
         network[origin, destination] = level
         changed[step, 0], changed[step, 1], changed[step, 2] = origin, destination, before
@@ -133,14 +147,25 @@ def _change_cycle(walk: Walk, graph: Graph, draws: Floats) -> tuple[int, bool]:
 @kernel
 def anneal(walk: Walk, graph: Graph, options: BusOptions, temperatures: Floats, draws: Floats) -> None:
     """Try one move on the walk's network at each temperature."""
-    network, best, paths, served, changed, _ = walk
-    current_cost = _network_cost(network, graph, options, paths, served)
-    best_cost = _network_cost(best, graph, options, paths, served)
+    network, best, paths, changed = walk.network, walk.best, walk.paths, walk.changed
+    before, after, nobody, everyone = walk.savings[0], walk.savings[1], widen(0), len(options.seats)
+    best_cost = _find_paths(best, graph, walk) - _add_up_savings(options, paths, nobody, everyone, before)
+    line_cost, saving = _find_paths(network, graph, walk), _add_up_savings(options, paths, nobody, everyone, before)
     for move in range(len(temperatures)):
-        count, closed = _change_cycle(walk, graph, draws[move])
-        cost = _network_cost(network, graph, options, paths, served) if closed else np.inf
-        if cost < current_cost - temperatures[move] * math.log(1 - draws[move, _ACCEPTANCE]):
-            current_cost = cost
+        count, is_taken = _change_cycle(walk, graph, draws[move])
+        if is_taken:
+            new_line_cost = _find_paths(network, graph, walk)
+            needed = new_line_cost - line_cost + temperatures[move] * math.log(1 - draws[move, _ACCEPTANCE])
+            new_saving = _saving_if_over(options, walk, before, after, needed)
+            is_taken = new_saving - saving > needed
+        if is_taken:
+            line_cost, saving, cost, before, after = (
+                new_line_cost,
+                new_saving,
+                new_line_cost - new_saving,
+                after,
+                before,
+            )
             if cost < best_cost - _LEAST_GAIN:
                 best_cost = cost
                 for origin in range(len(network)):

@@ -1,6 +1,7 @@
 """The Benders master of the network problem, as a linear program in HiGHS."""
 
-from typing import NamedTuple
+import copy
+from typing import NamedTuple, Self
 
 import highspy
 import numpy as np
@@ -12,7 +13,7 @@ from odmts.design.network.party_flows import PartyFlows
 from odmts.support.arrays import Floats
 
 # HiGHS hands back control after this many, for a look at the clock.
-_PIVOTS_BETWEEN_CHECKS = 1000
+_PIVOTS_BETWEEN_CHECKS = 500
 # HiGHS lets a row be broken by 1e-7, so a cut that is broken by less would be added for ever.
 _ABOVE_HIGHS_TOLERANCE = 2e-7
 
@@ -43,10 +44,7 @@ class BendersMaster:
         self._flows, self._monitor = flows, monitor
         self._least_violation = tolerance / max(len(flows.least_costs), 1) + _ABOVE_HIGHS_TOLERANCE
         self._idle, self._most_idle_solves = np.zeros(0, dtype=int), most_idle_solves
-        self._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs.setOptionValue("output_flag", False)
-        self._highs.setOptionValue("presolve", "off")
-        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CHECKS)
+        self._highs = _new_highs()
         costs = np.append(self.open_cost, np.ones(len(flows.least_costs)))
         low = np.append(np.zeros(flows.line_count), flows.least_costs)
         self._highs.addVars(len(costs), low, np.full(len(costs), np.inf))
@@ -55,6 +53,18 @@ class BendersMaster:
         in_order = lines.exact_levels[np.diff(lines.exact_levels.indptr) > 1]
         self._add_rows(in_order, np.zeros(in_order.shape[0]), np.inf)
         self._first_cut = self._highs.getNumRow()
+
+    def twin(self) -> Self:
+        """A master with the same cuts, for another thread."""
+        twin = copy.copy(self)
+        twin._highs = _new_highs()
+        twin._highs.passModel(self._highs.getLp())
+        return twin
+
+    def add_total_cut(self, constant: float, tolls: Floats) -> None:
+        """A cut on all bundles together. It stays for good, and must come before any other."""
+        self._add_rows(np.append(tolls, np.ones(len(self._flows.least_costs)))[None], np.array([constant]), np.inf)
+        self._first_cut += 1
 
     def restrict(self, low: Floats, high: Floats) -> None:
         self._highs.changeColsBounds(len(low), np.arange(len(low), dtype=np.int32), low, high)
@@ -96,3 +106,11 @@ class BendersMaster:
     def _add_rows(self, rows: Floats | csr_array, low: Floats, high: float) -> None:
         sparse, highs = csr_array(rows), np.full(len(low), float(high))
         self._highs.addRows(len(low), low, highs, sparse.nnz, sparse.indptr[:-1], sparse.indices, sparse.data)
+
+
+def _new_highs() -> highspy.Highs:
+    highs = highspy.Highs()  # type: ignore[no-untyped-call]
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CHECKS)
+    return highs

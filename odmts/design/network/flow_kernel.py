@@ -35,55 +35,72 @@ class PartyArcs(NamedTuple):
     to_sink: Floats
 
 
+class Flow(NamedTuple):
+    """One party's open arcs, with their room and flow, and its nodes' `distance` and `arrival`.
+
+    That is the arc into the node, as `~arc` where it is used backward.
+    """
+
+    tail: Ints
+    head: Ints
+    cost: Floats
+    room: Floats
+    sent: Floats
+    distance: Floats
+    arrival: Ints
+
+
 @inner_kernel
-def _residual_distances(
-    low: int, high: int, arcs: PartyArcs, capacity: Floats, flow: Floats, distance: Floats, arrival: Ints
-) -> None:
-    """Bellman and Ford. `arrival` is the arc into each node, as `~arc` where it is used backward."""
-    for arc in range(low, high):
-        distance[arcs.head[arc]] = np.inf
+def _residual_distances(flow: Flow, count: int) -> None:
+    """Bellman and Ford."""
+    distance, arrival = flow.distance, flow.arrival
+    for node in range(len(distance)):
+        distance[node] = np.inf
     distance[SOURCE] = 0
     changed = True
     while changed:
         changed = False
-        for arc in range(low, high):
-            tail, head, cost = arcs.tail[arc], arcs.head[arc], arcs.cost[arc]
-            if distance[tail] + cost < distance[head] - _TINY and flow[arc - low] < capacity[arcs.line[arc]] - _TINY:
+        for arc in range(count):
+            tail, head, cost = flow.tail[arc], flow.head[arc], flow.cost[arc]
+            if distance[tail] + cost < distance[head] - _TINY and flow.room[arc] > _TINY:
                 distance[head], arrival[head], changed = distance[tail] + cost, arc, True
-            elif flow[arc - low] > _TINY and distance[head] - cost < distance[tail] - 2 * _TINY:
+            elif flow.sent[arc] > _TINY and distance[head] - cost < distance[tail] - 2 * _TINY:
                 distance[tail], arrival[tail], changed = distance[head] - cost, ~arc, True
 
 
 @inner_kernel
-def _augment(low: int, arcs: PartyArcs, capacity: Floats, flow: Floats, arrival: Ints, wanted: float) -> float:
+def _augment(flow: Flow, wanted: float) -> float:
     """Send as much of `wanted` as fits along the shortest path, and return the amount."""
     for sending in range(2):
         node = SINK
         while node != SOURCE:
-            forward = arrival[node] >= 0
-            arc = arrival[node] if forward else ~arrival[node]
+            forward = flow.arrival[node] >= 0
+            arc = flow.arrival[node] if forward else ~flow.arrival[node]
             if sending:
-                flow[arc - low] += wanted if forward else -wanted
+                flow.sent[arc] += wanted if forward else -wanted
+                flow.room[arc] -= wanted if forward else -wanted
             else:
-                wanted = min(wanted, capacity[arcs.line[arc]] - flow[arc - low] if forward else flow[arc - low])
-            node = widen(arcs.tail[arc] if forward else arcs.head[arc])
+                wanted = min(wanted, flow.room[arc] if forward else flow.sent[arc])
+            node = widen(flow.tail[arc] if forward else flow.head[arc])
     return wanted
 
 
 @kernel
 def add_up_cuts(
-    first: int, end: int, arcs: PartyArcs, capacity: Floats, constants: Floats, tolls: Floats,
-    flow: Floats, distance: Floats, arrival: Ints,
-) -> None:  # fmt: skip
+    first: int, end: int, arcs: PartyArcs, capacity: Floats, constants: Floats, tolls: Floats, flow: Flow
+) -> None:
     """Add the cuts of parties `first:end` to their bundles' `constants` and `tolls`."""
+    distance = flow.distance
     for party in range(first, end):
-        low, high = arcs.start[party], arcs.start[party + 1]
-        for arc in range(high - low):
-            flow[arc] = 0
+        low, high, count = arcs.start[party], arcs.start[party + 1], widen(0)
+        for arc in range(low, high):
+            flow.tail[count], flow.head[count], flow.cost[count] = arcs.tail[arc], arcs.head[arc], arcs.cost[arc]
+            flow.room[count], flow.sent[count] = capacity[arcs.line[arc]], 0
+            count += flow.room[count] > _TINY
         unsent = 1.0
         while unsent > _LEAST_UNSENT:
-            _residual_distances(low, high, arcs, capacity, flow, distance, arrival)
-            unsent -= _augment(low, arcs, capacity, flow, arrival, unsent)
+            _residual_distances(flow, count)
+            unsent -= _augment(flow, unsent)
         cost = distance[SINK]
         for arc in range(low, high):
             # No potential need be so high that the sink is out of reach from it, and lower ones mean lower tolls.

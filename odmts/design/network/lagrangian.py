@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from odmts.design.network.annealing_kernel import BusOptions
+from odmts.design.network.option_kernel import BusOptions, find_least_costs, list_bus_options
 from odmts.design.problem import Problem
-from odmts.support.arrays import Bools, Floats
+from odmts.support.arrays import Bools, Floats, Ints
 
 # A bus path must beat going without a bus by more than rounding.
 LEAST_SAVING = 1e-12
+_MOST_SAMPLES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,16 @@ class Lagrangian:
     constant: float
 
     def party_costs(self, network: Bools) -> Floats:
-        by_hubs = self.problem.option_costs(self.duals, self.problem.bus_cost(network))
-        return np.asarray(np.minimum(self.problem.choices.direct_cost, by_hubs.min(axis=(1, 2))))
+        return self._least_costs(self.problem.bus_cost(network))
+
+    def _least_costs(self, bus_cost: Floats) -> Floats:
+        costs = np.empty(len(self.problem.parties))
+        find_least_costs(self.problem.choices, self._party_duals, bus_cost, costs)
+        return costs
+
+    @cached_property
+    def _party_duals(self) -> Floats:
+        return self.duals[self.problem.choices.feeders]
 
     def cost(self, network: Bools) -> float:
         return self.constant + self.problem.lines.cost(network) + float(self.party_costs(network).sum())
@@ -36,19 +45,25 @@ class Lagrangian:
         """What each party pays on any network at most."""
         problem = self.problem
         stay = np.where(np.eye(len(problem.lines.hubs)), np.diag(problem.bus_cost(problem.lines.forced)), np.inf)
-        return np.asarray(np.minimum(problem.choices.direct_cost, problem.option_costs(self.duals, stay).min((1, 2))))
+        return self._least_costs(stay)
 
     @cached_property
     def bus_options(self) -> BusOptions:
-        problem, hub_count = self.problem, len(self.problem.lines.hubs)
-        seats, _, _, hubs, pickups = problem.choices
-        pair = hubs[:, :pickups, None] * hub_count + hubs[:, None, pickups:]
-        on_shuttles = problem.option_costs(self.duals, np.zeros((hub_count, hub_count)))
-        worth = (self.cost_without_buses[:, None, None] - on_shuttles) / seats[:, None, None]
-        useful = worth > problem.bus_cost(problem.lines.allowed).ravel()[pair] + LEAST_SAVING
-        counts = useful.sum(axis=(1, 2))
+        problem, seats = self.problem, self.problem.choices.seats
+        least_bus_cost = problem.bus_cost(problem.lines.allowed) + LEAST_SAVING
+        facts = problem.choices, self._party_duals, least_bus_cost, self.cost_without_buses
+
+        def options_of(parties: Ints, samples: Ints) -> BusOptions:
+            room = len(parties) * problem.choices.pickups * (problem.choices.hubs.shape[1] - problem.choices.pickups)
+            lists = np.zeros(len(parties) + 1, np.uint32), np.empty(room, np.uint32), np.empty(room, np.float32)
+            options = BusOptions(seats[parties].astype(float), *lists, samples)
+            list_bus_options(parties, *facts, options)
+            return options
+
+        counts = np.diff(options_of(np.arange(len(seats)), np.arange(0)).start)
+        riding, tuning = np.random.default_rng(0).permutation(np.flatnonzero(counts)), problem.tuning.annealing
+        samples = tuning.first_sample * tuning.sample_growth ** np.arange(_MOST_SAMPLES)
+        samples = samples[2 * samples < len(riding)]
         # Parties with as many options lie together, which the processor predicts well.
-        order = np.argsort(counts, kind="stable")[(counts == 0).sum() :]
-        start = np.concatenate([[0], counts[order].cumsum()]).astype(np.uint32)
-        kept = useful[order]
-        return BusOptions(seats[order].astype(float), start, pair[order][kept].astype(np.uint32), worth[order][kept])
+        order = np.lexsort((counts[riding], np.searchsorted(samples, np.arange(len(riding)), side="right")))
+        return options_of(riding[order], samples)

@@ -91,6 +91,12 @@ class Lines:
     def cost(self, network: Bools) -> float:
         return float(self.open_cost[network].sum())
 
+    def network_of(self, openness: Floats) -> Bools:
+        """The network with those allowed entries that are more than half open."""
+        network = np.zeros_like(self.allowed)
+        network[self.allowed] = openness > 0.5
+        return network
+
     def named(self, network: Bools) -> dict[Line, float]:
         """The buses an hour of each open line."""
         buses = self.frequencies[network.sum(axis=0) - 1]

@@ -1,11 +1,13 @@
 """Each party's ways through the bus network as a small graph, and the cuts that they give."""
 
+from functools import cached_property
+
 import numpy as np
 
 from odmts.design.monitor import THREADS, Monitor
-from odmts.design.network.flow_kernel import FIRST_HUB_NODE, SINK, SOURCE, PartyArcs, add_up_cuts
+from odmts.design.network.flow_kernel import FIRST_HUB_NODE, SINK, SOURCE, Flow, PartyArcs, add_up_cuts
 from odmts.design.network.lagrangian import LEAST_SAVING, Lagrangian
-from odmts.support.arrays import Floats, Ints
+from odmts.support.arrays import Floats, Ints, padded
 
 # These keep temporary arrays, and the work between two looks at the clock, small.
 _CELLS_IN_A_BATCH, _ARCS_IN_A_BATCH = 2_000_000, 200_000
@@ -39,18 +41,16 @@ class PartyFlows:
             bundle = bundle * most_bundles // (bundle[-1] + 1)
         self.least_costs = np.bincount(bundle, at_best[parties]).astype(float)
 
-        batches = np.array_split(parties, 1 + len(parties) * lines.allowed.size // _CELLS_IN_A_BATCH)
-        parts = monitor.map(
-            lambda batch: self._useful_arcs(lagrangian, batch, at_best[batch], _MOST_ARCS // max(len(parties), 1)),
-            batches,
-        )
+        self.parties, self._bundle, self._at_best, self._lagrangian = parties, bundle, at_best, lagrangian
+
+    @cached_property
+    def _arcs(self) -> PartyArcs:
+        parties, entries = self.parties, self._lagrangian.problem.lines.allowed.size
+        batches = np.array_split(parties, THREADS + len(parties) * entries // _CELLS_IN_A_BATCH)
+        parts = self._monitor.map(lambda batch: self._useful_arcs(batch, _MOST_ARCS // max(len(parties), 1)), batches)
         counts, tail, head, line, cost, to_sink = (np.concatenate(column) for column in zip(*parts, strict=True))
-        start = np.concatenate([[0], counts.cumsum()])
         tail, head, line = (indices.astype(np.uint32) for indices in (tail, head, line))
-        self._arcs = PartyArcs(start, bundle, tail, head, line, cost, to_sink)
-        self._most_arcs = int(counts.max(initial=0))
-        shares = np.linspace(0, len(cost), THREADS * (1 + len(cost) // _ARCS_IN_A_BATCH) + 1)
-        self._batch_ends = np.searchsorted(start, shares).tolist()
+        return PartyArcs(np.concatenate([[0], counts.cumsum()]), self._bundle, tail, head, line, cost, to_sink)
 
     def cuts(self, openness: Floats) -> tuple[Floats, Floats]:
         """(constants, tolls): on any network, each bundle costs at least `constants - tolls @ its allowed entries`.
@@ -58,27 +58,33 @@ class PartyFlows:
         A line has an arc for each level, which is open only where that is the line's own.
         """
         capacity = np.append(self._exact_levels @ openness, _ALWAYS_OPEN)
+        arcs, most_arcs = self._arcs, int(np.diff(self._arcs.start).max(initial=0))
+        shares = np.linspace(0, len(arcs.cost), THREADS * (1 + len(arcs.cost) // _ARCS_IN_A_BATCH) + 1)
+        batch_ends = np.searchsorted(arcs.start, shares).tolist()
 
         def add_up(batch: int) -> tuple[Floats, Floats]:
             constants, tolls = np.zeros(len(self.least_costs)), np.zeros((len(self.least_costs), len(capacity)))
-            scratch = np.empty(self._most_arcs), np.empty(self._node_count), np.empty(self._node_count, np.int64)
-            first, end = self._batch_ends[batch : batch + 2]
-            add_up_cuts(first, end, self._arcs, capacity, constants, tolls, *scratch)
+            (tail, head), (cost, room, sent) = padded((2, most_arcs + 1), np.uint32), padded((3, most_arcs + 1))
+            flow = Flow(
+                tail, head, cost, room, sent, padded((self._node_count,)), padded((self._node_count,), np.int64)
+            )
+            add_up_cuts(batch_ends[batch], batch_ends[batch + 1], arcs, capacity, constants, tolls, flow)
             return constants, tolls
 
-        parts = self._monitor.map(add_up, range(len(self._batch_ends) - 1))
+        parts = self._monitor.map(add_up, range(len(batch_ends) - 1))
         constants, tolls = (np.sum(part, axis=0) for part in zip(*parts, strict=True))
         # The last column gathers rounding on arcs that are always open.
         constants -= tolls[:, -1]
         capped = np.minimum(tolls[:, :-1], np.maximum(constants - self.least_costs, 0)[:, None])
         return constants, np.ascontiguousarray(capped @ self._exact_levels)
 
-    def _useful_arcs(self, lagrangian: Lagrangian, parties: Ints, at_best: Floats, most: int) -> tuple[np.ndarray, ...]:
+    def _useful_arcs(self, parties: Ints, most: int) -> tuple[np.ndarray, ...]:
         """The arcs on some path that beats going without a bus: (count for each party, the arcs' columns).
 
         Where a bus leg is required, each first hub has its own copy of the hubs, without the way out at that hub.
         A party with over `most` arcs keeps one, at its cost with every line open. That is weak, but still a bound.
         """
+        lagrangian, at_best = self._lagrangian, self._at_best[parties]
         problem, lines = lagrangian.problem, lagrangian.problem.lines
         seats, hubs, pickups = problem.choices.seats[parties], problem.choices.hubs[parties], problem.choices.pickups
         duals, fallback = lagrangian.duals[problem.choices.feeders[parties]], lagrangian.cost_without_buses[parties]
@@ -111,5 +117,6 @@ class PartyFlows:
         without_bus = np.broadcast_arrays(everyone, SOURCE, SINK, no_line, np.where(too_many, at_best, fallback), 0.0)
         party, *columns_of_arcs = (np.concatenate(column) for column in zip(without_bus, *arcs, strict=True))
         kept = np.flatnonzero(~too_many[party] | (np.arange(len(party)) < len(parties)))
-        order = kept[np.argsort(party[kept], kind="stable")]
+        # Arcs far from the sink come first, so that distances settle in few passes.
+        order = kept[np.lexsort((-columns_of_arcs[-1][kept], columns_of_arcs[0][kept] != SOURCE, party[kept]))]
         return np.bincount(party[kept], minlength=len(parties)), *(column[order] for column in columns_of_arcs)

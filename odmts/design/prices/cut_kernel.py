@@ -1,4 +1,4 @@
-"""Growing sets of feeders that break a rounding cut, compiled."""
+"""Growing sets that break a rounding cut, compiled. Here a feeder stands for all of a party's pickups, or dropoffs."""
 
 from typing import TYPE_CHECKING, NamedTuple
 

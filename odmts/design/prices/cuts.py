@@ -1,21 +1,26 @@
 """Rounding cuts, which forbid fractional sharing such as four riders in 4/3 of a shuttle.
 
-A cut is a set of feeders of one group, each with a weight. A route's *tally* is the weight of the set's feeders that it
-holds, and it uses `units[tally]` of the cut's `limit`. The limit is the most that any split of the set into
-routes can use, so every design obeys it.
+A cut is a set of parties, each with a weight, and holds either all their pickups or all their dropoffs. A route's
+*tally* is the weight of the set's parties aboard, and it uses `units[tally]` of the cut's `limit`. The limit is the
+most that any split of the set into routes can use, so every design obeys it.
 """
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from odmts.design.monitor import Monitor
 from odmts.design.prices.cut_kernel import Family, FractionalRoutes, Growth, find_broken_sets
 from odmts.design.prices.pricing_kernel import CutCharges
 from odmts.design.problem import Problem
-from odmts.design.routes.pool import Routes, feeder_tags
+from odmts.design.routes.pool import Routes
 from odmts.support.arrays import Bools, Floats, Ints
+
+# The work between two looks at the clock.
+_SEEDS_IN_A_BATCH = 2_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,12 +46,12 @@ class Cuts:
 
     def names(self) -> Ints:
         """A number that is equal for equal cuts."""
-        tags = feeder_tags(self.members.shape[1] + self.units.shape[1])[:-1]
+        tags = np.random.default_rng(0).integers(-(2**63), 2**63, self.members.shape[1] + self.units.shape[1])
         return np.asarray(self.members @ tags[: self.members.shape[1]] + self.units @ tags[self.members.shape[1] :])
 
     def usage(self, routes: Routes) -> csr_array:
         """The units of each cut that each route uses."""
-        tallies = self.members @ routes.by_feeder
+        tallies = self.members @ routes.by_feeder if len(self) else csr_array((0, len(routes)))
         cut = np.repeat(np.arange(len(self)), np.diff(tallies.indptr))
         units = self.units[cut, tallies.data.astype(np.int32)]
         usage = csr_array((units, tallies.indices, tallies.indptr), shape=tallies.shape)
@@ -59,22 +64,37 @@ class Cuts:
         return CutCharges(start, cut, weight, (self.units * duals[:, None])[duals > 0])
 
 
-def find_cuts(problem: Problem, routes: Routes, weights: Floats) -> Cuts:
+def find_cuts(problem: Problem, monitor: Monitor, routes: Routes, weights: Floats) -> Cuts:
     """The cuts that routes with these weights break."""
-    tuning, count = problem.tuning.separation, problem.feeder_count
+    tuning, count = problem.tuning.separation, 2 * len(problem.parties)
     used = (weights > tuning.least_weight) & routes.is_shared
-    shared, weights = routes.take(used), weights[used]
+    # A party is picked up once, whatever the hub. So a set takes all of its pickups or none, and its dropoffs alike.
+    end = (2 * problem.feeder_party + problem.feeders.is_pickup).astype(np.int32)
+    feeders_of_end = csr_array((np.ones(len(end), np.int32), (end, np.arange(len(end)))), shape=(count, len(end)))
+    shared, weights = (
+        Routes(np.append(end, np.int32(-1))[routes.feeders[used]], routes.cost[used], count),
+        weights[used],
+    )
     fractional = FractionalRoutes(shared.feeders, weights, shared.by_feeder.indptr, shared.by_feeder.indices)
     seeds = np.flatnonzero(shared.by_feeder @ (weights * (weights < tuning.whole_weight)) > tuning.least_excess)
-    growth = Growth(np.zeros(len(shared), np.int32), np.zeros(count), np.zeros(count + 1, np.int32), tuning)
     cuts = Cuts.none(problem)
+
+    def grow(family: Family, found: Ints, excess: Floats, low: int) -> None:
+        growth = Growth(np.zeros(len(shared), np.int32), np.zeros(count), np.zeros(count + 1, np.int32), tuning)
+        part = slice(low, low + _SEEDS_IN_A_BATCH)
+        find_broken_sets(seeds[part], fractional, family, growth, found[part], excess[part])
+
     for family in _families(problem):
         found, excess = np.full((len(seeds), tuning.most_feeders), -1, dtype=np.int32), np.zeros(len(seeds))
-        find_broken_sets(seeds, fractional, family, growth, found, excess)
+        monitor.map(partial(grow, family, found, excess), range(0, len(seeds), _SEEDS_IN_A_BATCH))
         broken = excess >= tuning.least_excess
         sets = Routes(found[broken], excess[broken], count).by_route
         members = csr_array((family.feeder_weight[sets.indices], sets.indices, sets.indptr), shape=sets.shape)
-        cuts = cuts.joined(Cuts(members, np.tile(family.units, (sets.shape[0], 1)), family.limits[members.sum(axis=1)]))
+        cuts = cuts.joined(
+            Cuts(
+                members @ feeders_of_end, np.tile(family.units, (sets.shape[0], 1)), family.limits[members.sum(axis=1)]
+            )
+        )
     is_first = np.zeros(len(cuts), dtype=bool)
     is_first[np.unique(cuts.names(), return_index=True)[1]] = True
     return cuts.take(is_first)
@@ -82,7 +102,7 @@ def find_cuts(problem: Problem, routes: Routes, weights: Floats) -> Cuts:
 
 def _families(problem: Problem) -> list[Family]:
     """Subset-row cuts by the count of feeders, and roundings of the seat limit, which add nothing with two seats."""
-    capacity, seats, tuning = problem.feeders.capacity, problem.feeders.seats, problem.tuning.separation
+    capacity, seats, tuning = problem.feeders.capacity, problem.choices.seats.repeat(2), problem.tuning.separation
     tally, divisors = np.arange(capacity + 1, dtype=np.int32), range(2, min(capacity, tuning.largest_divisor) + 1)
     by_count = [(np.ones_like(seats), tally // divisor) for divisor in divisors]
     by_seats = [(seats, np.maximum(tally - spare, 0)) for spare in range(1, capacity) if capacity > 2]

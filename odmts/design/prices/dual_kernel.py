@@ -7,6 +7,8 @@ is the weight of the routes that hold it, and a party spreads over its options b
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
+
 from odmts.design.problem import Choices
 from odmts.support.arrays import Floats, Ints
 from odmts.support.compiling import inner_kernel, kernel
@@ -36,9 +38,10 @@ class Demand(NamedTuple):
 
 
 class Stepping(NamedTuple):
-    """No dual passes its `ceiling`, beyond which routes outside the pool would start to matter."""
+    """A dual stays between its `floor` and its `ceiling`, over which routes outside the pool would start to matter."""
 
     temperature: float
+    floor: Floats
     ceiling: Floats
     smoothing: "Smoothing"
 
@@ -47,23 +50,24 @@ class Stepping(NamedTuple):
 def _share_options(party: int, demand: Demand, stepping: Stepping, duals: Floats, share: Floats, sums: Floats) -> None:
     """For each network, weigh the party's options into `share`, add its least cost to `sums[0]`, and set `sums[1]`."""
     choices, bus_cost, value, total = demand.choices, demand.bus_cost, sums[0], sums[1]
-    temperature, negligible = stepping.temperature, stepping.smoothing.negligible
+    coldness, negligible = 1 / stepping.temperature, stepping.smoothing.negligible
     pickups, columns = choices.pickups, choices.feeders.shape[1]
+    seats, hubs, feeders = choices.seats[party], choices.hubs[party], choices.feeders[party]
     for network in range(len(bus_cost)):
         least = choices.direct_cost[party]
         for pickup in range(pickups):
-            first_hub, dual = choices.hubs[party, pickup], duals[choices.feeders[party, pickup]]
-            for dropoff in range(pickups, columns):
-                bus = choices.seats[party] * bus_cost[network, first_hub, choices.hubs[party, dropoff]]
-                cost = dual + bus + duals[choices.feeders[party, dropoff]]
+            first_hub, dual = np.uint32(hubs[pickup]), duals[np.uint32(feeders[pickup])]
+            for dropoff in range(np.uint32(pickups), np.uint32(columns)):
+                bus = seats * bus_cost[network, first_hub, np.uint32(hubs[dropoff])]
+                cost = dual + bus + duals[np.uint32(feeders[dropoff])]
                 share[network, pickup, dropoff] = cost
                 least = min(least, cost)
         value[network] += least
-        excess = (choices.direct_cost[party] - least) / temperature
+        excess = (choices.direct_cost[party] - least) * coldness
         weights = 1.0 if excess == 0 else math.exp(-excess) if excess < negligible else 0.0
         for pickup in range(pickups):
-            for dropoff in range(pickups, columns):
-                excess = (share[network, pickup, dropoff] - least) / temperature
+            for dropoff in range(np.uint32(pickups), np.uint32(columns)):
+                excess = (share[network, pickup, dropoff] - least) * coldness
                 weight = 1.0 if excess == 0 else math.exp(-excess) if excess < negligible else 0.0
                 share[network, pickup, dropoff] = share[network, dropoff, pickup] = weight
                 weights += weight
@@ -86,7 +90,11 @@ def sweep_feeders(
     for party in parties:
         _share_options(party, demands, stepping, duals, share, sums)
         for column in range(columns):
-            low, high = (pickups, columns) if column < pickups else (0, pickups)
+            # Unsigned indices spare numba its check for negative ones.
+            low, high = (
+                np.uint32(pickups if column < pickups else 0),
+                np.uint32(columns if column < pickups else pickups),
+            )
             demand, response = smoothing.least_demand, 0.0
             for network in range(len(mix)):
                 weights = 0.0
@@ -97,7 +105,7 @@ def sweep_feeders(
                     fraction = weights / total[network]
                     demand += mix[network] * fraction
                     response += mix[network] * fraction * (1 - fraction)
-            feeder, supplied = choices.feeders[party, column], _NEAR_ZERO
+            feeder, supplied = np.uint32(choices.feeders[party, column]), _NEAR_ZERO
             for entry in range(supply.start[feeder], supply.start[feeder + 1]):
                 supplied += supply.weight[supply.route[entry]]
             demands.on_feeders[feeder] = demand
@@ -106,15 +114,17 @@ def sweep_feeders(
             step = math.log(demand / supplied) / (1 + response / demand)
             step *= smoothing.overshoot if abs(step) < 1 else 1
             step = min(step, smoothing.longest_step, (stepping.ceiling[feeder] - duals[feeder]) / stepping.temperature)
+            step = max(step, -smoothing.longest_step, (stepping.floor[feeder] - duals[feeder]) / stepping.temperature)
             factor = math.exp(step)
+            inverse = 1 / factor
             duals[feeder] += step * stepping.temperature
             for entry in range(supply.start[feeder], supply.start[feeder + 1]):
                 supply.weight[supply.route[entry]] *= factor
             for network in range(len(mix)):
                 if on_feeder[network] > 0:
-                    total[network] += on_feeder[network] * (1 / factor - 1)
+                    total[network] += on_feeder[network] * (inverse - 1)
                     for other in range(low, high):
-                        share[network, other, column] /= factor
+                        share[network, other, column] *= inverse
 
 
 @kernel
@@ -140,13 +150,14 @@ def sweep_cuts(cuts: Supply, units: Ints, limit: Floats, stepping: Stepping, dua
 
 @kernel
 def take_up_slack(
-    order: Ints, start: Ints, route: Ints, part: float, ceiling: Floats, slack: Floats, duals: Floats
+    order: Ints, start: Ints, route: Ints, part: float, floor: Floats, ceiling: Floats, slack: Floats, duals: Floats
 ) -> None:
     """Move each feeder's dual by `part` of the least slack among its routes: up, or down where that is negative."""
     for feeder in order:
         least = ceiling[feeder] - duals[feeder]
         for entry in range(start[feeder], start[feeder + 1]):
             least = min(least, slack[route[entry]])
+        least = max(least, floor[feeder] - duals[feeder])
         duals[feeder] += part * least
         for entry in range(start[feeder], start[feeder + 1]):
             slack[route[entry]] -= part * least

@@ -3,24 +3,27 @@
 import numpy as np
 
 from odmts.design.monitor import Monitor
+from odmts.design.prices.finish_kernel import Finishes
+from odmts.design.prices.pair_kernel import FACT_ROWS, Extensions, Pairs
 from odmts.design.prices.pricing_kernel import (
     LABEL_COLUMNS,
     CutCharges,
-    Extensions,
     Found,
     Path,
     PricingProblem,
+    Scratch,
     Search,
-    price_groups,
-    repair_groups,
+    search_windows,
 )
+from odmts.design.prices.windows import windows_of
 from odmts.design.problem import Problem
-from odmts.design.routes.pool import Routes, feeder_tags
-from odmts.support.arrays import Bools, Floats, Ints
+from odmts.design.routes.pool import Routes
+from odmts.support.arrays import Bools, Floats, Ints, padded
 
 # These bound the work between two looks at the clock, to a few tenths of a second.
-_PAIRS_IN_A_BATCH = 150_000
-_MOST_STEPS_IN_A_BATCH = 60_000_000
+_SEATS_IN_A_BATCH = 6_000
+_MOST_STEPS_IN_A_BATCH = 30_000_000
+_MOST_EXTENSIONS_IN_A_WINDOW = 1_000_000
 # Listing meets a set once for each of its feasible orders. A case with more than this on average is too large anyway.
 _ORDERS_OF_A_SET = 8
 
@@ -30,20 +33,6 @@ def no_charges(problem: Problem) -> CutCharges:
     return CutCharges(np.zeros(problem.feeder_count + 1, np.int32), none, none, np.zeros((0, capacity + 1)))
 
 
-def enumerate_routes(problem: Problem, monitor: Monitor, *, most: int) -> Routes | None:
-    """Every feasible route, in the cheapest order for its set of feeders, or None if there are more than `most`."""
-    routes, room, tags = Routes.alone(problem), _ORDERS_OF_A_SET * most, feeder_tags(problem.feeder_count)
-    search = Search(threshold=np.inf, steps=_MOST_STEPS_IN_A_BATCH, keep=room + 1)
-    every_group = np.ones(len(problem.group_start) - 1, dtype=bool)
-    pricing = _pricing_problem(problem, np.zeros(problem.feeder_count), no_charges(problem), every_group)
-    for groups in _batches(pricing, search):
-        monitor.check()
-        routes = routes.merged(_price_batch(pricing, groups, search, room, tags))
-        if len(routes) > most or not pricing.whole[groups].all():
-            return None
-    return routes
-
-
 def routes_if_within(problem: Problem, monitor: Monitor, most_variables: int) -> Routes | None:
     """Every route, or None if Model 1 would have more variables than this."""
     lines = problem.lines
@@ -51,75 +40,88 @@ def routes_if_within(problem: Problem, monitor: Monitor, most_variables: int) ->
     if room < problem.feeder_count or problem.in_split_group.any():
         return None
     monitor.enter("Listing shuttle routes")
-    return enumerate_routes(problem, monitor, most=room)
+    return Pricer(problem, monitor).list_all(most=room)
 
 
-def price_routes(
-    problem: Problem, monitor: Monitor, duals: Floats, charges: CutCharges, search: Search
-) -> tuple[list[Routes], Bools]:
-    """The shared routes that a search finds, and for each group whether its search was cut short."""
-    pricing, tags = _pricing_problem(problem, duals, charges, can_share(problem)), feeder_tags(problem.feeder_count)
+class Pricer:
+    """Searches a problem's windows in batches. A batch has whole groups, so no two threads touch one feeder."""
 
-    def price(groups: Ints) -> Routes:
-        room = _feeders_in(pricing, groups) * search.keep + 1
-        return _price_batch(pricing, groups, _within_batch(pricing, groups, search), room, tags)
+    def __init__(self, problem: Problem, monitor: Monitor, among: Bools | None = None) -> None:
+        self._problem, self._monitor, self._windows = problem, monitor, windows_of(problem, among)
+        self._sizes, capacity = np.diff(self._windows.start), problem.feeders.capacity
+        self.can_share: Bools = (self._sizes > 1) & (capacity > 1)
+        batch = problem.group_start[1:] * capacity // _SEATS_IN_A_BATCH
+        first_groups = np.flatnonzero(np.diff(batch, prepend=-1))
+        self._batches = np.split(np.arange(len(self._sizes)), np.searchsorted(self._windows.group, first_groups[1:]))
+        self.batch_start: Ints = np.append(problem.group_start[first_groups], problem.feeder_count)
 
-    return monitor.map(price, _batches(pricing, search)), pricing.whole == 0
+    def list_all(self, *, most: int) -> Routes | None:
+        """Every feasible route, in the cheapest order for its set of feeders, or None if there are more than `most`."""
+        problem, room = self._problem, _ORDERS_OF_A_SET * most
+        routes, search = Routes.alone(problem), Search(threshold=np.inf, steps=_MOST_STEPS_IN_A_BATCH, keep=room + 1)
+        pricing = self._pricing(np.zeros(problem.feeder_count), no_charges(problem), self.can_share)
+        for batch in self._batches:
+            self._monitor.check()
+            routes = routes.merged(self._search(pricing, batch, search, room, pricing.duals))
+            if len(routes) > most or not pricing.whole[batch].all():
+                return None
+        return routes
 
+    def add_routes(self, pool: Routes, duals: Floats, charges: CutCharges, search: Search) -> Routes:
+        """A pool with the shared routes that a search finds. Both pools lie batch by batch."""
+        pricing = self._pricing(duals, charges, self.can_share)
+        ends = np.searchsorted(pool.feeders[:, 0], self.batch_start)
 
-def repair_duals(
-    problem: Problem, monitor: Monitor, duals: Floats, charges: CutCharges, search: Search, burden: Floats, among: Bools
-) -> Bools:
-    """Lower `duals` in place until no route of the groups `among` is under the threshold. Return those cut short."""
-    pricing = _pricing_problem(problem, duals, charges, among)
+        def price(number: int) -> Routes:
+            batch = self._batches[number]
+            room = int(self._sizes[batch].sum()) * search.keep + 1
+            found = self._search(pricing, batch, self._affordable(search, batch), room, duals)
+            return pool.take(slice(*ends[number : number + 2])).merged(found)
 
-    def repair(groups: Ints) -> None:
-        repair_groups(pricing, groups, _within_batch(pricing, groups, search), *_scratch(pricing, groups), burden)
+        return Routes.joined(self._monitor.map(price, range(len(self._batches))))
 
-    monitor.map(repair, _batches(pricing, search))
-    return np.asarray(pricing.whole == 0)
+    def repair(self, duals: Floats, charges: CutCharges, search: Search, burden: Floats, among: Bools) -> Bools:
+        """Lower `duals` in place until no route of the windows `among` is too cheap. Return those cut short."""
+        pricing = self._pricing(duals, charges, among)
+        batches = [batch[among[batch]] for batch in self._batches if among[batch].any()]
+        self._monitor.map(
+            lambda batch: self._search(pricing, batch, self._affordable(search, batch), 0, burden), batches
+        )
+        return np.asarray(pricing.whole == 0)
 
+    def feeders_in(self, windows: Bools) -> Ints:
+        """The members of some windows, each as often as it is in one."""
+        return np.asarray(self._windows.members[np.repeat(windows, self._sizes)])
 
-def can_share(problem: Problem) -> Bools:
-    """The groups that may have a route of several feeders."""
-    return (np.diff(problem.group_start) > 1) & (problem.feeders.capacity > 1)
+    def _pricing(self, duals: Floats, charges: CutCharges, wanted: Bools) -> PricingProblem:
+        return PricingProblem(self._problem.feeders, self._windows, duals, charges, (~wanted).astype(np.int8))
 
+    def _affordable(self, search: Search, batch: Ints) -> Search:
+        sizes = self._sizes[batch]
+        return search._replace(
+            steps=min(search.steps, _MOST_STEPS_IN_A_BATCH // int(sizes.sum() + 1)),
+            partners=min(search.partners, _MOST_EXTENSIONS_IN_A_WINDOW // int(sizes.max() + 1)),
+        )
 
-def _pricing_problem(problem: Problem, duals: Floats, charges: CutCharges, wanted: Bools) -> PricingProblem:
-    return PricingProblem(problem.feeders, problem.group_start, duals, charges, (~wanted).astype(np.int8))
+    def _search(self, pricing: PricingProblem, batch: Ints, search: Search, room: int, burden: Floats) -> Routes:
+        batch, rows = batch[pricing.whole[batch] == 0], np.empty((room, pricing.feeders.capacity), np.int32)
+        found = Found(rows, np.empty(room), np.empty(room), np.empty(room, np.int64))
+        scratch = self._scratch(int(self._sizes[batch].max(initial=0)), search.partners, len(pricing.cuts.charge))
+        count = search_windows(pricing, batch, search, scratch, found, burden)
+        return Routes(rows[:count], found.cost[:count], len(pricing.duals))
 
-
-def _batches(pricing: PricingProblem, search: Search) -> list[Ints]:
-    """The groups that are still to be searched, in parts of about equal work."""
-    groups = np.flatnonzero(pricing.whole == 0)
-    sizes = np.diff(pricing.group_start)[groups]
-    most_steps = np.minimum(sizes.astype(float) ** pricing.feeders.capacity, sizes * float(search.steps))
-    work = np.maximum(sizes**2 / _PAIRS_IN_A_BATCH, np.minimum(most_steps / _MOST_STEPS_IN_A_BATCH, 1))
-    batch = np.floor(work.cumsum())
-    return [part for part in np.split(groups, np.flatnonzero(np.diff(batch)) + 1) if len(part)]
-
-
-def _feeders_in(pricing: PricingProblem, groups: Ints) -> int:
-    return int(np.diff(pricing.group_start)[groups].sum())
-
-
-def _within_batch(pricing: PricingProblem, groups: Ints, search: Search) -> Search:
-    return search._replace(steps=min(search.steps, _MOST_STEPS_IN_A_BATCH // _feeders_in(pricing, groups)))
-
-
-def _scratch(pricing: PricingProblem, groups: Ints) -> tuple[Extensions, Path]:
-    capacity, size = pricing.feeders.capacity, int(np.diff(pricing.group_start)[groups].max())
-    pairs = size * size + 1
-    (gain, outlook), (finish, reach) = np.empty((2, pairs)), np.empty((2, capacity, size))
-    feeder, cursor, free = np.empty((3, capacity), np.int64)
-    return (
-        Extensions(np.empty(size, np.int32), np.empty(pairs, np.int32), gain, outlook, finish, reach),
-        Path(feeder, cursor, free, np.empty((capacity, LABEL_COLUMNS)), np.zeros(len(pricing.cuts.charge), np.int32)),
-    )
-
-
-def _price_batch(pricing: PricingProblem, groups: Ints, search: Search, room: int, tags: Ints) -> Routes:
-    rows = np.empty((room, pricing.feeders.capacity), np.int32)
-    found = Found(rows, np.empty(room), np.empty(room), np.empty(room, np.int64), tags)
-    count = price_groups(pricing, groups, search, *_scratch(pricing, groups), found)
-    return Routes(found.feeders[:count].copy(), found.cost[:count].copy(), len(pricing.duals))
+    def _scratch(self, size: int, partners: int, cut_count: int) -> Scratch:
+        capacity, tuning = self._problem.feeders.capacity, self._problem.tuning.long_routes
+        neighbours, steps = (tuning.neighbours, tuning.detour_steps) if capacity >= tuning.least_seats else (0, 1)
+        entries = (size + 1) * min(size, partners) + 1
+        (finish, onward, reach), row = np.empty((3, capacity, size), np.float32), np.empty(size, np.float32)
+        (member, cursor, free), label = padded((3, capacity), np.int64), padded((capacity, LABEL_COLUMNS))
+        least = np.empty((capacity, size, 2**neighbours, steps))
+        return Scratch(
+            Pairs(np.empty((FACT_ROWS, size)), np.empty(size**2, np.float32), finish, onward, reach, row),
+            Extensions(np.empty(size + 1, np.int64), np.empty(entries, np.int32), *np.empty((2, entries))),
+            Finishes(
+                least, np.empty(size, np.int64), np.empty((size, neighbours), np.int64), np.empty(size), np.empty(1)
+            ),
+            Path(member, cursor, free, label, padded((size + 1,), np.int64), np.zeros(cut_count, np.int32)),
+        )

@@ -10,11 +10,12 @@ from odmts.design.network.lagrangian import Lagrangian
 from odmts.design.network.mix import NetworkMix
 from odmts.design.prices.cuts import Cuts, find_cuts
 from odmts.design.prices.dual_kernel import Demand, Stepping, Supply, sweep_cuts, sweep_feeders, take_up_slack
-from odmts.design.prices.pricing import can_share, price_routes, repair_duals
+from odmts.design.prices.pricing import Pricer
 from odmts.design.prices.pricing_kernel import Search
-from odmts.design.problem import Problem, split_parties
+from odmts.design.problem import Problem
 from odmts.design.routes.pool import Routes
-from odmts.support.arrays import Bools, Floats, Ints
+from odmts.design.shares import Share, share_out
+from odmts.support.arrays import Bools, Floats, padded
 
 # What a matrix may miss the triangle inequality by, in each step of a route.
 _TRIANGLE_TOLERANCE_MIN = 1e-6
@@ -36,12 +37,23 @@ def seat_share_duals(problem: Problem) -> Floats:
     return np.asarray(np.minimum(feeders.seats * rate * least_min + feeders.boarding_cost, feeders.walk_cost))
 
 
+def first_duals(problem: Problem, seat_shares: Floats) -> Floats:
+    """A guess, between a seat in a full shuttle and a ride alone. In a crowded group, partners are nearer."""
+    capacity, tuning = problem.feeders.capacity, problem.tuning.duals
+    shuttles = np.diff(problem.group_start)[problem.feeder_group] / capacity
+    spread = np.minimum(np.sqrt(tuning.crowded_shuttles / shuttles), 1) if capacity > 1 else 1
+    return seat_shares + (problem.unshared_cost - seat_shares) * spread / min(capacity, tuning.usual_load)
+
+
 class RestrictedMaster:
     """Duals of feeders and cuts under which the pool's routes supply what parties demand, smoothed by a temperature."""
 
     def __init__(self, problem: Problem, monitor: Monitor, duals: Floats, temperature: float) -> None:
         self.problem, self.monitor, self._tuning = problem, monitor, problem.tuning.duals
         self.duals, self.temperature = duals, temperature
+        # Leaving a feeder out of any route saves its own time, so a lower dual would only let the others run wild.
+        self._floor = np.minimum(problem.feeders.alone_cost - problem.feeders.hub_travel[:, 1], problem.unshared_cost)
+        self.pricer = Pricer(problem, monitor)
         self.demands = np.zeros(problem.feeder_count)
         self._ceiling, self._headroom = np.full(problem.feeder_count, np.inf), np.zeros(problem.feeder_count)
         self.cuts, self.cut_duals = Cuts.none(problem), np.zeros(0)
@@ -50,6 +62,13 @@ class RestrictedMaster:
     def fork(self) -> Self:
         twin = copy.copy(self)
         twin.duals, twin.cut_duals, twin.demands = self.duals.copy(), self.cut_duals.copy(), self.demands.copy()
+        return twin
+
+    def narrowed(self, among: Bools) -> Self:
+        """A copy that shares rides only among some feeders, which is much quicker, but of no use for a proof."""
+        twin = self.fork()
+        twin.pricer = Pricer(self.problem, self.monitor, among)
+        twin._set_pool(self.pool.take((self.pool.total(~among) == 0) | ~self.pool.is_shared))
         return twin
 
     @property
@@ -80,17 +99,17 @@ class RestrictedMaster:
         problem, columns, tuning = self.problem, self.problem.tuning.columns, self._tuning
         affordable = max(columns.least_kept, columns.most_found // problem.feeder_count)
         keep = min(columns.kept_for_a_seat * problem.feeders.capacity, affordable)
-        search = Search(columns.joining * self.temperature, columns.pricing_steps, keep)
-        found, _ = price_routes(problem, self.monitor, self.duals, self.cuts.charges(self.cut_duals), search)
-        staying = (self.reduced_costs < columns.leaving * self.temperature) | ~self.pool.is_shared
-        self._set_pool(self.pool.take(staying).merged(*found))
+        joining = columns.joining * self.temperature
+        search = Search(joining, columns.pricing_steps, keep, columns.partners, needless=joining)
+        staying = self.pool.take((self.reduced_costs < columns.leaving * self.temperature) | ~self.pool.is_shared)
+        self._set_pool(self.pricer.add_routes(staying, self.duals, self.cuts.charges(self.cut_duals), search))
         factors = np.where(self._held_back, tuning.headroom_growth, tuning.headroom_decay)
         self._headroom = np.maximum(tuning.headroom * self.temperature, self._headroom * factors)
         self._ceiling = self.duals + self._headroom
 
     def add_cuts(self) -> None:
         """Drop the cuts whose dual is 0, and add those that the weights break."""
-        found = find_cuts(self.problem, self.pool, self.weights)
+        found = find_cuts(self.problem, self.monitor, self.pool, self.weights)
         binding = self.cut_duals > 0
         kept = self.cuts.take(binding)
         found = found.take(~np.isin(found.names(), kept.names()))
@@ -106,51 +125,71 @@ class RestrictedMaster:
         supply = Supply(by_feeder.indptr.view(np.uint32), by_feeder.indices.view(np.uint32), weights)
         cut_supply = Supply(self._usage.indptr.astype(np.uint32), self._usage.indices.astype(np.uint32), weights)
         demand = Demand(choices, bus_cost, mix.weights, self.demands)
-        stepping = Stepping(self.temperature, self._ceiling, problem.tuning.smoothing)
+        stepping = Stepping(self.temperature, self._floor, self._ceiling, problem.tuning.smoothing)
         routes_held = np.diff(by_feeder.indptr)[choices.feeders].sum(axis=1)
         work = routes_held + self._tuning.party_work + self._tuning.network_work * len(networks)
-        *halves, straddling = split_parties(problem, work)
+        turns = share_out(problem, work)
 
-        def sweep(parties: Ints) -> Floats:
-            share, sums = np.empty((len(networks), columns, columns)), np.zeros((3, len(networks)))
-            sweep_feeders(parties, demand, supply, stepping, self.duals, share, sums)
+        def sweep(own: Share) -> Floats:
+            share, sums = padded((len(networks), columns, columns)), padded((3, len(networks)))
+            sweep_feeders(own.parties, demand, supply, stepping, self.duals, share, sums)
             return np.asarray(sums[0])
 
         for _ in range(sweeps):
             factors = np.empty(problem.feeders.capacity + 1)
             sweep_cuts(cut_supply, self._usage.data, self.cuts.limit, stepping, self.cut_duals, factors)
-            party_costs = sum(self.monitor.map(sweep, halves)) + sweep(straddling)
+            party_costs = sum(costs for turn in turns for costs in self.monitor.map(sweep, turn))
             mix.reweigh(line_costs + party_costs)
 
     def tightened(self) -> Self:
         """A copy whose duals are as high as the pool's routes allow, the feeders most in demand first."""
         twin, by_feeder = self.fork(), self.pool.by_feeder
-        slack, order = self.reduced_costs, np.argsort(-self.demands, kind="stable")
-        in_demand = order[: (self.demands > self._tuning.in_demand).sum()]
-        # The first whole pass removes all negative slack, and the second takes up what that has freed.
-        for feeders, part in [*((in_demand, part) for part in self._tuning.slack_parts), (order, 1.0), (order, 1.0)]:
-            take_up_slack(feeders, by_feeder.indptr, by_feeder.indices, part, self._ceiling, slack, twin.duals)
+        slack, ends = self.reduced_costs, self.pricer.batch_start
+
+        def tighten(batch: int) -> None:
+            order = ends[batch] + np.argsort(-self.demands[ends[batch] : ends[batch + 1]], kind="stable")
+            in_demand = order[: (self.demands[order] > self._tuning.in_demand).sum()]
+            # The first whole pass removes all negative slack, and the second takes up what that has freed.
+            for feeders, part in [
+                *((in_demand, part) for part in self._tuning.slack_parts),
+                (order, 1.0),
+                (order, 1.0),
+            ]:
+                take_up_slack(
+                    feeders, by_feeder.indptr, by_feeder.indices, part, self._floor, self._ceiling, slack, twin.duals
+                )
+
+        self.monitor.map(tighten, range(len(ends) - 1))
         return twin
 
     def proven_lagrangian(self) -> Lagrangian:
         """The relaxation at duals that no feasible route undercuts, so that its minimum is a Lagrangian bound."""
         tight = self.tightened()
         tight._make_duals_feasible()
-        if self.problem.in_split_group.any():
-            tight.duals = np.where(self.problem.in_split_group, seat_share_duals(self.problem), tight.duals)
+        # A group takes the duals that need no search if it was split, or if those are now the higher ones.
+        problem, shares = self.problem, seat_share_duals(self.problem)
+        gained = np.bincount(problem.feeder_group, self.demands * (shares - tight.duals))
+        tight.duals = np.where(problem.in_split_group | (gained[problem.feeder_group] > 0), shares, tight.duals)
         return tight.lagrangian()
 
     def _make_duals_feasible(self) -> None:
-        """A group too dense to search in full gets lower duals, which prune more, until it can be."""
-        problem, tuning, charges = self.problem, self._tuning, self.cuts.charges(self.cut_duals)
-        search = Search(-_REPAIR_TOLERANCE * problem.cost_scale, problem.tuning.columns.proving_steps)
+        """A window too dense to search in full gets lower duals, which prune more, until it can be."""
+        problem, tuning, columns, pricer = self.problem, self._tuning, self.problem.tuning.columns, self.pricer
+        charges, tolerance = self.cuts.charges(self.cut_duals), _REPAIR_TOLERANCE * problem.cost_scale
         burden = (self.demands + tuning.repair_floor) ** -tuning.repair_power
-        unfinished, discount = can_share(problem), tuning.first_discount * problem.cost_scale
-        while (
-            unfinished := repair_duals(problem, self.monitor, self.duals, charges, search, burden, unfinished)
-        ).any():
-            self.duals -= discount * problem.feeders.seats * unfinished[problem.feeder_group]
-            discount *= tuning.discount_growth
+        unfinished, discount = pricer.can_share, 0.0
+        while len(feeders := pricer.feeders_in(unfinished)):
+            self.duals[feeders] -= discount * problem.feeders.seats[feeders]
+            steps, started_s = (
+                max(columns.proving_steps // len(feeders), columns.least_proving_steps),
+                self.monitor.elapsed_s,
+            )
+            unfinished = pricer.repair(
+                self.duals, charges, Search(-tolerance, steps, needless=tolerance), burden, unfinished
+            )
+            is_late = self.monitor.remaining_s < tuning.passes_in_hand * (self.monitor.elapsed_s - started_s)
+            growth = tuning.hurried_growth if is_late else tuning.discount_growth
+            discount = max(discount * growth, tuning.first_discount * problem.cost_scale)
 
     def _set_pool(self, pool: Routes) -> None:
         self.pool, self._usage = pool, self.cuts.usage(pool)

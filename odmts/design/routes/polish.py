@@ -1,5 +1,6 @@
 """Improving the routes on one network by annealing, in two threads, guided by the duals."""
 
+import math
 from functools import partial
 
 import numpy as np
@@ -7,19 +8,21 @@ import numpy as np
 from odmts.design.monitor import Monitor
 from odmts.design.plan import Plan, chosen_hubs
 from odmts.design.prices.restricted_master import RestrictedMaster
-from odmts.design.problem import Problem, split_parties
-from odmts.design.routes.polish_kernel import LINK_COLUMNS, LOAD, OUTER, ROOT, Guide, Scratch, State, try_moves
+from odmts.design.problem import Problem
+from odmts.design.routes.polish_kernel import COUNTS, LINK_COLUMNS, LOAD, OUTER, ROOT, Guide, Scratch, State, try_moves
 from odmts.design.routes.pool import time_routes
-from odmts.support.arrays import Bools, Floats, Ints
+from odmts.design.routes.pool_kernel import Incidence, list_partners
+from odmts.design.shares import Share, share_out
+from odmts.support.arrays import Bools, Floats, Ints, padded
 
 # The moves between two looks at the clock.
 _MOVES_IN_A_BATCH = 20_000
-# Arrays that a thread writes to often have at least this many spare words, so that no cache line serves two threads.
-_PADDING_WORDS = 32
 # A move changes the two routes that each removed party leaves, the two that it joins, and at most one imposed route.
 _ROUTES_CHANGED_BY_A_PARTY = 5
 # A partner's weight falls to exp(-this) and no further, so that its product with others is not 0.
 _FAINTEST_LOG_WEIGHT = 30
+# A route with less than this share of the best one's appeal would hardly ever be imposed.
+_LEAST_APPEAL = 1e-3
 _SEEDS = 2**62
 
 
@@ -29,39 +32,44 @@ def polish(master: RestrictedMaster, plan: Plan, *, moves_for_a_party: float, ra
     state = _to_state(problem, plan)
     guide, favoured, appeal = _make_guide(master, plan.network, in_use=state.links[:, ROOT] >= 0)
     has_choice = np.asarray(guide.usable[problem.choices.feeders].any(axis=1))
-    *halves, straddling = split_parties(problem, has_choice.astype(float), guide.usable)
-    # The halves move side by side, each only its own parties. Moves at the seam come after, and may touch anyone.
-    shares = [(half, half) for half in halves] + [(straddling, np.arange(len(has_choice)))]
-    *pair, seam = (
-        _Mover(problem, guide, state, favoured, appeal, parties[has_choice[parties]], movable, random)
-        for parties, movable in shares
+    turns = [
+        [_Mover(problem, guide, state, favoured, appeal, share, random) for share in turn]
+        for turn in share_out(problem, has_choice.astype(float), guide.usable)
+    ]
+    steps = max(
+        min(tuning.least_steps, math.ceil(moves_for_a_party)),
+        int(moves_for_a_party * has_choice.sum()) // tuning.moves_in_a_step,
     )
-    steps = max(tuning.least_steps, int(moves_for_a_party * has_choice.sum()) // tuning.moves_in_a_step)
     for temperature in [
-        *(problem.cost_scale * np.geomspace(tuning.first_temperature, tuning.last_temperature, steps)),
+        *(problem.cost_scale * np.geomspace(tuning.first_temperature, tuning.last_temperature, steps - 1)),
         0.0,
     ]:
         move = partial(
             _Mover.move, monitor=monitor, temperature=temperature, moves_for_a_party=moves_for_a_party / steps
         )
-        monitor.map(move, pair)
-        move(seam)
+        for turn in turns:
+            monitor.map(move, turn)
         plan = min(plan, _to_plan(problem, plan.network, state), key=lambda each: each.objective)
         monitor.offer(plan, problem.lines)
     return plan
 
 
 class _Mover:
-    """Makes the moves that begin at some `parties`, and touches none but the `movable` ones."""
+    """Makes the moves that begin at a share's parties."""
 
     def __init__(
-        self, problem: Problem, guide: Guide, state: State, favoured: Ints, appeal: Floats, parties: Ints,
-        movable: Ints, random: np.random.Generator,
+        self, problem: Problem, guide: Guide, state: State, favoured: Ints, appeal: Floats, share: Share,
+        random: np.random.Generator,
     ) -> None:  # fmt: skip
-        everyone = np.arange(len(problem.parties))
-        is_movable, aboard = np.isin(everyone, movable), problem.feeder_party[favoured]
-        own = (is_movable[aboard] | (favoured < 0)).all(axis=1) & np.isin(everyone, parties)[aboard[:, 0]]
-        self._parties, self._favoured, self._first_party = parties, favoured[own], aboard[own, 0]
+        (parties, is_movable), is_own = share, np.zeros(len(problem.parties), dtype=bool)
+        is_own[parties] = True
+        own = np.flatnonzero(is_own[problem.feeder_party[favoured[:, 0]]])
+        own = own[(is_movable[problem.feeder_party[favoured[own]]] | (favoured[own] < 0)).all(axis=1)]
+        self._parties, self._favoured, self._first_party = (
+            parties,
+            favoured[own],
+            problem.feeder_party[favoured[own, 0]],
+        )
         self._cumulative_appeal = appeal[own].cumsum()
         self._tuning = guide.tuning
         self._random = np.random.default_rng(random.integers(_SEEDS))
@@ -83,49 +91,53 @@ class _Mover:
 
 def _make_guide(master: RestrictedMaster, network: Bools, in_use: Bools) -> tuple[Guide, Ints, Floats]:
     """The guide, the routes worth imposing, and how often to try each."""
-    problem, choices, scale = master.problem, master.problem.choices, master.problem.cost_scale
+    problem, scale = master.problem, master.problem.cost_scale
     bus_cost, tuning = problem.bus_cost(network), problem.tuning.polishing
-    options = problem.option_costs(master.duals, bus_cost)
-    excess = options - np.minimum(options.min(axis=(1, 2)), choices.direct_cost)[:, None, None]
-    regret = np.empty(problem.feeder_count)
-    regret[choices.feeders] = np.hstack([excess.min(axis=2), excess.min(axis=1)])
+    regret = problem.regrets(master.duals, network)
     usable = (regret < tuning.most_regret * scale) | in_use
 
     penalty = master.reduced_costs + master.pool.total(np.where(usable, np.minimum(regret, scale), np.inf))
-    kept = np.isfinite(penalty) & master.pool.is_shared
-    shared, penalty = master.pool.take(kept), np.maximum(penalty[kept], 0)
-    closeness = np.exp(-np.minimum(penalty / (tuning.partner_scale * scale), _FAINTEST_LOG_WEIGHT))
-    together = (shared.by_feeder * closeness).tocsr() @ shared.by_route
-    together.setdiag(0)
-    together.eliminate_zeros()
-    feeder = np.repeat(np.arange(problem.feeder_count), np.diff(together.indptr))
-    # The fraction sorts each feeder's partners, closest first.
-    order = np.argsort(feeder + 1 / (2 + together.data), kind="stable")
-    near = order[np.arange(len(feeder)) - together.indptr[feeder] < tuning.most_partners]
-    start = np.searchsorted(feeder[near], np.arange(problem.feeder_count + 1))
-    guide = Guide(
-        problem.feeder_party, usable, master.duals, start, together.indices[near].astype(np.int32), bus_cost, tuning
+    pool, penalty = master.pool, np.maximum(penalty, 0)
+    faintness = np.minimum(penalty / (tuning.partner_scale * scale), _FAINTEST_LOG_WEIGHT)
+    closeness = np.exp(-faintness) * np.isfinite(penalty)
+    partners, ends = np.full((problem.feeder_count, tuning.most_partners), -1, np.int32), master.pricer.batch_start
+    incidence, counts = (
+        Incidence(pool.feeders, pool.by_feeder.indptr, pool.by_feeder.indices),
+        np.zeros_like(problem.feeder_party),
     )
-    return guide, shared.feeders, np.exp(-penalty / (tuning.imposing_scale * scale))
+
+    def find_partners(batch: int) -> None:
+        low, high = ends[batch : batch + 2]
+        list_partners(
+            low, high, incidence, closeness, np.zeros(high - low), np.empty(tuning.most_partners), partners, counts
+        )
+
+    master.monitor.map(find_partners, range(len(ends) - 1))
+    appeal = np.exp(-penalty / (tuning.imposing_scale * scale)) * pool.is_shared
+    favoured = appeal > _LEAST_APPEAL * appeal.max()
+    guide = Guide(problem.feeder_party, usable, master.duals, partners, counts, bus_cost, tuning)
+    return guide, pool.feeders.compress(favoured, axis=0), appeal[favoured]
 
 
 def _make_scratch(problem: Problem, random: np.random.Generator) -> Scratch:
     feeders, capacity, columns = problem.feeder_count, problem.feeders.capacity, problem.choices.feeders.shape[1]
     most_removed = capacity + problem.tuning.polishing.most_neighbours
     saved = _ROUTES_CHANGED_BY_A_PARTY * most_removed * capacity
+    generator = padded((1,), np.int64)
+    generator[0] = random.integers(_SEEDS)
     return Scratch(
-        random=random.integers(_SEEDS, size=_PADDING_WORDS),
-        counts=np.zeros(_PADDING_WORDS, np.int64),
+        random=generator,
+        counts=padded((COUNTS,), np.int64),
         saved_feeder=np.empty(saved, np.int64),
         saved_links=np.empty((saved, LINK_COLUMNS), np.int64),
         saved_cost=np.empty(saved),
         is_saved=np.zeros(feeders, dtype=bool),
-        removed=np.empty(most_removed + _PADDING_WORDS, np.int64),
-        removed_cost=np.empty(most_removed + _PADDING_WORDS),
+        removed=padded((most_removed,), np.int64),
+        removed_cost=padded((most_removed,)),
         seen=np.zeros(feeders, np.int64),
-        path=np.empty(capacity + _PADDING_WORDS, np.int64),
-        offer_cost=np.empty(columns + _PADDING_WORDS),
-        offer_place=np.empty((columns + _PADDING_WORDS, 2), np.int64),
+        path=padded((capacity,), np.int64),
+        offer_cost=padded((columns,)),
+        offer_place=padded((columns, 2), np.int64),
     )
 
 

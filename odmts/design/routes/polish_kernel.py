@@ -33,13 +33,13 @@ class State(NamedTuple):
 
 
 class Guide(NamedTuple):
-    """What the duals suggest. Feeder `f` shares best with `partner[start[f]:start[f + 1]]`."""
+    """What the duals suggest. Feeder `f` shares best with `partners[f, :partner_count[f]]`."""
 
     feeder_party: Ints
     usable: Bools
     duals: Floats
-    start: Ints
-    partner: Ints
+    partners: Ints
+    partner_count: Ints
     bus_cost: Floats
     tuning: "Polishing"
 
@@ -61,7 +61,7 @@ class Scratch(NamedTuple):
     offer_place: Ints
 
 
-_SAVED, _REMOVED, _VISIT = range(3)
+_SAVED, _REMOVED, _VISIT, COUNTS = range(4)
 
 
 @inner_kernel
@@ -151,8 +151,8 @@ def _find_offer(
     alone = min(feeders.alone_cost[feeder], feeders.walk_cost[feeder])
     best, best_root, best_place, path = alone - discount * max(alone - guide.duals[feeder], 0.0), -1, 0, work.path
     work.counts[_VISIT] += 1
-    for entry in range(guide.start[feeder], guide.start[feeder + 1]):
-        root = state.links[guide.partner[entry], ROOT]
+    for rank in range(guide.partner_count[feeder]):
+        root = state.links[guide.partners[feeder, rank], ROOT]
         if (
             root < 0
             or work.seen[root] == work.counts[_VISIT]
@@ -221,11 +221,11 @@ def _remove_neighbours(
         else:
             party = work.removed[int(_draw(work) * work.counts[_REMOVED])]
             feeder = choices.feeders[party, int(_draw(work) * choices.feeders.shape[1])]
-            partners = guide.start[feeder + 1] - guide.start[feeder]
+            partners = guide.partner_count[feeder]
             if not partners:
                 continue
             # Squaring favours the best partners, which come first.
-            feeder = guide.partner[guide.start[feeder] + int(_draw(work) ** 2 * partners)]
+            feeder = guide.partners[feeder, int(_draw(work) ** 2 * partners)]
         _remove_party(feeders, choices, state, work, movable, widen(guide.feeder_party[feeder]))
 
 

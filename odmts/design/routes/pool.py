@@ -1,5 +1,6 @@
 """Sets of shuttle routes, stored as arrays."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -9,6 +10,7 @@ from scipy.sparse import csr_array
 
 from odmts.design import formula
 from odmts.design.problem import Problem
+from odmts.design.routes.pool_kernel import keep_cheapest_orders
 from odmts.support.arrays import Bools, Floats, Ints
 
 
@@ -44,13 +46,6 @@ def time_routes(problem: Problem, route_feeders: Ints) -> Timing:
     return Timing(at_hub_min, ride_min, spent_min, np.minimum(cost, walk_cost), feasible, walk_cost < cost)
 
 
-def feeder_tags(feeder_count: int) -> Ints:
-    """A random number for each feeder, and 0 for the padding. Their sum names a set of feeders in any order."""
-    tags = np.random.default_rng(0).integers(-(2**63), 2**63, feeder_count + 1)
-    tags[-1] = 0
-    return tags
-
-
 @dataclass(frozen=True, eq=False)
 class Routes:
     """`feeders` has a row for each route and a column for each seat: feeders from the hub outward, padded with -1."""
@@ -73,24 +68,24 @@ class Routes:
     def is_shared(self) -> Bools:
         return np.asarray((self.feeders[:, 1:2] >= 0).any(axis=1))
 
-    def take(self, chosen: Bools | Ints) -> "Routes":
+    def take(self, chosen: Bools | Ints | slice) -> "Routes":
+        if isinstance(chosen, np.ndarray) and chosen.dtype == bool:
+            # Far quicker than indexing, for short rows.
+            return Routes(self.feeders.compress(chosen, axis=0), self.cost[chosen], self.feeder_count)
         return Routes(self.feeders[chosen], self.cost[chosen], self.feeder_count)
 
-    def merged(self, *others: "Routes") -> "Routes":
-        """All these routes, with only the cheapest order of each set of feeders, sorted by group."""
-        feeders = np.concatenate([each.feeders for each in (self, *others)])
-        cost = np.concatenate([each.cost for each in (self, *others)])
-        names = _row_sums(feeder_tags(self.feeder_count), feeders)
-        by_name = np.argsort(names)
-        starts_set = np.diff(names[by_name], prepend=names[by_name[0]] - 1) != 0
-        least = np.minimum.reduceat(cost[by_name], np.flatnonzero(starts_set))
-        set_of = starts_set.cumsum() - 1
-        cheapest = np.where(cost[by_name] == least[set_of], by_name, len(cost))
-        kept = np.minimum.reduceat(cheapest, np.flatnonzero(starts_set))
-        kept = np.sort(feeders[kept, 0].astype(np.int64) << 32 | kept) & 0xFFFFFFFF
-        return Routes(feeders.take(kept, axis=0), cost[kept], self.feeder_count)
+    @classmethod
+    def joined(cls, parts: Sequence["Routes"]) -> Self:
+        feeders, cost = np.concatenate([each.feeders for each in parts]), np.concatenate([each.cost for each in parts])
+        return cls(feeders, cost, parts[0].feeder_count)
 
-    def total(self, feeder_values: Floats) -> Floats:
+    def merged(self, *others: "Routes") -> "Routes":
+        """All these routes, with only the cheapest order of each set of feeders."""
+        every = Routes.joined([self, *others])
+        table = np.full(2 << len(every).bit_length(), -1, dtype=np.int32)
+        return every.take(slice(keep_cheapest_orders(every.feeders, every.cost, np.empty(len(every), np.int64), table)))
+
+    def total(self, feeder_values: Floats | Bools) -> Floats:
         """The sum of a value over each route's feeders."""
         return np.asarray(self.by_route @ feeder_values)
 
@@ -107,10 +102,3 @@ class Routes:
     def by_feeder(self) -> csr_array:
         """The feeder-by-route incidence matrix."""
         return self.by_route.T.tocsr()
-
-
-def _row_sums(values: Ints, rows: Ints) -> Ints:
-    total = values[rows[:, 0]]
-    for column in rows.T[1:]:
-        total += values[column]
-    return total

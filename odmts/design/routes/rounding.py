@@ -4,6 +4,7 @@ import numpy as np
 
 from odmts.design.plan import Plan
 from odmts.design.prices.restricted_master import RestrictedMaster
+from odmts.design.routes.pool_kernel import cover_greedily
 from odmts.support.arrays import Bools
 
 
@@ -18,13 +19,8 @@ def round_weights(master: RestrictedMaster, network: Bools) -> Plan:
     waiting[choices.feeders[riding, pickup]] = waiting[-1] = True
     waiting[choices.feeders[riding, choices.pickups + dropoff]] = True
 
-    candidates = master.pool.feeders[np.argsort(master.reduced_costs, kind="stable")]
-    chosen = [candidates[:0]]
-    while len(candidates := candidates[waiting[candidates].all(axis=1)]):
-        # A route that is the first choice of all its feeders would be taken by the one-by-one greedy too.
-        rank = np.arange(len(candidates))[:, None]
-        first_choice = np.full(problem.feeder_count + 1, len(candidates))
-        np.minimum.at(first_choice, candidates, np.broadcast_to(rank, candidates.shape))
-        chosen.append(candidates[((first_choice[candidates] == rank) | (candidates < 0)).all(axis=1)])
-        waiting[chosen[-1][chosen[-1] >= 0]] = False
-    return Plan.salvaged(problem, network, np.concatenate(chosen))
+    pool = master.pool
+    candidates = np.flatnonzero(pool.total(~waiting[:-1]) == 0)
+    taken = np.zeros(len(pool), dtype=bool)
+    cover_greedily(pool.feeders, candidates[np.argsort(master.reduced_costs[candidates])], waiting, taken)
+    return Plan.of(problem, network, pool.feeders[taken])

@@ -32,6 +32,10 @@ LIVE_TWINS = {
 }
 
 
+def with_caution(chart: Chart, text: str) -> Chart:
+    return chart.properties(title=alt.Title(text, anchor="start", fontSize=12, color=COLOURS["worse"]))
+
+
 def twin_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], column: str) -> Chart:
     """A planned figure as bars, beside the simulated one if there is any. `order` keeps a place for runs to come."""
     sources, figure = _kinds_of(table, column), figure_of(LIVE_TWINS[column])

@@ -10,9 +10,10 @@ import pandas as pd
 
 from odmts.evaluate.figures import DAY_FIGURES, FIGURES, Figure
 from odmts.parameters import alpha_to_dollars_per_hour
+from odmts.result import gap_rounded_up
 from odmts.studies.sensitivity import VARIABLES
 from odmts.views.words.settings import TIME_VALUE_LABEL, numbers_text
-from odmts.views.words.text import count, gap_percent, gap_rounded_up
+from odmts.views.words.text import count, gap_percent
 
 RUN_COLUMNS = [
     *("operating_cost", "fleet_size", "mean_travel_min", "direct_rides", "open_lines", "riders_per_ride"),

@@ -3,10 +3,10 @@
 import pandas as pd
 
 from odmts.period import format_clock
-from odmts.result import Result
+from odmts.result import Result, gap_rounded_up
 from odmts.scenario import Scenario
 from odmts.views.words.day import per_period
-from odmts.views.words.text import count, gap_rounded_up, minutes, money, percent
+from odmts.views.words.text import count, minutes, money, percent
 
 PLAN_LABEL = "The proven plan, with every trip known in advance"
 PLAN_NOTE = (
@@ -46,17 +46,12 @@ def gap_text(result: Result) -> str:
     return percent(shown_gap(result), 1)
 
 
-def is_gap_met(result: Result) -> bool:
-    """Whether the gap that was asked for is proven, whatever stopped the search."""
-    return result.status in ("optimal", "gap_reached") or (result.lower_bound > 0 and result.gap <= result.settings.gap)
-
-
 def proof(result: Result) -> str:
     """How close to the best possible design this one is proven to be."""
     if result.status == "optimal":
         return "Proven optimal: no design does better on cost and riders' time together."
     stopped = _STOPPED_BECAUSE[result.status]
-    if result.status == "time_limit" and is_gap_met(result):
+    if result.status == "time_limit" and not result.is_short_of_gap:
         stopped = " The search stopped at its time limit, within the gap that was asked for."
     if result.lower_bound <= 0:
         return f"Nothing is proven yet about how close to optimal this design is.{stopped}"

@@ -10,6 +10,7 @@ import textwrap
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from odmts.result import gap_rounded_up
 from odmts.scenario import Scenario
 
 # A screen reader reads out the backslashes of a label, so marks that mean nothing where they stand get none.
@@ -98,11 +99,6 @@ def share_rounded_down(share: float) -> str:
 def listed(parts: Sequence[str]) -> str:
     """`a, b and c`."""
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
-def gap_rounded_up(gap: float) -> float:
-    """To a tenth of a percent, so that it never claims more than was proven."""
-    return math.ceil(gap * 1000 - 1e-9) / 1000
 
 
 def gap_percent(gap: float) -> str:

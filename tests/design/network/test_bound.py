@@ -1,3 +1,4 @@
+import dataclasses
 import itertools
 
 import numpy as np
@@ -5,11 +6,13 @@ import pytest
 
 from odmts import LineRules
 from odmts.design.monitor import Monitor
-from odmts.design.network.annealing import anneal_network
+from odmts.design.network.annealing import anneal_networks
+from odmts.design.network.ascent import ascend
 from odmts.design.network.bound import NetworkBound
 from odmts.design.network.lagrangian import Lagrangian
 from odmts.design.network.party_flows import PartyFlows
 from odmts.design.problem import Problem
+from odmts.design.tuning import Ascent, Tuning
 from tests.towns import random_town
 
 WISHES = LineRules(forced=[("000", "001")], banned=[("001", "000")], existing=[("002", "001", 1.0)])
@@ -46,7 +49,7 @@ def test_tree_and_annealing_find_the_cheapest_of_all_networks(seed):
         tree.explore(np.inf)
         assert max(tree.bound, monitor.lower_bound) <= least + 1e-6
     assert (tree.bound, lagrangian.cost(tree.network)) == pytest.approx((least, least))
-    annealed = anneal_network(lagrangian, monitor, start, np.random.default_rng(0))
+    annealed, _ = anneal_networks(lagrangian, monitor, start, np.random.default_rng(0))
     assert lagrangian.cost(annealed) == pytest.approx(least)
 
 
@@ -62,6 +65,34 @@ def test_a_cut_holds_on_every_network_and_is_strongest_where_it_was_made(seed):
         assert claimed <= lagrangian.cost(network) + 1e-6
     values = np.array([[(constants - tolls @ point).sum() for constants, tolls in cuts] for point in points])
     assert (values.diagonal() >= values.max(axis=1) * (1 - 2e-3)).all()
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_the_ascents_cut_holds_on_every_network_and_comes_near_the_cheapest(seed):
+    lagrangian = lagrangian_of_town(seed)
+    lines, flows = lagrangian.problem.lines, PartyFlows(lagrangian, Monitor())
+    constant, tolls, _ = ascend(lagrangian, Monitor(), flows.parties)
+    networks = list(every_network(lines))
+    claimed = np.array(
+        [flows.constant + constant - tolls @ each[lines.allowed] + lines.cost(each) for each in networks]
+    )
+    costs = np.array(list(map(lagrangian.cost, networks)))
+    assert (claimed <= costs + 1e-6).all()
+    # The ascent lets a party change shuttles at one hub, even where that is not allowed.
+    assert lagrangian.problem.scenario.parameters.require_bus_leg or claimed.min() > 0.97 * costs.min()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_tree_that_stops_at_a_target_reaches_it_and_claims_no_more_than_is_true(seed):
+    lagrangian = lagrangian_of_town(seed)
+    problem = dataclasses.replace(lagrangian.problem, tuning=Tuning(ascent=Ascent(least_entries=1, steps=20)))
+    least = min(map(lagrangian.cost, every_network(problem.lines)))
+    tree = NetworkBound(dataclasses.replace(lagrangian, problem=problem), Monitor(), problem.lines.nearest_valid({}))
+    while tree.bound < 0.999 * least:
+        assert not tree.finished
+        tree.explore(0.999 * least)
+    assert tree.has_ascended
+    assert tree.bound <= least + 1e-6
 
 
 def test_parties_with_too_many_ways_weaken_the_bound_but_keep_it_valid(monkeypatch):

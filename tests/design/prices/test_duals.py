@@ -29,7 +29,7 @@ def share_on_feeder(problem, party, feeder, duals, bus_cost, temperature):
     return sum(share for held, share in zip(options, shares, strict=True) if feeder in held), min(options.values())
 
 
-def obvious_sweep(master, bus_costs, mix, ceiling):
+def obvious_sweep(master, bus_costs, mix, floor, ceiling):
     problem, pool, duals, temperature = master.problem, master.pool, master.duals.copy(), master.temperature
     party_costs = np.zeros(len(mix))
     for party, feeders in enumerate(problem.choices.feeders):
@@ -42,8 +42,10 @@ def obvious_sweep(master, bus_costs, mix, ceiling):
             supply = np.exp((pool.total(duals) - pool.cost)[holding] / temperature).sum()
             if abs(supply - demand) >= EXACT.balanced_share * demand + EXACT.balanced_least_share * EXACT.least_demand:
                 step = math.log(demand / supply) / (1 + mix @ (shares * (1 - shares)) / demand)
-                step = min(step * (EXACT.overshoot if abs(step) < 1 else 1), EXACT.longest_step)
-                duals[feeder] = min(duals[feeder] + step * temperature, ceiling[feeder])
+                step = np.clip(
+                    step * (EXACT.overshoot if abs(step) < 1 else 1), -EXACT.longest_step, EXACT.longest_step
+                )
+                duals[feeder] = np.clip(duals[feeder] + step * temperature, floor[feeder], ceiling[feeder])
     return duals, party_costs
 
 
@@ -54,12 +56,14 @@ def test_a_sweep_takes_the_newton_step_on_each_feeder_in_turn(seed):
     bus_costs = np.array([problem.bus_cost(network) for network in (problem.lines.allowed, problem.lines.forced)])
     mix, by_feeder, columns = np.array([0.3, 0.7]), master.pool.by_feeder, problem.choices.feeders.shape[1]
     ceiling = master.duals + np.random.default_rng(seed).uniform(0, 2, problem.feeder_count) * master.temperature
-    expected_duals, expected_costs = obvious_sweep(master, bus_costs, mix, ceiling)
+    floor = 2 * master.duals - ceiling
+    expected_duals, expected_costs = obvious_sweep(master, bus_costs, mix, floor, ceiling)
+    assert (expected_duals == floor).any()
     assert (expected_duals == ceiling).any()
 
     supply = Supply(by_feeder.indptr.view(np.uint32), by_feeder.indices.view(np.uint32), master.weights)
     demand, sums = Demand(problem.choices, bus_costs, mix, master.demands), np.zeros((3, 2))
-    stepping, parties = Stepping(master.temperature, ceiling, EXACT), np.arange(len(problem.parties))
+    stepping, parties = Stepping(master.temperature, floor, ceiling, EXACT), np.arange(len(problem.parties))
     sweep_feeders(parties, demand, supply, stepping, master.duals, np.empty((2, columns, columns)), sums)
     assert master.duals == pytest.approx(expected_duals)
     assert sums[0] == pytest.approx(expected_costs)
@@ -75,7 +79,12 @@ def test_sweeps_leave_each_cut_within_its_limit_and_charge_only_for_binding_ones
     supply = Supply(usage.indptr.astype(np.uint32), usage.indices.astype(np.uint32), master.weights)
     for _ in range(500):
         sweep_cuts(
-            supply, usage.data, limit, Stepping(master.temperature, master.duals, EXACT), master.cut_duals, np.empty(4)
+            supply,
+            usage.data,
+            limit,
+            Stepping(master.temperature, master.duals, master.duals, EXACT),
+            master.cut_duals,
+            np.empty(4),
         )
     assert supply.weight == pytest.approx(master.weights)
     load, charged = usage @ master.weights, master.cut_duals > 1e-3 * master.temperature

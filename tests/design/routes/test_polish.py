@@ -7,6 +7,7 @@ from odmts.design.problem import Problem
 from odmts.design.routes.polish import _make_guide, _Mover, _to_state, polish
 from odmts.design.routes.polish_kernel import LOAD, OUTER, ROOT
 from odmts.design.routes.rounding import round_weights
+from odmts.design.shares import Share, share_out
 from tests.design.crowded import fitted_master
 from tests.design.obvious import Rules
 from tests.towns import random_town
@@ -27,7 +28,8 @@ def walker(seed, movable=slice(None)):
     problem, state = master.problem, _to_state(master.problem, plan)
     guide, favoured, appeal = _make_guide(master, plan.network, in_use=state.links[:, ROOT] >= 0)
     parties = np.arange(len(problem.parties))[movable]
-    mover = _Mover(problem, guide, state, favoured, appeal, parties, parties, np.random.default_rng(seed))
+    share = Share(parties, np.isin(np.arange(len(problem.parties)), parties))
+    mover = _Mover(problem, guide, state, favoured, appeal, share, np.random.default_rng(seed))
     return problem, state, lambda heat: mover.move(monitor=master.monitor, temperature=heat, moves_for_a_party=3)
 
 
@@ -83,6 +85,7 @@ def test_a_refused_move_is_undone_exactly(seed):
 def test_a_cold_walk_never_costs_more(seed):
     problem, state, move = walker(seed)
     move(problem.cost_scale)
+    move(problem.cost_scale)
     totals = [total(state)]
     for _ in range(10):
         move(0.0)
@@ -98,6 +101,17 @@ def test_a_thread_leaves_the_other_threads_parties_on_their_feeders():
     changed = (state.links[:, ROOT] >= 0) != in_use
     assert changed.any()
     assert not changed[others].any()
+
+
+@pytest.mark.parametrize("minutes", [5, 60, 200])
+def test_threads_get_each_party_once_and_no_group_in_common(minutes):
+    problem = Problem.of(random_town(minutes, trip_count=200, minutes=minutes))
+    turns, groups = share_out(problem, np.ones(len(problem.parties))), problem.feeder_group[problem.choices.feeders]
+    assert sorted(np.concatenate([share.parties for turn in turns for share in turn])) == list(range(len(groups)))
+    for one, other in turns[:2]:
+        assert one.movable[one.parties].all()
+        assert other.movable[other.parties].all()
+        assert not np.intersect1d(groups[one.movable], groups[other.movable]).size
 
 
 def test_polishing_improves_on_rounding():
