@@ -76,6 +76,7 @@ class Decomposition:
                 least_gain=schedule.later_polish_gain, most_moves=schedule.open_moves * refinement
             )
             fresh = self._plant_tree()
+            self.monitor.prove(fresh.bound)
             tree = self.tree = fresh if fresh.network_cost > tree.network_cost else tree
             is_coolest = self.master.temperature <= schedule.least_temperature * self.problem.cost_scale
             if is_coolest and self.monitor.objective - tree.network_cost > schedule.stalled_share * out_of_reach:
@@ -99,7 +100,7 @@ class Decomposition:
     def _rounds_worth(self, tree: NetworkBound) -> int:
         """The nearer a tree's best network is to the target, the larger it must grow, and the more refining pays."""
         room, schedule = tree.network_cost - self._target, self._schedule
-        if room < 0:
+        if room < 0 or (tree.has_ascended and tree.bound < self._target * (1 - schedule.many_hubs_reach)):
             return 0
         return (
             schedule.long_tree_rounds

@@ -48,6 +48,8 @@ class Schedule(NamedTuple):
     last_tree_rounds: int = 300
     # A tree has room if its best network is over the target by this share of the way that it has still to go.
     tree_room: float = 0.3
+    # With many hubs, a tree lifts the bound by no more than this share in the time that refining would take.
+    many_hubs_reach: float = 0.003
     # A start with more new feeders than this share is cooled from the beginning.
     most_new_feeders: float = 0.02
 
@@ -61,11 +63,12 @@ class Columns(NamedTuple):
     # Routes that one pricing keeps for each first feeder: so many for each seat, within a total that fits in memory.
     kept_for_a_seat: int = 3
     least_kept: int = 2
+    most_kept: int = 12
     most_found: int = 1_500_000
     # Steps of the search from each first feeder. Finding columns may miss some, and the proof may not.
     pricing_steps: int = 600
     # A pass of the proof shares out this many, but each feeder gets the least.
-    proving_steps: int = 150_000_000
+    proving_steps: int = 350_000_000
     least_proving_steps: int = 300
     # The feeders that pricing tries after each one.
     partners: int = 16
@@ -80,7 +83,7 @@ class LongRoutes(NamedTuple):
     window_share: float = 0.18
     most_windows: int = 12
     # The dynamic program remembers this many feeders near each, and tells this many sizes of detour apart.
-    neighbours: int = 2
+    neighbours: int = 3
     detour_steps: int = 16
 
 
@@ -122,7 +125,7 @@ class Duals(NamedTuple):
     repair_floor: float = 1e-3
     repair_power: int = 2
     # In typical costs a seat: the first discount on a group too dense to search to the end, and its growth.
-    first_discount: float = 0.002
+    first_discount: float = 0.004
     discount_growth: float = 1.7
     # With time left for fewer passes of the search than this, the discount grows faster.
     passes_in_hand: int = 5
@@ -228,6 +231,8 @@ class Ascent(NamedTuple):
     pace: float = 0.2
     first_openness: float = 0.1
     least_openness: float = 3e-4
+    # A line that ends less open than this is taken to be shut, which keeps later flows quick.
+    shut_openness: float = 0.01
     # A line whose tolls are short of its cost by more than this share is looked at only now and then.
     near_paying: float = 0.4
     steps_between_all_lines: int = 6

@@ -67,7 +67,7 @@ def ascend(lagrangian: Lagrangian, monitor: Monitor, parties: Ints) -> TotalCut:
     tolls = _exact_tolls(lines, monitor, np.ascontiguousarray(potential.T), seats)
     constant = np.minimum(without_buses, at_last_hubs.min(axis=1)).sum() - tolls[lines.existing].sum()
     openness = np.zeros(tolls.shape)
-    openness[lines.allowed | lines.existing] = prices.arcs.openness
+    openness[lines.allowed | lines.existing] = prices.arcs.openness * (prices.arcs.openness > tuning.shut_openness)
     at_least = np.minimum(openness[::-1].cumsum(axis=0)[::-1], 1)
     return TotalCut(float(constant), tolls[lines.allowed] @ lines.exact_levels, at_least[lines.allowed])
 

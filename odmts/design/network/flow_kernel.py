@@ -15,8 +15,8 @@ from odmts.support.compiling import inner_kernel, kernel, widen
 SOURCE, SINK, FIRST_HUB_NODE = 0, 1, 2
 # Differences in cost or flow under this are rounding, and following them could loop for ever.
 _TINY = 1e-9
-# The last of a unit of flow is not worth a path. The cut holds whatever the flow is.
-_LEAST_UNSENT = 1e-7
+# The last of a unit of flow is not worth a path, nor is one in many tiny parts. The cut holds whatever the flow is.
+_LEAST_UNSENT, _MOST_PATHS = 1e-7, 60
 
 
 class PartyArcs(NamedTuple):
@@ -52,13 +52,12 @@ class Flow(NamedTuple):
 
 @inner_kernel
 def _residual_distances(flow: Flow, count: int) -> None:
-    """Bellman and Ford."""
+    """Bellman and Ford. The passes are counted, since rounding can leave a cycle that costs a hair under nothing."""
     distance, arrival = flow.distance, flow.arrival
     for node in range(len(distance)):
         distance[node] = np.inf
     distance[SOURCE] = 0
-    changed = True
-    while changed:
+    for _ in range(len(distance)):
         changed = False
         for arc in range(count):
             tail, head, cost = flow.tail[arc], flow.head[arc], flow.cost[arc]
@@ -66,14 +65,16 @@ def _residual_distances(flow: Flow, count: int) -> None:
                 distance[head], arrival[head], changed = distance[tail] + cost, arc, True
             elif flow.sent[arc] > _TINY and distance[head] - cost < distance[tail] - 2 * _TINY:
                 distance[tail], arrival[tail], changed = distance[head] - cost, ~arc, True
+        if not changed:
+            return
 
 
 @inner_kernel
 def _augment(flow: Flow, wanted: float) -> float:
-    """Send as much of `wanted` as fits along the shortest path, and return the amount."""
+    """Send as much of `wanted` as fits along the shortest path, and return the amount. A circle gives inf."""
     for sending in range(2):
         node = SINK
-        while node != SOURCE:
+        for _ in range(len(flow.distance)):
             forward = flow.arrival[node] >= 0
             arc = flow.arrival[node] if forward else ~flow.arrival[node]
             if sending:
@@ -82,6 +83,10 @@ def _augment(flow: Flow, wanted: float) -> float:
             else:
                 wanted = min(wanted, flow.room[arc] if forward else flow.sent[arc])
             node = widen(flow.tail[arc] if forward else flow.head[arc])
+            if node == SOURCE:
+                break
+        if node != SOURCE:
+            return np.inf
     return wanted
 
 
@@ -98,9 +103,11 @@ def add_up_cuts(
             flow.room[count], flow.sent[count] = capacity[arcs.line[arc]], 0
             count += flow.room[count] > _TINY
         unsent = 1.0
-        while unsent > _LEAST_UNSENT:
+        for _ in range(_MOST_PATHS):
             _residual_distances(flow, count)
             unsent -= _augment(flow, unsent)
+            if unsent <= _LEAST_UNSENT:
+                break
         cost = distance[SINK]
         for arc in range(low, high):
             # No potential need be so high that the sink is out of reach from it, and lower ones mean lower tolls.

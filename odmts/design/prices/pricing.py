@@ -22,7 +22,7 @@ from odmts.support.arrays import Bools, Floats, Ints, padded
 
 # These bound the work between two looks at the clock, to a few tenths of a second.
 _SEATS_IN_A_BATCH = 6_000
-_MOST_STEPS_IN_A_BATCH = 30_000_000
+_MOST_STEPS_IN_A_BATCH = 40_000_000
 _MOST_EXTENSIONS_IN_A_WINDOW = 1_000_000
 # Listing meets a set once for each of its feasible orders. A case with more than this on average is too large anyway.
 _ORDERS_OF_A_SET = 8

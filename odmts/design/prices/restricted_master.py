@@ -98,7 +98,7 @@ class RestrictedMaster:
         """Bring routes of low reduced cost into the pool, and drop those of high."""
         problem, columns, tuning = self.problem, self.problem.tuning.columns, self._tuning
         affordable = max(columns.least_kept, columns.most_found // problem.feeder_count)
-        keep = min(columns.kept_for_a_seat * problem.feeders.capacity, affordable)
+        keep = min(columns.kept_for_a_seat * problem.feeders.capacity, columns.most_kept, affordable)
         joining = columns.joining * self.temperature
         search = Search(joining, columns.pricing_steps, keep, columns.partners, needless=joining)
         staying = self.pool.take((self.reduced_costs < columns.leaving * self.temperature) | ~self.pool.is_shared)
