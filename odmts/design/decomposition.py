@@ -32,8 +32,9 @@ class Decomposition:
         if start:
             duals, self.mix = np.where(np.isnan(start.duals), duals, start.duals), start.mix
             self._candidates.note(start.plan.network)
-        needs_cooling = not self._is_warm and feeders.capacity > 1
-        temperature = self._schedule.first_temperature if needs_cooling else self._schedule.proof_temperature
+        temperature = self._schedule.restart_temperature if start else self._schedule.first_temperature
+        if self._is_warm or feeders.capacity == 1:
+            temperature = self._schedule.proof_temperature
         self.master = RestrictedMaster(problem, monitor, duals, temperature * problem.cost_scale)
         self.tree: NetworkBound | None = None
 
@@ -51,6 +52,7 @@ class Decomposition:
         self.monitor.prove(floor.constant + lines.cost(lines.forced) + float(floor.party_costs(lines.allowed).sum()))
         if self.is_optimal:
             return
+        self._sketch()
         self._generate_columns()
         # Where the rest may not fit in the time, a fair design and a first bound come before the best designs.
         if is_pressed := self._is_slow or self.monitor.is_past_half_time:
@@ -64,7 +66,7 @@ class Decomposition:
             candidates.polish_while_it_pays(least_gain=schedule.first_polish_gain)
         if not (self._is_done or briefly):
             candidates.polish_while_it_pays(least_gain=schedule.later_polish_gain, most_moves=schedule.open_moves)
-        self._search(tree, cut_rounds=self._rounds_worth(tree))
+        self._search(tree, cut_rounds=self._rounds_worth(tree, 0))
 
         for refinement in range(1, schedule.most_refinements + 1):
             if self._is_done or briefly:
@@ -75,13 +77,11 @@ class Decomposition:
             candidates.polish_while_it_pays(
                 least_gain=schedule.later_polish_gain, most_moves=schedule.open_moves * refinement
             )
-            fresh = self._plant_tree()
-            self.monitor.prove(fresh.bound)
-            tree = self.tree = fresh if fresh.network_cost > tree.network_cost else tree
+            tree = self._better_tree(tree)
             is_coolest = self.master.temperature <= schedule.least_temperature * self.problem.cost_scale
             if is_coolest and self.monitor.objective - tree.network_cost > schedule.stalled_share * out_of_reach:
                 break
-            self._search(tree, cut_rounds=self._rounds_worth(tree))
+            self._search(tree, cut_rounds=self._rounds_worth(tree, refinement))
 
         # The duals will get no better, so search the tree to its end, and try the networks that it turns up.
         while not (tree.finished or self._is_done):
@@ -97,26 +97,28 @@ class Decomposition:
     def _is_done(self) -> bool:
         return self.monitor.lower_bound >= self._target
 
-    def _rounds_worth(self, tree: NetworkBound) -> int:
-        """The nearer a tree's best network is to the target, the larger it must grow, and the more refining pays."""
-        room, schedule = tree.network_cost - self._target, self._schedule
-        if room < 0 or (tree.has_ascended and tree.bound < self._target * (1 - schedule.many_hubs_reach)):
+    def _rounds_worth(self, tree: NetworkBound, refinements: int) -> int:
+        """A long search waits for the first refinements, which shrink it and may turn up a better design."""
+        schedule = self._schedule
+        if tree.network_cost < self._target:
             return 0
-        return (
-            schedule.long_tree_rounds
-            if room > schedule.tree_room * (self._target - tree.bound)
-            else schedule.tree_rounds
-        )
+        if refinements >= schedule.refinements_before_long_tree and not tree.has_ascended:
+            return schedule.long_tree_rounds
+        return schedule.tree_rounds * (self.monitor.lower_bound > self._target * (1 - schedule.tree_reach))
 
-    def _generate_columns(self) -> None:
-        """Cool the duals while the mix takes in each network that undercuts it, until none does by much."""
-        master, schedule, scale = self.master, self._schedule, self.problem.cost_scale
+    def _sketch(self) -> None:
+        """A first network and a quick design on it, unless an earlier result has given them."""
+        master = self.master
         if not self._has_start:
             self.monitor.enter("Choosing the bus lines")
             network, *_ = anneal_networks(master.lagrangian(), self.monitor, self.mix.heaviest, self._random)
             self.mix = NetworkMix([network], self.problem.tuning.mixing)
         if not self._is_warm:
             self._candidates.sketch(master, self.mix.heaviest)
+
+    def _generate_columns(self) -> None:
+        """Cool the duals while the mix takes in each network that undercuts it, until none does by much."""
+        master, schedule, scale = self.master, self._schedule, self.problem.cost_scale
         for round_number in range(1, schedule.most_rounds + 1):
             self.monitor.enter("Pricing shared rides")
             undercut = self._play_round()
@@ -158,6 +160,13 @@ class Decomposition:
         self.monitor.enter(_PROVING)
         lagrangian = self.master.proven_lagrangian()
         return NetworkBound(lagrangian, self.monitor, min(self.mix.networks, key=lagrangian.cost))
+
+    def _better_tree(self, tree: NetworkBound) -> NetworkBound:
+        """This one or one for today's duals, whichever can prove more in the end."""
+        fresh = self._plant_tree()
+        self.monitor.prove(fresh.bound)
+        self.tree = fresh if fresh.network_cost > tree.network_cost else tree
+        return self.tree
 
     def _search(self, tree: NetworkBound, *, cut_rounds: int) -> None:
         """Search until the tree has had this many rounds of cuts in all."""

@@ -13,6 +13,7 @@ class Schedule(NamedTuple):
 
     # Temperatures of the smoothing, in typical costs. Hot duals move fast, and cool ones give a tight bound.
     first_temperature: float = 0.06
+    restart_temperature: float = 0.035
     proof_temperature: float = 0.017
     least_temperature: float = 0.004
     # The temperature's factor in each round. Refining cools gently, since new cuts move the duals too.
@@ -42,14 +43,13 @@ class Schedule(NamedTuple):
     later_polish_gain: float = 2e-4
     # Refining is more likely to close the gap, so polishing first stops at these moves a party, and then at more.
     open_moves: int = 45
-    # Rounds of Benders cuts for a tree: that can reach the gap with room, that just can, and between the last designs.
-    long_tree_rounds: int = 600
+    # Rounds of Benders cuts for a tree: near the gap, after the first refinements, and between the last designs.
     tree_rounds: int = 30
+    long_tree_rounds: int = 800
     last_tree_rounds: int = 300
-    # A tree has room if its best network is over the target by this share of the way that it has still to go.
-    tree_room: float = 0.3
-    # With many hubs, a tree lifts the bound by no more than this share in the time that refining would take.
-    many_hubs_reach: float = 0.003
+    # The share by which a short search can lift the bound.
+    tree_reach: float = 0.003
+    refinements_before_long_tree: int = 2
     # A start with more new feeders than this share is cooled from the beginning.
     most_new_feeders: float = 0.02
 

@@ -1,5 +1,6 @@
 """The pages without a browser, on a tiny town, with a runner that the test holds back or breaks."""
 
+import dataclasses
 import errno
 import os
 import threading
@@ -109,6 +110,24 @@ def test_the_agency_preset_fills_the_form_and_its_day_offers_to_design_again(run
     assert f"for {had:.0%} of their hours. The design assumed 70%." in words(app.markdown)
     finish(named(app.button, "Design again with").click().run())
     assert app.session_state["workspace"].shown.result.parameters.loaded_share == had
+
+
+def test_a_run_cut_short_says_so_on_every_page_and_goes_on_with_one_click(runner, monkeypatch):
+    whole_run = runner.run
+
+    def cut_short(*arguments):
+        result = whole_run(*arguments)
+        return dataclasses.replace(result, status="time_limit", lower_bound=result.objective / 2)
+
+    monkeypatch.setattr(runner, "run", cut_short)
+    app = finish(visit())
+    for page in ("map", "operations", "share", "design"):
+        assert "This run is unfinished" in words(app.switch_page(f"pages/{page}.py").run().warning), page
+    monkeypatch.setattr(runner, "run", whole_run)
+    finish(named(app.button, "Go on for up to 120 seconds").click().run())
+    assert "unfinished" not in words(app.warning)
+    assert app.session_state["workspace"].shown.result.settings.time_limit == 120
+    assert not app.session_state["workspace"].is_out_of_date
 
 
 def test_a_first_visit_that_a_rerun_cuts_short_still_gets_its_design(runner, monkeypatch):
