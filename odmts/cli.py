@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import importlib
+import io
 import os
 import sys
 import time
@@ -26,6 +27,10 @@ COMMANDS = {
 
 def run_as_program() -> int:
     """`main`, in a process that ends with it."""
+    for stream in (sys.stdout, sys.stderr):
+        # Redirected output may be in a code page that lacks some letters of a name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
     with sparing_collector():
         exit_code = main()
     if "odmts.commands.solve" in sys.modules:

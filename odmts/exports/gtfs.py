@@ -15,6 +15,7 @@ from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs.calendar import WEEKDAYS
 from odmts.inputs.gtfs.feed import SYNTHETIC_VERSION
 from odmts.live.day import Day
+from odmts.period import DAY_MIN
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.support.safe_text import csv_text, spreadsheet_text
@@ -64,7 +65,7 @@ def _stops(scenario: Scenario, hubs: list[str]) -> pd.DataFrame:
 
 
 def _about(scenario: Scenario, stops: pd.DataFrame, first_day: datetime.date) -> dict[str, Any]:
-    name = _one_line(f"{scenario.name} (proposed{', synthetic data' if scenario.synthetic else ''})")
+    name = _one_line(f"{scenario.name} (proposed{scenario.data_label and ', '}{scenario.data_label.lower()})")
     first, last = (f"{first_day + datetime.timedelta(days):%Y%m%d}" for days in (0, SERVICE_DAYS - 1))
     timezone = tzfpy.get_tz(stops["stop_lon"].iloc[0], stops["stop_lat"].iloc[0]) or "Etc/UTC"
     agency = {"agency_id": AGENCY_ID, "agency_name": name, "agency_url": RESERVED_URL, "agency_timezone": timezone}
@@ -122,7 +123,8 @@ def _turns(day: Day) -> list[list[dict[Hashable, Any]]]:
             turns.append([])
         turns[-1].append(run)
         goes_on = run["vehicle"], run["loop"], run["destination"]
-    return turns
+    # The feed runs daily, so from a day after the period's start, the next day's trips take over.
+    return [turn for turn in turns if turn[0]["leave_min"] < day.scenario.period.start_min + DAY_MIN]
 
 
 def _path(scenario: Scenario, hubs: tuple[str, ...]) -> list[list[float]]:

@@ -16,6 +16,9 @@ CONNECT_S = 10
 FIRST_WORKER_S = 60
 POLL_S = 0.2
 CONNECTION_LOST = "The connection to the Dask scheduler was lost."
+NEEDS_ODMTS = (
+    "The Dask scheduler or a worker cannot load odmts. Install the same version on the scheduler and on every worker."
+)
 
 
 @contextmanager
@@ -85,6 +88,11 @@ class _DaskRunner:
             raise RunError(f"Every Dask worker that took this run died. {OUT_OF_MEMORY_ADVICE}") from error
         except _distributed().CancelledError as error:
             raise RunError(CONNECTION_LOST) from error
+        except (RuntimeError, ImportError) as error:
+            # The scheduler unpacks each task too, and says so with a RuntimeError if it cannot.
+            if isinstance(error, RuntimeError) and "deserializ" not in str(error):
+                raise
+            raise RunError(NEEDS_ODMTS) from error
         future.cancel()
         return None
 

@@ -1,5 +1,8 @@
 import json
+import os
 import shutil
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -16,6 +19,14 @@ def test_an_example_needs_no_flags_and_is_labelled_synthetic(capsys):
     printed = capsys.readouterr().out
     assert printed.startswith("Small town (synthetic data), 07:00-08:00\nAt the same rates, a service of shuttles")
     assert "Shuttles only" in printed
+
+
+def test_a_name_that_the_outputs_code_page_lacks_is_escaped(tmp_path):
+    folder = shutil.copytree(example_folder("small-town"), tmp_path / "town")
+    odmts.save_scenario(odmts.load_scenario(folder).replace(name="Łódź"), folder)
+    command = [sys.executable, "-m", "odmts", "baseline", str(folder)]
+    ended = subprocess.run(command, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True, check=True)
+    assert ended.stdout.decode("cp1252").startswith("\\u0141ód\\u017a")
 
 
 def test_a_result_brings_its_period_and_flags_set_the_rate(tmp_path, capsys):

@@ -76,6 +76,15 @@ def test_a_validator_finds_no_error(run, tmp_path):
     assert [error.code for error in verdict.errors()] == []
 
 
+def test_a_period_of_over_a_day_runs_its_night_once():
+    town = street({"a": 0, "c": 10}, "ac", [("a", "c", 20, 1)] * 12, shuttle_cost_per_km=500)
+    town = town.replace(period=Period.parse("04:00-30:00"), buses_per_hour=2)
+    feed = read_feed(design_gtfs(town, solve(town), first_day=DAY))
+    second_day = DAY + datetime.timedelta(1)
+    at_dawn, at_noon = (len(feed.runs_between(second_day, hour * 60, hour * 60 + 60)) for hour in (5, 12))
+    assert at_dawn == at_noon > 0
+
+
 def test_a_name_in_the_feed_is_one_line_and_no_formula():
     scenario, result = worked_run()
     stops = scenario.stops.assign(stop_name='=A1,\n"B"')

@@ -5,7 +5,8 @@ import sys
 import pytest
 
 from odmts import InputError, MissingExtraError
-from odmts.runs.cluster import own_queue
+from odmts.runs.cluster import _DaskRunner, own_queue
+from odmts.runs.payload import Payload, RunError
 from odmts.runs.request import RunRequest
 from odmts.runs.store import ResultStore
 from odmts.studies import sweep
@@ -88,6 +89,21 @@ def test_a_failure_on_dask_is_a_row_and_a_cancel_reaches_the_solver(monkeypatch)
         study.cancel()
         assert [outcome.error for outcome in study.follow()] == ["Hub a cannot balance."]
         wait_until(lambda: seen == ["started", "stopped"])
+
+
+def test_a_scheduler_without_odmts_says_what_to_install(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    address_file = tmp_path / "scheduler.json"
+    program = "import sys; sys.modules['odmts'] = None; from distributed.cli.dask_scheduler import main; main()"
+    flags = ["--host=127.0.0.1", "--port=0", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
+    with subprocess.Popen([sys.executable, "-c", program, *flags, f"--scheduler-file={address_file}"]) as scheduler:
+        try:
+            with distributed.Client(scheduler_file=str(address_file), timeout=PATIENCE_S) as client:
+                runner = _DaskRunner(client)
+                with pytest.raises(RunError, match="Install the same version on the scheduler"):
+                    runner.run(Payload.of(RunRequest(TOWN)), print, lambda: False)
+        finally:
+            scheduler.kill()
 
 
 def test_a_scheduler_that_does_not_answer_is_named(monkeypatch):
