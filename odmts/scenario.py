@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,17 @@ from odmts.support.arrays import Floats, Ints
 from odmts.travel import GreatCircleTravel, Travel, TravelMatrix, TravelWithStops, great_circle_km
 
 __all__ = ["STOP_COLUMNS", "TRIP_COLUMNS", "Scenario"]
+# An import says this in the `source`.
+MADE_UP_TIMES = "Departure times are synthetic"
+
+
+class Zone(NamedTuple):
+    """An area that some `stops` stand for. Each of its `polygons` is a list of rings of (lon, lat), the outer first."""
+
+    id: str
+    name: str
+    stops: list[str]
+    polygons: list[list[list[list[float]]]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +43,7 @@ class Scenario:
     `stops` has `STOP_COLUMNS` and `trips` has `TRIP_COLUMNS`. Ids are text. `stop_name` and `group` may be left
     out or empty. `line_shapes` holds the (lon, lat) points of the road between two hubs, where roads are known.
     `notes` tell what was assumed or looked wrong when its folder was read. They are not saved with it.
+    `zones` are the areas that the demand was given by, if it was.
     """
 
     name: str
@@ -46,6 +58,7 @@ class Scenario:
     synthetic: bool = False
     source: str = ""
     notes: tuple[str, ...] = ()
+    zones: tuple[Zone, ...] = ()
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", checked_stops(self.stops))
@@ -94,6 +107,15 @@ class Scenario:
             frequencies=tuple(wish for wish in rules.frequencies if kept.issuperset(wish[:2])),
         )
         return self.replace(stops=self.stops.assign(is_hub=is_hub), line_rules=remaining)
+
+    @property
+    def data_label(self) -> str:
+        """The label that must go wherever made-up data is shown. Empty for real data."""
+        return "Synthetic data" if self.synthetic else "Made-up times" if MADE_UP_TIMES in self.source else ""
+
+    @property
+    def labelled_name(self) -> str:
+        return f"{self.name} ({self.data_label.lower()})" if self.data_label else self.name
 
     @cached_property
     def hubs(self) -> list[str]:

@@ -23,7 +23,11 @@ SOURCES = ("trips", "stops", "hubs", "roads", "travel")
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--trips", required=True, metavar="FILE", help="single trips or OD counts: CSV, Excel, Parquet or GTFS-ride")
-    add("--stops", metavar="FILE_OR_GTFS", help="a table, GeoJSON or GTFS feed (default: virtual stops on a grid)")
+    add(
+        "--stops",
+        metavar="FILE_OR_GTFS",
+        help="a table, a GTFS feed, or zones as GeoJSON, shapefile or GeoPackage (default: stops on a grid)",
+    )
     add("--hubs", metavar="N_OR_FILE", help="how many to propose, or a list (default: those marked, else up to 10)")
     travel = parser.add_mutually_exclusive_group().add_argument
     travel("--roads", metavar="FILE", help="an OpenStreetMap .pbf, OSMnx GraphML or node-link JSON road network")
@@ -37,6 +41,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=VALUE",
         help="keep only the trip rows with this value, like Status=Completed. Repeat it for more values or columns",
     )
+    add("--traffic-factor", type=float, metavar="X", help="multiply every driving time by this, such as 1.5 at a peak")
+    add("--spread-zones", action="store_true", help="spread the riders of a large zone over it, at random")
     add("--out", required=True, metavar="FOLDER", type=Path, help="the scenario folder to write")
     add("--name", help="the scenario's name (default: the folder's)")
 
@@ -46,9 +52,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="ROLE=NAME",
-        help=f"use this column or OMX matrix, or none with an empty NAME. Roles: {', '.join(ALL_ROLES)}",
+        help=f"use this column, or OMX matrix or lookup, or none with an empty NAME. Roles: {', '.join(ALL_ROLES)}",
     )
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip, that holds the trips")
+    for kind in ("stops", "hubs", "travel"):
+        add(f"--{kind}-sheet", metavar="NAME", help=f"the sheet, layer or zipped file to read for --{kind}")
     add("--encoding", metavar="cp1252", help="the code page of files that are not Unicode (default: guessed)")
     add("--date-order", choices=OPTION_CHOICES["date_order"], help="how to read a date like 01/02/2026")
     add("--timezone", metavar="America/Detroit", help="convert stamps that carry a zone to this one")

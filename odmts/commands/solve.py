@@ -44,6 +44,8 @@ def run(options: argparse.Namespace) -> int:
         finally:
             show(None)
             print(result.summary())
+    if scenario.data_label and not scenario.synthetic:
+        print(f"{scenario.data_label}: {scenario.source}")
     if result.is_cut_short:
         where = f"--start {options.out}" if options.out else "--out, and then pass that file to --start"
         print(f"To go on, run it again with {where}, and a longer --time-limit if need be.")

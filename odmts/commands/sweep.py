@@ -66,7 +66,7 @@ def run(options: argparse.Namespace) -> int:
     if not options.simulate and (idle := day_only_flags(options)):
         raise InputError(f"{idle[0]} applies only to the simulated day. Add --simulate.")
     runs = plan_sweep(RunRequest(scenario, read_settings(options)), vary, day=day if options.simulate else None)
-    print(f"{scenario.name}{' (synthetic data)' if scenario.synthetic else ''}, {scenario.period}", flush=True)
+    print(f"{scenario.labelled_name}, {scenario.period}", flush=True)
     study = Study(runs, own_queue(options.scheduler, options.workers))
     try:
         study.follow(_ProgressLines())

@@ -79,7 +79,7 @@ def scenario_line(scenario: Scenario) -> str:
 
 def synthetic_badge(scenario: Scenario) -> str:
     """Markdown for the label that must go wherever made-up data is shown. Empty for real data."""
-    return ":orange-badge[Synthetic data]" if scenario.synthetic else ""
+    return f":orange-badge[{scenario.data_label}]" if scenario.data_label else ""
 
 
 def _open_link() -> bool:

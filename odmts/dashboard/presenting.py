@@ -28,7 +28,7 @@ def show_presentation(day: Day, result: Result) -> None:
     words = {
         "title": label.name if label else scenario.name,
         "about": " \N{MIDDLE DOT} ".join([scenario.name] * bool(label) + [period_text(scenario)]),
-        "synthetic": scenario.synthetic,
+        "dataLabel": scenario.data_label,
         "headline": headline(day),
         "cards": [card._asdict() for card in cards(day)],
         "smallPrint": " ".join(filter(None, [result.shortfall, shortfall(day), basis(day), *result.warnings])),

@@ -53,10 +53,23 @@ def gains_by(changes: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
 
 
 def gains_by_square(scenario: Scenario, changes: pd.DataFrame, *, side_km: float) -> pd.DataFrame:
-    """`gains_by` for the squares of a grid in which trips begin, with each one's west, south, east and north."""
+    """`gains_by` for the squares of a grid in which trips begin, each with its `name` and its `polygons`."""
     lat_step = side_km / KM_A_DEGREE
     lon_step = lat_step / math.cos(math.radians(scenario.stops["stop_lat"].median()))
     places = scenario.stops[["stop_lon", "stop_lat"]].to_numpy(dtype=float)[scenario.stop_rows(changes["origin"])]
     west, south = (np.floor(places / [lon_step, lat_step]) * [lon_step, lat_step]).T
     squares = gains_by(changes.assign(west=west, south=south), ["west", "south"])
-    return squares.assign(east=squares["west"] + lon_step, north=squares["south"] + lat_step)
+    corners = np.array([[0, 0], [1, 0], [1, 1], [0, 1]]) * [lon_step, lat_step]
+    outlines = (squares[["west", "south"]].to_numpy()[:, None] + corners).round(5).tolist()
+    return squares.assign(name="here", polygons=pd.Series([[[outline]] for outline in outlines], dtype=object))
+
+
+def gains_by_zone(scenario: Scenario, changes: pd.DataFrame) -> pd.DataFrame:
+    """The same for the scenario's own zones. Trips that begin in none are left out."""
+    zone_of = {stop: number for number, zone in enumerate(scenario.zones) for stop in zone.stops}
+    gains = gains_by(changes.assign(zone=changes["origin"].map(zone_of)), ["zone"])
+    zones = [scenario.zones[int(number)] for number in gains["zone"]]
+    return gains.assign(
+        name=[zone.name or f"zone {zone.id}" for zone in zones],
+        polygons=pd.Series([zone.polygons for zone in zones], dtype=object),
+    )

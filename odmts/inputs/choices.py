@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from odmts.errors import InputError
+from odmts.inputs.doubts import ChoiceNeededError
 from odmts.inputs.formats.table import listed
 from odmts.period import DAY_MIN, Period
 
 MINUTES_PER_UNIT = {"minutes": 1, "seconds": 1 / 60, "hours": 60}
 KM_PER_UNIT = {"km": 1, "miles": 1.609344, "metres": 0.001, "feet": 0.0003048}
 CLOCK_UNITS = ("hhmm", *MINUTES_PER_UNIT)
+TRAFFIC_FACTORS = (0.5, 10.0)
 DATE_ORDERS = ("day-first", "month-first")
 PROFILES = {
     "even": "evenly",
@@ -26,15 +28,9 @@ OPTION_CHOICES: dict[str, Sequence[str]] = {
 }
 
 
-class ChoiceNeededError(InputError):
-    """A file can be read in several ways. The page asks for `option`, and the command names its flag."""
-
-    def __init__(self, cause: str, option: str, choices: Sequence[str] = ()) -> None:
-        super().__init__(cause, option, choices)
-        self.cause, self.option, self.choices = cause, option, choices or OPTION_CHOICES.get(option, ())
-
-    def __str__(self) -> str:
-        return f"{self.cause} Say which with --{self.option.replace('_', '-')}: {listed(self.choices)}."
+def choice_needed(cause: str, option: str) -> ChoiceNeededError:
+    """The question for an option that has a fixed list of answers."""
+    return ChoiceNeededError(cause, option, OPTION_CHOICES[option])
 
 
 def not_a_day(text: str) -> InputError:
@@ -79,6 +75,11 @@ class ImportOptions:
     keep: Mapping[str, Sequence[str]] = field(default_factory=dict)
     day_name: str | None = None
     band_min: float | None = None
+    spread_zones: bool = False
+    traffic_factor: float = 1.0
+    stops_sheet: str | None = None
+    hubs_sheet: str | None = None
+    travel_sheet: str | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.period, str):
@@ -101,5 +102,8 @@ class ImportOptions:
                 raise InputError(f"{name} must be from 10 to 50,000 metres, not {metres!r}.")
         if self.band_min is not None and not 1 <= self.band_min <= DAY_MIN:
             raise InputError(f"band_min must be from 1 to {DAY_MIN:,} minutes, not {self.band_min!r}.")
+        if not TRAFFIC_FACTORS[0] <= self.traffic_factor <= TRAFFIC_FACTORS[1]:
+            low, high = TRAFFIC_FACTORS
+            raise InputError(f"traffic_factor must be from {low:g} to {high:g}, not {self.traffic_factor!r}.")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise InputError(f"seed must be a whole number of 0 or more, not {self.seed!r}.")

@@ -2,9 +2,9 @@
 
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,7 +17,8 @@ from odmts.inputs.cells.headings import STOP_HEADINGS, TRAVEL_HEADINGS, TRIP_HEA
 from odmts.inputs.cells.times import parse_times
 from odmts.inputs.cells.units import unit_in
 from odmts.inputs.cells.values import find_ids, parse_flags, parse_numbers
-from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ChoiceNeededError, ImportOptions
+from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ImportOptions
+from odmts.inputs.doubts import ChoiceNeededError
 from odmts.inputs.formats.archives import ZIP_SIGNATURES, Archive, write_zip
 from odmts.inputs.formats.decoding import decode_text, describe_guess
 from odmts.inputs.formats.file import File
@@ -28,15 +29,24 @@ from odmts.inputs.gtfs.feed import FEED_FILE
 from odmts.inputs.places.coordinates import STRAY_STOP_KM, SWAPPED_AT_SEA, Places
 from odmts.inputs.travel.repair import repair_matrix
 from odmts.inputs.trips.row_choice import only_day
-from odmts.inputs.writing import SCENARIO_FILES, SHAPES_FILE, STOPS_FILE, TRAVEL_FILE, TRIPS_FILE, scenario_files
+from odmts.inputs.writing import (
+    SCENARIO_FILES,
+    SHAPES_FILE,
+    STOPS_FILE,
+    TRAVEL_FILE,
+    TRIPS_FILE,
+    ZONES_FILE,
+    scenario_files,
+)
 from odmts.line_rules import Line
 from odmts.period import DAY_MIN, Period
-from odmts.scenario import Scenario
+from odmts.scenario import Scenario, Zone
 from odmts.scenario_tables import HUB_MARK_REMEDY, BrokenRowError, checked_stops
 from odmts.support.arrays import Ints
 from odmts.support.files import write_atomically
 from odmts.travel import TravelMatrix
 
+Value = TypeVar("Value")
 OTHER_SUFFIXES = (".csv.gz", ".tsv", ".xlsx", ".parquet")
 LIKE_TRAVEL_FILE = "trav|matri|skim"
 USE_IMPORT = "To make a scenario from an agency's own files, use odmts import or the Data page."
@@ -90,7 +100,9 @@ def read_scenario_files(archive: Archive) -> Scenario:
     elif unread := [name for name in archive.members if re.match(LIKE_TRAVEL_FILE, PurePosixPath(name.lower()).name)]:
         notes.append(f"{unread[0]} was not read, so travel is in straight lines. To use it, call it {TRAVEL_FILE}.")
     if shapes_file := files[SHAPES_FILE]:
-        fields["line_shapes"] = _read_shapes(shapes_file)
+        fields["line_shapes"] = dict(_read_features(shapes_file, _line_shape, "draw straight lines"))
+    if zones_file := files[ZONES_FILE]:
+        fields["zones"] = tuple(_read_features(zones_file, _zone, "do without zones"))
     try:
         return Scenario(stops=stops, trips=trips, notes=tuple(notes), **fields)
     except BrokenRowError as error:
@@ -106,7 +118,10 @@ def _find(archive: Archive, name: str, anchor: str) -> File | None:
 
 def _read_table(file: File, headings: Headings, limit: limits.Limit, *needed: str) -> tuple[Table, dict[str, str]]:
     table = TableReader(headings.score, limit).read(file)
-    found = headings.guess(table, {})
+    try:
+        found = headings.guess(table, {"weight": ""})
+    except ChoiceNeededError as error:
+        raise InputError(f"{error.cause} Rename or remove all but one.") from None
     for role in needed:
         remedy = f"Add one called {headings.roles[role].clean_heading or role}. {USE_IMPORT}"
         headings.require(table, found, role, remedy=remedy)
@@ -195,16 +210,22 @@ def _read_matrix(file: File, stop_ids: "pd.Series[str]", record: Mapping[str, An
     return repaired
 
 
-def _read_shapes(file: File) -> dict[Line, list[tuple[float, float]]]:
+def _read_features(file: File, read: Callable[[Any, Any], Value], without: str) -> list[Value]:
+    """What `read` makes of each feature's properties and coordinates."""
     document = parse_json(file.name, decode_text(file.read(limits.DOCUMENT_MB), file.name))
-    shapes = {}
     try:
-        for feature in document["features"]:
-            line = str(feature["properties"]["origin"]), str(feature["properties"]["destination"])
-            shapes[line] = [(float(lon), float(lat)) for lon, lat, *_ in feature["geometry"]["coordinates"]]
+        return [read(feature["properties"], feature["geometry"]["coordinates"]) for feature in document["features"]]
     except (KeyError, TypeError, ValueError) as error:
-        raise InputError(f"{file.name} is damaged. Import again, or remove it to draw straight lines.") from error
-    return shapes
+        raise InputError(f"{file.name} is damaged. Import again, or remove it to {without}.") from error
+
+
+def _line_shape(about: Any, points: Any) -> tuple[Line, list[tuple[float, float]]]:
+    return (str(about["origin"]), str(about["destination"])), [(float(lon), float(lat)) for lon, lat, *_ in points]
+
+
+def _zone(about: Any, polygons: Any) -> Zone:
+    rings = [[[[float(lon), float(lat)] for lon, lat, *_ in ring] for ring in polygon] for polygon in polygons]
+    return Zone(str(about["id"]), str(about["name"]), list(map(str, about["stops"])), rings)
 
 
 def scenario_to_zip(scenario: Scenario, today_feed: bytes | None = None) -> bytes:

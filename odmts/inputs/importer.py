@@ -19,8 +19,9 @@ from odmts.inputs.formats.reading import Source, as_archive, as_file
 from odmts.inputs.formats.table import Table, listed
 from odmts.inputs.places.coordinates import SWAP_REMEDY, SWAPPED_AT_SEA
 from odmts.inputs.places.hubs import default_hub_count, find_hubs, propose_hubs, read_hubs
-from odmts.inputs.places.stops import Stops, parse_stops, places_of, read_stop_table
-from odmts.inputs.report import OUTSIDE_PERIOD, UNREACHABLE, ImportReport, RowLedger
+from odmts.inputs.places.stops import Stops, key_columns, parse_stops, places_of, read_stop_table
+from odmts.inputs.places.zones import Spread, describe_large_zones
+from odmts.inputs.report import OUTSIDE_PERIOD, SAME_ENDS, UNREACHABLE, ImportReport, RowLedger, count_reasons
 from odmts.inputs.travel.matrices import read_skims
 from odmts.inputs.travel.roads import RoadNetwork, read_roads
 from odmts.inputs.trips.columns import (
@@ -29,11 +30,12 @@ from odmts.inputs.trips.columns import (
     guess_trip_columns,
     read_trip_table,
     refuse_counts_side_by_side,
+    with_departures_filled,
 )
 from odmts.inputs.trips.departures import Departures
-from odmts.inputs.trips.ends import TripEnds
+from odmts.inputs.trips.ends import TripEnds, end_ids
 from odmts.inputs.trips.row_choice import describe_mixed, keep_chosen_rows
-from odmts.parameters import require_known
+from odmts.parameters import TravelSettings, require_known
 from odmts.scenario import Scenario
 from odmts.support.arrays import Bools, Ints
 from odmts.travel import TravelMatrix
@@ -41,6 +43,10 @@ from odmts.travel import TravelMatrix
 Hubs = int | Source | Sequence[str] | None
 # Past these, virtual stops are set wider apart, and with roads the stops that no trip uses are dropped.
 COMFORTABLE_STOPS, COMFORTABLE_MATRIX_STOPS = 10_000, 2_000
+NEEDS_PERIOD = (
+    "These counts have no times, and spread over a whole day they are too thin for any bus. "
+    "Give the period that they were counted in (--period 06:00-10:00)."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,37 +109,49 @@ def import_tables(
     """`import_scenario`, for trips and stops that are read already."""
     if travel is not None and (roads is not None or stop_table is None):
         raise InputError("A travel matrix needs the stops that it is for, and cannot be given together with roads.")
-    found, ledger = guess_trip_columns(table, options), RowLedger(table)
-    ends = TripEnds(table, found)
+    found = guess_trip_columns(table, options, key_columns(stop_table))
+    table = with_departures_filled(table, found)
+    ledger, ends = RowLedger(table), TripEnds(table, found)
     refuse_counts_side_by_side(table, found)
     keep_chosen_rows(ledger, options)
     departures = Departures.read(ledger, found, options)
+    most_stops = COMFORTABLE_STOPS if roads is None else COMFORTABLE_MATRIX_STOPS
     if stop_table is None:
-        most_stops = COMFORTABLE_STOPS if roads is None else COMFORTABLE_MATRIX_STOPS
         stops, end_rows = ends.at_virtual_stops(ledger, options.stop_spacing_m, most_stops)
     else:
-        stops = parse_stops(stop_table, options) if isinstance(stop_table, Table) else stop_table.copy()
+        stops = (
+            parse_stops(stop_table, options, end_ids(table, found))
+            if isinstance(stop_table, Table)
+            else stop_table.copy()
+        )
         end_rows = ends.at_stops(stops, ledger, options)
+    if not options.spread_zones:
+        ledger.leave_out(end_rows[0] == end_rows[1], SAME_ENDS, *ends.headings)
     ledger.require_some()
     if roads is None and stops.places.seem_swapped_at_sea():
         raise InputError(f"{SWAPPED_AT_SEA.format((stop_table or table).name)} {SWAP_REMEDY}")
     hub_rows = _given_hubs(hubs, stops, options, stops_are_virtual=stop_table is None)
-    used = np.isin(stops.table.index, np.append(end_rows[:, ledger.kept], hub_rows))
+    spread = _spread(stops, end_rows[:, ledger.kept], options, most_stops, has_matrix=travel is not None)
+    used = np.isin(spread.zone, np.append(end_rows[:, ledger.kept], hub_rows))
     kept = used | ~stops.table["is_station"].to_numpy()
     network, matrix = None, None
     if travel is not None:
         kept, matrix = _matrix_travel(travel, stops, kept, options)
     elif roads is not None:
         network = RoadNetwork.of(read_roads(roads, stops.places))
-        kept, matrix = _road_travel(network, stops, kept, used)
+        kept, matrix = _road_travel(network, stops, kept, used, options)
     if not kept[hub_rows].all():
         cut_off = stops.table["stop_id"][hub_rows[~kept[hub_rows]]]
         raise InputError(
             f"These hubs cannot be driven to and from: {listed(cut_off)}. Choose others, or widen the roads or matrix."
         )
-    ledger.leave_out(~kept[end_rows].all(axis=0), UNREACHABLE, *ends.headings)
+    points = spread.point_counts(kept)
+    ledger.leave_out(~(kept | (points > 0))[end_rows].all(axis=0), UNREACHABLE, *ends.headings)
+    ledger.leave_out((end_rows[0] == end_rows[1]) & (points[end_rows[0]] < 2), SAME_ENDS, *ends.headings)
     ledger.require_some()
-    trips, trip_notes = _trips(ledger, found, departures, stops.table["stop_id"], end_rows, options)
+    trips, rows, trip_notes = _trips(ledger, found, departures, options)
+    trip_ends, ids = spread.scattered(end_rows[:, rows], kept, options.seed), stops.table["stop_id"].array
+    trips = trips.assign(origin=ids.take(trip_ends[0]), destination=ids.take(trip_ends[1]))
     if not len(hub_rows):
         hub_rows = _proposed_hubs(hubs, stops, kept, trips)
     scenario = Scenario(
@@ -141,20 +159,63 @@ def import_tables(
         stops=stops.table.assign(is_hub=np.isin(stops.table.index, hub_rows))[kept],
         trips=trips,
         period=departures.period,
+        travel_settings=TravelSettings(speed_kph=TravelSettings.speed_kph / (1 if matrix else options.traffic_factor)),
         matrix=matrix,
-        source=" ".join(
-            [
-                f"Imported from {table.name}{departures.day and f', trips of {departures.day}'}.",
-                *departures.made_up(options),
-            ]
-        ),
+        source=_source(ledger, departures, options),
+        zones=spread.outlined(stops, kept & used),
     )
-    mixed = describe_mixed(ledger, found, options)
-    notes = [*table.notes, *describe_unused(table, found), *mixed, *departures.notes, *trip_notes, *stops.notes]
-    columns, notes = found | stops.columns, list(dict.fromkeys(notes))
-    report = ImportReport(len(table), ledger.left_out, stops.left_out, columns, notes, bool(departures.band_min.any()))
+    needs_period = options.period is None and "departure" not in found
+    mean_speed_kph, speed_note = _driving_speed(scenario, options)
+    notes = [*[NEEDS_PERIOD] * needs_period, *table.notes, *describe_unused(table, found)]
+    notes += [*describe_mixed(ledger, found, options), *departures.notes, *trip_notes, *stops.notes, speed_note]
+    report = ImportReport(
+        len(table), ledger.left_out, stops.left_out, found | stops.columns, list(dict.fromkeys(notes)),
+        bool(departures.band_min.any()), needs_period, mean_speed_kph,
+    )  # fmt: skip
     imported = Imported(scenario, report, network)
     return imported.with_hubs(scenario.hubs) if network else imported
+
+
+def _spread(stops: Stops, end_rows: Ints, options: ImportOptions, most_stops: int, *, has_matrix: bool) -> Spread:
+    used = np.isin(stops.table.index, end_rows)
+    if not options.spread_zones:
+        stops.notes += [] if has_matrix else describe_large_zones(stops, used)
+        return Spread.none(stops)
+    if has_matrix or not stops.has_zones:
+        cause = "A matrix has no times within a zone" if has_matrix else "The stops are not polygons"
+        raise InputError(f"{cause}, so riders cannot be spread over their zones. Turn that off (--spread-zones).")
+    return Spread.over_zones(stops, used, options.stop_spacing_m, most_stops)
+
+
+def _source(ledger: RowLedger, departures: Departures, options: ImportOptions) -> str:
+    """What a report says about where the data is from."""
+    table, reasons = ledger.table, count_reasons(ledger.left_out)
+    why = "; ".join(f"{rows:,} {reason}" for reason, rows, _ in reasons.itertuples(index=False))
+    sentences = [
+        f"Imported from {table.name}{departures.day and f', trips of {departures.day}'}.",
+        f"Rows left out: {reasons['rows'].sum():,} of {len(table):,}{why and f' ({why})'}.",
+        *departures.made_up(options),
+        *["Riders were spread at random over their zones."] * options.spread_zones,
+        *[f"Driving times are multiplied by {options.traffic_factor:g} for traffic."] * (options.traffic_factor != 1),
+    ]
+    return " ".join(sentences)
+
+
+def _driving_speed(scenario: Scenario, options: ImportOptions) -> tuple[float, str]:
+    """The riders' mean speed if each drove alone, and a note on it. A planner knows at once if it is too good."""
+    trips = scenario.trips
+    minutes, km = scenario.driving.between(*(scenario.stop_rows(trips[end]) for end in ("origin", "destination")))
+    mean_min, mean_km = (float(np.average(values, weights=trips["passengers"])) for values in (minutes, km))
+    speed_kph = 60 * mean_km / mean_min if mean_min else 0.0
+    traffic = (
+        "If traffic makes it slower, give a traffic factor (--traffic-factor)."
+        if options.traffic_factor == 1
+        else f"That is with a traffic factor of {options.traffic_factor:g}."
+    )
+    return (
+        speed_kph,
+        f"Driving averages {speed_kph:.0f} km/h, or {mean_min:.1f} minutes for a trip of {mean_km:.1f} km. {traffic}",
+    )
 
 
 def _given_hubs(hubs: Hubs, stops: Stops, options: ImportOptions, *, stops_are_virtual: bool) -> Ints:
@@ -193,18 +254,21 @@ def _matrix_travel(source: Source, stops: Stops, wanted: Bools, options: ImportO
     return reached, matrix
 
 
-def _road_travel(network: RoadNetwork, stops: Stops, wanted: Bools, used: Bools) -> tuple[Bools, TravelMatrix]:
+def _road_travel(
+    network: RoadNetwork, stops: Stops, wanted: Bools, used: Bools, options: ImportOptions
+) -> tuple[Bools, TravelMatrix]:
     stops.places.check_degrees(stops.name, network.nodes, "the roads")
     kept = wanted & network.reaches(stops.places)
     if not kept.any():
         raise InputError("No stop lies near the roads. Check that the road file covers the same area.")
-    stops.notes.append(network.note)
+    stops.notes += network.notes
     _note_dropped(stops, wanted & ~kept, "are off the road network")
     if kept.sum() > COMFORTABLE_MATRIX_STOPS and (kept & used).any():
         _note_dropped(stops, kept & ~used, "have no trips, and would make the travel matrix very large")
         kept &= used
     limits.MATRIX_STOPS.check(kept.sum(), stops.name)
-    return kept, network.matrix(stops.places.at(kept))
+    matrix = network.matrix(stops.places.at(kept))
+    return kept, TravelMatrix(matrix.minutes * options.traffic_factor, matrix.km)
 
 
 def _note_dropped(stops: Stops, dropped: Bools, why: str) -> None:
@@ -215,13 +279,9 @@ def _note_dropped(stops: Stops, dropped: Bools, why: str) -> None:
 
 
 def _trips(
-    ledger: RowLedger,
-    found: dict[str, str],
-    departures: Departures,
-    stop_ids: "pd.Series[str]",
-    end_rows: Ints,
-    options: ImportOptions,
-) -> tuple[pd.DataFrame, list[str]]:
+    ledger: RowLedger, found: dict[str, str], departures: Departures, options: ImportOptions
+) -> tuple[pd.DataFrame, Ints, list[str]]:
+    """The trips but for their ends, the row that each is from, and notes."""
     table = ledger.table
     trips, notes = departures.trips(np.flatnonzero(ledger.kept), options, table.name)
     row, rider = trips.pop("row").to_numpy(), trips.pop("rider")
@@ -237,7 +297,18 @@ def _trips(
     if rider.any():
         trips["trip_id"] += "/" + rider.astype(str)
     if "group" in found:
-        trips["group"] = table.text(found["group"]).array.take(row)
-    return trips.assign(
-        origin=stop_ids.array.take(end_rows[0, row]), destination=stop_ids.array.take(end_rows[1, row])
-    ), notes
+        # The commonest spelling stands for the others.
+        groups = table.text(found["group"])
+        spellings = [
+            str(name)
+            for name, _ in sorted(
+                groups.value_counts().items(), key=lambda each: (-each[1], not str(each[0]).istitle(), each[0])
+            )
+        ]
+        usual = {" ".join(name.casefold().split()): name for name in spellings[::-1]}
+        trips["group"] = groups.map({name: usual[" ".join(name.casefold().split())] for name in spellings}).array.take(
+            row
+        )
+        if len(usual) < len(spellings):
+            notes.append(f"Values of {found['group']} that differ only in letter case or spaces were taken as one.")
+    return trips, row, notes

@@ -7,7 +7,7 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from odmts.errors import InputError
-from odmts.inputs.formats.table import Table, listed, quoted
+from odmts.inputs.formats.table import PART, Table, listed, quoted
 from odmts.support.arrays import Bools
 from odmts.support.safe_text import csv_text
 
@@ -41,7 +41,8 @@ class RowLedger:
             self.kept = self.kept & ~leaving
             cells = [self.table[heading].filter(leaving) for heading in headings]
             values = pc.binary_join_element_wise(*cells, ", ").to_pandas() if cells else ""
-            columns = (self.table.name, self.table.rows[leaving], reason, values)
+            file = self.table[PART].filter(leaving).to_pandas() if PART in self.table.columns else self.table.name
+            columns = (file, self.table.rows[leaving], reason, values)
             self._left_out.append(pd.DataFrame(dict(zip(LEFT_OUT_COLUMNS, columns, strict=True))))
 
     def require_some(self) -> None:
@@ -57,7 +58,7 @@ class RowLedger:
     def left_out(self) -> pd.DataFrame:
         if not self._left_out:
             return pd.DataFrame(columns=LEFT_OUT_COLUMNS)
-        return pd.concat(self._left_out).sort_values("row", ignore_index=True)
+        return pd.concat(self._left_out).sort_values(["file", "row"], ignore_index=True)
 
 
 def count_reasons(left_out: pd.DataFrame) -> pd.DataFrame:
@@ -77,7 +78,8 @@ def describe_reasons(left_out: pd.DataFrame) -> list[str]:
 class ImportReport:
     """`left_out` and `left_out_stops` list each row by `file`, `row`, `reason` and `values`.
 
-    `columns` gives the heading that was used for each role, and `notes` tell what was assumed.
+    `columns` gives the heading that was used for each role, and `notes` tell what was assumed. `needs_period` says that
+    counts with no times were spread over a whole day, for want of a period. `mean_speed_kph` is that of the trips.
     """
 
     rows_read: int
@@ -86,6 +88,8 @@ class ImportReport:
     columns: dict[str, str]
     notes: list[str]
     times_are_synthetic: bool
+    needs_period: bool = False
+    mean_speed_kph: float = 0.0
 
     @property
     def rows_kept(self) -> int:

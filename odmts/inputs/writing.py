@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ from odmts.inputs import settings
 from odmts.scenario import Scenario
 
 STOPS_FILE, TRIPS_FILE, TRAVEL_FILE, SHAPES_FILE = "stops.csv", "trips.csv", "travel.csv", "line_shapes.geojson"
-SCENARIO_FILES = (STOPS_FILE, TRIPS_FILE, TRAVEL_FILE, SHAPES_FILE, settings.FILE_NAME)
+ZONES_FILE = "zone_shapes.geojson"
+SCENARIO_FILES = (STOPS_FILE, TRIPS_FILE, TRAVEL_FILE, SHAPES_FILE, ZONES_FILE, settings.FILE_NAME)
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
@@ -31,17 +32,25 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
         ends = {"origin": ids.take(pairs[0]), "destination": ids.take(pairs[1])}
         files[TRAVEL_FILE] = _csv(ends | {"minutes": scenario.matrix.minutes[pairs], "km": scenario.matrix.km[pairs]})
     if scenario.line_shapes:
-        features = [
-            {
-                "type": "Feature",
-                "properties": {"origin": origin, "destination": destination},
-                "geometry": {"type": "LineString", "coordinates": np.asarray(points, dtype=float).tolist()},
-            }
+        files[SHAPES_FILE] = _geojson(
+            ({"origin": origin, "destination": destination}, "LineString", np.asarray(points, dtype=float).tolist())
             for (origin, destination), points in scenario.line_shapes.items()
-        ]
-        collection = {"type": "FeatureCollection", "features": features}
-        files[SHAPES_FILE] = json.dumps(collection, separators=(",", ":")).encode()
+        )
+    if scenario.zones:
+        files[ZONES_FILE] = _geojson(
+            ({"id": zone.id, "name": zone.name, "stops": zone.stops}, "MultiPolygon", zone.polygons)
+            for zone in scenario.zones
+        )
     return files | {settings.FILE_NAME: settings.settings_text(scenario).encode()}
+
+
+def _geojson(features: Iterable[tuple[dict[str, Any], str, Any]]) -> bytes:
+    """From each one's properties, type of geometry and coordinates."""
+    listed = [
+        {"type": "Feature", "properties": properties, "geometry": {"type": kind, "coordinates": coordinates}}
+        for properties, kind, coordinates in features
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": listed}, separators=(",", ":")).encode()
 
 
 def _exact_clock(minute: float) -> str:

@@ -83,6 +83,8 @@ def test_ypsilantis_counts_import_and_solve(visitor, shared_data):
     visitor.open("data")
     for box, name in (("trips", "core-trips.csv"), ("stops", "stops.csv"), ("hubs", "hubs.csv")):
         upload(visitor, box, shared_data / "data" / "ypsilanti" / name)
+    visitor.sees("These are counts with no times")
+    visitor.fill("Period", "06:00-10:00")
     visitor.sees("937 of 937 rows kept: 2,139 riders among 1,267 stops")
     visitor.settle()
     expect(visitor.page.get_by_test_id("stMultiSelect")).to_contain_text("2023")

@@ -79,5 +79,6 @@ def test_every_rider_begins_inside_one_square(operations):
     squares = gains_by_square(scenario, changes_of(operations), side_km=0.5)
     origins = scenario.stops.set_index("stop_id").loc[["a", "b", "c", "K", "z"]]
     assert squares["riders"].tolist() == [1, 2, 1, 1, 2]
-    assert origins["stop_lon"].reset_index(drop=True).between(squares["west"], squares["east"]).all()
-    assert origins["stop_lat"].reset_index(drop=True).between(squares["south"], squares["north"]).all()
+    for place, [[corners]] in zip(origins[["stop_lon", "stop_lat"]].to_numpy(), squares["polygons"], strict=True):
+        assert (corners[0] <= place).all()
+        assert (place <= corners[2]).all()

@@ -18,7 +18,10 @@ from odmts.inputs.templates import templates_zip
 Value = TypeVar("Value")
 UPLOADERS = {
     "trips": ("Trips", "Single trips or counts, by stop or coordinates: CSV, Excel, Parquet, zipped, or GTFS-ride."),
-    "stops": ("Stops (optional)", "A table, GeoJSON or a GTFS zip. Without stops, trips move to a grid."),
+    "stops": (
+        "Stops or zones (optional)",
+        "A table, GTFS zip, GeoJSON, GeoPackage or zipped shapefile. Without any, trips move to a grid.",
+    ),
     "hubs": ("Hubs (optional)", "Stop ids, names or coordinates. Or have hubs proposed, and pick them on the map."),
     "travel": ("Roads or travel times (optional)", "OpenStreetMap .pbf, GraphML, node-link JSON, a matrix or OMX."),
 }

@@ -1,6 +1,7 @@
 """The Data page's form: which column is which, what to keep, and the questions that the files raise."""
 
 import dataclasses
+import re
 import zoneinfo
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -11,21 +12,27 @@ from streamlit.delta_generator import DeltaGenerator
 from odmts import limits
 from odmts.dashboard.data.files import Uploads, remembered
 from odmts.inputs.cells.headings import ALL_ROLES, STOP_HEADINGS, TRIP_HEADINGS
-from odmts.inputs.choices import OPTION_CHOICES, PROFILES, ChoiceNeededError, ImportOptions, parse_keep
+from odmts.inputs.choices import OPTION_CHOICES, PROFILES, TRAFFIC_FACTORS, ImportOptions, parse_keep
+from odmts.inputs.doubts import ChoiceNeededError
 from odmts.inputs.formats.decoding import LATIN_CODE_PAGES, OTHER_CODE_PAGES
-from odmts.inputs.formats.table import Table
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.table import SHAPE, Table
 from odmts.inputs.importer import Imported, import_tables, ride_feed_stops
-from odmts.inputs.places.stops import Stops, guess_stop_columns, read_stop_table
+from odmts.inputs.places.stops import Stops, guess_stop_columns, key_columns, read_stop_table
 from odmts.inputs.travel.matrices import matrix_choices
 from odmts.inputs.travel.roads import holds_roads
 from odmts.inputs.trips.columns import guess_trip_columns, read_trip_table
-from odmts.inputs.trips.ends import StopsNeededError
+from odmts.inputs.trips.ends import StopsNeededError, end_ids
 from odmts.period import DAY_MIN, Period
 from odmts.views.words.text import count, markdown_text
 
 NO_COLUMN, AUTOMATIC = "(none)", "Automatic"
 PREVIEW_ROWS = 5
 BAND_HELP = "For counts by the quarter hour and the like: riders are spread over this long from each row's time."
+TRAFFIC_HELP = "Every driving time is multiplied by this. At 1, roads are driven at their speed limits."
+SPREAD_HELP = (
+    "Otherwise they all start at one point, which makes sharing look easy, and trips within a zone are left out."
+)
 CHOICE_LABELS = {
     "date": "Day",
     "date_order": "Dates like 01/02",
@@ -34,6 +41,7 @@ CHOICE_LABELS = {
     "time_unit": "Unit of the matrix's times",
     "distance_unit": "Unit of the matrix's distances",
     "encoding": "Code page of older files",
+    **dict.fromkeys(("sheet", "stops_sheet", "hubs_sheet", "travel_sheet"), "Sheet or layer"),
 }
 
 
@@ -43,23 +51,16 @@ def import_form(uploads: Uploads) -> Imported | None:
     column_area = st.container()
     st.subheader("3. Choose what to keep", anchor=False)
     options, hub_count, unanswered = _options_form(uploads)
-    files, reading = uploads.files, (options.encoding, options.sheet)
-    with column_area, st.spinner("Reading the files"):
-        trips = remembered("trips", (uploads.ids["trips"], reading), lambda: read_trip_table(files["trips"], options))
-        stop_key = uploads.ids["trips"], uploads.ids.get("stops"), reading
-        stops = remembered("stops", stop_key, lambda: _read_stops(uploads, trips, options))
-        travel = files.get("travel")
-        roads, travel = (travel, None) if travel and holds_roads(travel) else (None, travel)
-        options = dataclasses.replace(options, columns=_columns_form(uploads, trips, stops, bool(travel), options))
-    if unanswered:
-        return None
-    hubs = files.get("hubs", hub_count)
     try:
+        with column_area, st.spinner("Reading the files"):
+            trips, stops, roads, travel, options = _read_files(uploads, options)
+        if unanswered:
+            return None
         with st.spinner("Importing"):
-            return remembered(
+            imported = remembered(
                 "import",
                 (uploads.ids, hub_count, options),
-                lambda: import_tables(trips, stops, hubs, roads, travel, options),
+                lambda: import_tables(trips, stops, uploads.files.get("hubs", hub_count), roads, travel, options),
             )
     except StopsNeededError:
         st.info(
@@ -67,10 +68,39 @@ def import_form(uploads: Uploads) -> Imported | None:
         )
         return None
     except ChoiceNeededError as error:
-        if error.option not in _questions(uploads) or _questions(uploads)[error.option].args != error.args:
-            _questions(uploads)[error.option] = error
+        questions, key = _questions(uploads), error.role or error.option
+        if key not in questions or questions[key].args != error.args:
+            questions[key] = error
             st.rerun()
-        raise
+        if not unanswered:
+            raise
+        column_area.caption("The columns are shown once the question in step 3 is answered.")
+        return None
+    if imported.report.needs_period:
+        st.info(
+            "These are counts with no times. Type the **Period** that they were counted in, such as 06:00-10:00, "
+            "or 00:00-24:00 if they are for a whole day.",
+            icon=":material/help:",
+        )
+        return None
+    return imported
+
+
+def _read_files(
+    uploads: Uploads, options: ImportOptions
+) -> tuple[Table, Table | Stops | None, File | None, File | None, ImportOptions]:
+    """Step 2. Returns the trips, stops, roads and matrix, and the options with any corrected columns."""
+    files, reading = uploads.files, (options.encoding, options.sheet, options.stops_sheet)
+    trips = remembered("trips", (uploads.ids["trips"], reading), lambda: read_trip_table(files["trips"], options))
+    stop_key = uploads.ids["trips"], uploads.ids.get("stops"), reading
+    stops = remembered("stops", stop_key, lambda: _read_stops(uploads, trips, options))
+    travel = files.get("travel")
+    roads, travel = (travel, None) if travel and holds_roads(travel) else (None, travel)
+    columns = {**options.columns, **_columns_form(uploads, trips, stops, bool(travel), options)}
+    spread = False
+    if isinstance(stops, Table) and SHAPE in stops.columns and not travel:
+        spread = st.toggle("Spread the riders of a large zone over it", help=SPREAD_HELP, key="data_spread")
+    return trips, stops, roads, travel, dataclasses.replace(options, columns=columns, spread_zones=spread)
 
 
 def _read_stops(uploads: Uploads, trips: Table, options: ImportOptions) -> Table | Stops | None:
@@ -80,14 +110,14 @@ def _read_stops(uploads: Uploads, trips: Table, options: ImportOptions) -> Table
 
 def _questions(uploads: Uploads) -> dict[str, ChoiceNeededError]:
     """Those that these files have raised so far. They stay on the page, so that an answer can be changed."""
-    return remembered("questions", (uploads.ids["trips"], uploads.ids.get("travel")), dict[str, ChoiceNeededError])
+    return remembered("questions", uploads.ids, dict[str, ChoiceNeededError])
 
 
 def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
     """The options, the number of hubs to propose, and whether a question is open."""
-    left, right = st.columns(2, gap="medium")
+    left, middle, right = st.columns(3, gap="medium")
     period = left.text_input("Period", placeholder="The whole day, or like 06:00-10:00", key="data_period")
-    hub_count = right.number_input(
+    hub_count = middle.number_input(
         "Hubs to propose from demand",
         1,
         limits.HUBS.most,
@@ -97,11 +127,14 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
         key="data_hub_count",
     )
     chosen: dict[str, Any] = {}
-    for option, question in _questions(uploads).items():
+    columns: dict[str, Any] = {}
+    for key, question in _questions(uploads).items():
         with st.container(border=True):
             st.markdown(f":material/help: {markdown_text(question.cause)}")
-            chosen[option] = _choice(option, question.choices, "Choose one", uploads)
-    unanswered = None in chosen.values()
+            (columns if question.role else chosen)[key] = _choice(key, question.choices, "Choose one", uploads)
+    unanswered = None in (*chosen.values(), *columns.values())
+    chosen["columns"] = {role: name for role, name in columns.items() if name}
+    chosen["traffic_factor"] = right.number_input("Traffic factor", *TRAFFIC_FACTORS, 1.0, 0.1, help=TRAFFIC_HELP)
     with st.expander("More options"):
         cells = _grid()
         chosen["profile"] = next(cells).selectbox(
@@ -109,7 +142,7 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
         )
         chosen["seed"] = next(cells).number_input("Seed for those times", 0, 2**31 - 1)
         sheet = next(cells).text_input("Sheet with the trips", placeholder=AUTOMATIC)
-        chosen["sheet"] = sheet.strip() or None
+        chosen["sheet"] = sheet.strip() or chosen.get("sheet")
         chosen["max_snap_m"] = next(cells).number_input(
             "Farthest move to a stop (m)", 10, 50_000, int(ImportOptions.max_snap_m), 50
         )
@@ -122,7 +155,7 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
         keep = next(cells).text_input("Keep only rows with", placeholder="Status=Completed; Status=Late")
         chosen["keep"] = parse_keep([part for part in keep.split(";") if part.strip()])
         for option in CHOICE_LABELS:
-            if option not in chosen and option != "date":
+            if option not in chosen and option in (*OPTION_CHOICES, "timezone", "encoding"):
                 with next(cells):
                     chosen[option] = _choice(option, OPTION_CHOICES.get(option, ()), AUTOMATIC, uploads)
     return ImportOptions(period=Period.parse(period) if period.strip() else None, **chosen), hub_count, unanswered
@@ -140,8 +173,10 @@ def _choice(option: str, choices: Sequence[str], placeholder: str, uploads: Uplo
     elif option == "encoding":
         choices = [*LATIN_CODE_PAGES, *OTHER_CODE_PAGES]
     # An answer is about one file, and must not carry over to the next.
-    about = uploads.ids.get("travel" if option in ("time_unit", "distance_unit") else "trips")
-    return st.selectbox(CHOICE_LABELS[option], choices, None, placeholder=placeholder, key=f"data_{option}_{about}")
+    files = {"travel": "travel|time_unit|distance_unit", "stops": "stop|is_hub", "hubs": "hubs"}
+    about = uploads.ids.get(next((file for file, options in files.items() if re.match(options, option)), "trips"))
+    label = CHOICE_LABELS.get(option) or ALL_ROLES[option].label
+    return st.selectbox(label, choices, None, placeholder=placeholder, key=f"data_{option}_{about}")
 
 
 def _columns_form(
@@ -151,27 +186,30 @@ def _columns_form(
     titles = ["Trips", *["Stops"] * (stops is not None), *["Travel times"] * has_matrix]
     tabs = dict(zip(titles, st.tabs(titles), strict=True)) if len(titles) > 1 else {"Trips": st.container()}
     with tabs["Trips"]:
-        guess = remembered("trip guess", trips, lambda: guess_trip_columns(trips, options))
+        key = trips, stops, options.columns
+        guess = remembered("trip guess", key, lambda: guess_trip_columns(trips, options, key_columns(stops)))
         chosen = _table_form(trips, list(TRIP_HEADINGS.roles), guess, uploads.ids["trips"])
     if isinstance(stops, Table):
         with tabs["Stops"]:
-            guess = guess_stop_columns(stops, options)
+            ids = end_ids(trips, guess | chosen)
+            guess = remembered("stop guess", (key, ids), lambda: guess_stop_columns(stops, options, ids))
             chosen |= _table_form(stops, list(STOP_HEADINGS.roles), guess, uploads.ids.get("stops", ""))
     elif stops:
         tabs["Stops"].markdown(markdown_text(f"{stops.name} is a GTFS feed with {count(len(stops.table), 'stop')}."))
     if has_matrix:
         with tabs["Travel times"]:
-            file, key = uploads.files["travel"], uploads.ids["travel"]
-            roles, names = remembered("matrix", key, lambda: matrix_choices(file, options))
+            file, name = uploads.files["travel"], uploads.ids["travel"]
+            roles, names = remembered("matrix", (name, options.travel_sheet), lambda: matrix_choices(file, options))
             st.caption("The notes below tell how the matrix was read." if roles else "There is nothing to choose.")
-            chosen |= _role_boxes(roles, [AUTOMATIC, NO_COLUMN, *names], dict.fromkeys(roles, AUTOMATIC), key)
+            chosen |= _role_boxes(roles, [AUTOMATIC, NO_COLUMN, *names], dict.fromkeys(roles, AUTOMATIC), name)
     return chosen
 
 
 def _table_form(table: Table, roles: list[str], guess: Mapping[str, str], key: str) -> dict[str, str]:
     st.caption(markdown_text(f"{table.name} has {count(len(table), 'row')}. These are the first, as they were read."))
     st.dataframe(table.preview(PREVIEW_ROWS))
-    return _role_boxes(roles, [NO_COLUMN, *table.columns], guess, f"{key}{hash(tuple(table.columns))}")
+    names = [NO_COLUMN, *(heading for heading in table.columns if heading != SHAPE)]
+    return _role_boxes(roles, names, guess, f"{key}{hash((*names, *guess.items()))}")
 
 
 def _role_boxes(roles: list[str], names: list[str], guess: Mapping[str, str], key: str) -> dict[str, str]:

@@ -59,7 +59,8 @@ def _show_report(report: ImportReport, scenario: Scenario) -> None:
         f"{count(len(scenario.stops), 'stop')}, {period_text(scenario)}."
     )
     cards = {"Rows read": report.rows_read, "Rows kept": report.rows_kept, "Rows left out": left_out, "Riders": riders}
-    card_row([Card(label, f"{number:,}") for label, number in cards.items()], key="data")
+    speed = Card("Mean driving speed", f"{report.mean_speed_kph:.0f} km/h")
+    card_row([*(Card(label, f"{number:,}") for label, number in cards.items()), speed], key="data")
     for rows, title in ((report.left_out, "Trip rows left out"), (report.left_out_stops, "Stop rows left out")):
         if len(rows):
             reasons = count_reasons(rows)

@@ -13,13 +13,13 @@ from odmts.dashboard.widgets.elements import MOST_ROWS_IN_FULL, answer, card_row
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
-from odmts.evaluate.gains import gains_by, gains_by_square, trip_changes
+from odmts.evaluate.gains import gains_by, gains_by_square, gains_by_zone, trip_changes
 from odmts.evaluate.itinerary import day_itinerary
 from odmts.live.day import Day
 from odmts.scenario import Scenario
 from odmts.views.charts.day import trip_time_chart
 from odmts.views.maps.base import HUB_ENTRY, LegendEntry, hub_layers
-from odmts.views.maps.gains import square_layer, square_side_km
+from odmts.views.maps.gains import area_layer, square_side_km
 from odmts.views.maps.journey import journey_layers, start_layer
 from odmts.views.words.day import figure_cards
 from odmts.views.words.riders import NO_GROUP, gains_sentence, gains_table, leg_table, trip_names, trip_sentence
@@ -62,18 +62,20 @@ def show_gains(shown: Shown) -> None:
 
     view = map_view(scenario.stops, height_px=480)
     side_km = square_side_km(view)
-    layer, legend = square_layer(gains_by_square(scenario, chosen, side_km=side_km), yardstick)
+    areas = gains_by_zone(scenario, chosen) if scenario.zones else gains_by_square(scenario, chosen, side_km=side_km)
+    layer, legend = area_layer(areas, yardstick)
     alt = "The change in trip time by where trips begin"
     show_map([layer, *hub_layers(scenario, view)], view, key="operations_gains", alt=alt, legend=[*legend, HUB_ENTRY])
-    st.caption(
-        f"Each square is {side_km:g} km wide, and shows the mean for riders who begin there. "
-        "To gain or lose is to differ by over a minute."
-    )
+    area = "zone" if scenario.zones else f"square of {side_km:g} km"
+    st.caption(f"Each {area} shows the mean for riders who begin there. To gain or lose is to differ by over a minute.")
 
     if len(groups) > 1:
         st.subheader("By group", anchor=False)
         by_group = gains_by(changes, ["group"])
         _show_table(gains_table(by_group, "Group", by_group["group"].map(_group_name), yardstick))
+    if scenario.zones:
+        st.subheader("By zone", anchor=False)
+        _show_table(gains_table(areas, "Zone", areas["name"].str.removeprefix("zone "), yardstick))
     st.subheader("By area", anchor=False)
     by_area = gains_by(chosen, ["area"])
     _show_table(gains_table(by_area, "Nearest hub", by_area["area"].map(scenario.stop_labels), yardstick))

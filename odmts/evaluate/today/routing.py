@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from odmts.evaluate.today.changes import find_changes, with_own_stops
 from odmts.evaluate.today.patterns import build_patterns
 from odmts.evaluate.today.search import ABOARD, CLOCK, RIDES, SLACK_MIN, WALKED, search_journeys
 from odmts.evaluate.today.settings import TodaySettings
@@ -29,6 +30,7 @@ def route_trips(scenario: Scenario, feed: Feed, runs: pd.DataFrame, settings: To
     used, ends = np.unique([scenario.stop_rows(trips[end]) for end in ("origin", "destination")], return_inverse=True)
     places, (origins, destinations) = stops.iloc[used], ends.reshape(2, -1)
     departures_min = trips["departure_min"].to_numpy(dtype=float, copy=True)
+    feed = with_own_stops(feed, runs["trip"])
     access = find_walks(places, feed.stops, settings)
 
     # The journey to beat is walking the whole way, or else arriving just too late.
@@ -37,7 +39,7 @@ def route_trips(scenario: Scenario, feed: Feed, runs: pd.DataFrame, settings: To
     journeys = np.zeros((len(trips), 4))
     journeys[:, WALKED] = np.where(can_walk, on_foot_min, settings.max_trip_min + 2 * SLACK_MIN)
     journeys[:, CLOCK] = departures_min + journeys[:, WALKED]
-    changes = find_walks(feed.stops, feed.stops, settings, feed.transfers)
+    changes = find_changes(feed, settings)
     search_journeys(build_patterns(feed, runs), access, changes, origins, destinations, departures_min, journeys)
 
     rides, near_stop = journeys[:, RIDES] > 0, np.diff(access.offsets) > 0

@@ -1,7 +1,8 @@
 """Earliest arrival on a timetable, by rounds (RAPTOR, of Delling, Pajor and Werneck): round k takes the k-th ride.
 
-A label is a row of (clock time, minutes walked, minutes aboard). Each stop has two: `alighted`, for the earliest
-arrival in a vehicle, and `ready`, for the earliest moment to board. Keeping them apart stops two walks in a row.
+A label is a row of (clock time, minutes walked, minutes aboard, rides that were stayed aboard for). Each stop
+has two: `alighted`, for the earliest arrival in a vehicle, and `ready`, for the earliest moment to board. Keeping them
+apart stops two walks in a row.
 """
 
 import numpy as np
@@ -12,6 +13,7 @@ from odmts.support.arrays import Bools, Floats, Ints
 from odmts.support.compiling import kernel
 
 CLOCK, WALKED, ABOARD, RIDES = range(4)
+_SEATED = RIDES
 SLACK_MIN = 1e-7
 
 
@@ -27,11 +29,11 @@ def search_journeys(
 ) -> None:
     """Improve each row of `journeys`, a label and its rides, wherever a rider can arrive strictly sooner."""
     stop_count, pattern_count = len(changes.offsets) - 1, len(patterns.call_offsets) - 1
-    ready, alighted = np.zeros((stop_count, 3)), np.zeros((stop_count, 3))
+    ready, alighted = np.zeros((stop_count, 4)), np.zeros((stop_count, 4))
     reached = np.zeros(stop_count, dtype=np.bool_)
     # Each pattern's first call at which a rider is newly ready, or its end where there is none.
     scan_from = np.zeros(pattern_count, dtype=np.int64)
-    start = np.zeros((1, 3))
+    start = np.zeros((1, 4))
     for trip in range(len(origins)):
         destination, best = destinations[trip], journeys[trip]
         if access.offsets[destination] == access.offsets[destination + 1]:
@@ -67,6 +69,7 @@ def _walk_on(
             ready[stop, CLOCK] = clock
             ready[stop, WALKED] = label[WALKED] + walks.walk_min[walk]
             ready[stop, ABOARD] = label[ABOARD]
+            ready[stop, _SEATED] = label[_SEATED] + walks.is_seated[walk]
             for boarding in range(patterns.boarding_offsets[stop], patterns.boarding_offsets[stop + 1]):
                 call = patterns.boardings[boarding]
                 if call < scan_from[patterns.pattern[call]]:
@@ -82,7 +85,7 @@ def _ride(
     for pattern in range(len(scan_from)):
         end = patterns.call_offsets[pattern + 1]
         run_count = patterns.time_offsets[end] - patterns.time_offsets[end - 1]
-        run, walked_min, aboard_less_clock = run_count, np.inf, 0.0
+        run, walked_min, aboard_less_clock, seated = run_count, np.inf, 0.0, 0.0
         for call in range(scan_from[pattern], end):
             stop, times = patterns.stop[call], patterns.time_offsets[call]
             if run < run_count and patterns.can_alight[call]:
@@ -92,12 +95,13 @@ def _ride(
                     alighted[stop, CLOCK] = clock
                     alighted[stop, WALKED] = walked_min
                     alighted[stop, ABOARD] = aboard_less_clock + clock
+                    alighted[stop, _SEATED] = seated
             if patterns.can_board[call]:
                 ready_min, caught = ready[stop, CLOCK] - SLACK_MIN, min(run + 1, run_count)
                 while caught > 0 and patterns.departure_min[times + caught - 1] >= ready_min:
                     caught -= 1
                 if caught < run or (caught == run < run_count and ready[stop, WALKED] < walked_min):
-                    run, walked_min = caught, ready[stop, WALKED]
+                    run, walked_min, seated = caught, ready[stop, WALKED], ready[stop, _SEATED]
                     aboard_less_clock = ready[stop, ABOARD] - patterns.departure_min[times + run]
         scan_from[pattern] = end
 
@@ -112,4 +116,4 @@ def _walk_off(access: Walks, destination: int, alighted: Floats, reached: Bools,
             best[CLOCK] = clock
             best[WALKED] = alighted[stop, WALKED] + access.walk_min[walk]
             best[ABOARD] = alighted[stop, ABOARD]
-            best[RIDES] = rides
+            best[RIDES] = rides - alighted[stop, _SEATED]

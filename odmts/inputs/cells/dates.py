@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from odmts.inputs.choices import DATE_ORDERS, ChoiceNeededError, ImportOptions
+from odmts.inputs.choices import DATE_ORDERS, ImportOptions, choice_needed
 from odmts.inputs.formats.table import Cells
 from odmts.support.arrays import Floats
 
@@ -81,4 +81,4 @@ def _settle_order(dates: list[re.Match[str]], where: str, options: ImportOptions
     elif len(np.unique(day_first[valid])) == 1 and possible:
         notes.append(f"{where}: {example} may have the day or the month first. As it is the only date, either will do.")
         return day_first
-    raise ChoiceNeededError(f"{where}: a date like {example} may have the day or the month first.", "date_order")
+    raise choice_needed(f"{where}: a date like {example} may have the day or the month first.", "date_order")

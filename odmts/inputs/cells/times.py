@@ -13,7 +13,8 @@ from odmts.inputs.cells.dates import EXCEL_DAY_ZERO, EXCEL_DAYS, UNIX_DAY_ZERO, 
 from odmts.inputs.cells.headings import squashed
 from odmts.inputs.cells.units import unit_in
 from odmts.inputs.cells.values import plain_numbers
-from odmts.inputs.choices import MINUTES_PER_UNIT, ChoiceNeededError, ImportOptions
+from odmts.inputs.choices import MINUTES_PER_UNIT, ImportOptions, choice_needed
+from odmts.inputs.doubts import ChoiceNeededError
 from odmts.inputs.formats.table import Cells, Table, mask, quoted
 from odmts.period import DAY_MIN
 from odmts.support.arrays import Floats
@@ -215,7 +216,7 @@ def _read_numbers(numbers: Floats, cells: Cells, heading: str, where: str, optio
         example = quoted(cells[int(np.isfinite(numbers).argmax())].as_py())
         if not (unit := "hhmm" if _is_padded_hhmm(cells) else _only_fitting_unit(given)):
             cause = f"{where}: {example} may be a clock time, or minutes, seconds or hours after midnight."
-            raise ChoiceNeededError(cause, "clock_unit")
+            raise choice_needed(cause, "clock_unit")
         reading = "a clock time" if unit == "hhmm" else f"{unit} after midnight"
         times.notes.append(f"{where}: a number like {example} was read as {reading}, as nothing else fits.")
     if unit == "hhmm":

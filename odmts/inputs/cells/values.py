@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 import numpy as np
@@ -33,7 +33,7 @@ NO = ["0", "0.0", "0,0", "false", "f", "no", "n", "", "-", "falsch", "faux", "fa
 def parse_numbers(table: Table, heading: str, kind: NumberKind) -> Floats:
     """NaN where a cell is not a finite number."""
     cells = table[heading]
-    if table.delimiter != ";" or kind == "degrees":
+    if kind == "degrees" or (table.decimal_mark or ",."[table.delimiter != ";"]) == ".":
         try:
             return _finite(pc.cast(cells, pa.float64()))
         except pa.ArrowInvalid:
@@ -60,7 +60,7 @@ def _finite(numbers: Cells) -> Floats:
 
 
 def _thousands_mark(table: Table, heading: str, cells: Cells, kind: NumberKind) -> str | None:
-    """The mark that groups thousands in this column, if any. 1,200 and 1.200 alone do not say."""
+    """The mark that groups thousands in this column, if any. Where 1,200 does not say, the other columns may."""
     marked = {mark: mask(pc.match_substring_regex(cells, rf"^[+-]?[\d.,]*[{mark}][\d.,]*$")) for mark in ",."}
     could_group = mask(pc.match_substring_regex(cells, THOUSANDS))
     if (both := marked[","] & marked["."]).any():
@@ -73,6 +73,8 @@ def _thousands_mark(table: Table, heading: str, cells: Cells, kind: NumberKind) 
     mark = grouping[0]
     if decimal:
         return mark
+    if table.decimal_mark:
+        return None if mark == table.decimal_mark else mark
     if mark == ("," if table.delimiter == ";" else "."):
         return None
     if kind == "measure" and (marked[mark] | mask(pc.equal(cells, ""))).all():
@@ -100,6 +102,7 @@ def find_ids(cells: Cells, ids: Iterable[str], names: Iterable[str] = ()) -> Int
     loosenings: list[tuple[Iterable[str], Callable[[str], str]]] = [
         (ids, _folded),
         (ids, _folded if keeps_zeros else lambda text: _folded(text).lstrip("0")),
+        (ids, lambda text: re.sub(r"^(\d+)[.,](\d*[1-9])0*$", r"\1.\2", _folded(text))),
         (names, _folded),
     ]
     for known, loosen in loosenings:
@@ -109,6 +112,13 @@ def find_ids(cells: Cells, ids: Iterable[str], names: Iterable[str] = ()) -> Int
             loose = {key: position for position, key in enumerate(keys) if key is not None and uses[key] == 1}
             found[missing] = [loose.get(loosen(wanted[each]), -1) if wanted[each] else -1 for each in missing]
     return np.asarray(found[encoded.indices.to_numpy()])
+
+
+def known_share(wanted: Sequence[str], keys: Iterable[Cells]) -> float:
+    """The largest share of these ids that any one of the columns holds."""
+    cells = pa.array(list(set(wanted)), pa.string())
+    shares = ((find_ids(cells, key.unique().to_pylist()) >= 0).mean() for key in keys if len(cells))
+    return float(max(shares, default=0))
 
 
 def _folded(text: str) -> str:

@@ -1,4 +1,4 @@
-"""JSON documents, and those among them that are tables: GeoJSON points and lists of records."""
+"""JSON documents, and those among them that are tables: GeoJSON features and lists of records."""
 
 import json
 import re
@@ -7,10 +7,11 @@ from typing import Any
 import pyarrow as pa
 
 from odmts.errors import InputError
+from odmts.inputs.formats.geometry import geojson_columns
 from odmts.inputs.formats.table import Table, table_from_columns
 from odmts.inputs.formats.typed_tables import cell_text
 
-GEOMETRY_HEADINGS = ("stop_lon", "stop_lat")
+FEATURE_ID = "feature id"
 
 
 def looks_like_json(head: bytes) -> bool:
@@ -34,28 +35,43 @@ def parse_json(name: str, text: str) -> Any:
 
 def json_table(name: str, document: Any) -> Table:
     """Rows are numbered as the features or records are, from 1."""
+    crs = None
     if isinstance(document, dict):
-        lists = [value for value in document.values() if isinstance(value, list)]
+        lists, crs = [value for value in document.values() if isinstance(value, list)], document.get("crs")
         document = document.get("features", lists[0] if len(lists) == 1 else [document])
     if isinstance(document, list) and all(isinstance(item, str | int) for item in document):
         document = [{"id": item} for item in document]
     if not isinstance(document, list) or not all(isinstance(item, dict) for item in document):
         raise InputError(f"{name} is JSON, but neither GeoJSON features nor a list of records. Save it as CSV.")
-    records = [_feature_record(item) if "geometry" in item else item for item in document]
+    records = [_flat(_properties(item) if "geometry" in item else item) for item in document]
     header = list({key: None for record in records for key in record})
     try:
-        columns = [pa.array([cell_text(record.get(key)) for record in records], pa.string()) for key in header]
+        columns = {key: pa.array([cell_text(record.get(key)) for record in records], pa.string()) for key in header}
     except UnicodeError as error:
         raise InputError(f"{name} holds text that is not valid Unicode. Export it again.") from error
-    return table_from_columns(name, header, columns, 0)
+    if any("geometry" in item for item in document):
+        columns |= geojson_columns(name, [item.get("geometry") for item in document], crs)
+    return table_from_columns(name, list(columns), list(columns.values()), 0)
 
 
-def _feature_record(feature: dict[str, Any]) -> dict[str, Any]:
+def _properties(feature: dict[str, Any]) -> dict[str, Any]:
     properties = feature.get("properties")
-    record = dict(properties) if isinstance(properties, dict) else {}
-    if "id" in feature:
-        record.setdefault("id", feature["id"])
-    match feature["geometry"]:
-        case {"coordinates": [int() | float() | str() as lon, lat, *_]} | {"coordinates": [[lon, lat, *_]]}:
-            return record | dict(zip(GEOMETRY_HEADINGS, (lon, lat), strict=True))
-    return record
+    return (properties if isinstance(properties, dict) else {}) | (
+        {FEATURE_ID: feature["id"]} if "id" in feature else {}
+    )
+
+
+def _flat(record: dict[str, Any], prefix: str = "", depth: int = 3) -> dict[str, Any]:
+    """An object within a record becomes columns like `pickup.lat`, and a GeoJSON point one cell."""
+    flat: dict[str, Any] = {}
+    for key, value in record.items():
+        match value:
+            case {"coordinates": [lon, lat, *_], "type": "Point"} | {
+                "geometry": {"coordinates": [lon, lat, *_], "type": "Point"}
+            }:
+                flat[prefix + key] = f"POINT ({lon} {lat})"
+            case dict() if depth:
+                flat |= _flat(value, f"{prefix}{key}.", depth - 1)
+            case _:
+                flat[prefix + key] = value
+    return flat

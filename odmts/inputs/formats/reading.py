@@ -1,6 +1,7 @@
 """The one way in for tables. A file's format is told from its content, never from its name."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,19 +9,40 @@ import pandas as pd
 
 from odmts import limits
 from odmts.errors import InputError
+from odmts.inputs.doubts import MOST_LISTED, Fit, likeliest, settle
 from odmts.inputs.formats.archives import ZIP_SIGNATURES, Archive
 from odmts.inputs.formats.decoding import CHOOSE_CODE_PAGE, decode, describe_guess
 from odmts.inputs.formats.delimited import read_delimited
 from odmts.inputs.formats.file import File
 from odmts.inputs.formats.json_tables import json_table, looks_like_json, parse_json
-from odmts.inputs.formats.table import HeaderScore, Table, listed
+from odmts.inputs.formats.layers import (
+    GEOPACKAGE_SIGNATURE,
+    SHAPEFILE_SIGNATURE,
+    read_geopackage,
+    read_shapefile,
+    read_zipped_shapefile,
+)
+from odmts.inputs.formats.table import HeaderScore, Table, joined_parts, listed
 from odmts.inputs.formats.typed_tables import check_sheet_sizes, is_workbook, read_frame, read_parquet, read_sheets
 
 Source = str | Path | File | pd.DataFrame
 PARQUET_SIGNATURE = b"PAR1"
 OLD_EXCEL_SIGNATURE = b"\xd0\xcf\x11\xe0"
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".tab", ".dat", ".gz", ".xlsx", ".xls", ".ods", ".parquet", "json")
-MOST_TABLES_TRIED = 40
+TABLE_SUFFIXES = (
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".tab",
+    ".dat",
+    ".gz",
+    ".xlsx",
+    ".xls",
+    ".ods",
+    ".parquet",
+    "json",
+    ".shp",
+    ".gpkg",
+)
 
 
 def as_file(source: str | Path | File) -> File:
@@ -47,7 +69,8 @@ def only_file(source: str | Path | File) -> File:
 class TableReader:
     """Reads tables of one kind. `score` counts the headings of that kind in a row.
 
-    Of several sheets or zipped files it takes `sheet`, or else one of `usual_names`, or else the best fit.
+    Of several sheets, layers or zipped files it takes `sheet`, or else one of `usual_names`, or else the best fit by
+    its headings and then by whether its title has the `usual_words`. `sheet_option` is what it asks for when in doubt.
     """
 
     score: HeaderScore
@@ -55,6 +78,8 @@ class TableReader:
     usual_names: Sequence[str] = ()
     encoding: str | None = None
     sheet: str | None = None
+    sheet_option: str = "sheet"
+    usual_words: str = "$^"
 
     def read(self, source: Source, *, nested: bool = False) -> Table:
         if isinstance(source, pd.DataFrame):
@@ -76,6 +101,10 @@ class TableReader:
             return self._best(file.name, read_sheets(file.name, file.read(limits.DOCUMENT_MB), self.score))
         if head.startswith(PARQUET_SIGNATURE):
             return read_parquet(file.name, file.read(), self.row_limit)
+        if head.startswith(GEOPACKAGE_SIGNATURE):
+            return self._best(file.name, read_geopackage(file))
+        if head.startswith(SHAPEFILE_SIGNATURE):
+            return read_shapefile(file, self.encoding)
         if looks_like_json(head):
             text, guessed = decode(file.read(limits.DOCUMENT_MB), file.name, self.encoding)
             table = json_table(file.name, parse_json(file.name, text))
@@ -89,29 +118,50 @@ class TableReader:
         inner = dataclasses.replace(self, sheet=None)
         for name in [self.sheet] if self.sheet else self.usual_names:
             if member := name if name in archive.members else archive.find(name):
-                return inner.read(archive.file(member), nested=True)
+                return inner._read_member(archive, member)
         members = [name for name in sorted(archive.members) if name.lower().endswith(TABLE_SUFFIXES)]
         if len(members := members or list(archive.members)) == 1:
-            return self.read(archive.file(members[0]), nested=True)
+            return self._read_member(archive, members[0])
         tables: dict[str, Table] = {}
         errors: list[InputError] = []
-        for member in members[:MOST_TABLES_TRIED]:
+        for member in members:
             try:
-                tables[member] = inner.read(archive.file(member), nested=True)
+                tables[member] = inner._read_member(archive, member)
             except InputError as error:
                 errors.append(error)
+            limits.CELLS.check(sum(len(table) * len(table.columns) for table in tables.values()), archive.label)
         if errors and not any(self.score(table.header) > 1 for table in tables.values()):
             raise errors[0]
-        return self._best(archive.label, tables).noting(*(f"Not read: {error}" for error in errors))
+        return self._best(archive.label, tables, joins_parts=True).noting(*(f"Not read: {error}" for error in errors))
 
-    def _best(self, holder: str, tables: dict[str, Table]) -> Table:
+    def _read_member(self, archive: Archive, member: str) -> Table:
+        if member.lower().endswith(".shp"):
+            return read_zipped_shapefile(archive, member, self.encoding)
+        return self.read(archive.file(member), nested=True)
+
+    def _best(self, holder: str, tables: dict[str, Table], *, joins_parts: bool = False) -> Table:
         if not tables:
             raise InputError(f"{holder} holds no table. Give a CSV, Excel or Parquet file.")
         if self.sheet:
             if self.sheet not in tables:
-                raise InputError(f"{holder} has no table called {self.sheet!r}. It has {listed(tables)}.")
+                raise InputError(f"{holder} has no table called {self.sheet!r}. It has {listed(tables, MOST_LISTED)}.")
             return tables[self.sheet]
-        chosen = max(tables, key=lambda title: self.score(tables[title].header))
-        if others := [title for title in tables if title != chosen]:
-            return tables[chosen].noting(f"Of {holder}, only {chosen} was read for this, and not {listed(others)}.")
-        return tables[chosen]
+
+        def are_parts(one: str, other: str) -> bool:
+            first, second = ({heading.casefold() for heading in tables[title].columns} for title in (one, other))
+            return joins_parts and first == second
+
+        fits = {
+            title: Fit(
+                -self.score(table.header) - 0.5 * bool(re.search(self.usual_words, title.lower())), len(table) > 0
+            )
+            for title, table in tables.items()
+        }
+        chosen = settle(fits, f"In {holder}, the table to read", option=self.sheet_option, agree=are_parts)
+        parts = [title for title in likeliest(fits) if are_parts(chosen, title)]
+        table = joined_parts(holder, {title: tables[title] for title in parts}) if len(parts) > 1 else tables[chosen]
+        if others := [title for title in tables if title != chosen and title not in parts]:
+            return table.noting(
+                f"Of {holder}, only {listed(parts or [chosen])} was read for this, and not {listed(others)}."
+            )
+        return table

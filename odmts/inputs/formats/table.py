@@ -4,8 +4,9 @@ import dataclasses
 import itertools
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -22,6 +23,7 @@ HeaderScore = Callable[[Sequence[str]], int]
 HEADER_SEARCH_ROWS = 60
 CHUNK_CELLS = 500_000
 LONGEST_QUOTED_VALUE = 60
+PART, SHAPE = "part file", "zone shape"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Table:
     """Trimmed text under unique headings. `rows` are numbered as a spreadsheet shows them.
 
     `overfull` rows had more cells than the header, so their values may be shifted. `notes` tell what was assumed.
+    A table that came in parts has each row's file in the column `PART`, and one of zones their outlines in `SHAPE`.
     """
 
     name: str
@@ -56,7 +59,9 @@ class Table:
         return [cell for cell in self[heading].take(spread).to_pylist() if cell]
 
     def preview(self, row_count: int) -> pd.DataFrame:
-        cells = {heading: column[:row_count].to_pylist() for heading, column in self.columns.items()}
+        cells = {
+            heading: column[:row_count].to_pylist() for heading, column in self.columns.items() if heading != SHAPE
+        }
         return pd.DataFrame(cells, index=pd.Index(self.rows[:row_count], name="Row"))
 
     def where(self, keep: Bools) -> Self:
@@ -64,6 +69,21 @@ class Table:
             return self
         columns = {heading: cells.filter(keep) for heading, cells in self.columns.items()}
         return dataclasses.replace(self, columns=columns, rows=self.rows[keep], overfull=self.overfull[keep])
+
+    def with_column(self, heading: str, cells: Cells) -> Self:
+        return dataclasses.replace(self, columns=self.columns | {heading: cells})
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        """The one mark that columns of numbers show to stand before decimals, as it does in 42.25 but not in 1.200."""
+        marks = set()
+        for heading in itertools.islice(self.columns, HEADER_SEARCH_ROWS):
+            sample = self.sample(heading, 40)
+            if not re.search("(?i)time|zeit|id$|code", heading) and all(
+                re.fullmatch(r"[-+]?\d+([.,]\d+)?", cell) for cell in sample
+            ):
+                marks |= {found[1] for cell in sample if (found := re.search(r"([.,])(\d\d?|\d{4,})$", cell))}
+        return marks.pop() if len(marks) == 1 else None
 
     def noting(self, *notes: str) -> Self:
         return dataclasses.replace(self, notes=(*self.notes, *notes))
@@ -90,6 +110,25 @@ class Table:
                 f"{self.name}, row {self.rows[position]}: there are more values than headings, after {quoted(start)}. "
                 "Remove the extra ones, or put quotes around a value that holds the separator."
             )
+
+
+def joined_parts(name: str, parts: Mapping[str, Table]) -> Table:
+    """One table of several with the same headings. Rows keep their numbers."""
+    tables = list(parts.values())
+    limits.CELLS.check(sum(len(table) * len(table.columns) for table in tables), name)
+    by_key = [{heading.casefold(): cells for heading, cells in table.columns.items()} for table in tables]
+    columns = {
+        heading: pa.concat_arrays([each[heading.casefold()] for each in by_key]) for heading in tables[0].columns
+    }
+    columns[PART] = pa.array(list(parts)).take(np.repeat(np.arange(len(tables)), list(map(len, tables))))
+    return dataclasses.replace(
+        tables[0],
+        name=name,
+        columns=columns,
+        rows=np.concatenate([table.rows for table in tables]),
+        overfull=np.concatenate([table.overfull for table in tables]),
+        notes=tuple(note for table in tables for note in table.notes),
+    ).noting(f"{len(tables):,} files in {name} have the same headings, and were read as one: {listed(parts, 6)}.")
 
 
 def quoted(value: str) -> str:

@@ -71,7 +71,7 @@ def read_parquet(name: str, content: bytes, row_limit: limits.Limit) -> Table:
         size = sum(shape.row_group(group).total_byte_size for group in range(shape.num_row_groups))
         limits.UNPACKED_MB.check(size / limits.MEGABYTE, name)
         read = file.read()
-        return table_from_columns(name, read.column_names, [_column_text(each) for each in read.columns], 0)
+        return table_from_columns(name, read.column_names, [_column_text(name, each) for each in read.columns], 0)
     except (pa.ArrowException, OSError, UnicodeError) as error:
         raise InputError(f"{name} is not a whole Parquet file. Save or download it again.") from error
 
@@ -81,15 +81,18 @@ def read_frame(name: str, frame: pd.DataFrame) -> Table:
     for _, column in frame.items():
         mixed = column.dtype == object
         values = column.map(cell_text, na_action="ignore") if mixed else column
-        columns.append(_column_text(pa.array(values, from_pandas=True)))
+        columns.append(_column_text(name, pa.array(values, from_pandas=True)))
     return table_from_columns(name, [str(heading) for heading in frame.columns], columns, 0)
 
 
-def _column_text(column: Any) -> Cells:
+def _column_text(name: str, column: Any) -> Cells:
     if pa.types.is_duration(column.type):
         return pa.array([cell_text(cell) for cell in column.to_pylist()], pa.string())
     try:
         return pc.cast(column, pa.string())
-    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError) as error:
+        if pa.types.is_timestamp(column.type):
+            remedy = "Save it with a zone like America/Detroit or UTC, or with local times and no zone."
+            raise InputError(f"{name} has times in the unknown time zone {column.type.tz!r}. {remedy}") from error
         # Lists and binary geometry have no place in a trip or a stop.
         return pa.nulls(len(column), pa.string())

@@ -3,18 +3,29 @@
 import numpy as np
 import pandas as pd
 
+from odmts.errors import InputError
 from odmts.inputs.gtfs.tables import FeedFiles, FeedTable
 from odmts.period import DAY_MIN
 from odmts.support.arrays import Bools, Floats
 from odmts.travel import great_circle_km
 
 NOT_AVAILABLE = 1
+FLEX_COLUMNS = ["location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window"]
 
 
 def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame) -> pd.DataFrame:
     """`trip`, `stop`, `arrival_min`, `departure_min`, `can_board` and `can_alight`, by trip and in order."""
-    required = ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"]
-    table = files.required_table("stop_times.txt", required, ["pickup_type", "drop_off_type", "shape_dist_traveled"])
+    optional = ["stop_id", "arrival_time", "departure_time", "pickup_type", "drop_off_type", "shape_dist_traveled"]
+    table = files.required_table("stop_times.txt", ["trip_id", "stop_sequence"], [*optional, *FLEX_COLUMNS])
+    if (on_demand := np.any([table.filled(column) for column in FLEX_COLUMNS], axis=0)).any():
+        files.notes.append(
+            f"{files.label} has on-demand service (GTFS Flex), with booking windows and no timetable, in "
+            f"{table.describe(on_demand)}. Today's figures leave it out, so they miss its riders and its cost."
+        )
+        table = table.where(~on_demand)
+    for column in optional[:2] if len(table) else []:
+        if not (table.filled(column).any() or (column == "arrival_time" and table.filled("departure_time").any())):
+            raise InputError(f"stop_times.txt has no column {column}, or nothing in it. Give the whole GTFS feed.")
     arrival, departure = (table.minutes(column, required=False) for column in ("arrival_time", "departure_time"))
     calls = pd.DataFrame(
         {

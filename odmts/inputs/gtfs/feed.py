@@ -18,6 +18,7 @@ from odmts.inputs.gtfs.stops import read_stops
 from odmts.inputs.gtfs.tables import FeedFiles
 from odmts.inputs.gtfs.transfers import read_transfers
 from odmts.period import DAY_MIN
+from odmts.support.arrays import Ints
 
 FEED_FILE = "today.zip"
 SYNTHETIC_VERSION = "synthetic"
@@ -28,6 +29,7 @@ class Feed:
     """Stops and trips are known by their row. Each table is described by the function that reads it.
 
     A feed is `synthetic` if its `feed_version` says so. `notes` tell of rows that were left out or mended.
+    `trip_routes` numbers each trip's route.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Feed:
     transfers: pd.DataFrame
     calendar: Calendar
     notes: list[str]
+    trip_routes: Ints
 
     def __repr__(self) -> str:
         dates = f"{self.calendar.first_date} to {self.calendar.last_date}"
@@ -62,12 +65,13 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
     """Read a GTFS folder, zip file or zip's bytes. `label` is what messages call it."""
     files = FeedFiles(source, label)
     stops = read_stops(files)
-    trips = files.required_table("trips.txt", ["trip_id", "service_id"], ["block_id"])
+    trips = files.required_table("trips.txt", ["trip_id", "service_id"], ["block_id", "route_id"])
     trip_ids = trips.ids("trip_id")
     calendar = read_calendar(files, trips)
     calls = read_calls(files, trip_ids, stops)
     if calls.empty:
         raise InputError(" ".join([f"{files.label} has no trip with times at two stops.", *files.notes]))
+    trip_routes, route_ids = pd.factorize(trips.text("route_id"))
     agencies = files.table("agency.txt", [], ["agency_name"]).text("agency_name")
     versions = files.table("feed_info.txt", [], ["feed_version"]).text("feed_version")
     return Feed(
@@ -76,9 +80,10 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
         stops=stops,
         calls=calls,
         runs=read_runs(files, trip_ids, trips.text("block_id"), calls),
-        transfers=read_transfers(files, stops),
+        transfers=read_transfers(files, stops, trip_ids, pd.Index(route_ids, dtype=object), calls),
         calendar=calendar,
         notes=files.notes,
+        trip_routes=trip_routes,
     )
 
 

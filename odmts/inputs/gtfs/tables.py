@@ -144,6 +144,8 @@ class FeedFiles:
         self.notes: list[str] = []
         self._code_page = code_page
         self._anchor = self._archive.find("stops.txt")
+        if self._anchor is None and self._archive.find("locations.geojson"):
+            raise InputError(f"{self.label} has only on-demand service (GTFS Flex), which today's figures leave out.")
         if self._anchor is None:
             raise InputError(f"{self.label} is not a GTFS feed: it has no stops.txt.")
 

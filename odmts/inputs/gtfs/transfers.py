@@ -1,4 +1,4 @@
-"""Changes between vehicles that take a set time or are not possible: `transfers.txt`."""
+"""The feed's own rules for changing vehicles: `transfers.txt`."""
 
 import numpy as np
 import pandas as pd
@@ -6,35 +6,48 @@ import pandas as pd
 from odmts import limits
 from odmts.inputs.gtfs.tables import FeedFiles
 
-NEEDS_TIME, NOT_POSSIBLE = 2, 3
-NARROWING_COLUMNS = ["from_route_id", "to_route_id", "from_trip_id", "to_trip_id"]
+RECOMMENDED, TIMED, NEEDS_TIME, NOT_POSSIBLE, IN_SEAT, NOT_IN_SEAT = range(6)
+ENDS, ANY = ("from", "to"), -1
 
 
-def read_transfers(files: FeedFiles, stops: pd.DataFrame) -> pd.DataFrame:
-    """`from_stop`, `to_stop` and `least_min`, which is infinite where no change is possible.
+def read_transfers(
+    files: FeedFiles, stops: pd.DataFrame, trip_ids: "pd.Index[str]", route_ids: "pd.Index[str]", calls: pd.DataFrame
+) -> pd.DataFrame:
+    """`from_stop`, `to_stop`, `least_min`, which is infinite where no change is possible, and the rule's `kind`.
 
-    A rule for a station holds for all its platforms, unless they have a rule of their own.
+    `from_route`, `to_route`, `from_trip` and `to_trip` narrow a rule, or are `ANY`. Where several hold for one change,
+    the first decides: trips go before routes, routes before stops, and platforms before their station.
     """
-    optional = ["from_stop_id", "to_stop_id", "min_transfer_time", *NARROWING_COLUMNS]
-    table = files.table("transfers.txt", ["transfer_type"], optional)
-    kinds = table.codes("transfer_type", range(6), blank=0)
+    known = {"stop": pd.Index(stops["stop_id"], dtype=object), "route": route_ids, "trip": trip_ids}
+    keys = {f"{end}_{what}": ids for what, ids in known.items() for end in ENDS}
+    table = files.table("transfers.txt", ["transfer_type"], ["min_transfer_time", *(f"{key}_id" for key in keys)])
+    kinds = table.codes("transfer_type", range(6), blank=RECOMMENDED)
     seconds = np.nan_to_num(table.numbers("min_transfer_time", required=False))
+    rules = pd.DataFrame(
+        {key: np.where(table.filled(f"{key}_id"), table.rows_in(f"{key}_id", ids), ANY) for key, ids in keys.items()}
+    )
+    unknown = np.any([table.filled(f"{key}_id") & (rules[key] < 0) for key in keys], axis=0)
+    # Staying aboard is from the last stop of one trip to the first of the next, whatever the rule names.
+    for end, keep in zip(ENDS, ("last", "first"), strict=True):
+        terminus = calls.groupby("trip")["stop"].agg(keep).reindex(rules[f"{end}_trip"], fill_value=ANY).to_numpy()
+        rules[f"{end}_stop"] = np.where(kinds >= IN_SEAT, terminus, rules[f"{end}_stop"])
+    unknown |= (rules[["from_stop", "to_stop"]] < 0).any(axis=1).to_numpy()
+    if (unused := unknown & (kinds != RECOMMENDED)).any():
+        files.notes.append(f"Did not apply the rule in {table.describe(unused)}: a stop, route or trip is unknown.")
     least_min = np.select([kinds == NOT_POSSIBLE, kinds == NEEDS_TIME], [np.inf, seconds / 60])
-    ids = pd.Index(stops["stop_id"], dtype=object)
-    rules = pd.DataFrame({end: table.rows_in(f"{end}_stop_id", ids) for end in ("from", "to")})
-    narrow = np.any([table.filled(column) for column in NARROWING_COLUMNS], axis=0)
-    unknown = (rules < 0).any(axis=1).to_numpy()
-    for unused, reason in ((narrow, "it is for single routes or trips"), (unknown & ~narrow, "a stop is unknown")):
-        if (restrictive := unused & (least_min > 0)).any():
-            files.notes.append(f"Did not apply the rule in {table.describe(restrictive)}: {reason}.")
-    rules = rules.assign(least_min=least_min, breadth=0)[~narrow & ~unknown]
+    has_trip, has_route = (rules[[f"{end}_{what}" for end in ENDS]].to_numpy() >= 0 for what in ("trip", "route"))
+    narrowness = 3 * has_trip.sum(axis=1) + (has_route & ~has_trip).sum(axis=1)
+    # Leaving the vehicle between two trips is an ordinary change.
+    rules = rules.assign(least_min=least_min, kind=kinds, breadth=-10 * narrowness)[~unknown & (kinds != NOT_IN_SEAT)]
 
     rows = np.arange(len(stops))
     covered = pd.DataFrame({"named": np.append(rows, stops["station"]), "stop": np.tile(rows, 2)})
     sizes = np.bincount(covered["named"][covered["named"] >= 0])
-    limits.FEED_ROWS.check((sizes[rules["from"]] * sizes[rules["to"]]).sum(), "transfers.txt")
-    for end in ("from", "to"):
-        rules = rules.merge(covered.set_axis([end, f"{end}_stop"], axis=1), on=end)
+    limits.FEED_ROWS.check((sizes[rules["from_stop"]] * sizes[rules["to_stop"]]).sum(), "transfers.txt")
+    for end in ENDS:
+        rules = rules.rename(columns={f"{end}_stop": end}).merge(covered.set_axis([end, f"{end}_stop"], axis=1), on=end)
         rules["breadth"] += rules[end] != rules[f"{end}_stop"]
-    rules = rules.sort_values("breadth", kind="stable").drop_duplicates(["from_stop", "to_stop"])
-    return pd.DataFrame(rules, columns=["from_stop", "to_stop", "least_min"]).reset_index(drop=True)
+    rules = rules.sort_values("breadth", kind="stable").drop_duplicates(list(keys))
+    return pd.DataFrame(rules, columns=["from_stop", "to_stop", "least_min", "kind", *list(keys)[2:]]).reset_index(
+        drop=True
+    )

@@ -39,7 +39,7 @@ def find_hubs(stops: Stops, ids: Sequence[str]) -> Ints:
 
 def read_hubs(source: Source, stops: Stops, options: ImportOptions, *, stops_are_virtual: bool) -> Ints:
     """The stop rows of a file's hubs. A hub that is given by coordinates, with no stop near it, is added to `stops`."""
-    table = stop_reader(options, "hubs.csv").read(source)
+    table = stop_reader(options, "hubs").read(source)
     stops.notes += table.notes
     found = guess_stop_columns(table, ImportOptions())
     if "is_hub" in found and len(table.columns) > 1:

@@ -1,6 +1,7 @@
-"""An agency's stops, from a table, GeoJSON or a GTFS feed, and virtual stops for where there are none."""
+"""An agency's stops, from a table, zones or a GTFS feed, and virtual stops for where there are none."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,10 +14,12 @@ from odmts.inputs.cells.headings import STOP_HEADINGS, squashed
 from odmts.inputs.cells.values import find_ids, parse_flags
 from odmts.inputs.choices import ImportOptions
 from odmts.inputs.formats.decoding import CHOOSE_CODE_PAGE
+from odmts.inputs.formats.geometry import inner_points, zone_library
 from odmts.inputs.formats.reading import Source, TableReader, as_archive, as_file
-from odmts.inputs.formats.table import Cells, Table
+from odmts.inputs.formats.table import SHAPE, Cells, Table
 from odmts.inputs.gtfs import read_feed_stops
 from odmts.inputs.places.coordinates import STRAY_STOP_KM, Places
+from odmts.inputs.places.stop_ids import ROW_NUMBER, choose_id_column, possible_keys, with_row_numbers
 from odmts.inputs.report import FAR_OFF, LEFT_OUT_COLUMNS, RowLedger
 from odmts.scenario_tables import HUB_MARK_REMEDY
 from odmts.support.arrays import Ints
@@ -29,7 +32,10 @@ METRES_PER_DEGREE = math.radians(EARTH_RADIUS_KM * 1000)
 
 @dataclass(eq=False)
 class Stops:
-    """`table` has a scenario's stop columns, `stop_code` and `is_station`: one with platforms, kept only if named."""
+    """`table` has a scenario's stop columns, `stop_code` and `is_station`: one with platforms, kept only if named.
+
+    Where the stops are zones, its `shape` is their outline as hexadecimal WKB.
+    """
 
     name: str
     table: pd.DataFrame
@@ -39,13 +45,23 @@ class Stops:
 
     def __post_init__(self) -> None:
         self.table = self.table.reset_index(drop=True)
-        for column, default in (("stop_name", ""), ("stop_code", ""), ("is_hub", False), ("is_station", False)):
+        for column, default in (
+            ("stop_name", ""),
+            ("stop_code", ""),
+            ("shape", ""),
+            ("is_hub", False),
+            ("is_station", False),
+        ):
             if column not in self.table:
                 self.table[column] = default
 
     @property
     def places(self) -> Places:
         return places_of(self.table)
+
+    @property
+    def has_zones(self) -> bool:
+        return bool((self.table["shape"] != "").any())
 
     def copy(self) -> "Stops":
         return Stops(self.name, self.table, dict(self.columns), self.left_out, list(self.notes))
@@ -77,8 +93,12 @@ def places_of(stops: pd.DataFrame) -> Places:
     return Places(stops["stop_lat"].to_numpy(dtype=float), stops["stop_lon"].to_numpy(dtype=float))
 
 
-def stop_reader(options: ImportOptions, *usual_names: str) -> TableReader:
-    return TableReader(STOP_HEADINGS.score, limits.STOPS, usual_names, options.encoding)
+def stop_reader(options: ImportOptions, kind: str) -> TableReader:
+    """For `stops` or `hubs`."""
+    option, words = f"{kind}_sheet", "hub" if kind == "hubs" else "stop|station|zone|taz|tract|block"
+    return TableReader(
+        STOP_HEADINGS.score, limits.STOPS, [f"{kind}.csv"], options.encoding, getattr(options, option), option, words
+    )
 
 
 def read_stop_table(source: Source, options: ImportOptions) -> Table | Stops:
@@ -92,15 +112,28 @@ def read_stop_table(source: Source, options: ImportOptions) -> Table | Stops:
             if not placed.all():
                 notes.append(f"{(~placed).sum():,} stops of {file.name} lie at 0, 0 and were left out.")
             return _checked(Stops(file.name, stops[placed], notes=notes))
-    return stop_reader(options, "stops.csv").read(source)
+    return with_row_numbers(stop_reader(options, "stops").read(source))
 
 
-def guess_stop_columns(table: Table, options: ImportOptions) -> dict[str, str]:
-    def fits(role: str, heading: str) -> bool:
+def key_columns(stops: Table | Stops | None) -> list[Cells]:
+    """The columns that trips may name their stops by."""
+    if isinstance(stops, Stops):
+        return [pa.array(stops.table[key], pa.string()) for key in ("stop_id", "stop_code", "stop_name")]
+    return [stops[heading] for heading in possible_keys(stops) if heading != ROW_NUMBER] if stops else []
+
+
+def guess_stop_columns(table: Table, options: ImportOptions, trip_ids: Sequence[str] = ()) -> dict[str, str]:
+    """`trip_ids` are some of the ids that the trips give their ends."""
+
+    def share(role: str, heading: str) -> float:
         is_flags = np.isfinite(parse_flags(table[heading])).sum() * 2 > len(table)
         return squashed(heading) != "hub" or bool(is_flags) == (role == "is_hub")
 
-    return STOP_HEADINGS.guess(table, options.columns, fits)
+    chosen = dict(options.columns)
+    if "stop_id" not in chosen:
+        taken = STOP_HEADINGS.guess(table, chosen | {"stop_id": "", "stop_name": ""}, share).values()
+        chosen["stop_id"] = choose_id_column(table, taken, trip_ids)
+    return STOP_HEADINGS.guess(table, chosen, share)
 
 
 def read_places(table: Table, found: dict[str, str]) -> Places | None:
@@ -110,8 +143,8 @@ def read_places(table: Table, found: dict[str, str]) -> Places | None:
     return next(filter(None, (Places.in_one_column(table, heading) for heading in table.columns)), None)
 
 
-def parse_stops(table: Table, options: ImportOptions) -> Stops:
-    found = guess_stop_columns(table, options)
+def parse_stops(table: Table, options: ImportOptions, trip_ids: Sequence[str] = ()) -> Stops:
+    found = guess_stop_columns(table, options, trip_ids)
     if (places := read_places(table, found)) is None:
         raise STOP_HEADINGS.missing(table, "stop_lon" if "stop_lat" in found else "stop_lat")
     places.check_degrees(table.name)
@@ -120,8 +153,11 @@ def parse_stops(table: Table, options: ImportOptions) -> Stops:
     stops = stops.reindex(range(len(table))).assign(stop_lat=places.lat, stop_lon=places.lon)
     if "stop_id" not in found:
         named_apart = "stop_name" in found and stops["stop_name"].is_unique
-        stops["stop_id"] = stops["stop_name"] if named_apart else (stops.index + 1).astype(str)
+        stops["stop_id"] = stops["stop_name"] if named_apart else "s" + (stops.index + 1).astype(str)
         notes.append(f"{table.name} has no id column, so stops are {'known by name' if named_apart else 'numbered'}.")
+    if SHAPE in table.columns:
+        stops["shape"] = table.text(SHAPE)
+        notes += _join_zone_parts(stops, ledger)
     if "stop_code" in table.columns:
         stops["stop_code"] = table.text("stop_code")
     if {"location_type", "parent_station"} <= table.columns.keys():
@@ -136,6 +172,16 @@ def parse_stops(table: Table, options: ImportOptions) -> Stops:
         table.refuse(np.isnan(flags) & ledger.kept, found["is_hub"], HUB_MARK_REMEDY)
         stops["is_hub"] = flags == 1
     return _checked(Stops(table.name, stops[ledger.kept], found, ledger.left_out, notes))
+
+
+def _join_zone_parts(stops: pd.DataFrame, ledger: RowLedger) -> list[str]:
+    """Rows with one id are the pieces of one zone. Each gets the whole, and all but the first count as repeats."""
+    shapely, zones = zone_library("shapely"), stops[(stops["shape"] != "") & (stops["stop_id"] != "")]
+    for _, pieces in zones[zones["stop_id"].duplicated(keep=False)].groupby("stop_id"):
+        whole = shapely.union_all(shapely.from_wkb(pieces["shape"].to_numpy(object)))
+        (lon,), (lat,) = inner_points(np.array([whole]))
+        stops.loc[pieces.index, ["shape", "stop_lat", "stop_lon"]] = [whole.wkb_hex, lat, lon]
+    return [f"Each of the {zones['stop_id'].nunique():,} zones of {ledger.table.name} is a stop at a point inside it."]
 
 
 def _leave_out_repeats(stops: pd.DataFrame, ledger: RowLedger, id_heading: str) -> None:

@@ -1,7 +1,6 @@
 """Travel matrices as agencies have them: long or square tables, OMX skims and saved OSRM table replies."""
 
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +9,7 @@ import pyarrow.compute as pc
 
 from odmts import limits
 from odmts.errors import InputError
-from odmts.inputs.cells.headings import TRAVEL_HEADINGS, squashed
+from odmts.inputs.cells.headings import LOOKUP_ROLE, TRAVEL_HEADINGS, most_like, squashed
 from odmts.inputs.cells.times import clock_minutes, looks_like_times
 from odmts.inputs.cells.units import unit_in
 from odmts.inputs.cells.values import parse_numbers, plain_numbers
@@ -20,14 +19,12 @@ from odmts.inputs.formats.file import File
 from odmts.inputs.formats.json_tables import looks_like_json, parse_json
 from odmts.inputs.formats.reading import Source, TableReader, only_file
 from odmts.inputs.formats.table import Table, listed, mask
-from odmts.inputs.places.coordinates import Places
 from odmts.inputs.places.stops import Stops
 from odmts.inputs.travel.omx import HDF5_SIGNATURE, matrix_titles, read_omx
+from odmts.inputs.travel.osrm import read_osrm
 from odmts.inputs.travel.skims import Measure, Skims
-from odmts.support.arrays import Floats, Ints
-from odmts.travel import great_circle_km
+from odmts.support.arrays import Floats
 
-SAME_PLACE_KM = 0.15
 NO_VALUE = r"^(?i:|-+|na|n/a|#n/a|nan|null|none|\\N|-?inf(inity)?)$"
 
 
@@ -39,7 +36,7 @@ def read_skims(source: Source, stops: Stops, options: ImportOptions) -> Skims:
         if looks_like_json(source.head()):
             reply = parse_json(source.name, decode_text(source.read(limits.DOCUMENT_MB), source.name))
             if isinstance(reply, dict) and reply.keys() & {"durations", "distances", "code"}:
-                return _read_osrm(source.name, reply, stops)
+                return read_osrm(source.name, reply, stops)
     table = _reader(options).read(source)
     table.refuse_overfull()
     if _is_long(table):
@@ -54,14 +51,22 @@ def matrix_choices(source: File, options: ImportOptions) -> tuple[list[str], lis
     """The roles that can be chosen for this file, and the columns or matrices to choose from."""
     file = only_file(source)
     if file.head().startswith(HDF5_SIGNATURE):
-        return ["travel_time", "travel_distance"], matrix_titles(file)
+        return ["travel_time", "travel_distance", LOOKUP_ROLE], matrix_titles(file)
     if not looks_like_json(file.head()) and _is_long(table := _reader(options).read(file)):
         return list(TRAVEL_HEADINGS.roles), list(table.columns)
     return [], []
 
 
 def _reader(options: ImportOptions) -> TableReader:
-    return TableReader(TRAVEL_HEADINGS.score, limits.MATRIX_ROWS, ["travel.csv"], options.encoding)
+    return TableReader(
+        TRAVEL_HEADINGS.score,
+        limits.MATRIX_ROWS,
+        ["travel.csv"],
+        options.encoding,
+        options.travel_sheet,
+        "travel_sheet",
+        "travel|time|skim|matrix",
+    )
 
 
 def _is_long(table: Table) -> bool:
@@ -100,7 +105,9 @@ def _read_long(table: Table, found: dict[str, str], stops: Stops) -> Skims:
         skims.notes.append(f"{(~known).sum():,} rows of {table.name} name unknown stops and were not used.")
     if unused := [heading for heading in table.columns if heading not in found.values()]:
         remedy = "If one holds the times or distances, choose it (--column travel_time=NAME or travel_distance=NAME)."
-        skims.notes.append(f"These columns of {table.name} were not used: {listed(unused)}. {remedy}")
+        skims.notes.append(
+            f"These columns of {table.name} were not used: {most_like('time distance', unused)}. {remedy}"
+        )
     pairs = np.searchsorted(skims.stop_rows, origins), np.searchsorted(skims.stop_rows, destinations)
     for role in measured:
         as_clock = role == "travel_time" and _holds_clock_durations(table, found[role])
@@ -151,43 +158,3 @@ def _named_measure(label: str, matrix: Floats) -> dict[str, Measure]:
     is_time = unit_in(label, MINUTES_PER_UNIT) or re.search("time|duration", label.lower())
     is_distance = not is_time and (unit_in(label, KM_PER_UNIT) or re.search("dist(?!rict)", label.lower()))
     return {"travel_distance" if is_distance else "travel_time": Measure(label, matrix)}
-
-
-def _read_osrm(name: str, reply: dict[str, Any], stops: Stops) -> Skims:
-    """OSRM gives seconds and metres, and null where it found no route."""
-    if not reply.keys() & {"durations", "distances"}:
-        raise InputError(f"{name} is an error reply from OSRM ({str(reply['code'])[:40]}). Ask for the table again.")
-    fields = {"travel_time": ("durations", "seconds"), "travel_distance": ("distances", "metres")}
-    try:
-        tables = {role: np.array(reply[key], dtype=float) for role, (key, _) in fields.items() if key in reply}
-        ((height, width),) = {table.shape for table in tables.values()}
-        rows, columns = (
-            _waypoint_of_each_stop(name, reply.get(side), count, stops)
-            for side, count in (("sources", height), ("destinations", width))
-        )
-    except InputError:
-        raise
-    except (TypeError, ValueError, KeyError, IndexError) as error:
-        raise InputError(f"{name} is not a whole OSRM table reply. Save the reply again, as it came.") from error
-    stop_rows = np.flatnonzero((rows >= 0) & (columns >= 0))
-    limits.MATRIX_STOPS.check(len(stop_rows), name)
-    cells = np.ix_(rows[stop_rows], columns[stop_rows])
-    measures = {role: Measure(fields[role][0], table[cells], fields[role][1]) for role, table in tables.items()}
-    return Skims(name, stop_rows, measures)
-
-
-def _waypoint_of_each_stop(name: str, waypoints: Any, count: int, stops: Stops) -> Ints:
-    """A reply has no ids: it follows the order of the stops, unless its locations say otherwise."""
-    in_order = np.arange(count)
-    if not waypoints:
-        if count != len(stops.table):
-            raise InputError(
-                f"{name} has {count:,} places and {stops.name} has {len(stops.table):,}. Make them the same."
-            )
-        return in_order
-    lon, lat = np.array([waypoint["location"] for waypoint in waypoints], dtype=float).reshape(count, 2).T
-    Places(lat, lon).check_degrees(name, stops.places, stops.name)
-    nearest, km = stops.places.nearest(Places(lat, lon))
-    if count == len(stops.table) and np.mean(great_circle_km(lat, lon, *stops.places) <= km + SAME_PLACE_KM) >= 0.9:
-        return in_order
-    return np.where(km <= SAME_PLACE_KM, nearest, -1)

@@ -3,6 +3,7 @@
 import io
 import math
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -12,59 +13,43 @@ import numpy as np
 
 from odmts import limits
 from odmts.errors import InputError, MissingExtraError
-from odmts.inputs.choices import KM_PER_UNIT
 from odmts.inputs.formats.decoding import decode_text
 from odmts.inputs.formats.file import File
 from odmts.inputs.formats.json_tables import parse_json
 from odmts.inputs.places.coordinates import Places
-from odmts.parameters import TravelSettings
+from odmts.inputs.travel.road_rules import Tags, is_blocked, may_stop, speed_kph, why_unusable
 from odmts.travel import great_circle_km
 
-# For roads with no speed limit on the map. Other kinds of way are not for cars.
-ROAD_KPH = {
-    "motorway": 100,
-    "trunk": 80,
-    "primary": 50,
-    "secondary": 50,
-    "tertiary": 40,
-    "unclassified": 30,
-    "residential": 30,
-    "busway": 40,
-    "road": 30,
-    "living_street": 10,
-    "service": 15,
-}
-Attributes = Mapping[str, Any]
+BARRIERS = "barriers such as bollards"
 
 
 @dataclass(eq=False)
 class RoadEdges:
-    """Nodes are numbered by their place in `lat` and `lon`. Each edge is (tail, head, km, minutes)."""
+    """Nodes are numbered by their place in `lat` and `lon`. Each edge is (tail, head, km, minutes).
+
+    Nobody boards beside the edges in `no_stopping`. `left_out` counts what cannot be driven, by its kind.
+    """
 
     name: str
     lat: list[float] = field(default_factory=list)
     lon: list[float] = field(default_factory=list)
     edges: list[tuple[int, int, float, float]] = field(default_factory=list)
     times_given: bool = False
+    no_stopping: list[int] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
 
     def add_node(self, lat: float, lon: float) -> int:
         self.lat.append(lat)
         self.lon.append(lon)
         return len(self.lat) - 1
 
+    def add_edge(self, tail: int, head: int, km: float, minutes: float, *, may_stop: bool) -> None:
+        self.no_stopping += [len(self.edges)] * (not may_stop)
+        self.edges.append((tail, head, km, minutes))
+
     @property
     def places(self) -> Places:
         return Places(np.array(self.lat), np.array(self.lon))
-
-
-def speed_kph(tags: Attributes) -> float:
-    """A stated speed, or else the speed limit, or else what is usual for the kind of road."""
-    for key in ("speed_kph", "speed_kmph", "maxspeed"):
-        text = str(tags.get(key, ""))
-        if (number := re.search(r"\d+(\.\d+)?", text)) and float(number[0]) >= 1:
-            return float(number[0]) * (KM_PER_UNIT["miles"] if "mph" in text else 1)
-    kind = re.search("[a-z_]+", str(tags.get("highway", "")))
-    return ROAD_KPH.get(kind[0].removesuffix("_link") if kind else "", TravelSettings.speed_kph)
 
 
 def read_node_link(file: File) -> RoadEdges:
@@ -93,7 +78,7 @@ def read_graphml(file: File) -> RoadEdges:
 
 
 def _from_graph(
-    name: str, nodes: Mapping[str, Attributes], links: Iterable[tuple[Any, Any, Attributes]], *, directed: bool
+    name: str, nodes: Mapping[str, Tags], links: Iterable[tuple[Any, Any, Tags]], *, directed: bool
 ) -> RoadEdges:
     """OSMnx gives `length` in metres and `travel_time` in seconds."""
     roads, numbers = RoadEdges(name), {}
@@ -106,8 +91,16 @@ def _from_graph(
             if not math.isfinite(roads.lat[-1] + roads.lon[-1]):
                 raise ValueError
         roads.places.check_degrees(name)
+        blocked = {node for node, about in nodes.items() if is_blocked(about)}
+        roads.left_out[BARRIERS] += len(blocked)
         for source, target, link in links:
             what = f"the link from {source} to {target}"
+            # A graph's links already say which way they may be driven.
+            if kind := why_unusable({key: value for key, value in link.items() if key not in ("oneway", "junction")}):
+                roads.left_out[kind] += 1
+                continue
+            if blocked & {str(source), str(target)}:
+                continue
             one_way = str(link.get("oneway", "")).lower() in ("true", "yes", "1")
             if not directed and one_way:
                 source, target = link.get("from", source), link.get("to", target)
@@ -122,10 +115,10 @@ def _from_graph(
     return roads
 
 
-def _add_link(roads: RoadEdges, tail: int, head: int, link: Attributes, *, both_ways: bool) -> None:
+def _add_link(roads: RoadEdges, tail: int, head: int, link: Tags, *, both_ways: bool) -> None:
     """The bends of a link become nodes, so that stops can lie along it and lines can follow it."""
     chain = [tail, *(roads.add_node(lat, lon) for lon, lat in _bends(link, roads.lon[tail], roads.lat[tail])), head]
-    shares = [1.0]
+    shares, boards = [1.0], may_stop(link)
     km = float(link["length"]) / 1000 if "length" in link else None
     if km is None or len(chain) > 2:
         lat, lon = (np.array([degrees[node] for node in chain]) for degrees in (roads.lat, roads.lon))
@@ -136,12 +129,11 @@ def _add_link(roads: RoadEdges, tail: int, head: int, link: Attributes, *, both_
     if not (0 <= km < math.inf and 0 <= minutes < math.inf):
         raise ValueError
     for start, end, share in zip(chain, chain[1:], shares, strict=False):
-        roads.edges.append((start, end, km * share, minutes * share))
-        if both_ways:
-            roads.edges.append((end, start, km * share, minutes * share))
+        for ends in [(start, end), (end, start)][: 1 + both_ways]:
+            roads.add_edge(*ends, km * share, minutes * share, may_stop=boards)
 
 
-def _bends(link: Attributes, tail_lon: float, tail_lat: float) -> list[list[float]]:
+def _bends(link: Tags, tail_lon: float, tail_lat: float) -> list[list[float]]:
     """The inner (lon, lat) points of a link's geometry, from its tail on. None where it is projected or absent."""
     geometry = link.get("geometry") or []
     if isinstance(geometry, str):

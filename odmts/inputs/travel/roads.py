@@ -69,38 +69,61 @@ def _graph(tails: Ints, heads: Ints, weights: Floats, node_count: int) -> csr_ar
 
 @dataclass(frozen=True, eq=False)
 class RoadNetwork:
-    """The largest part of the roads in which every node can be driven to from every other."""
+    """The largest part of the roads in which every node can be driven to from every other.
+
+    Stops join it at its `boarding` nodes. `all_boarding` are the places of those of every part.
+    """
 
     graph: csr_array
     nodes: Places
-    all_nodes: Places
-    note: str
+    boarding: Ints
+    all_boarding: Places
+    notes: list[str]
 
     @classmethod
     def of(cls, roads: RoadEdges) -> Self:
-        places = roads.places
+        places, kinds = (
+            roads.places,
+            "; ".join(f"{kind} ({count:,})" for kind, count in roads.left_out.most_common() if count),
+        )
+        left_out = kinds and f"Left out of {roads.name}: {kinds}."
         tails, heads, km, minutes = np.array(roads.edges, dtype=float).reshape(-1, 4).T
         tails, heads = tails.astype(int), heads.astype(int)
         placed = places.on_earth[tails] & places.on_earth[heads]
         if not placed.any():
-            raise InputError(f"{roads.name} has no roads near the stops. Check that it covers the same area.")
+            raise InputError(
+                f"{roads.name} has no roads near the stops. Check that it covers the same area. {left_out}".strip()
+            )
         graph = _graph(tails[placed], heads[placed], _weights(minutes, km)[placed], len(places.lat))
         joined = np.flatnonzero(largest_component(graph))
         if len(joined) < 2:
             raise InputError(f"{roads.name} has no two places that can be driven between both ways. Check its links.")
         speeds = "its own travel times" if roads.times_given else "speed limits or usual speeds, with no traffic"
         note = f"Travel follows the fastest path on {roads.name}, at {speeds}."
-        return cls(graph[joined][:, joined], places.at(joined), places.at(places.on_earth), note)
+        boards, beside = (
+            np.zeros(len(places.lat), dtype=bool),
+            np.delete([tails, heads], np.array(roads.no_stopping, dtype=int), axis=1),
+        )
+        boards[beside] = True
+        if not boards[joined].any():
+            raise InputError(f"{roads.name} has only motorways and tunnels, where nobody can board. Add the streets.")
+        boarding, notes = np.flatnonzero(boards[joined]), [note, *[left_out] * bool(left_out)]
+        return cls(graph[joined][:, joined], places.at(joined), boarding, places.at(places.on_earth & boards), notes)
+
+    def _joining(self, stops: Places) -> tuple[Ints, Floats]:
+        """The node at which each stop joins the roads, and the km to it."""
+        nearest, km = stops.nearest(self.nodes.at(self.boarding))
+        return self.boarding[nearest], km
 
     def reaches(self, stops: Places) -> Bools:
         """Whether each stop is near the network, and not much nearer to a road that is cut off from it."""
-        km, any_road_km = stops.nearest(self.nodes)[1], stops.nearest(self.all_nodes)[1]
+        km, any_road_km = self._joining(stops)[1], stops.nearest(self.all_boarding)[1]
         return np.asarray(km <= np.minimum(FARTHEST_FROM_ROAD_KM, any_road_km + PAST_A_CUT_OFF_ROAD_KM))
 
     def matrix(self, stops: Places) -> TravelMatrix:
         """From each stop straight to its nearest node, along the roads, and straight on to the other stop."""
         limits.MATRIX_STOPS.check(len(stops.lat), "The scenario")
-        nodes, access_km = stops.nearest(self.nodes)
+        nodes, access_km = self._joining(stops)
         graph, renumbered = _without_through_nodes(self.graph, nodes)
         sources, of_stop = np.unique(renumbered[nodes], return_inverse=True)
         batches = np.array_split(sources, max(1, min(len(sources), len(sources) * graph.shape[0] // 10_000_000)))
@@ -113,7 +136,7 @@ class RoadNetwork:
 
     def shapes(self, ids: Sequence[str], hubs: Places) -> dict[Line, list[tuple[float, float]]]:
         """The (lon, lat) points of the road from each hub to the others, or to the nearest of very many."""
-        nodes, shapes = hubs.nearest(self.nodes)[0], {}
+        nodes, shapes = self._joining(hubs)[0], {}
         points = np.column_stack(self.nodes.joined(hubs)[::-1]).round(6)
         first_hub_point = len(self.nodes.lat)
         for origin, start in enumerate(nodes):

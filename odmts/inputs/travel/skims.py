@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 
 from odmts.errors import InputError
 from odmts.inputs.cells.units import unit_in
-from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ChoiceNeededError, ImportOptions
+from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ImportOptions, choice_needed
 from odmts.inputs.places.coordinates import Places
 from odmts.inputs.travel.repair import describe_repair, repair_matrix
 from odmts.parameters import TravelSettings
@@ -73,6 +73,7 @@ class Skims:
             minutes = given_km / defaults.speed_kph * 60
             self.notes.append(f"{self.name} gives no times, so its distances are driven at {defaults.speed_kph} km/h.")
         minutes[minutes > LONGEST_MIN] = np.nan
+        minutes *= options.traffic_factor
         estimated = np.isfinite(minutes) & (np.isnan(given_km) if distance else True) & (straight_km > 0)
         if estimated.any():
             self.notes.append(
@@ -91,8 +92,11 @@ class Skims:
                     f"Check {time.label}: it was read as {unit}, but {fitting[0]} would fit the map better."
                 )
             return unit
-        if not fitting:
-            raise ChoiceNeededError(f"{self.name} does not say whether its times are minutes or seconds.", "time_unit")
+        # Hardly any file is in hours, so where only they fit, it is likelier that something else is off.
+        if fitting in ([], ["hours"]):
+            raise choice_needed(
+                f"{self.name} does not say whether its times are minutes, seconds or hours.", "time_unit"
+            )
         self.notes.append(
             f"{self.name} states no unit of time. It was read as {fitting[0]}: no other gives road speeds."
         )
@@ -106,7 +110,7 @@ class Skims:
             if fitting and unit not in fitting:
                 self.notes.append(f"Check {distance.label}: it was read as {unit}.{hint}")
             return unit
-        raise ChoiceNeededError(
+        raise choice_needed(
             f"{self.name} does not say whether {distance.label} is in miles or km.{hint}", "distance_unit"
         )
 

@@ -1,6 +1,8 @@
 """Reading a table of trips, and telling which column is which."""
 
 import re
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -8,12 +10,13 @@ import pyarrow.compute as pc
 
 from odmts import limits
 from odmts.errors import InputError
-from odmts.inputs.cells.headings import MAYBE_DURATION, TO, TRIP_HEADINGS, squashed
+from odmts.inputs.cells.headings import MAYBE_DURATION, MOST_HEADINGS_SCORED, PAPERWORK, TO, TRIP_HEADINGS, squashed
 from odmts.inputs.cells.times import half_day_heading, looks_like_times, minute_heading
-from odmts.inputs.cells.values import plain_numbers
+from odmts.inputs.cells.values import known_share, plain_numbers
 from odmts.inputs.choices import ImportOptions
+from odmts.inputs.doubts import MOST_LISTED, Fit
 from odmts.inputs.formats.reading import Source, TableReader
-from odmts.inputs.formats.table import Table, listed, mask, table_from_columns
+from odmts.inputs.formats.table import PART, Cells, Table, listed, mask, table_from_columns
 
 ENDS = ("origin", "destination")
 RIDE_FILE = "rider_trip.txt"
@@ -26,7 +29,10 @@ PART_OF_DAY = (
     r"(?i)\d\d?([:h]\d\d|\s?[-\N{EN DASH}]\s?\d|\s?[ap]m).*|([ap]m|md|midday|ev|evening|night|off)[ _]?(peak)?"
 )
 LARGEST_USUAL_PARTY = 12
-NOT_THE_DAY = "birth|dob|creat|book|updat|modif|export|expir|regist|valid|paid|bill|invoice|report"
+# The share of a column that names no known stop, which may yet be all there is.
+_FAINT = 1e-9
+ONE_PERSONS_TRIP = "(?:person|hh|household|tour)(?:id|no|num)|tripnum"
+LOOKALIKES = {"weight": "a survey weight", "passengers": "a count of riders", "date": "a date", "departure": "a time"}
 DATE_START = r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\.\d\d?\.\d{4}"
 NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptime|duration|wait|travel|length|updated"
 
@@ -35,7 +41,19 @@ def read_trip_table(source: Source, options: ImportOptions) -> Table:
     reader = TableReader(TRIP_HEADINGS.score, limits.TRIPS, (RIDE_FILE, "trips.csv"), options.encoding, options.sheet)
     table = reader.read(source)
     table.require_rows()
-    return _unpivoted(table) if _is_square(table) else table
+    return _unpivoted(table) if _is_square(table) else _with_whole_dates(table)
+
+
+def _with_whole_dates(table: Table) -> Table:
+    """Columns for the year, the month and the day make one more, which holds the date."""
+    by_key = {squashed(heading): heading for heading in table.columns}
+    for stem in (key.removesuffix("year") for key in by_key if key.endswith("year")):
+        day = by_key.get(f"{stem}day") or by_key.get(f"{stem}dayofmonth")
+        if (month := by_key.get(f"{stem}month")) and day and all(map(str.isdigit, table.sample(day))):
+            heading = "-".join([by_key[f"{stem}year"], "month", "day"])
+            parts = table[by_key[f"{stem}year"]], table[month], table[day]
+            table = table.with_column(heading, pc.binary_join_element_wise(*parts, "-"))
+    return table
 
 
 def _is_square(table: Table) -> bool:
@@ -59,51 +77,92 @@ def _unpivoted(table: Table) -> Table:
     )
 
 
-def guess_trip_columns(table: Table, options: ImportOptions) -> dict[str, str]:
-    """By name, and where no name fits, by what a column holds."""
+def guess_trip_columns(table: Table, options: ImportOptions, stop_keys: Sequence[Cells] = ()) -> dict[str, str]:
+    """By name, and where no name fits, by what a column holds. `stop_keys` are the columns that may name the stops."""
+    has_rivals = Counter(role for heading in table.columns for role in TRIP_HEADINGS.ranks(heading))
 
-    def fits(role: str, heading: str) -> bool:
+    def share(role: str, heading: str) -> float:
         if role in ENDS:
-            return not looks_like_times(table, heading)
+            if looks_like_times(table, heading):
+                return 0
+            return max(known_share(table.sample(heading), stop_keys), _FAINT) if has_rivals[role] > 1 else 1
         if role == "trip_id":
             # In GTFS-ride, trip_id is the vehicle's trip.
-            return heading != "trip_id" or "rider_id" not in table.columns
+            if heading == "trip_id" and "rider_id" in table.columns:
+                return 0
+            return len(table[heading].unique()) / len(table) if has_rivals[role] > 1 else 1
         if role == "passengers" and not _may_count_riders(table, heading):
-            return False
-        if role in ("departure", "date"):
-            sample, least_digits = table.sample(heading), 1 if role == "departure" else 4
+            return 0
+        if role == "departure" and any(heading == minute_heading(table, each) for each in table.columns):
+            return 0
+        if role in ("departure", "date", "weight"):
+            sample, least_digits = table.sample(heading), 4 if role == "date" else 1
             has_digits = sum(len(re.findall(r"\d", cell)) >= least_digits for cell in sample) * 2 > len(sample)
             # Under a name like this, times that cannot be read are reported, not replaced by made-up ones.
             if not has_digits and not re.search("(time|departure)$", squashed(heading)):
-                return False
-        return bool(mask(pc.not_equal(table[heading], "")).any())
+                return 0
+        return float(mask(pc.not_equal(table[heading], "")).any())
 
-    found = TRIP_HEADINGS.guess(table, options.columns, fits)
-    settled = found.keys() | options.columns.keys()
-    spare = [heading for heading in table.columns if heading not in found.values()]
-    if "departure" not in settled:
-        timed = [heading for heading in spare if _may_hold_departures(table, heading)]
-        if timed:
-            found["departure"] = timed[0]
-        elif "date" in found and looks_like_times(table, found["date"]) and not _holds_only_dates(table, found["date"]):
-            found["departure"] = found.pop("date")
-    if "departure" in found and "date" not in settled and _holds_only_dates(table, found["departure"]):
+    found = TRIP_HEADINGS.guess(table, options.columns, share)
+
+    def look_through(role: str, holds: Callable[[Table, str], bool]) -> None:
+        """Where no name fits, or only that of a booking, a column that holds such values may."""
+        if role not in options.columns and (role not in found or _is_paperwork(found[role])):
+            spare = [each for each in table.columns if each not in found.values() and holds(table, each)]
+            if fits := {each: Fit(0) for each in spare if not _is_paperwork(each)}:
+                found[role] = TRIP_HEADINGS.settle(table, role, fits)
+
+    look_through("departure", _may_hold_departures)
+    has_times = (
+        "date" in found and looks_like_times(table, found["date"]) and not _holds_only_dates(table, found["date"])
+    )
+    if has_times and "departure" not in found.keys() | options.columns.keys():
+        found["departure"] = found.pop("date")
+    has_date = "date" in options.columns or ("date" in found and not _is_paperwork(found["date"]))
+    if "departure" in found and not has_date and _holds_only_dates(table, found["departure"]):
         found["date"] = found.pop("departure")
-    if "date" not in found.keys() | settled and not _holds_dates(table, found.get("departure")):
-        dated = [each for each in spare if _holds_dates(table, each) and not re.search(NOT_THE_DAY, squashed(each))]
-        if dated:
-            found["date"] = dated[0]
-            spare.remove(dated[0])
-    if "departure" not in found and "passengers" not in settled and len(spare) == 1:
+    if not _holds_dates(table, found.get("departure")):
+        look_through("date", _holds_dates)
+    spare = [heading for heading in table.columns if heading not in (*found.values(), PART)]
+    if (
+        not {"departure", "passengers", "weight"} & found.keys()
+        and "passengers" not in options.columns
+        and len(spare) == 1
+    ):
         numbers = plain_numbers(pa.array(table.sample(spare[0]), pa.string()))
         if len(numbers) and np.isfinite(numbers).all() and not re.search(NOT_A_COUNT, squashed(spare[0])):
             found["passengers"] = spare[0]
     return {role: found[role] for role in TRIP_HEADINGS.roles if role in found}
 
 
+def _is_paperwork(heading: str) -> bool:
+    return bool(re.search(PAPERWORK, squashed(heading)))
+
+
+def with_departures_filled(table: Table, found: dict[str, str]) -> Table:
+    """A row with no time takes it from the next best column, as one does that was booked by its arrival."""
+    ranks = {each: rank for each in table.columns if (rank := TRIP_HEADINGS.ranks(each).get("departure")) is not None}
+    heading = found.get("departure", "")
+    for other in sorted(ranks.keys() - found.values(), key=lambda each: (ranks[each], each)) if heading else []:
+        usable = mask(pc.equal(table[heading], "")) & mask(pc.not_equal(table[other], ""))
+        if (
+            usable.any()
+            and not re.search(f"{PAPERWORK}|request(?!ed)", squashed(other))
+            and looks_like_times(table, other)
+        ):
+            table = table.with_column(heading, pc.if_else(usable, table[other], table[heading]))
+            table = table.noting(f"Rows with no {heading} ({usable.sum():,}) leave at their {other}.")
+    return table
+
+
 def _may_count_riders(table: Table, heading: str) -> bool:
-    """A Total beside a fare is money, and a Rider or Passenger No may be one person's name or number."""
+    """A Total beside a fare is money, and a Rider or Passenger No may be one person's name or number.
+
+    Where each row is one person's trip, a count of trips is that of their tour or their day.
+    """
     key = squashed(heading)
+    if "trip" in key and any(re.fullmatch(ONE_PERSONS_TRIP, squashed(other)) for other in table.columns):
+        return False
     if key == "total":
         return not any(re.search(MONEY, squashed(other)) for other in table.columns)
     if not (person := re.fullmatch("(?:rider|passenger|person|travell?er)(no|num|number)?", key)):
@@ -123,7 +182,7 @@ def _may_hold_departures(table: Table, heading: str) -> bool:
 def refuse_counts_side_by_side(table: Table, found: dict[str, str]) -> None:
     """With a column of counts for each hour or part of the day, a row is not one rider."""
     parts = [heading for heading in table.columns if re.fullmatch(PART_OF_DAY, heading)]
-    if len(parts) > 1 and not found.keys() & {"departure", "passengers"}:
+    if len(parts) > 1 and not found.keys() & {"departure", "passengers", "weight"}:
         raise InputError(
             f"{table.name} has a column of counts for each part of the day: {listed(parts, 6)}. "
             "Choose one (--column passengers=NAME), and give its period."
@@ -148,10 +207,36 @@ def _holds_only_dates(table: Table, heading: str) -> bool:
 
 
 def describe_unused(table: Table, found: dict[str, str]) -> list[str]:
-    used = {*found.values(), minute_heading(table, found.get("departure", "")), half_day_heading(table)}
+    used = {*found.values(), minute_heading(table, found.get("departure", "")), half_day_heading(table), PART}
+    if found.get("date", "").endswith("-month-day"):
+        used |= {heading for heading in table.columns if re.search("(year|month|day)$", squashed(heading))}
     unused = [heading for heading in table.columns if heading not in used]
-    notes = [f"These columns of {table.name} were not used: {listed(unused, 30)}."] if unused else []
-    if "passengers" not in found:
+    notes = [f"These columns of {table.name} were not used: {listed(unused, MOST_LISTED)}."] if unused else []
+    notes += [
+        f"Check {found[role]}: it was taken as {LOOKALIKES[role]} of travel, but may be that of the booking."
+        for role in ("departure", "date")
+        if _is_paperwork(found.get(role, ""))
+    ]
+    alike: dict[str, list[str]] = defaultdict(list)
+    for heading in unused[:MOST_HEADINGS_SCORED]:
+        if role := _resembled_role(table, heading):
+            alike[role].append(heading)
+    notes += [
+        f"Check {listed(headings, MOST_LISTED)}: not used, though like {LOOKALIKES[role]}. "
+        f"If that is the one, choose it (--column {role}=NAME)."
+        for role, headings in alike.items()
+    ]
+    if not found.keys() & {"passengers", "weight"}:
         remedy = " If one of the others counts them, choose it (--column passengers=NAME)." if unused else ""
         notes.append(f"{table.name} has no column of rider counts, so each row is one rider.{remedy}")
     return notes
+
+
+def _resembled_role(table: Table, heading: str) -> str | None:
+    if re.search("weight|wgh?t|expan|factor|^wt", squashed(heading)):
+        return "weight"
+    if _may_hold_departures(table, heading) and not _holds_only_dates(table, heading):
+        return "departure"
+    if _holds_only_dates(table, heading):
+        return "date"
+    return next((role for role in LOOKALIKES if role in TRIP_HEADINGS.ranks(heading)), None)

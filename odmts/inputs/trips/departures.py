@@ -1,23 +1,34 @@
 """When each row's riders leave and how many they are, and seeded times for rows that give none."""
 
+import re
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from odmts import limits
 from odmts.inputs.cells.dates import day_text, parse_dates
+from odmts.inputs.cells.headings import squashed
 from odmts.inputs.cells.times import Times, parse_times
 from odmts.inputs.cells.values import parse_numbers
 from odmts.inputs.choices import PROFILES, ImportOptions, not_a_day
+from odmts.inputs.formats.table import mask
 from odmts.inputs.report import BAD_RIDERS, NO_RIDERS, NO_TIME, OTHER_DAY, OUTSIDE_PERIOD, RowLedger
 from odmts.inputs.trips.columns import LARGEST_USUAL_PARTY
 from odmts.inputs.trips.row_choice import choose_day, keep_one_weekday
 from odmts.period import DAY_MIN, Period
-from odmts.support.arrays import Floats, Ints
+from odmts.scenario import MADE_UP_TIMES
+from odmts.support.arrays import Bools, Floats, Ints
 
 WHOLE_DAY = Period(0, DAY_MIN)
+# The riders that one survey record stands for leave within this many minutes around its time.
+SURVEY_SPREAD_MIN = 30
+BLANKS = ["", "NA", "N/A", "nan", "NaN", "null", "NULL", "\\N"]
+# A survey asks each of a party in turn, so its weights count them all already.
+PARTY_SIZE = "party|group|travell?er|people|persons"
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +74,9 @@ class Departures:
             ~inside & (times.day != day) & np.isfinite(times.day) & bool(options.date), OTHER_DAY, *headings
         )
         ledger.leave_out(~inside, OUTSIDE_PERIOD, *headings)
-        riders = _read_riders(ledger, found.get("passengers"), options.seed, times.notes)
+        riders = _read_riders(ledger, found, times.band_min == 0, options.seed, times.notes)
+        if "weight" in found:
+            _spread_records(minute, times.band_min, ledger.kept & (times.band_min == 0) & (riders > 1), period)
         times.notes += _describe_crowds(minute[ledger.kept & (times.band_min == 0)], riders, table.name)
         return cls(period, minute, times.band_min, riders, "" if np.isnan(day) else day_text(day), times.notes)
 
@@ -72,8 +85,9 @@ class Departures:
         if not self.band_min.any():
             return []
         span = "the period" if (self.band_min == self.period.hours * 60).all() else "each time band"
+        span = span if self.band_min.all() else "each row's time band, where it stands for several riders"
         how = f"{PROFILES[options.profile]} over {span} (profile {options.profile}, seed {options.seed})"
-        return [f"Departure times are synthetic: spread {how}."]
+        return [f"{MADE_UP_TIMES}: spread {how}."]
 
     def trips(self, rows: Ints, options: ImportOptions, name: str) -> tuple[pd.DataFrame, list[str]]:
         """The trips of these rows, by `row`, `rider` (0 for a whole party), `departure_min` and `passengers`."""
@@ -125,19 +139,41 @@ def _describe_crowds(minute: Floats, riders: Ints, name: str) -> list[str]:
     ]
 
 
-def _read_riders(ledger: RowLedger, heading: str | None, seed: int, notes: list[str]) -> Ints:
-    if heading is None:
-        return np.ones(len(ledger.table), dtype=np.int64)
-    counts = parse_numbers(ledger.table, heading, "count")
-    ledger.leave_out(~((counts >= 0) & (counts <= limits.RIDERS_PER_TRIP.most)), BAD_RIDERS, heading)
-    ledger.leave_out(counts == 0, NO_RIDERS, heading)
+def _spread_records(minute: Floats, band_min: Floats, records: Bools, period: Period) -> None:
+    """Give these rows a band around their time. It stays within the period, so that no rider is lost."""
+    half_min = SURVEY_SPREAD_MIN / 2
+    start_min, end_min = np.maximum(minute - half_min, period.start_min), np.minimum(minute + half_min, period.end_min)
+    minute[records], band_min[records] = start_min[records], (end_min - start_min)[records]
+
+
+def _read_riders(ledger: RowLedger, found: dict[str, str], is_one_trip: Bools, seed: int, notes: list[str]) -> Ints:
+    table, headings = ledger.table, [found[role] for role in ("passengers", "weight") if role in found]
+    counts = np.ones(len(table))
+    if len(headings) == 2 and re.search(PARTY_SIZE, squashed(headings[0])):
+        notes.append(f"{headings.pop(0)} was not counted, as a survey's weights stand for everyone in a party.")
+    for heading in headings:
+        values, is_weight = parse_numbers(table, heading, "count"), heading == found.get("weight")
+        if (
+            not is_weight
+            and (blank := ledger.kept & is_one_trip & mask(pc.is_in(table[heading], pa.array(BLANKS)))).any()
+        ):
+            values[blank] = 1
+            notes.append(f"Trips with no {heading} ({blank.sum():,}) count as one rider each.")
+        counts *= values
+    if "weight" in found:
+        notes.append(
+            f"Each row became as many single riders as its {' times '.join(headings)}, who leave around its time. "
+            f"If {found['weight']} is not a survey weight, leave it out (--column weight=)."
+        )
+    ledger.leave_out(~((counts >= 0) & (counts <= limits.RIDERS_PER_TRIP.most)), BAD_RIDERS, *headings)
+    ledger.leave_out(counts == 0, NO_RIDERS, *headings)
     counts = np.where(ledger.kept, counts, 0)
     # Rounding the running total keeps the sum, which rounding each of many small counts would not.
     running = np.floor(np.cumsum(counts % 1) + np.random.default_rng(seed).random())
     riders = (np.floor(counts) + np.diff(running, prepend=0)).astype(np.int64)
     if (riders != counts).any():
         notes.append(f"Counts with fractions were rounded at random (seed {seed}), keeping their total.")
-        ledger.leave_out(riders == 0, "count rounded to no riders", heading)
+        ledger.leave_out(riders == 0, "count rounded to no riders", *headings)
     return np.asarray(riders)
 
 

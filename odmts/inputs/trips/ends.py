@@ -1,17 +1,23 @@
 """The stop at each end of each trip row, from ids, names or coordinates."""
 
+import re
+from collections.abc import Mapping
+
 import numpy as np
 
 from odmts.errors import InputError
-from odmts.inputs.cells.headings import TRIP_HEADINGS
+from odmts.inputs.cells.headings import LAT, TRIP_HEADINGS, squashed
 from odmts.inputs.choices import ImportOptions
 from odmts.inputs.formats.table import Table
 from odmts.inputs.places.coordinates import FAR_OFF_KM, Places
 from odmts.inputs.places.stops import Stops, virtual_stops
-from odmts.inputs.report import FAR_OFF, SAME_ENDS, TOO_FAR_FROM_STOP, UNKNOWN_STOP, RowLedger
+from odmts.inputs.places.zones import containing_zones
+from odmts.inputs.report import FAR_OFF, TOO_FAR_FROM_STOP, UNKNOWN_STOP, RowLedger
 from odmts.inputs.trips.columns import ENDS
 from odmts.support.arrays import Ints
 from odmts.travel import great_circle_km
+
+_SAMPLED_IDS = 1000
 
 
 class StopsNeededError(InputError):
@@ -31,7 +37,11 @@ class TripEnds:
                 places.check_degrees(table.name)
             elif end not in found:
                 half_given = [role for role in (f"{end}_lat", f"{end}_lon") if role in found]
-                TRIP_HEADINGS.require(table, found, *([f"{end}_lat", f"{end}_lon"] if half_given else [end]))
+                if half_given or any(re.match(LAT, squashed(heading)) for heading in table.columns):
+                    roles = " ".join(f"--column {each}_{axis}=NAME" for each in ENDS for axis in ("lat", "lon"))
+                    remedy = f"Choose the columns of the origin's and the destination's coordinates ({roles})."
+                    TRIP_HEADINGS.require(table, found, f"{end}_lat", f"{end}_lon", remedy=remedy)
+                TRIP_HEADINGS.require(table, found, end)
         origins, destinations = self.places.values()
         if origins and destinations:
             destinations.check_degrees(f"the destinations of {table.name}", origins, "its origins")
@@ -47,14 +57,14 @@ class TripEnds:
         if origins is None or destinations is None:
             raise StopsNeededError(
                 f"{self.table.name} names stops and gives no coordinates. Give the stops too (--stops), "
-                "as a table, GeoJSON or a GTFS feed."
+                "as a table, a GTFS feed, or zones."
             )
         points = origins.joined(destinations)
         ledger.leave_out(points.far_off().reshape(2, -1).any(axis=0), FAR_OFF, *self.headings)
         ledger.require_some()
         kept, rows = np.tile(ledger.kept, 2), np.full(2 * len(self.table), -1)
         stops, rows[kept] = virtual_stops(points.at(kept), spacing_m, most_stops)
-        return stops, self._apart(rows.reshape(2, -1), ledger)
+        return stops, rows.reshape(2, -1)
 
     def at_stops(self, stops: Stops, ledger: RowLedger, options: ImportOptions) -> Ints:
         """The stop rows as two lines. An id counts where its stop is near the coordinates, or there are none."""
@@ -70,14 +80,19 @@ class TripEnds:
             places.check_degrees(self.table.name, stops.places, stops.name)
             named_km = np.where(places.on_earth, great_circle_km(*places, *stops.places.at(row)), 0)
             named = (row >= 0) & (named_km * 1000 <= options.max_snap_m)
+            if stops.has_zones:
+                row[~named] = containing_zones(stops, places.at(~named))
+                named = row >= 0
             nearest, km = places.nearest(stops.places.at(boarded))
             row[~named] = boarded[nearest[~named]]
             ledger.leave_out(~named & (km > FAR_OFF_KM), FAR_OFF, *self.headings)
             ledger.leave_out(~named & (km * 1000 > options.max_snap_m), TOO_FAR_FROM_STOP, *self.headings)
         if any(self.places.values()):
-            stops.notes.append(f"Coordinates were moved to the nearest stop within {options.max_snap_m:g} m.")
-        return self._apart(rows, ledger)
-
-    def _apart(self, rows: Ints, ledger: RowLedger) -> Ints:
-        ledger.leave_out(rows[0] == rows[1], SAME_ENDS, *self.headings)
+            where = "the zone that they lie in, or else " * stops.has_zones
+            stops.notes.append(f"Coordinates were moved to {where}the nearest stop within {options.max_snap_m:g} m.")
         return rows
+
+
+def end_ids(table: Table, found: Mapping[str, str]) -> list[str]:
+    """Some of the ids or names that the trips give their ends."""
+    return [cell for end in ENDS if found.get(end) for cell in table.sample(found[end], _SAMPLED_IDS)]

@@ -10,7 +10,8 @@ from odmts.errors import InputError
 from odmts.inputs.cells.dates import day_text
 from odmts.inputs.cells.headings import heading_called, squashed
 from odmts.inputs.cells.times import Times
-from odmts.inputs.choices import ChoiceNeededError, ImportOptions
+from odmts.inputs.choices import ImportOptions
+from odmts.inputs.doubts import ChoiceNeededError
 from odmts.inputs.formats.table import Table, listed, mask, quoted
 from odmts.inputs.report import NOT_CHOSEN, OTHER_DAY, RowLedger
 from odmts.period import DAY_MIN, Period

@@ -1,4 +1,4 @@
-"""Who gains and who loses, as squares on the map."""
+"""Who gains and who loses, as squares or zones on the map."""
 
 import math
 from bisect import bisect_left
@@ -34,25 +34,24 @@ def square_side_km(view: View) -> float:
     return min(SQUARE_SIDES_KM, key=lambda side_km: abs(math.log(side_km / wanted_km)))
 
 
-def square_layer(squares: pd.DataFrame, yardstick: str) -> tuple[pdk.Layer, list[LegendEntry]]:
-    """The squares of `gains_by_square`, coloured by their mean change, and the legend of the colours used."""
+def area_layer(areas: pd.DataFrame, yardstick: str) -> tuple[pdk.Layer, list[LegendEntry]]:
+    """Those of `gains_by_square` or `gains_by_zone`, coloured by their mean change, and the legend of the colours."""
     rows, used = [], set()
-    for square in squares.to_dict("records"):
-        is_new = math.isnan(square["change_min"])
-        band = BANDS[-1 if is_new else bisect_left(BAND_EDGES_MIN, square["change_min"])]
-        west, south, east, north = (round(square[side], 5) for side in ("west", "south", "east", "north"))
-        against = "Not served today" if is_new else f"{minutes(square['yardstick_min'])} {yardstick}"
-        words = f"{count(square['riders'], 'rider')} from here", f"{minutes(square['travel_min'])} in the design"
-        corners = [[west, south], [east, south], [east, north], [west, north]]
-        rows.append({"corners": corners, "colour": rgba(band.colour, 0.85), "tooltip": tooltip(*words, against)})
+    for area in areas.to_dict("records"):
+        is_new = math.isnan(area["change_min"])
+        band = BANDS[-1 if is_new else bisect_left(BAND_EDGES_MIN, area["change_min"])]
+        against = "Not served today" if is_new else f"{minutes(area['yardstick_min'])} {yardstick}"
+        words = f"{count(area['riders'], 'rider')} from {area['name']}", f"{minutes(area['travel_min'])} in the design"
+        look = {"colour": rgba(band.colour, 0.85), "tooltip": tooltip(*words, against)}
+        rows += [{"rings": rings, **look} for rings in area["polygons"]]
         used.add(band)
     layer = pdk.Layer(
         "PolygonLayer",
         rows,
-        id="squares",
-        get_polygon="corners",
+        id="areas",
+        get_polygon="rings",
         get_fill_color="colour",
-        get_line_color=rgba("neutral", 0.3),
+        get_line_color=rgba("neutral", 0.6),
         line_width_min_pixels=0.5,
         pickable=True,
         auto_highlight=True,

@@ -290,7 +290,7 @@ def waiting_table(day: Day, by: "pd.Series[str]", heading: str) -> pd.DataFrame:
 def report(day: Day) -> str:
     """For a terminal."""
     scenario, service = day.scenario, "on the design's lines" if day.has_design else "shuttles only"
-    title = f"{scenario.name}{' (synthetic data)' if scenario.synthetic else ''}, {scenario.period}, {service}"
+    title = f"{scenario.labelled_name}, {scenario.period}, {service}"
     productivity = f"That is {day.figures['riders_per_hour']:.1f} riders for each vehicle-hour."
     budget = " ".join(filter(None, [budget_sentence(day), productivity, overtime_sentence(day), year_sentence(day)]))
     had = share_to_design_with(day)

@@ -166,7 +166,7 @@ def shortfalls(comparison: DayComparison) -> list[str]:
 def report(comparison: DayComparison) -> str:
     """For a terminal."""
     today, scenario = comparison.baseline, comparison.any_day.scenario
-    title = f"{scenario.name}{' (synthetic data)' if comparison.synthetic else ''}, {today.period}"
+    title = f"{scenario.replace(synthetic=comparison.synthetic).labelled_name}, {today.period}"
     remarks = [
         *shortfalls(comparison),
         source_sentence(today),

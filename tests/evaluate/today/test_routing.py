@@ -109,3 +109,41 @@ def test_trips_that_cannot_be_served_say_why():
     assert journey(feed, 0, 8.81, "07:00") == "no_stop_at_destination"
     assert journey(feed, 0, 8, "07:00", max_trip_min=79) == "no_connection"
     assert journey(feed, 0, 8, "07:00", max_trip_min=80) == (80, 0, 60, 20, 0)
+
+
+RULES = "from_stop_id,to_stop_id,transfer_type,min_transfer_time,from_route_id,to_route_id,from_trip_id,to_trip_id\n"
+ROUTES = "route_id,service_id,trip_id\nred,weekdays,in\nblue,weekdays,out\ngreen,weekdays,later\n"
+
+
+@pytest.mark.parametrize(
+    ("rules", "travel_min"),
+    [
+        ("B,B,3,,red,blue,,", 60),
+        ("B,B,3,,green,blue,,", 30),
+        ("B,B,2,60,,blue,,", 60),
+        ("B,B,3,,,,in,out", 60),
+        ("B,B,2,600,,,,\nB,B,1,,red,blue,,", 30),
+        ("B,B,1,,red,blue,,\nB,B,3,,,,,out", 60),
+        ("B,B,3,,,,in,\nB,B,0,,,,in,later", 60),
+    ],
+)
+def test_the_narrowest_transfer_rule_decides(rules, travel_min):
+    assert journey(make_feed(TWO_LINES, trips=ROUTES, transfers=RULES + rules), 0, 8, "08:00")[0] == travel_min
+
+
+def test_a_timed_transfer_waits_and_a_rule_allows_a_longer_walk():
+    lines, marks = (
+        {"in": "A 08:00, B 08:10", "out": "E 08:10, C 08:30", "later": "E 08:40, C 09:00"},
+        KM_MARKS | {"E": 3},
+    )
+    assert journey(make_feed(lines, marks), 0, 8, "08:00") == "no_connection"
+    assert journey(make_feed(lines, marks, transfers=f"{TRANSFERS}B,E,1,"), 0, 8, "08:00") == (30, 0, 0, 30, 1)
+    assert journey(make_feed(lines, marks, transfers=f"{TRANSFERS}B,E,0,"), 0, 8, "08:00") == (60, 12.5, 17.5, 30, 1)
+
+
+def test_staying_aboard_is_no_transfer_and_opens_no_door():
+    through = {"in": "A 08:00, B 08:10 no-alighting", "out": "B 08:12 no-boarding, C 08:30"}
+    feed = make_feed(through, transfers=f"{RULES},,4,,,,in,out")
+    assert journey(feed, 0, 8, "08:00") == (30, 0, 2, 28, 0)
+    assert journey(feed, 0, 2, "08:00") == journey(feed, 2, 8, "08:00") == "no_connection"
+    assert journey(make_feed(through, transfers=f"{RULES},,5,,,,in,out"), 0, 8, "08:00") == "no_connection"

@@ -1,6 +1,6 @@
 import pytest
 
-from odmts.inputs.choices import ChoiceNeededError
+from odmts.inputs.doubts import ChoiceNeededError
 from tests.inputs.city import left_out, notes, run_import, timed_trips
 
 

@@ -94,10 +94,13 @@ def test_typed_excel_cells():
     assert trips[["origin", "departure_min"]].to_numpy().tolist() == [["007", 485], ["NA", 1510], ["12", 720]]
 
 
-def test_sheets_that_are_not_read_are_named_and_can_be_chosen():
+def test_two_sheets_that_fit_are_a_question_and_the_one_not_read_is_named():
     book = workbook(Monday=cells(TRIPS), Tuesday=cells(TRIPS)[:2])
-    assert "only Monday was read for this, and not Tuesday" in notes(run_import(book))
+    with pytest.raises(InputError, match="--sheet: Monday, Tuesday"):
+        run_import(book)
     assert len(run_import(book, sheet="Tuesday").scenario.trips) == 1
+    book = workbook(About=[["author", "year"], ["the county", 2026]], Monday=cells(TRIPS))
+    assert "only Monday was read for this, and not About" in notes(run_import(book))
 
 
 def test_typed_parquet_columns_keep_their_local_time():
@@ -139,7 +142,7 @@ def test_a_row_with_too_many_values_is_not_read_shifted():
         (b"\xd0\xcf\x11\xe0 and no more", "damaged"),
         (write_zip({}), "holds no table"),
         ("a,b\n1,2\n", "no column for the origin stop. Its columns are a, b"),
-        ("origin,destination,origin\n007,NA,12\n", "two different columns called origin"),
+        ("origin,destination,origin\n007,NA,12\n", "may be origin or origin .column 3"),
     ],
     ids=lambda value: value[:24] if isinstance(value, str) else "bytes",
 )

@@ -88,14 +88,25 @@ def test_platforms_stand_for_their_station_and_take_its_name_and_place():
 def test_a_station_rule_covers_its_platforms_unless_they_have_their_own():
     feed = make_feed(ONE_TRIP, stops=STATIONS, transfers=f"{TRANSFERS}A,B,3,\nS,S,2,240\n")
     ids = feed.stops["stop_id"]
-    rules = {(ids[a], ids[b]): minutes for a, b, minutes in feed.transfers.itertuples(index=False)}
+    rules = {(ids[a], ids[b]): minutes for a, b, minutes, *_ in feed.transfers.itertuples(index=False)}
     assert (rules["A", "B"], rules["B", "A"], rules["A", "A"]) == (float("inf"), 4, 4)
 
 
-def test_a_transfer_rule_for_one_route_is_reported_and_not_applied_to_all():
-    feed = make_feed(ONE_TRIP, transfers="from_stop_id,to_stop_id,transfer_type,from_route_id\nB,B,3,r\n")
+def test_a_transfer_rule_for_an_unknown_route_is_reported_and_not_applied_to_all():
+    feed = make_feed(ONE_TRIP, transfers="from_stop_id,to_stop_id,transfer_type,from_route_id\nB,B,3,gone\n")
     assert feed.transfers.empty
-    assert feed.notes == ["Did not apply the rule in row 2 of transfers.txt: it is for single routes or trips."]
+    assert feed.notes == ["Did not apply the rule in row 2 of transfers.txt: a stop, route or trip is unknown."]
+
+
+def test_on_demand_service_is_named_and_makes_no_call():
+    columns = "trip_id,arrival_time,stop_id,location_id,stop_sequence,start_pickup_drop_off_window\n"
+    flexible = "t,,B,,2,08:05:00\nt,,,area,3,08:05:00\n"
+    feed = make_feed(ONE_TRIP, stop_times=f"{columns}t,08:00:00,A,,1,\n{flexible}t,08:30:00,C,,4,\n")
+    assert feed.stops["stop_id"][feed.calls["stop"]].tolist() == ["A", "C"]
+    assert len(feed.notes) == 1
+    assert "on-demand service" in feed.notes[0]
+    with pytest.raises(InputError, match="on-demand service"):
+        make_feed(ONE_TRIP, stop_times=columns + flexible)
 
 
 def test_the_calendar_includes_both_ends_and_exceptions_win():

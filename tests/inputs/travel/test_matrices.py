@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from odmts import InputError, MissingExtraError
-from odmts.inputs.choices import ChoiceNeededError
+from odmts.inputs.doubts import ChoiceNeededError
 from odmts.inputs.formats.file import File
 from odmts.inputs.travel.repair import repair_matrix
 from tests.inputs.city import IDS, LAT, LON, left_out, notes, run_import
@@ -154,3 +154,58 @@ def test_times_as_planning_tools_write_them(heading, there, back):
     imported = run_import(hubs=1, travel=f"from,to,{heading},km,toll\n007,NA,{there},2,0\nNA,007,{back},2,0\n")
     assert imported.scenario.matrix.minutes.tolist() == [[0, 4], [5, 0]]
     assert "columns of travel.csv were not used: toll" in notes(imported)
+
+
+def with_lookups(**lookups):
+    buffer = io.BytesIO(omx(time_min=MINUTES))
+    with h5py.File(buffer, "a") as file:
+        for title, zones in lookups.items():
+            file[f"lookup/{title}"] = zones
+    return buffer.getvalue()
+
+
+def test_a_lookup_with_repeats_is_not_the_zones_and_two_that_fit_are_asked_about():
+    grouped = with_lookups(district=[IDS[0], IDS[0], IDS[1], IDS[2]], number=IDS)
+    np.testing.assert_allclose(run_import(travel=grouped).scenario.matrix.minutes, MINUTES)
+    doubtful = with_lookups(new=IDS[::-1], old=IDS)
+    with pytest.raises(ChoiceNeededError, match="--column travel_lookup=NAME: new, old"):
+        run_import(travel=doubtful)
+    np.testing.assert_allclose(
+        run_import(travel=doubtful, columns={"travel_lookup": "old"}).scenario.matrix.minutes, MINUTES
+    )
+
+
+def test_two_matrices_that_fit_alike_are_asked_about():
+    with pytest.raises(ChoiceNeededError, match="--column travel_time=NAME: time_free, time_jam"):
+        run_import(travel=omx(time_jam=MINUTES * 2, time_free=MINUTES))
+
+
+def test_an_unknown_compression_is_named():
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w") as file:
+        file.create_dataset("data/time", (4, 4), "f4", compression=32123, allow_unknown_filter=True)
+    with pytest.raises(InputError, match="compressed with filter 32123"):
+        run_import(travel=buffer.getvalue())
+
+
+def test_osrm_says_itself_which_stop_is_far_from_any_road():
+    reply = osrm([0, 1, 2, 3])
+    reply["sources"][1].update(location=[LON[1], LAT[1] + 0.018], distance=2001.5)
+    assert left_out(run_import(travel=json.dumps(reply))) == {2: "unreachable", 3: "unreachable"}
+
+
+def test_two_swapped_places_among_many_in_order_are_found():
+    lats, order = 45 + np.arange(30) / 100, [0, 28, *range(2, 28), 1, 29]
+    places = [{"location": [7, lats[stop]], "distance": 1} for stop in order]
+    reply = {
+        "durations": (120 * np.abs(np.subtract.outer(order, order))).tolist(),
+        "sources": places,
+        "destinations": places,
+    }
+    stops = pd.DataFrame({"stop_id": range(30), "lat": lats, "lon": 7})
+    assert run_import("from,to\n0,1\n", stops, travel=json.dumps(reply)).scenario.matrix.minutes[0, 1] == 2
+
+
+def test_times_that_fit_only_as_hours_are_asked_about():
+    with pytest.raises(ChoiceNeededError, match="--time-unit"):
+        run_import(travel=long_table(time=MINUTES / 30))

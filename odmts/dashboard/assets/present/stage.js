@@ -142,7 +142,7 @@ function showWords(stage, words) {
   const { title, about, headline, smallPrint } = words
   const texts = { h1: title, ".about": about, ".headline": headline, ".small-print": smallPrint }
   for (const [selector, text] of Object.entries(texts)) stage.querySelector(selector).textContent = text
-  stage.querySelector(".synthetic").hidden = !words.synthetic
+  Object.assign(stage.querySelector(".synthetic"), { hidden: !words.dataLabel, textContent: words.dataLabel })
   const cards = words.cards.map(({ label, value, note }) =>
     element("div", element("span", label), element("strong", value), element("small", note)),
   )
