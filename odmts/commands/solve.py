@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+import os
 import signal
 import sys
 import threading
@@ -17,6 +18,9 @@ from odmts.first_run import COMPILING_STAGE
 from odmts.result import Progress, Result
 from odmts.solver import solve_monitored
 from odmts.support.garbage import paused_collector
+
+# A wrapper such as `timeout` may pass one Ctrl-C on twice.
+_SAME_PRESS_S = 0.5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,12 +58,22 @@ def run(options: argparse.Namespace) -> int:
 
 @contextmanager
 def _catching_interrupt() -> Iterator[threading.Event]:
-    """Turn Ctrl-C into a request to stop, so that the best design so far is kept."""
-    interrupted = threading.Event()
+    """Turn Ctrl-C into a request to stop, so that the best design so far is kept. A second one quits without it."""
+    interrupted, first_at = threading.Event(), 0.0
     if threading.current_thread() is not threading.main_thread():
         yield interrupted
         return
-    previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
+
+    def on_interrupt(*_: object) -> None:
+        nonlocal first_at
+        if not interrupted.is_set():
+            first_at = time.monotonic()
+            interrupted.set()
+            os.write(2, b"\nStopping with the best design so far. Press Ctrl-C again to quit without it.\n")
+        elif time.monotonic() > first_at + _SAME_PRESS_S:
+            raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGINT, on_interrupt)
     try:
         yield interrupted
     finally:

@@ -97,3 +97,15 @@ def test_a_terminal_shows_progress_and_ctrl_c_writes_the_best_design_so_far(tmp_
     assert b"gap" in shown
     assert b"cancelled" in summary
     assert_valid(odmts.load_example("ann-arbor"), result)
+
+
+def test_a_second_ctrl_c_quits_without_the_design(folder, tmp_path, monkeypatch, capfd):
+    def press_twice(*_):
+        signal.raise_signal(signal.SIGINT)
+        signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr("odmts.commands.solve._SAME_PRESS_S", -1)
+    monkeypatch.setattr("odmts.solver.assess", press_twice)
+    assert main(["solve", folder, "--out", str(tmp_path / "out.json")]) == 130
+    assert "Press Ctrl-C again" in capfd.readouterr().err
+    assert not (tmp_path / "out.json").exists()
