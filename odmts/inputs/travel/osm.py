@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
-from xml.etree.ElementTree import ParseError, iterparse
+from xml.etree.ElementTree import ParseError, XMLParser, iterparse
 
 import numpy as np
 
@@ -103,8 +103,10 @@ def _xml_ways(file: File, blocked: set[int]) -> Iterator[_Way]:
     """osmium needs sorted files with no edits in them, which those from Overpass and JOSM are not."""
     places: dict[int, Place] = {}
     ways = []
+    # An editor that saves as UTF-16 leaves the declaration of UTF-8 in place.
+    parser = XMLParser(encoding="utf-16" if b"\0" in file.head() else None)
     with file.stream() as stream:
-        for _, element in iterparse(stream):
+        for _, element in iterparse(stream, ["end"], parser):
             if element.tag not in ("node", "way", "relation"):
                 continue
             tags = {tag.attrib["k"]: tag.get("v", "") for tag in element.iter("tag")}

@@ -43,7 +43,7 @@ def read_roads(source: str | Path | File, around: Places) -> RoadEdges:
         return read_node_link(file)
     if b"<graphml" in head.replace(b"\0", b""):
         return read_graphml(file)
-    if b"<osm" in head:
+    if b"<osm" in head.replace(b"\0", b""):
         return read_osm(file, "osm", around)
     raise InputError(f"{file.name} is not a road network. Give an OpenStreetMap .pbf, GraphML or node-link JSON file.")
 

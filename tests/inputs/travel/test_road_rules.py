@@ -96,6 +96,11 @@ def test_files_from_overpass_and_josm():
     assert km_there_and_back(two_ways({}).replace('<way id="1"', '<way action="delete" id="1"')) == (ROUND, ROUND)
 
 
+def test_a_file_saved_as_utf_16():
+    text = '<?xml version="1.0" encoding="UTF-8"?>' + two_ways({})
+    assert km_there_and_back(text.encode("utf-16")) == (SHORT, SHORT)
+
+
 def test_no_stop_joins_a_motorway():
     nodes = {1: (45.0, 7.001), 3: (45.009, 7.001), 6: (44.96, 7.0), 7: (45.0, 7.0), 8: (45.05, 7.0)}
     assert km_there_and_back(osm([([6, 1, 3, 8], STREET), ([6, 7, 8], {"highway": "motorway"})], nodes=nodes)) == (1, 1)
