@@ -43,8 +43,8 @@ def design_workbook(scenario: Scenario, result: Result, *, day: Day | None = Non
                 raise TooLargeError(f"{name} would take {len(table):,} rows, more than Excel has. Use the CSV files.")
             sheet = book.add_worksheet(name)
             _fill_sheet(book, sheet, table)
-            if operations.scenario.synthetic:
-                sheet.set_header("&CSynthetic data")
+            if label := operations.scenario.data_label:
+                sheet.set_header(f"&C{label}")
     return buffer.getvalue()
 
 

@@ -99,7 +99,7 @@ def _inputs(run: Compared, shared_hubs: set[tuple[str, str]]) -> dict[str, str]:
     trips = scenario.period_trips
     existing = [f"{line_name(scenario, *line)} ({minutes(time)})" for line, time in rules.existing_min.items()]
     return {
-        "Scenario": scenario.name + (" (synthetic)" if scenario.synthetic else ""),
+        "Scenario": scenario.labelled_name,
         "Demand": f"{count(trips['passengers'].sum(), 'rider')} in {count(len(trips), 'trip')}",
         "Travel times": "from straight lines" if scenario.matrix is None else "from a matrix or roads",
         **scenario_texts(scenario),
