@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist worksteal
-# Python compiles the few files that it imports sooner than pip compiles them all.
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --editable
+# uv installs in seconds. `make UV=` keeps to pip. Either leaves Python to compile only the files that it imports.
+UV ?= $(shell command -v uv)
+INSTALL := $(if $(UV),"$(UV)" pip install --python $(BIN)/python,$(BIN)/python -m pip install --no-compile) --quiet --editable
 # Without this, each process would compile the files that it imports again.
 unexport PYTHONDONTWRITEBYTECODE
 

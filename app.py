@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from odmts.dashboard.frame import set_up_page, show_page
+from odmts.dashboard.shell import set_up_page, show_page
 from odmts.dashboard.state.deployment import is_view_only
 
 SECTIONS = {

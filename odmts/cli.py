@@ -13,6 +13,7 @@ from importlib.metadata import PackageNotFoundError, version
 from odmts.commands import BAD_INPUT_EXIT, INTERRUPTED_EXIT
 from odmts.errors import OdmtsError
 from odmts.support.garbage import sparing_collector
+from odmts.units import Display, shown_in
 
 COMMANDS = {
     "solve": ("solve", "design the bus lines, shuttle routes and fleet for a scenario"),
@@ -55,7 +56,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 module.add_arguments(subparser)
                 subparser.set_defaults(run=module.run)
         options = parser.parse_args(arguments, argparse.Namespace(started=started))
-        return int(options.run(options))
+        with shown_in(Display()):
+            return int(options.run(options))
     except OdmtsError as error:
         return _fail(str(error))
     except BrokenPipeError:

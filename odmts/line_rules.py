@@ -1,4 +1,4 @@
-"""A planner's wishes about the bus network."""
+"""A planner's rules about the bus network."""
 
 import math
 from collections.abc import Iterable, Mapping

@@ -126,7 +126,7 @@ class Parameters(Described):
         unit="riders", low=1, high=12, symbol="K")
     alpha: float = described(
         float, 0.001, "Weight of riders' time",
-        "The objective is (1 - alpha) times dollars plus alpha times rider-seconds. 0.001 is about $3.60 an hour.",
+        "The objective is (1 - alpha) times money plus alpha times rider-seconds. At 0.001, an hour is worth 3.60.",
         high=1, step=0.0001, symbol="alpha")
     buses_per_hour: float = described(
         float, 4.0, "Buses an hour", "How often buses run on each open line, unless frequencies are chosen.",

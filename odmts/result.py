@@ -20,6 +20,7 @@ from odmts.parameters import Parameters, SolverSettings
 from odmts.period import Period
 from odmts.support.files import write_atomically
 from odmts.support.garbage import paused_collector
+from odmts.units import display
 
 RESULT_FORMAT = 1
 LINE_COLUMNS = ["origin", "destination", "riders", "existing", "buses_per_hour"]
@@ -227,10 +228,11 @@ class Result:
 
     def summary(self) -> str:
         figures, label = self.metrics, " (synthetic data)" if self.synthetic else ""
+        cost = display().money(figures["operating_cost"], 0)
         rows = {
             "Status": f"{self.status} after {self.solve_time_s:.1f} s, by {self.method}",
             "Objective": f"{self.objective:,.2f}, lower bound {self.lower_bound:,.2f}, proven gap {self.gap:.2%}",
-            "Planned cost": f"${figures['operating_cost']:,.0f}, from the driving of buses and loaded shuttles",
+            "Planned cost": f"{cost}, from the driving of buses and loaded shuttles",
             "Riders": f"{figures['riders']:,}, of whom {figures['direct_riders']:,} ride direct",
             "Mean trip": f"{figures['mean_travel_min']:.1f} min",
             "Bus lines": f"{len(self.design.lines)}",

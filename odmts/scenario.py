@@ -3,6 +3,7 @@
 import dataclasses
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
+from odmts.compass import compass_names
 from odmts.costs import Rates, design_rates
 from odmts.errors import InputError
 from odmts.line_rules import Line, LineRules
@@ -21,10 +23,13 @@ from odmts.period import Period
 from odmts.scenario_tables import STOP_COLUMNS, TRIP_COLUMNS, checked_stops, checked_trips
 from odmts.support.arrays import Floats, Ints
 from odmts.travel import GreatCircleTravel, Travel, TravelMatrix, TravelWithStops, great_circle_km
+from odmts.units import Display
 
 __all__ = ["STOP_COLUMNS", "TRIP_COLUMNS", "Scenario"]
 # An import says this in the `source`.
 MADE_UP_TIMES = "Departure times are synthetic"
+# The ids that an import makes up, which mean nothing to a reader.
+_MADE_UP_ID = re.compile(r"(v|hub)\d+|.+/\d+")
 
 
 class Zone(NamedTuple):
@@ -43,7 +48,8 @@ class Scenario:
     `stops` has `STOP_COLUMNS` and `trips` has `TRIP_COLUMNS`. Ids are text. `stop_name` and `group` may be left
     out or empty. `line_shapes` holds the (lon, lat) points of the road between two hubs, where roads are known.
     `notes` tell what was assumed or looked wrong when its folder was read. They are not saved with it.
-    `zones` are the areas that the demand was given by, if it was.
+    `zones` are the areas that the demand was given by, if it was, and `road_shapes` are (lon, lat) paths to draw under
+    its maps. `currency` and `units` say how it is shown, and change no value.
     """
 
     name: str
@@ -59,6 +65,9 @@ class Scenario:
     source: str = ""
     notes: tuple[str, ...] = ()
     zones: tuple[Zone, ...] = ()
+    road_shapes: tuple[list[list[float]], ...] = ()
+    currency: str = Display.currency
+    units: str = Display.units
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", checked_stops(self.stops))
@@ -72,6 +81,7 @@ class Scenario:
         for name, kind in (kinds | {"name": str, "source": str, "synthetic": bool}).items():
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}.")
+        Display(self.currency, self.units)
         if not self.hubs:
             raise InputError("The scenario has no hubs. Mark at least one stop as a hub.")
         for line in self.line_rules.lines:
@@ -104,9 +114,19 @@ class Scenario:
             banned=tuple(line for line in rules.banned if kept.issuperset(line)),
             existing=tuple(line for line in rules.existing if {line.origin, line.destination} <= kept),
             fixed=rules.fixed,
-            frequencies=tuple(wish for wish in rules.frequencies if kept.issuperset(wish[:2])),
+            frequencies=tuple(rule for rule in rules.frequencies if kept.issuperset(rule[:2])),
         )
         return self.replace(stops=self.stops.assign(is_hub=is_hub), line_rules=remaining)
+
+    def with_names(self, names: Mapping[str, str]) -> Self:
+        """A copy in which these stops have these names, by their ids."""
+        column = self.stops["stop_name"].to_numpy(dtype=object, copy=True)
+        column[self.stop_rows(names)] = [" ".join(name.split()) for name in names.values()]
+        return self.replace(stops=self.stops.assign(stop_name=column)) if names else self
+
+    @property
+    def display(self) -> Display:
+        return Display(self.currency, self.units)
 
     @property
     def data_label(self) -> str:
@@ -124,8 +144,16 @@ class Scenario:
 
     @cached_property
     def stop_labels(self) -> dict[str, str]:
-        """Each stop's name, or its id where it has none."""
-        return {stop: name or stop for stop, name in zip(self.stops["stop_id"], self.stops["stop_name"], strict=True)}
+        """Each stop's name, or its id where it has none. A hub with a made-up id is called by its place."""
+        labels = {stop: name or stop for stop, name in zip(self.stops["stop_id"], self.stops["stop_name"], strict=True)}
+        return labels | {hub: name for hub, name in self.proposed_names.items() if _MADE_UP_ID.fullmatch(hub)}
+
+    @cached_property
+    def proposed_names(self) -> dict[str, str]:
+        """For each hub that has no name, one from its place among the hubs."""
+        hubs = self.stops[self.stops["is_hub"]]
+        names = compass_names(hubs["stop_lat"].to_numpy(), hubs["stop_lon"].to_numpy(), set(hubs["stop_name"]))
+        return {hub: name for hub, name, own in zip(self.hubs, names, hubs["stop_name"], strict=True) if not own}
 
     @cached_property
     def period_trips(self) -> pd.DataFrame:
@@ -201,9 +229,14 @@ class Scenario:
     @cached_property
     def fingerprint(self) -> str:
         """A digest of the content: equal for scenarios that are the same, wherever they were read from."""
+        return hashlib.sha256("\0".join([self.model_fingerprint, *self.stops["stop_name"]]).encode()).hexdigest()
+
+    @cached_property
+    def model_fingerprint(self) -> str:
+        """The same without the stops' names, on which no design depends."""
         tables = (self.period, self.parameters, self.travel_settings, self.line_rules)
         digest = hashlib.sha256(json.dumps([self.name, self.synthetic, *(t.to_dict() for t in tables)]).encode())
-        for table in (self.stops, self.trips):
+        for table in (self.stops.drop(columns="stop_name"), self.trips):
             for _, column in table.items():
                 if pd.api.types.is_numeric_dtype(column):
                     digest.update(column.to_numpy(dtype=float).round(9).tobytes())

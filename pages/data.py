@@ -15,13 +15,13 @@ require_editable()
 answer("Bring your own city. A file of trips is enough to start, just as your agency has it.")
 importing, opening, managing = st.tabs(["Import files", "Open a scenario zip", "Your scenarios"])
 
-with importing, page_errors():
+with importing, page_errors("data_problem"):
     st.subheader("1. Add your files", anchor=False)
     uploads = upload_boxes()
     if "trips" not in uploads.files:
         forget_uploads()
-    elif imported := import_form(uploads):
-        show_review(imported, uploads)
+    else:
+        show_review(import_form(uploads), uploads)
 with opening, page_errors():
     open_zip()
 with managing, page_errors():

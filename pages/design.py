@@ -4,34 +4,31 @@ import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.design.form import scenario_picker, settings_form
-from odmts.dashboard.design.results import COLUMN_SHARE, show_city, show_design, show_details
+from odmts.dashboard.design.results import COLUMN_SHARE, show_city, show_design, show_details, show_journey
 from odmts.dashboard.frame import ensure_frame, page_header
 from odmts.dashboard.state.deployment import is_view_only
-from odmts.dashboard.state.visitor import is_phone
 from odmts.dashboard.state.workspace import workspace
-from odmts.dashboard.widgets.elements import text_table
+from odmts.dashboard.widgets.elements import settings_area, text_table
 from odmts.dashboard.widgets.status import show_solve_status
 from odmts.views.words.settings import scenario_texts
 
 ensure_frame()
-results, controls = st.columns([COLUMN_SHARE, 1 - COLUMN_SHARE], gap="medium")
+# The controls come first for a keyboard and on a phone. In a wide window, the style puts them on the right.
+controls, results = st.container(key="design_columns").columns([1 - COLUMN_SHARE, COLUMN_SHARE], gap="medium")
 
 with controls, st.container(border=True, key="controls"):
     scenario_picker()
     if is_view_only():
-        text_table(pd.DataFrame(scenario_texts(workspace().scenario).items(), columns=["Setting", "Value"]))
+        with settings_area():
+            text_table(pd.DataFrame(scenario_texts(workspace().scenario).items(), columns=["Setting", "Value"]))
     else:
         settings_form()
 
 with results:
     page_header("Design")
     show_solve_status()
+    show_journey()
     if shown := workspace().shown:
-        day = show_design(shown)
+        show_details(shown, show_design(shown))
     else:
         show_city()
-
-if shown:
-    # Columns stack on a phone, where the controls should come before the long tail of details.
-    with st.container() if is_phone() else results:
-        show_details(shown, day)

@@ -6,12 +6,20 @@ import streamlit as st
 from odmts.dashboard.design.results import show_city
 from odmts.dashboard.frame import page_header
 from odmts.dashboard.widgets.elements import answer
-from odmts.dashboard.widgets.maps import map_view, show_map
+from odmts.dashboard.widgets.maps import show_map, window_view
 from odmts.dashboard.widgets.status import require_result
 from odmts.modes import SHUTTLE_MODES, Mode
 from odmts.period import format_clock
 from odmts.views.maps import trips
-from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
+from odmts.views.maps.base import (
+    HUB_ENTRY,
+    STOP_ENTRY,
+    LegendEntry,
+    ground_layers,
+    hub_layers,
+    line_layers,
+    line_legend,
+)
 from odmts.views.words.summary import busiest_line
 from odmts.views.words.text import count
 
@@ -22,6 +30,7 @@ LAYERS = {
     **{mode.value: mode.facts.layer for mode in (*SHUTTLE_MODES, Mode.WALK)},
 }
 TIME_STEP_MIN = 5
+ABOVE_AND_BELOW_PX = 360
 
 page_header("Map")
 scenario, result = require_result(meanwhile=show_city)
@@ -53,8 +62,8 @@ lines = trips.lines_ridden_by(result, parties)
 with lead:
     answer(busiest_line(scenario, lines, sum(party.passengers for party in parties), window))
 
-view = map_view(scenario.stops, height_px=520)
-layers, legend = [stop_layer(scenario)], [HUB_ENTRY, STOP_ENTRY]
+view = window_view(scenario, taken_px=ABOVE_AND_BELOW_PX)
+layers, legend = [*ground_layers(scenario)], [HUB_ENTRY, STOP_ENTRY]
 for mode in filter(chosen.__contains__, reversed(SHUTTLE_MODES)):
     routes = trips.routes_serving(result, parties, mode)
     layers.append(trips.route_layer(scenario, routes, mode))

@@ -13,6 +13,7 @@ from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.headline import show_basis, show_proof, show_warnings
 from odmts.dashboard.widgets.saving import save_button
 from odmts.dashboard.widgets.status import require_result, show_solve_status
+from odmts.evaluate.metrics import named_warnings
 from odmts.views.words.comparison import Compared, certainty, change_sentence
 from odmts.views.words.day import cards
 from odmts.views.words.text import markdown_text
@@ -44,7 +45,7 @@ with picture:
     if pair:
         st.markdown(f":material/balance: {markdown_text(certainty(*pair))}")
     show_proof(shown.result)
-    show_warnings(shown.result.warnings)
+    show_warnings(named_warnings(*shown))
     if days:
         show_basis(days[-1])
 with controls:

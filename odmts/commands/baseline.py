@@ -5,22 +5,15 @@ import json
 from pathlib import Path
 from typing import cast
 
-from odmts.commands import flags
+from odmts.commands import flags, today_flags
 from odmts.commands.flags import add_flags, add_scenario_arguments, given_values
 from odmts.errors import InputError
 from odmts.evaluate.today import (
-    Baseline,
     DayComparison,
     TodaySettings,
-    assess_today,
     compare_with_today,
-    typed_baseline,
 )
-from odmts.evaluate.today.settings import TypedFigures
-from odmts.examples import find_scenario_folder
-from odmts.inputs.gtfs import find_feed, read_feed
 from odmts.modes import Vehicle
-from odmts.scenario import Scenario
 from odmts.support.files import write_atomically
 from odmts.support.safe_text import csv_text
 from odmts.views.words import today as today_words
@@ -28,14 +21,12 @@ from odmts.views.words import today as today_words
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
-    parser.add_argument("--gtfs", metavar="FEED", help="today's GTFS zip or folder (default: today.zip in FOLDER)")
-    parser.add_argument("--date", metavar="DAY", help="a date like 2026-06-10 (default: a typical weekday of the feed)")
+    today_flags.add_feed_flags(parser)
     parser.add_argument("--result", metavar="RESULT.json", help="a design from odmts solve, to set beside today")
     parser.add_argument(
         "--out", metavar="FILE", type=Path, help="write the figures as JSON, or every trip if the name ends in .csv"
     )
     add_flags(parser, TodaySettings, "with a feed")
-    add_flags(parser, TypedFigures, "with no feed (give both)")
     flags.add_day_flags(parser)
 
 
@@ -56,7 +47,10 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(
             "Today's vehicles and the design's buses are paid alike. Give --cost-per-hour or --bus-per-hour."
         )
-    comparison = compare_with_today(scenario, _read_baseline(options, scenario, bus_rate), result, day=day)
+    settings = TodaySettings.from_dict({"cost_per_hour": bus_rate} | given_values(options, TodaySettings))
+    if (baseline := today_flags.read_baseline(options, scenario, settings)) is None:
+        raise today_flags.no_feed(options)
+    comparison = compare_with_today(scenario, baseline, result, day=day)
     live = cast(DayComparison, comparison.live)
     print(today_words.report(live))
     if options.out:
@@ -64,20 +58,3 @@ def run(options: argparse.Namespace) -> int:
         text = csv_text(today_words.trip_table(live)) if is_table else json.dumps(comparison.to_dict(), indent=2)
         write_atomically(options.out, text.encode())
     return 0
-
-
-def _read_baseline(options: argparse.Namespace, scenario: Scenario, bus_rate: float) -> Baseline:
-    settings, typed = given_values(options, TodaySettings), given_values(options, TypedFigures)
-    if typed:
-        if options.gtfs or options.date or settings:
-            raise InputError("Typed figures stand in for a feed. Leave out either them or the feed's flags.")
-        if len(typed) < len(TypedFigures.specs()):
-            raise InputError("Give both --today-cost and --today-mean-min.")
-        return typed_baseline(scenario, cost=typed["today_cost"], mean_travel_min=typed["today_mean_min"])
-    feed = read_feed(options.gtfs) if options.gtfs else find_feed(find_scenario_folder(options.folder))
-    if feed is None:
-        raise InputError(
-            f"{options.folder} has no today.zip. Give a feed with --gtfs, or type --today-cost and --today-mean-min."
-        )
-    chosen = TodaySettings.from_dict({"cost_per_hour": bus_rate} | settings)
-    return assess_today(scenario, feed, date=options.date, settings=chosen)

@@ -2,6 +2,7 @@
 
 import argparse
 import errno
+import importlib
 import os
 import socket
 
@@ -31,6 +32,10 @@ def run(options: argparse.Namespace) -> int:
     if options.no_browser:
         arguments.append("--server.headless=true")
 
+    # Straight after an install this takes seconds, which are better spent here than before a blank page.
+    print("Starting odmts.", flush=True)
+    for module in ("frame", "design.form", "design.results", "studies.capacity"):
+        importlib.import_module(f"odmts.dashboard.{module}")
     from streamlit.web.cli import main as streamlit
 
     streamlit(arguments, prog_name="odmts dashboard", standalone_mode=False)

@@ -14,12 +14,18 @@ from odmts.parameters import PRESET, Described, Parameters, SolverSettings
 from odmts.period import Period
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.units import SYSTEMS, set_display
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="FOLDER", help="a scenario folder or zip, or the name of a bundled example")
     parser.add_argument("--preset", metavar="|".join(PRESET.choices), help=f"{PRESET.help} Other flags override it.")
     parser.add_argument("--period", metavar="06:00-10:00", help="use the trips that leave in this period")
+
+
+def add_display_flags(parser: argparse.ArgumentParser, defaults: tuple[str, str]) -> None:
+    parser.add_argument("--currency", metavar="SYMBOL", help=f"the symbol for money, like € (default: {defaults[0]})")
+    parser.add_argument("--units", choices=SYSTEMS, help=f"km or miles, for readers (default: {defaults[1]})")
 
 
 def add_flags(parser: argparse.ArgumentParser, described: type[Described], title: str) -> None:
@@ -90,7 +96,12 @@ def read_scenario(options: argparse.Namespace, *, parameter_flags: bool = True) 
 
 
 def read_folder(options: argparse.Namespace) -> Scenario:
-    return load_scenario(find_scenario_folder(options.folder))
+    """What the command prints from here on is in this scenario's currency and units."""
+    scenario = load_scenario(find_scenario_folder(options.folder))
+    given = {name: value for name in ("currency", "units") if (value := getattr(options, name, None)) is not None}
+    scenario = scenario.replace(**given) if given else scenario
+    set_display(scenario.display)
+    return scenario
 
 
 def read_settings(options: argparse.Namespace) -> SolverSettings:

@@ -5,6 +5,7 @@ import re
 import shlex
 from pathlib import Path
 
+from odmts.commands.flags import add_display_flags
 from odmts.errors import InputError
 from odmts.inputs import settings
 from odmts.inputs.cells.headings import ALL_ROLES
@@ -45,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--spread-zones", action="store_true", help="spread the riders of a large zone over it, at random")
     add("--out", required=True, metavar="FOLDER", type=Path, help="the scenario folder to write")
     add("--name", help="the scenario's name (default: the folder's)")
+    add_display_flags(parser, ("$", "metric"))
 
     add = parser.add_argument_group("where the files leave a doubt").add_argument
     add(

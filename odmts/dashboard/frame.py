@@ -1,8 +1,7 @@
-"""What surrounds every page: its set-up, the link that it was opened with, and its heading."""
+"""What surrounds every page: the link that it was opened with, its units and its heading."""
 
 import runpy
 import sys
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import streamlit as st
@@ -10,29 +9,20 @@ import streamlit as st
 from odmts.dashboard.state.deployment import is_view_only, street_map_by_default
 from odmts.dashboard.state.prepared import prepare_other_pages
 from odmts.dashboard.state.visitor import meet_browser
-from odmts.dashboard.state.workspace import collect_finished_job, open_saved_run, workspace
+from odmts.dashboard.state.workspace import collect_finished_job, open_saved_run, workspace, workspace_if_open
 from odmts.dashboard.widgets.guard import guard, show_error
 from odmts.errors import OdmtsError
 from odmts.scenario import Scenario
 from odmts.support.bundled import bundled_root
+from odmts.units import Display, shown_in
 from odmts.views.words.settings import period_text
 from odmts.views.words.text import markdown_text
 
 if TYPE_CHECKING:
     from streamlit.navigation.page import StreamlitPage
 
-ASSETS = Path(__file__).parent / "assets"
 
-
-def set_up_page() -> None:
-    """Call it before `st.navigation`, which would fetch a page's icon from the internet for the browser's tab."""
-    icon = str(ASSETS / "icon.svg")
-    st.set_page_config(page_icon=icon, layout="wide")
-    st.logo(str(ASSETS / "logo.svg"), icon_image=icon, size="large")
-    st.html(ASSETS / "style.css")
-
-
-def show_page(page: "StreamlitPage") -> None:
+def show_in_frame(page: "StreamlitPage") -> None:
     meet_browser()
     st.sidebar.toggle(
         "Street map",
@@ -40,7 +30,8 @@ def show_page(page: "StreamlitPage") -> None:
         key="street_map",
         help="Draws streets under the maps. Your browser fetches them from CARTO, so it needs the internet.",
     )
-    with guard():
+    current = workspace_if_open()
+    with guard(), shown_in(current.scenario.display if current else Display()):
         if _open_link():
             collect_finished_job()
             page.run()

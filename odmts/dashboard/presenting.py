@@ -6,15 +6,22 @@ from typing import Any
 
 import streamlit as st
 
-from odmts.dashboard.frame import ASSETS
+from odmts.dashboard.shell import ASSETS
 from odmts.dashboard.state.visitor import is_phone
+from odmts.dashboard.today.form import today_baseline
 from odmts.dashboard.widgets.saving import shown_label
+from odmts.errors import OdmtsError
+from odmts.evaluate.metrics import named_warnings
+from odmts.evaluate.today import DayComparison
 from odmts.live.day import Day
 from odmts.result import Result
 from odmts.views.maps.geometry import View
 from odmts.views.maps.playback import playback_map, playback_motion
+from odmts.views.words import today as today_words
+from odmts.views.words.council import gains_line
 from odmts.views.words.day import basis, cards, headline, shortfall
 from odmts.views.words.settings import period_text
+from odmts.views.words.text import count
 
 STAGE = ASSETS / "present"
 SCRIPTS = ("motion.js", "drawing.js", "stage.js")
@@ -24,14 +31,16 @@ WIDE_MAP, PHONE_MAP = (980, 500, 15), (360, 300, 9)
 
 def show_presentation(day: Day, result: Result) -> None:
     scenario = day.scenario
-    label = shown_label()
+    label, (against_today, about_today) = shown_label(), _today_words(day)
+    small_print = [result.shortfall, shortfall(day), basis(day), about_today, *named_warnings(scenario, result)]
     words = {
         "title": label.name if label else scenario.name,
         "about": " \N{MIDDLE DOT} ".join([scenario.name] * bool(label) + [period_text(scenario)]),
         "dataLabel": scenario.data_label,
         "headline": headline(day),
+        "today": against_today,
         "cards": [card._asdict() for card in cards(day)],
-        "smallPrint": " ".join(filter(None, [result.shortfall, shortfall(day), basis(day), *result.warnings])),
+        "smallPrint": " ".join(filter(None, small_print)),
     }
     st.html(STAGE / "page.css")
     stage = st.components.v2.component(
@@ -45,6 +54,22 @@ def show_presentation(day: Day, result: Result) -> None:
         st.switch_page("pages/design.py")
 
 
+def _today_words(day: Day) -> tuple[str, str]:
+    """The comparison and its source. A feed that cannot be used does not stop the show."""
+    try:
+        baseline = today_baseline(day.scenario)
+    except OdmtsError as error:
+        return "", f"There is no comparison with today. {error}"
+    if baseline is None:
+        return "", ""
+    comparison = DayComparison(baseline, {"design": day})
+    left_out = count(baseline.unserved_riders, "rider")
+    unserved = f" Trip times leave out {left_out} whom it cannot serve." if baseline.unserved_riders else ""
+    return f"{today_words.headline(comparison)} {gains_line(comparison)}", today_words.source_sentence(
+        baseline
+    ) + unserved
+
+
 def _asset(name: str) -> str:
     return (STAGE / name).read_text(encoding="utf-8")
 
@@ -53,7 +78,7 @@ def _asset(name: str) -> str:
 def _scene(day: Day, map_px: tuple[int, int, int]) -> dict[str, Any]:
     """The browser goes on playing through a rerun for as long as the `id` stays the same."""
     width_px, height_px, font_px = map_px
-    view = View.of_stops(day.scenario.stops, width_px, height_px, margin_px=font_px)
+    view = View.of(day.scenario, width_px, height_px, margin_px=font_px)
     return {
         "id": secrets.token_hex(8),
         "map": playback_map(day, view, font_px=font_px),

@@ -10,8 +10,12 @@ import streamlit as st
 from odmts.dashboard.state.deployment import is_view_only
 from odmts.dashboard.state.saved_runs import RUN_FILE_SUFFIX, run_to_file
 from odmts.dashboard.state.workspace import Shown, workspace
+from odmts.dashboard.today.form import today_baseline
+from odmts.dashboard.widgets.day import service_of
 from odmts.dashboard.widgets.elements import csv_bytes
+from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.saving import run_link, save_button, show_link, shown_label, shown_run
+from odmts.evaluate.today import DayComparison
 from odmts.live.day import Day
 from odmts.support.safe_text import file_name
 from odmts.views.words.text import download_name
@@ -34,14 +38,21 @@ def show_report(shown: Shown, day: Day) -> None:
     title, note = (label.name, label.note) if label else ("", "")
     _heading("Report", NO_TRIPS)
     st.markdown(
-        "One file for a council or the public: a summary in plain words, the network, charts, assumptions and the "
-        "model's limits. It opens in any browser with no network, and prints on A4 or Letter."
+        "One file for a council or the public. Its first two pages say what the service is and costs, how it compares "
+        "with today, who gains and what is uncertain. It opens in any browser, and prints on A4 or Letter."
     )
     if label or not is_view_only():
         st.caption("It is headed by the run's name and note." if label else "Save the run to give it a title and note.")
 
+    baseline, by_shuttle = None, service_of(shown)._replace(results=())
+    with guard():
+        baseline = today_baseline(shown.scenario)
+    if baseline is None:
+        st.caption("To compare with today, add a timetable or figures on the page Today's network.")
+
     def report() -> str:
-        return str(_exports().report_html(*shown, title=title, note=note, day=day))
+        today = baseline and DayComparison(baseline, {"design": day, "shuttles_only": by_shuttle.day(lambda: None)})
+        return str(_exports().report_html(*shown, title=title, note=note, day=day, today=today))
 
     _download(shown, "Download the report", report, "report", ".html", primary=True)
 

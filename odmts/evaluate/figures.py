@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from odmts.costs import COST_PARTS
 from odmts.modes import JOURNEYS, SHUTTLE_MODES, Mode, Vehicle
+from odmts.units import display
 
 
 @dataclass(frozen=True)
@@ -18,29 +19,34 @@ class Figure:
     @property
     def title(self) -> str:
         """The label with its unit, for an axis or a column."""
-        return f"{self.label} ({self.unit})" if self.unit not in self.label.lower() else self.label
+        unit = display().unit(self.unit)
+        return f"{self.label} ({unit})" if unit not in self.label.lower() else self.label
 
     def number(self, value: float) -> str:
         """The value alone, for a place whose label already tells what is counted."""
         if self.unit == "%":
             return f"{value:z.{self.decimals}%}"
-        digits = f"{value:z,.{self.decimals}f}"
-        return f"${digits}".replace("$-", "-$") if self.unit == "$" else digits
+        if self.unit == "$":
+            return display().money(value, self.decimals)
+        return f"{value * display().factor(self.unit):z,.{self.decimals}f}"
 
     def brief(self, value: float) -> str:
         """`number`, but with a unit that the label does not tell."""
         return self.format(value) if self.unit in ("min", "km") else self.number(value)
 
     def rounded(self, value: float) -> float:
-        return round(value, self.decimals + 2 * (self.unit == "%"))
+        """The value that a reader sees, in its own unit."""
+        factor = display().factor(self.unit)
+        return round(value * factor, self.decimals + 2 * (self.unit == "%")) / factor
 
     def format(self, value: float) -> str:
         """The value with its unit: `$1,250`, `18.6 min`, `1 shuttle`."""
         number = self.number(value)
         if self.unit in ("", "$", "%"):
             return number
-        singular = "bus" if self.unit == "buses" else self.unit.removesuffix("s")
-        return f"{number} {singular if number == '1' else self.unit}"
+        unit = display().unit(self.unit)
+        singular = "bus" if unit == "buses" else unit.removesuffix("s")
+        return f"{number} {singular if number == '1' else unit}"
 
 
 def _ride_figure(mode: Mode) -> tuple[str, Figure]:
@@ -58,7 +64,7 @@ def _vehicle_figures(kind: Vehicle) -> dict[str, Figure]:
         f"{kind}_hours": Figure(f"{name} hours", "hours", 1, "From the start of each shift to its end."),
         f"{kind}_km": Figure(f"{name} distance", "km", 0, "With riders aboard or not."),
         f"{kind}_empty_km": Figure(f"{name} distance, empty", "km", 0, "The part driven with nobody aboard."),
-        f"{kind}_cost": Figure(f"{name} cost", "$", 0, "Those hours and km at the rates."),
+        f"{kind}_cost": Figure(f"{name} cost", "$", 0, "Those hours and that distance, at the rates."),
     }
 
 
@@ -78,7 +84,7 @@ FIGURES: dict[str, Figure] = {
     "bus_km": Figure("Bus distance", "km", 0, "Driven by all buses on the open lines."),
     "shuttle_km": Figure("Loaded shuttle distance", "km", 0, "Driven by all shuttles with riders aboard."),
     "shuttle_rides": Figure("Shuttle rides", "rides", 0, "Pickup, dropoff and direct routes that move a shuttle."),
-    "riders_per_ride": Figure("Riders in each shuttle ride", "riders", 2, "The mean over all shuttle rides."),
+    "riders_per_ride": Figure("Riders per shuttle trip", "riders", 2, "The mean over all shuttle rides."),
     **dict(map(_ride_figure, SHUTTLE_MODES)),
     **{f"{name}_riders": Figure(journey.riders, "riders", 0, f"Riders who {journey.does}.")
        for name, journey in reversed(JOURNEYS.items())},
@@ -99,7 +105,7 @@ FIGURES: dict[str, Figure] = {
         "Riders who reach their last hub after the model planned their shuttle to leave. The replay holds it."),
 }
 DAY_FIGURES: dict[str, Figure] = {
-    "operating_cost": Figure("Operating cost", "$", 0, "Every hour on duty and every km, loaded or not, at the rates."),
+    "operating_cost": Figure("Operating cost", "$", 0, "All hours on duty and all driving, loaded or not."),
     "cost_per_rider": Figure("Cost for each rider", "$", 2, "The operating cost divided by the riders served."),
     "riders": FIGURES["riders"],
     "served_riders": Figure("Riders served", "riders", 0, "Everyone, unless riders may be turned away."),

@@ -12,8 +12,10 @@ from odmts.costs import COST_PARTS, design_rates
 from odmts.line_rules import Line, connected_hubs
 from odmts.modes import JOURNEYS, SHUTTLE_MODES, Mode
 from odmts.parameters import Parameters
-from odmts.result import Design, Route
+from odmts.result import Design, Result, Route
 from odmts.scenario import Scenario
+
+_IN_PIECES = "The bus network falls into"
 
 
 def measure_design(scenario: Scenario, design: Design) -> dict[str, float]:
@@ -124,7 +126,13 @@ def network_warnings(scenario: Scenario, design: Design) -> list[str]:
     if len(pieces) < 2:
         return []
     names = "; ".join(", ".join(scenario.stop_labels[hub] for hub in piece) for piece in pieces)
-    return [f"The bus network falls into {len(pieces)} separate pieces, with no line between them: {names}."]
+    return [f"{_IN_PIECES} {len(pieces)} separate pieces, with no line between them: {names}."]
+
+
+def named_warnings(scenario: Scenario, result: Result) -> list[str]:
+    """A result's warnings, with the names that its hubs have now."""
+    others = [warning for warning in result.warnings if not warning.startswith(_IN_PIECES)]
+    return others if others == result.warnings else [*network_warnings(scenario, result.design), *others]
 
 
 def _riders_per_ride(rides: list[Route]) -> float:

@@ -18,7 +18,7 @@ from odmts.scenario import Scenario
 
 def _co2(default: float, vehicle: str, kind: str) -> Any:
     help_text = f"From the tailpipe. The default is a round figure for {kind}."
-    spec = Spec(float, default, f"CO₂ of a {vehicle}", help_text, "g a km", high=10_000, step=50)
+    spec = Spec(float, default, f"CO₂ of a {vehicle}", help_text, "grams per km", high=10_000, step=50)
     return field(default=default, metadata={"spec": spec})
 
 

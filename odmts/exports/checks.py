@@ -52,7 +52,7 @@ def checked_day(operations: Operations, day: Day | None) -> Day:
         return fleets_for(operations.scenario, [operations.result], DayOptions()).chosen(DayOptions())
     lines = set(zip(day.runs["origin"], day.runs["destination"], strict=True))
     if (
-        day.scenario.fingerprint != operations.scenario.fingerprint
+        day.scenario.model_fingerprint != operations.scenario.model_fingerprint
         or not day.has_design
         or not lines <= set(operations.result.design.lines)
     ):

@@ -10,9 +10,11 @@ from odmts.exports.checks import checked_operations
 from odmts.exports.tables import lines_table, routes_table
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.units import Display, shown_in
 from odmts.views.maps.geometry import stop_places
 
 
+@shown_in(Display())
 def design_geojson(scenario: Scenario, result: Result, *, shuttle_routes: bool = False) -> str:
     """The hubs and the lines, told apart by the property `layer`.
 

@@ -1,7 +1,8 @@
 """The report: one HTML file with no script and nothing to fetch, made to be read on a screen or on paper."""
 
+import dataclasses
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import altair as alt
 import jinja2
@@ -9,27 +10,34 @@ import pandas as pd
 import vl_convert
 from markupsafe import Markup
 
+from odmts.evaluate.metrics import named_warnings
+from odmts.evaluate.today import Baseline, DayComparison
+from odmts.evaluate.today.day_comparison import compare_days
 from odmts.evaluate.usage import line_loads
 from odmts.exports.checks import checked_day, checked_operations
 from odmts.live.day import Day
+from odmts.modes import Vehicle
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.units import shown_in
 from odmts.views.charts.day import duty_chart, trip_time_chart
 from odmts.views.charts.design import day_cost_chart, journey_chart
 from odmts.views.charts.network import network_chart
+from odmts.views.journey import journey_html
 from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, legend_html, line_legend
 from odmts.views.maps.geometry import View, stop_places
 from odmts.views.theme import COLOURS, INK
+from odmts.views.words import council, summary
 from odmts.views.words import day as day_words
 from odmts.views.words import report as report_words
-from odmts.views.words import summary
+from odmts.views.words import today as today_words
 from odmts.views.words.buses import load_table
 from odmts.views.words.settings import day_texts, period_text
 from odmts.views.words.text import UNKNOWN
 
 PAGE_PX = 720
 HALF_PAGE_PX = 350
-MAP_HEIGHTS_PX = (260, 460)
+MAP_HEIGHTS_PX = (260, 400)
 CHART_HEIGHT_PX = 170
 _CHART_LOOK = {
     "font": "Helvetica, Arial, Liberation Sans, sans-serif",
@@ -50,48 +58,94 @@ class _TextRows(NamedTuple):
     rows: list[list[str]]
 
 
-def report_html(scenario: Scenario, result: Result, *, title: str = "", note: str = "", day: Day | None = None) -> str:
-    """The whole report, to be saved as UTF-8. It holds no individual trips.
+def report_html(
+    scenario: Scenario,
+    result: Result,
+    *,
+    title: str = "",
+    note: str = "",
+    day: Day | None = None,
+    today: Baseline | DayComparison | None = None,
+) -> str:
+    """The whole report, to be saved as UTF-8, in the scenario's currency and units. It holds no individual trips.
 
     `title` stands in for the scenario's name as the heading, and `note` goes under it. The figures are those of `day`,
     from `simulate(scenario, result, ...)`. Without one, the result is simulated under the default options.
+    `today`, from `assess_today` or `typed_baseline`, is set against that day at the day's own rates.
     """
     operations = checked_operations(scenario, result)
-    scenario, day = operations.scenario, checked_day(operations, day)
-    budget = [day_words.budget_sentence(day), day_words.overtime_sentence(day), day_words.year_sentence(day)]
+    day = dataclasses.replace(checked_day(operations, day), scenario=operations.scenario)
+    if isinstance(today, Baseline):
+        baseline = today.at_rate(day.rates.of(Vehicle.BUS).per_hour)
+        today = DayComparison(baseline, {"design": day, **compare_days(day.scenario, baseline, [], day.options).days})
+    with shown_in(scenario.display):
+        parts = _first_pages(day, result, today) | _appendix(day, result, today)
     return _TEMPLATES.get_template("report.html").render(
+        parts,
         title=title.strip() or scenario.name,
         note=note.strip(),
-        scenario=scenario,
-        period=period_text(scenario),
+        scenario=day.scenario,
         colours=COLOURS | {"ink": INK},
-        headline=day_words.headline(day),
-        cards=day_words.cards(day),
-        basis=day_words.basis(day),
-        warnings=list(filter(None, [result.shortfall, day_words.shortfall(day), *result.warnings])),
-        story=report_words.story(day),
-        network=_network_svg(scenario, day.lines),
-        legend=Markup(legend_html([*line_legend(day.lines, numbered=False), HUB_ENTRY, STOP_ENTRY])),
-        lines=_line_rows(day),
-        budget=" ".join(filter(None, budget)),
-        budget_rows=_as_table(day_words.budget_table(day)),
-        charts=_charts(day),
-        plan_label=summary.PLAN_LABEL,
-        plan=summary.plan_sentence(result),
-        proof=summary.proof(result),
-        proof_details=report_words.proof_details(result),
-        settings=report_words.settings(scenario) | day_texts(day),
-        givens=report_words.givens(scenario),
-        data=[report_words.data_sentence(scenario), report_words.data_size(scenario)],
-        limits=report_words.LIMITS,
-        figures=_as_table(day_words.figure_table(day)),
     )
+
+
+def _first_pages(day: Day, result: Result, comparison: DayComparison | None) -> dict[str, Any]:
+    scenario = day.scenario
+    budget = [day_words.budget_sentence(day), day_words.overtime_sentence(day), day_words.year_sentence(day)]
+    gains, gain_table = council.who_gains(day, comparison) if day.figures["served_riders"] else ("", pd.DataFrame())
+    return {
+        "period": period_text(scenario),
+        "headline": day_words.headline(day),
+        "cards": day_words.cards(day),
+        "warnings": list(filter(None, [result.shortfall, day_words.shortfall(day), *named_warnings(scenario, result)])),
+        "journey": Markup(journey_html()) if len(day.lines) else "",
+        "story": report_words.story(day),
+        "network": _network_svg(scenario, day.lines),
+        "legend": Markup(legend_html([*line_legend(day.lines, numbered=False), HUB_ENTRY, STOP_ENTRY])),
+        "budget": " ".join(filter(None, budget)),
+        "budget_rows": _as_table(day_words.budget_table(day)),
+        "basis": day_words.basis(day),
+        "today": comparison and _today(comparison),
+        "no_today": council.NO_TODAY,
+        "gains": gains,
+        "gain_rows": _as_table(gain_table),
+        "uncertainties": council.uncertainties(day, result, comparison),
+    }
+
+
+def _today(comparison: DayComparison) -> dict[str, Any]:
+    sources = [today_words.source_sentence(comparison.baseline), today_words.COMPARED_NOTE]
+    return {
+        "answer": f"{today_words.headline(comparison)} {today_words.verdict(comparison)}",
+        "rows": _as_table(council.brief_comparison(comparison)),
+        "source": " ".join(sources),
+    }
+
+
+def _appendix(day: Day, result: Result, comparison: DayComparison | None) -> dict[str, Any]:
+    scenario, method = day.scenario, []
+    if comparison:
+        method = [today_words.served_sentence(comparison.baseline), *today_words.assumptions(comparison)]
+        method += [*today_words.shortfalls(comparison), *comparison.baseline.notes]
+    return {
+        "lines": _line_rows(day),
+        "charts": _charts(day),
+        "today_method": list(filter(None, method)),
+        "settings": report_words.settings(scenario) | day_texts(day),
+        "givens": report_words.givens(scenario),
+        "data": [report_words.data_sentence(scenario), report_words.data_size(scenario)],
+        "plan_label": summary.PLAN_LABEL,
+        "plan": summary.plan_sentence(result),
+        "proof": summary.proof(result),
+        "proof_details": report_words.proof_details(result),
+        "figures": _as_table(day_words.figure_table(day)),
+    }
 
 
 def _network_svg(scenario: Scenario, lines: pd.DataFrame) -> Markup:
     """As tall as the city's shape asks for, within what fits on the first page."""
     lowest_px, tallest_px = MAP_HEIGHTS_PX
-    view = View.of_stops(scenario.stops, PAGE_PX, tallest_px, margin_px=8)
+    view = View.of(scenario, PAGE_PX, tallest_px, margin_px=8)
     reach_px = abs(view.to_pixels(*stop_places(scenario).T)[:, 1]).max()
     height_px = int(min(max(2 * reach_px + 40, lowest_px), tallest_px))
     return _svg(network_chart(scenario, lines, width=PAGE_PX, height=height_px, hub_names=True))

@@ -10,6 +10,7 @@ from odmts.exports.checks import checked_operations
 from odmts.modes import JOURNEYS, Mode
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.units import Display, shown_in
 from odmts.views.words.design import line_table
 from odmts.views.words.shuttles import DRIVE_LABELS, clock_seconds, duty_table
 from odmts.views.words.text import line_name
@@ -21,7 +22,8 @@ def design_table(scenario: Scenario, result: Result, name: str) -> pd.DataFrame:
     """The table called `lines`, `journeys`, `routes` or `shuttle schedules`. All but the first show single trips."""
     if name not in TABLES:
         raise InputError(f"There is no table called {name!r}. The tables are {', '.join(TABLES)}.")
-    return TABLES[name](checked_operations(scenario, result)).reset_index(drop=True)
+    with shown_in(Display(scenario.currency)):
+        return TABLES[name](checked_operations(scenario, result)).reset_index(drop=True)
 
 
 def lines_table(operations: Operations) -> pd.DataFrame:

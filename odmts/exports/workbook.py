@@ -8,12 +8,14 @@ import xlsxwriter
 
 from odmts.errors import TooLargeError
 from odmts.evaluate.figures import DAY_FIGURES, FIGURES
+from odmts.evaluate.metrics import named_warnings
 from odmts.exports.checks import checked_day, checked_operations
 from odmts.exports.tables import CLOCK_COLUMNS, TABLES
 from odmts.live.day import Day
 from odmts.period import DAY_MIN, parse_clock
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.units import Display, display, shown_in
 from odmts.views.theme import INK, PAPER
 from odmts.views.words.day import basis, headline, shortfall
 from odmts.views.words.report import assumptions, data_sentence
@@ -33,9 +35,10 @@ def design_workbook(scenario: Scenario, result: Result, *, day: Day | None = Non
     """An .xlsx file. It shows single trips. No cell holds a formula or a link. `day` is as for `report_html`."""
     operations = checked_operations(scenario, result)
     day = checked_day(operations, day)
-    sheets = {"About": _about(result, day), "Figures": _figures(result)}
-    sheets |= {name.capitalize(): make(operations) for name, make in TABLES.items()}
-    sheets["Simulated day"] = _day_figures(day)
+    with shown_in(Display(scenario.currency)):
+        sheets = {"About": _about(result, day), "Figures": _figures(result)}
+        sheets |= {name.capitalize(): make(operations) for name, make in TABLES.items()}
+        sheets["Simulated day"] = _day_figures(day)
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         for name, table in sheets.items():
@@ -57,7 +60,7 @@ def _about(result: Result, day: Day) -> pd.DataFrame:
         ("Sheets", SHEETS_NOTE),
         ("Plan", plan_sentence(result)),
         ("Proof", proof(result)),
-        *(("Warning", warning) for warning in (result.shortfall, *result.warnings) if warning),
+        *(("Warning", warning) for warning in (result.shortfall, *named_warnings(scenario, result)) if warning),
         *(assumptions(scenario) | day_texts(day)).items(),
     ]
     return pd.DataFrame(rows, columns=["Item", "Value"])
@@ -66,7 +69,7 @@ def _about(result: Result, day: Day) -> pd.DataFrame:
 def _figures(result: Result) -> pd.DataFrame:
     model = {"objective": result.objective, "lower_bound": result.lower_bound, "gap": 100 * result.gap} | result.metrics
     rows = [
-        (figure.label, result.replay.get(name), model.get(name), figure.unit, figure.help)
+        (figure.label, result.replay.get(name), model.get(name), display().unit(figure.unit), figure.help)
         for name, figure in FIGURES.items()
     ]
     return pd.DataFrame(rows, columns=["Figure", "Replayed", "In the model", "Unit", "Meaning"])
@@ -74,7 +77,7 @@ def _figures(result: Result) -> pd.DataFrame:
 
 def _day_figures(day: Day) -> pd.DataFrame:
     rows = [
-        (figure.label, day.figures[name] * (100 if figure.unit == "%" else 1), figure.unit, figure.help)
+        (figure.label, day.figures[name] * (100 if figure.unit == "%" else 1), display().unit(figure.unit), figure.help)
         for name, figure in DAY_FIGURES.items()
     ]
     return pd.DataFrame(rows, columns=["Figure", "Simulated", "Unit", "Meaning"])

@@ -8,9 +8,10 @@ from odmts.errors import InputError
 from odmts.inputs.doubts import ChoiceNeededError
 from odmts.inputs.formats.table import listed
 from odmts.period import DAY_MIN, Period
+from odmts.units import KM_IN_A_MILE, METRES_IN_A_FOOT, Display
 
 MINUTES_PER_UNIT = {"minutes": 1, "seconds": 1 / 60, "hours": 60}
-KM_PER_UNIT = {"km": 1, "miles": 1.609344, "metres": 0.001, "feet": 0.0003048}
+KM_PER_UNIT = {"km": 1, "miles": KM_IN_A_MILE, "metres": 0.001, "feet": METRES_IN_A_FOOT / 1000}
 CLOCK_UNITS = ("hhmm", *MINUTES_PER_UNIT)
 TRAFFIC_FACTORS = (0.5, 10.0)
 DATE_ORDERS = ("day-first", "month-first")
@@ -80,8 +81,11 @@ class ImportOptions:
     stops_sheet: str | None = None
     hubs_sheet: str | None = None
     travel_sheet: str | None = None
+    currency: str = Display.currency
+    units: str = Display.units
 
     def __post_init__(self) -> None:
+        Display(self.currency, self.units)
         if isinstance(self.period, str):
             object.__setattr__(self, "period", Period.parse(self.period))
         keep = {name: [values] if isinstance(values, str) else list(values) for name, values in self.keep.items()}

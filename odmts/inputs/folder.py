@@ -30,6 +30,7 @@ from odmts.inputs.places.coordinates import STRAY_STOP_KM, SWAPPED_AT_SEA, Place
 from odmts.inputs.travel.repair import repair_matrix
 from odmts.inputs.trips.row_choice import only_day
 from odmts.inputs.writing import (
+    ROADS_FILE,
     SCENARIO_FILES,
     SHAPES_FILE,
     STOPS_FILE,
@@ -103,6 +104,9 @@ def read_scenario_files(archive: Archive) -> Scenario:
         fields["line_shapes"] = dict(_read_features(shapes_file, _line_shape, "draw straight lines"))
     if zones_file := files[ZONES_FILE]:
         fields["zones"] = tuple(_read_features(zones_file, _zone, "do without zones"))
+    if roads_file := files[ROADS_FILE]:
+        features = _read_features(roads_file, lambda _, paths: list(map(_path, paths)), "draw no roads")
+        fields["road_shapes"] = tuple(path for paths in features for path in paths)
     try:
         return Scenario(stops=stops, trips=trips, notes=tuple(notes), **fields)
     except BrokenRowError as error:
@@ -223,8 +227,15 @@ def _line_shape(about: Any, points: Any) -> tuple[Line, list[tuple[float, float]
     return (str(about["origin"]), str(about["destination"])), [(float(lon), float(lat)) for lon, lat, *_ in points]
 
 
+def _path(points: Any) -> list[list[float]]:
+    path = [[float(lon), float(lat)] for lon, lat, *_ in points]
+    if len(path) < 2 or not np.isfinite(path).all():
+        raise ValueError
+    return path
+
+
 def _zone(about: Any, polygons: Any) -> Zone:
-    rings = [[[[float(lon), float(lat)] for lon, lat, *_ in ring] for ring in polygon] for polygon in polygons]
+    rings = [list(map(_path, polygon)) for polygon in polygons]
     return Zone(str(about["id"]), str(about["name"]), list(map(str, about["stops"])), rings)
 
 

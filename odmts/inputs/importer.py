@@ -58,11 +58,14 @@ class Imported:
     _roads: RoadNetwork | None = dataclasses.field(default=None, repr=False)
 
     def with_hubs(self, hubs: Iterable[str]) -> Self:
-        """The same with other hubs, and with the roads between them where roads are known."""
+        """The same with other hubs. Known roads give the way between them, and names to those that have none."""
         scenario = self.scenario.with_hubs(hubs)
         if self._roads:
             places = places_of(scenario.stops[scenario.stops["is_hub"]])
+            corners = dict(zip(scenario.hubs, self._roads.streets.corners(places), strict=True))
+            names = {corners[hub]: hub for hub in scenario.proposed_names if corners[hub]}
             scenario = scenario.replace(line_shapes=self._roads.shapes(scenario.hubs, places))
+            scenario = scenario.with_names({hub: name for name, hub in names.items()})
         return dataclasses.replace(self, scenario=scenario)
 
 
@@ -163,6 +166,9 @@ def import_tables(
         matrix=matrix,
         source=_source(ledger, departures, options),
         zones=spread.outlined(stops, kept & used),
+        road_shapes=network.streets.backdrop(stops.places.at(kept)) if network else (),
+        currency=options.currency,
+        units=options.units,
     )
     needs_period = options.period is None and "departure" not in found
     mean_speed_kph, speed_note = _driving_speed(scenario, options)
@@ -212,10 +218,9 @@ def _driving_speed(scenario: Scenario, options: ImportOptions) -> tuple[float, s
         if options.traffic_factor == 1
         else f"That is with a traffic factor of {options.traffic_factor:g}."
     )
-    return (
-        speed_kph,
-        f"Driving averages {speed_kph:.0f} km/h, or {mean_min:.1f} minutes for a trip of {mean_km:.1f} km. {traffic}",
-    )
+    factor, unit = scenario.display.factor("km"), scenario.display.unit("km")
+    trip = f"{mean_min:.1f} minutes for a trip of {mean_km * factor:.1f} {unit}"
+    return speed_kph, f"Driving averages {speed_kph * factor:.0f} {unit} an hour, or {trip}. {traffic}"
 
 
 def _given_hubs(hubs: Hubs, stops: Stops, options: ImportOptions, *, stops_are_virtual: bool) -> Ints:

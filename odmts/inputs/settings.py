@@ -1,5 +1,6 @@
 """`scenario.toml`: a scenario's name, period and parameters."""
 
+import dataclasses
 import datetime
 import re
 import tomllib
@@ -16,10 +17,11 @@ from odmts.parameters import Parameters, TravelSettings, require_known
 from odmts.period import Period
 from odmts.scenario import Scenario
 from odmts.travel import TravelMatrix
+from odmts.units import Display
 
 FILE_NAME = "scenario.toml"
 FORMAT = 1
-KINDS = {"format": int, "name": str, "source": str, "synthetic": bool} | dict.fromkeys(
+KINDS = {"format": int, "name": str, "source": str, "synthetic": bool, "currency": str, "units": str} | dict.fromkeys(
     ("period", "travel", "parameters", "line_rules", "matrix"), dict
 )
 KIND_WORDS = {int: "a whole number", str: "text in quotes", bool: "true or false", dict: "a [section]"}
@@ -41,6 +43,7 @@ def read_settings(content: bytes, default_name: str) -> tuple[dict[str, Any], Ma
             "line_rules": LineRules.from_dict(config.get("line_rules", {})),
             "synthetic": config.get("synthetic", False),
             "source": config.get("source", ""),
+            **dataclasses.asdict(Display(config.get("currency", Display.currency), config.get("units", Display.units))),
         }
     except InputError as error:
         raise InputError(f"{FILE_NAME}: {error}") from error
@@ -89,6 +92,7 @@ def settings_text(scenario: Scenario) -> str:
         "name": scenario.name,
         "synthetic": scenario.synthetic,
         "source": scenario.source,
+        **(dataclasses.asdict(scenario.display) if scenario.display != Display() else {}),
         "period": scenario.period.to_dict(),
         "travel": scenario.travel_settings.to_dict(),
         "parameters": scenario.parameters.to_dict(),

@@ -15,8 +15,8 @@ from odmts.inputs import settings
 from odmts.scenario import Scenario
 
 STOPS_FILE, TRIPS_FILE, TRAVEL_FILE, SHAPES_FILE = "stops.csv", "trips.csv", "travel.csv", "line_shapes.geojson"
-ZONES_FILE = "zone_shapes.geojson"
-SCENARIO_FILES = (STOPS_FILE, TRIPS_FILE, TRAVEL_FILE, SHAPES_FILE, ZONES_FILE, settings.FILE_NAME)
+ZONES_FILE, ROADS_FILE = "zone_shapes.geojson", "road_shapes.geojson"
+SCENARIO_FILES = (STOPS_FILE, TRIPS_FILE, TRAVEL_FILE, SHAPES_FILE, ZONES_FILE, ROADS_FILE, settings.FILE_NAME)
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
@@ -41,6 +41,8 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
             ({"id": zone.id, "name": zone.name, "stops": zone.stops}, "MultiPolygon", zone.polygons)
             for zone in scenario.zones
         )
+    if scenario.road_shapes:
+        files[ROADS_FILE] = _geojson([({}, "MultiLineString", scenario.road_shapes)])
     return files | {settings.FILE_NAME: settings.settings_text(scenario).encode()}
 
 

@@ -42,6 +42,12 @@ class Fleets:
         self._check: Callable[[], None] = lambda: None
         self._trials: dict[int, Trial] = {}
         self._locks: dict[int, threading.Lock] = {}
+        self._known_standard = 0
+
+    def take_standard(self, day: Day) -> None:
+        """Skip the search for the wait standard, whose outcome is known to be this day."""
+        self._trials[day.shuttles] = Trial(day.figures["on_time_share"], lambda: day)
+        self._known_standard = day.shuttles
 
     def stopped_by(self, check: Callable[[], None]) -> Self:
         """The same days, for a caller whose `check` may raise to end their own search."""
@@ -84,6 +90,8 @@ class Fleets:
         One shuttle more can do a little worse by chance, so the search goes on down until a fleet misses by more than
         chance explains. Where none meets the standard, the answer is the smallest that does about as well as any.
         """
+        if self._known_standard:
+            return self._known_standard, [self._known_standard]
         chance = _STANDARD_ERRORS * math.sqrt(
             STANDARD_SHARE * (1 - STANDARD_SHARE) / (len(self.simulator.parties) or 1)
         )

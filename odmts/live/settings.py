@@ -88,19 +88,19 @@ class DayRates(Described):
 
     shuttle_per_hour: float | None = described(
         float, None, "Shuttle rate",
-        "For each hour on duty, the driver included. Unless set, the design's, or else 27 times its cost a km.",
+        "For each hour on duty, the driver included. Unless set, the design's, or else an hour of its driving.",
         unit="$ an hour", high=100_000)
     shuttle_per_km: float | None = described(
         float, None, "Shuttle distance rate",
-        "For each km, loaded or not. Unless set, the design's if that pays by the hour too, or else nothing.",
+        "For all driving, loaded or not. Unless set, the design's if that pays by the hour too, or else nothing.",
         unit="$ a km", high=1_000, step=0.05)
     bus_per_hour: float | None = described(
         float, None, "Bus rate",
-        "For each hour on duty, the driver included. Unless set, the design's, or else 19.2 times its cost a km.",
+        "For each hour on duty, the driver included. Unless set, the design's, or else an hour of its driving.",
         unit="$ an hour", high=100_000)
     bus_per_km: float | None = described(
         float, None, "Bus distance rate",
-        "For each km. Unless set, the design's if that pays by the hour too, or else nothing.",
+        "For all driving. Unless set, the design's if that pays by the hour too, or else nothing.",
         unit="$ a km", high=1_000, step=0.05)
 # fmt: on
 

@@ -14,6 +14,7 @@ from odmts.parameters import PARAMETER_KEYWORDS, require_known
 from odmts.period import Period
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.units import display
 
 
 def simulate(scenario: Scenario, result: Result | None = None, **changes: Any) -> Day:
@@ -64,8 +65,8 @@ def over_budget(day: Day) -> str:
     if not budget or cost <= budget:
         return ""
     why = "" if day.settings.turn_away else " Fewer shuttles only work for longer, unless riders are turned away."
-    cheapest = f"The cheapest, of {day.shuttles:,}, costs ${cost:,.0f}."
-    return f"No fleet was found that costs at most ${budget:,.0f}. {cheapest}{why}"
+    cheapest = f"The cheapest, of {day.shuttles:,}, costs {display().money(cost, 0)}."
+    return f"No fleet was found that costs at most {display().money(budget, 0)}. {cheapest}{why}"
 
 
 def as_solved(scenario: Scenario, result: Result) -> Scenario:

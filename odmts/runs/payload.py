@@ -29,9 +29,9 @@ class Payload(NamedTuple):
     @classmethod
     def of(cls, request: RunRequest) -> Self:
         start_json = request.start.to_json().encode() if request.start else b""
-        return cls(
-            scenario_to_zip(request.scenario), json.dumps(request.solver_settings.to_dict()).encode(), start_json
-        )
+        # Visitors with the same trips share a result, so its warnings must hold no visitor's names.
+        bare = request.scenario.replace(stops=request.scenario.stops.assign(stop_name=""), zones=(), road_shapes=())
+        return cls(scenario_to_zip(bare), json.dumps(request.solver_settings.to_dict()).encode(), start_json)
 
 
 class Runner(Protocol):

@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from pathlib import Path
-from typing import IO, cast
+from typing import IO, Any, cast
 
 import psutil
 
@@ -57,17 +57,16 @@ class LocalRunner:
             self._worker = None
 
 
+def start_module(module: str, **options: Any) -> "subprocess.Popen[bytes]":
+    """The new process must find this very copy of odmts, which need not be installed."""
+    search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(search_path)}
+    return subprocess.Popen([sys.executable, "-P", "-m", module], env=environment, **options)
+
+
 class _Worker:
     def __init__(self, module: str) -> None:
-        # The worker must find this very copy of odmts, which need not be installed.
-        search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", module],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(search_path)},
-            start_new_session=True,
-        )
+        self._process = start_module(module, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
         self._to_worker = cast(IO[bytes], self._process.stdin)
         self._inbox: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         threading.Thread(target=self._listen, daemon=True).start()

@@ -54,7 +54,9 @@ class RunRequest:
     @cached_property
     def key(self) -> str:
         """Equal for requests that ask the same solver the same question, wherever they start from."""
-        question = json.dumps([solver_revision(), self.scenario.fingerprint, self.settings.to_dict()], sort_keys=True)
+        question = json.dumps(
+            [solver_revision(), self.scenario.model_fingerprint, self.settings.to_dict()], sort_keys=True
+        )
         return hashlib.sha256(question.encode()).hexdigest()
 
     def accepts(self, result: Result) -> bool:

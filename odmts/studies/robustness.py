@@ -154,8 +154,8 @@ def _resampled_day(base: RunRequest, day: int, daily_spread: float, own_design: 
 
 
 def _hold_lines(scenario: Scenario, lines: Sequence[Line], frequencies: Mapping[Line, float]) -> Scenario:
-    wishes = tuple((*line, frequencies[line]) for line in lines if line in frequencies)
-    rules = LineRules(forced=tuple(lines), existing=scenario.line_rules.existing, fixed=True, frequencies=wishes)
+    held_at = tuple((*line, frequencies[line]) for line in lines if line in frequencies)
+    rules = LineRules(forced=tuple(lines), existing=scenario.line_rules.existing, fixed=True, frequencies=held_at)
     return scenario.replace(line_rules=rules)
 
 

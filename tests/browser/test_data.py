@@ -101,3 +101,20 @@ def test_manhattans_trips_import_on_roads_and_solve(visitor, shared_data):
     upload(visitor, "travel", shared_data / "data" / "manhattan" / "manhattan_network.json")
     visitor.sees("Travel follows the fastest path")
     save_and_wait_for_the_design(visitor, "Manhattan")
+
+
+def test_a_wrong_files_error_is_in_sight_and_uploads_outlast_a_page_switch(visitor):
+    visitor.open("data")
+    upload(visitor, "trips", "trips.csv", b"a,b\nx,y\n")
+    expect(visitor.page.locator(".st-key-data_problem").get_by_role("alert")).to_be_in_viewport()
+    upload(visitor, "trips", "counts.csv", b"from,to,riders\nW,E,5\n")
+    upload(visitor, "stops", "stops.csv", STOPS.encode())
+    visitor.sees("These are counts with no times")
+    visitor.fill("Period", "07:00-08:00")
+    visitor.sees("5 riders among 3 stops, 07:00 to 08:00")
+    visitor.go_to("Compare")
+    visitor.go_to("Data")
+    visitor.sees("Using counts.csv")
+    visitor.sees("5 riders among 3 stops, 07:00 to 08:00")
+    visitor.click("Remove")
+    expect(visitor.page.get_by_text("2. Check the columns")).to_have_count(0)

@@ -48,3 +48,19 @@ def test_a_run_outlasts_a_page_switch_and_a_reload_until_it_is_cancelled(visitor
     visitor.click("Cancel")
     visitor.wait_for_result()
     visitor.sees("The run was cancelled, so this is the best design found until then")
+
+
+def test_each_tab_keeps_its_own_city_through_a_reload(visitor):
+    visitor.open_with_result()
+    first, visitor.page = visitor.page, visitor.context.new_page()
+    visitor.open_with_result()
+    visitor.choose("Scenario", "Ann Arbor")
+    expect(visitor.page.locator(".st-key-page_header")).to_contain_text("Ann Arbor")
+    first.reload()
+    expect(first.locator(".st-key-page_header")).to_contain_text("Small town")
+
+
+def test_run_is_on_a_phones_first_screen_and_comes_before_the_figures(new_visitor):
+    visitor = new_visitor(viewport={"width": 390, "height": 844})
+    visitor.open_with_result()
+    expect(visitor.page.get_by_role("button", name="Run the design")).to_be_in_viewport()

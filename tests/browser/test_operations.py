@@ -87,7 +87,7 @@ def test_every_tab_answers_and_follows_its_controls(visitor):
     scenario = load_example("small-town")
     origin = scenario.period_trips["origin"].mode()[0]
     stop = scenario.stops.set_index("stop_id").loc[origin]
-    view = map_view(scenario.stops, height_px=TRIP_MAP_HEIGHT_PX)
+    view = map_view(scenario, height_px=TRIP_MAP_HEIGHT_PX)
     right, up = view.to_pixels(stop["stop_lon"], stop["stop_lat"])
     visitor.click_map(page.get_by_text(f"Trips from {stop['stop_name']}"), right, up)
     visitor.sees(re.compile(rf"leaves? {re.escape(stop['stop_name'])} at"))

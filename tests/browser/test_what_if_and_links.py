@@ -25,7 +25,9 @@ def test_a_hub_edit_is_compared_and_shared_without_the_owners_list(new_visitor, 
     owner.open_with_result("What if")
     save_as(owner, "As it is")
     stop = next(stops[~stops["is_hub"]].nlargest(1, "stop_lat").itertuples())
-    right, up = map_view(stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX).to_pixels(stop.stop_lon, stop.stop_lat)
+    right, up = map_view(load_example("small-town"), share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX).to_pixels(
+        stop.stop_lon, stop.stop_lat
+    )
     owner.click_map(owner.page.get_by_text(f"Added hub: {stop.stop_name}"), right, up)
     owner.sees("Against the starting design")
     owner.settle()

@@ -1,7 +1,11 @@
+import shutil
+from pathlib import Path
+
 import pytest
 
 from odmts import Period, save_scenario
 from odmts.cli import main
+from odmts.examples import example_folder
 from tests.exports.runs import worked_run
 
 
@@ -41,3 +45,21 @@ def test_bad_input_names_its_cause_and_writes_nothing(arguments, cause, tmp_path
     assert cause in capsys.readouterr().err
     assert not (tmp_path / "report.html").exists()
     assert (tmp_path / "result.json").read_bytes() == before
+
+
+def test_flags_set_the_currency_the_units_and_todays_figures(tmp_path):
+    flags = ["--currency", "£", "--units", "imperial", "--today-cost", "900", "--today-mean-min", "35"]
+    assert main(["report", "town", "result.json", *flags]) == 0
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "£900" in report
+    assert " miles" in report
+
+
+def test_the_folders_feed_is_used_and_a_broken_one_stops_only_a_report_that_asks_for_it(tmp_path, capsys):
+    feed = shutil.copy(example_folder("small-town") / "today.zip", tmp_path / "town")
+    assert main(["report", "town", "result.json"]) == 0
+    assert "Timetable of" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    Path(feed).write_text("no zip")
+    assert main(["report", "town", "result.json"]) == 0
+    assert "The report does not compare with today." in capsys.readouterr().out
+    assert main(["report", "town", "result.json", "--date", "2026-06-10"]) == 2

@@ -13,14 +13,16 @@ from streamlit.testing.v1 import AppTest
 from odmts import LineRules, Progress, Result, simulate
 from odmts.dashboard import frame
 from odmts.dashboard.design.form import alpha_for
-from odmts.dashboard.state import library, prepared, workspace
+from odmts.dashboard.state import library, prepared, studies, workspace
 from odmts.live.simulator import Simulator
 from odmts.parameters import Parameters, SolverSettings
 from odmts.runs.home import odmts_home
 from odmts.runs.job_queue import JobQueue
 from odmts.runs.payload import RunError, solve_payload
+from odmts.runs.solved_ahead import StoreWithExamples
 from odmts.support.bundled import bundled_root
 from odmts.views.words.settings import setting_title
+from tests.runs.fakes import wait_until
 from tests.towns import random_town
 
 TOWN = random_town(3, trip_count=6)
@@ -130,6 +132,57 @@ def test_a_run_cut_short_says_so_on_every_page_and_goes_on_with_one_click(runner
     assert not app.session_state["workspace"].is_out_of_date
 
 
+def test_an_example_shows_its_figures_with_no_solve_and_no_simulation(monkeypatch, patient_pages):
+    monkeypatch.setenv("ODMTS_OPEN_WITH", "small-town")
+    monkeypatch.setattr(prepared, "MOST_PARTIES", 0)
+    monkeypatch.setattr("odmts.dashboard.state.studies.LOOK_UP_WAIT_S", 120)
+    monkeypatch.setattr(Simulator, "run", pytest.fail)
+    held = HeldRunner()
+    with JobQueue(StoreWithExamples(), workers=1, new_runner=lambda: held) as queue:
+        for module in ("workspace", "studies"):
+            monkeypatch.setattr(f"odmts.dashboard.state.{module}.job_queue", lambda: queue)
+        app = visit()
+        assert (len(app.metric), "Solved ahead" in words(app.caption)) == (4, True)
+        assert "One rider's journey" in words(app.markdown)
+        assert "One rider's journey" not in words(named(app.button, "Got it").click().run().markdown)
+        assert "With 4 seats instead of 1, the simulated" in words(app.switch_page("pages/capacity.py").run().markdown)
+    assert not held.payloads
+
+
+def test_names_and_units_change_every_page_and_no_design(runner):
+    app = finish(visit())
+    result = app.session_state["workspace"].shown.result
+    named(app.text_input, "Currency symbol").set_value("€")
+    named(app.radio, "Distances in").set_value("imperial")
+    named(app.text_input, "Name of hub").set_value("Town hall")
+    named(app.button, "Apply").click().run()
+    current = app.session_state["workspace"]
+    assert (current.shown.result, current.is_out_of_date, len(runner.payloads)) == (result, False, 1)
+    assert current.shown.scenario.stop_labels[TOWN.hubs[0]] == "Town hall"
+    assert app.metric[0].value.startswith("€")
+    cost = named(app.number_input, "Shuttle cost (€ a mile)")
+    assert cost.value == pytest.approx(1.609 * TOWN.parameters.shuttle_cost_per_km, rel=1e-3)
+    cost.set_value(3.218688).run()
+    assert app.session_state["workspace"].scenario.parameters.shuttle_cost_per_km == 2
+    for page in ("operations", "share", "what_if"):
+        texts = words(app.switch_page(f"pages/{page}.py").run().markdown, app.caption, app.metric)
+        assert ("€" in texts, "$" in texts, " km" in texts) == (True, False, False), page
+
+
+def test_a_study_stays_until_it_is_seen_though_the_scenario_was_switched(runner, monkeypatch):
+    monkeypatch.setattr(studies, "job_queue", workspace.job_queue)
+    app = finish(visit()).switch_page("pages/capacity.py").run()
+    runner.may_finish.clear()
+    named(app.button, "Solve for").click().run()
+    named(app.switch_page("pages/design.py").run().selectbox, "Scenario").set_value("small-town").run()
+    runner.may_finish.set()
+    wait_until(lambda: not any(each.is_solving for each in studies._visitors.values()))
+    app.switch_page("pages/capacity.py").run()
+    assert "the study that you started for ann-arbor" in words(app.info)
+    assert "With 4 seats instead of 1" in words(app.markdown)
+    assert "With 4 seats" not in words(named(app.button, "Go to the current").click().run().markdown)
+
+
 def test_a_first_visit_that_a_rerun_cuts_short_still_gets_its_design(runner, monkeypatch):
     find = JobQueue.find
 
@@ -220,7 +273,7 @@ def test_a_waiting_visitor_sees_their_place_and_can_cancel(runner):
     runner.started.clear()
     solve_with_seats(first, 1)
     assert runner.started.wait(60)
-    assert "Best cost so far 200 (dollars and riders' time), proven gap 25.0%" in words(first.run().caption)
+    assert "scores 200 on cost and riders' time, proven gap 25.0%" in words(first.run().caption)
     solve_with_seats(second, 2)
     assert "you are number 1 in the queue" in second.get("progress")[0].proto.text
     named(second.button, "Cancel").click().run()
@@ -266,17 +319,18 @@ def test_view_only_shows_a_saved_run_and_offers_no_change(runner, monkeypatch):
     app = visit()
     assert app.session_state["workspace"].shown.result.parameters.capacity == 2
     assert app.metric
-    assert not (app.button or app.number_input or app.exception)
+    assert [button.label for button in app.button] == ["Got it"]
+    assert not (app.number_input or app.exception)
     assert len(runner.payloads) == 2
 
 
-def test_wishes_that_cannot_balance_name_the_hub_and_can_be_undone(runner):
+def test_rules_that_cannot_balance_name_the_hub_and_can_be_undone(runner):
     app = finish(visit()).switch_page("pages/what_if.py").run()
     finish(named(app.button, "Hold this network fixed").click().run())
     held = app.session_state["workspace"].shown.result
     assert set(held.line_rules.forced) == set(held.design.lines)
     named(app.checkbox, "Both directions").uncheck()
-    named(app.button_group, "Wish").set_value("banned" if ("000", "001") in held.design.lines else "forced")
+    named(app.button_group, "Rule").set_value("banned" if ("000", "001") in held.design.lines else "forced")
     named(app.button, "Apply to this line").click().run()
     assert "cannot balance at hub 00" in words(app.error)
     named(app.button, "Back to the starting design").click().run()

@@ -95,7 +95,7 @@ def test_every_figure_has_a_label_and_a_unit():
     assert set(FIGURES) == {*assessment.metrics, *assessment.replay, "objective", "lower_bound", "gap"} - {"shuttles"}
     values = {"operating_cost": 1250.4, "mean_travel_min": 18.64, "fleet_size": 1, "gap": 0.0123, "bus_cost": -5}
     texts = [FIGURES[name].format(value) for name, value in values.items()]
-    assert texts == ["$1,250", "18.6 min", "1 shuttle", "1.2%", "-$5"]
+    assert texts == ["$1,250", "18.6 min", "1 shuttle", "1.2%", "\N{MINUS SIGN}$5"]
 
 
 @pytest.mark.parametrize(("start_min", "fleets"), [(540, (2, 3)), (525, (3, 4))])

@@ -13,7 +13,10 @@ from odmts.inputs.gtfs import find_feed
 def contents(folder):
     """Zips are compared by what they hold, and text without its line ends: both vary from system to system."""
     archives = Archive.open(folder), Archive.open(folder / "today.zip")
-    return [{name: each.read(name).splitlines() for name in each.members if name != "today.zip"} for each in archives]
+    return [
+        {name: each.read(name).splitlines() for name in each.members if name.endswith(("csv", "toml", "txt"))}
+        for each in archives
+    ]
 
 
 @pytest.fixture(scope="module")

@@ -1,10 +1,15 @@
 import dataclasses
+import re
 from html.parser import HTMLParser
 
 import pytest
 
 from odmts import InputError, LineRules, simulate
+from odmts.evaluate.today import TodaySettings, assess_today
+from odmts.examples import example_folder, load_example
 from odmts.exports import report_html
+from odmts.runs.request import RunRequest
+from odmts.runs.solved_ahead import StoreWithExamples, day_solved_ahead
 from tests.exports.runs import HOSTILE_HUBS, HOSTILE_TITLE, SCRIPT, edge_runs, hostile_run, worked_run
 
 
@@ -53,7 +58,7 @@ def test_a_day_of_another_design_is_refused():
         "Wait for a bus 5 minutes",
         "Lines banned H → K",
         "Synthetic data: these figures describe no real riders. Source: A 2026 survey",
-        "What the figures leave out",
+        "What is uncertain",
         "Shuttle rate $27.00 an hour",
         "From To Buses an hour Riders Runs Extra runs",
     ],
@@ -107,3 +112,21 @@ def test_a_report_leaves_out_what_would_be_empty(name, sentence, pictures):
     assert "no bound on the best possible score was proven" in page.text
     assert page.tags.count("svg") == pictures
     assert not {"nan", "NaN", "None", "<NA>"} & set(page.text.split())
+
+
+def test_the_first_pages_answer_a_councils_questions_with_no_solver_terms():
+    town = load_example("small-town")
+    result = StoreWithExamples().get(RunRequest(town).key)
+    day = day_solved_ahead(result)
+    today = assess_today(town, example_folder("small-town") / "today.zip", settings=TodaySettings(cost_per_hour=1))
+    first, _, appendix = Page(report_html(town, result, day=day, today=today)).text.partition("Appendix")
+    questions = "What the service is.*What it costs.*How it compares with today.*Who gains and who loses.*What is unc"
+    assert re.search(questions, first)
+    assert f"today's ${72 * today.vehicle_hours:,.0f}" in first
+    assert re.search(r"\d+% of riders gain and \d+% lose", first)
+    assert not re.search("(?i)optimal|objective|bound|gap|solver|decomposition", first)
+    assert "Proven optimal" in appendix
+
+
+def test_with_no_figures_for_today_the_report_says_so_and_compares_with_driving(report):
+    assert re.search("cannot compare the two.*min by car", Page(report).text)

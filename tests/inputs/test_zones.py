@@ -128,7 +128,7 @@ def test_of_two_layers_one_is_asked_for(tmp_path):
 
 
 def test_a_missing_extra_names_itself(monkeypatch):
-    zones = geojson()
-    monkeypatch.setitem(sys.modules, "shapely", None)
+    zones = FORMS["GeoJSON in metres"](None)
+    monkeypatch.setitem(sys.modules, "pyproj", None)
     with pytest.raises(MissingExtraError, match=r"\[zones\]"):
         run_import(COUNTS, zones)

@@ -16,9 +16,10 @@ from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import comparison_link, show_link
 from odmts.dashboard.widgets.status import SHORT_BADGE, go_on_label, warn_short
+from odmts.units import set_display
 from odmts.views.charts.design import cost_comparison_chart
 from odmts.views.charts.network import network_chart
-from odmts.views.maps.base import HUB_ENTRY, hub_layers, line_layers, stop_layer
+from odmts.views.maps.base import HUB_ENTRY, ground_layers, hub_layers, line_layers
 from odmts.views.maps.lines import change_legend, is_same_city, line_changes
 from odmts.views.words.comparison import Compared, certainty, change_sentence, change_table, figure_comparison
 from odmts.views.words.day import CHANCE_NOTE, shortfall
@@ -74,6 +75,10 @@ def show_comparison(saved: dict[str, SavedRun]) -> None:
         f"{letter}: {run.label.name}": run for letter, run in zip(string.ascii_uppercase, saved.values(), strict=False)
     }
     _run_cards(named)
+    first = next(iter(saved.values())).scenario
+    set_display(first.display)
+    if any(run.scenario.currency != first.currency for run in saved.values()):
+        show_warnings([f"These runs have different currencies. Every amount is marked {first.currency}, unconverted."])
     for run_id, (name, run) in zip(saved, named.items(), strict=True):
         label = go_on_label(run.result) * run.result.is_cut_short
         if run.result.shortfall and warn_short(f"{name[0]}: {run.result.shortfall}", label, key=name[0]):
@@ -140,7 +145,7 @@ def _line_map(runs: list[Compared]) -> None:
         return
     changes = line_changes(base.day.lines, other.day.lines)
     scenario = other.scenario.with_hubs({*base.scenario.hubs, *other.scenario.hubs})
-    view = map_view(scenario.stops, height_px=460)
-    layers = [stop_layer(scenario), *line_layers(scenario, changes, view), *hub_layers(scenario, view, changes)]
+    view = map_view(scenario, height_px=460)
+    layers = [*ground_layers(scenario), *line_layers(scenario, changes, view), *hub_layers(scenario, view, changes)]
     legend = [*change_legend(changes), HUB_ENTRY._replace(label="Hub in either run")]
     show_map(layers, view, key="compare_map", alt="Lines kept, added and removed", legend=legend)

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -14,8 +14,11 @@ from odmts.dashboard.widgets.guard import guard
 from odmts.errors import InputError
 from odmts.inputs.formats.file import File
 from odmts.inputs.templates import templates_zip
+from odmts.views.words.text import markdown_text
 
 Value = TypeVar("Value")
+# With this, an input keeps its value through a page switch.
+KEPT: dict[str, Any] = {"persist_state": "session"}
 UPLOADERS = {
     "trips": ("Trips", "Single trips or counts, by stop or coordinates: CSV, Excel, Parquet, zipped, or GTFS-ride."),
     "stops": (
@@ -39,16 +42,32 @@ def upload_boxes() -> Uploads:
     uploaded = {}
     for pair in (("trips", "stops"), ("hubs", "travel")):
         for name, column in zip(pair, st.columns(2, gap="medium"), strict=True):
-            label, hint = UPLOADERS[name]
             with column, st.container(gap="xsmall"):
-                if upload := st.file_uploader(label, key=f"data_{name}", max_upload_size=limits.UPLOAD_MB.most):
+                if upload := kept_upload(*UPLOADERS[name], key=f"data_{name}"):
                     uploaded[name] = upload
-                st.caption(hint)
     st.download_button(
         "Download templates", templates_zip, "odmts-templates.zip", icon=":material/download:", on_click="ignore"
     )
     files = {name: uploaded_file(upload) for name, upload in uploaded.items()}
     return Uploads(files, {name: upload.file_id for name, upload in uploaded.items()})
+
+
+def kept_upload(label: str, hint: str, *, key: str) -> UploadedFile | None:
+    """A box for one file. Streamlit empties it on a page switch, so the file is kept here, and named under it."""
+    kept: dict[str, UploadedFile | None] = st.session_state.setdefault("kept_uploads", {})
+
+    def follow() -> None:
+        kept[key] = st.session_state[key]
+
+    in_box = st.file_uploader(label, key=key, max_upload_size=limits.UPLOAD_MB.most, on_change=follow)
+    upload = kept[key] = in_box or kept.get(key)
+    if upload and not in_box:
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            st.markdown(f":material/draft: Using **{markdown_text(upload.name)}**", width="stretch")
+            st.button("Remove", key=f"remove_{key}", type="tertiary", on_click=kept.__delitem__, args=(key,))
+    else:
+        st.caption(hint)
+    return upload
 
 
 def uploaded_file(upload: UploadedFile) -> File:
@@ -77,11 +96,20 @@ def without_flags(message: str) -> str:
     return re.sub(r" \(--[^)]*\)", "", message)
 
 
+class WaitingForAnswer(Exception):  # noqa: N818 - it is a question to the visitor, and no error
+    """The import cannot go on until the visitor does what the message says, which is Markdown."""
+
+
 @contextmanager
-def page_errors() -> Iterator[None]:
-    """`guard`, in the page's words."""
-    with guard():
-        try:
-            yield
-        except InputError as error:
-            raise InputError(without_flags(str(error))) from error
+def page_errors(key: str | None = None) -> Iterator[None]:
+    """`guard`, in the page's words. What is shown goes in a container with this key."""
+    try:
+        yield
+    except Exception as problem:
+        with st.container(key=key), guard():
+            if isinstance(problem, WaitingForAnswer):
+                st.info(str(problem), icon=":material/help:")
+            elif isinstance(problem, InputError):
+                raise InputError(without_flags(str(problem))) from problem
+            else:
+                raise

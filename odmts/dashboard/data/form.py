@@ -10,7 +10,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from odmts import limits
-from odmts.dashboard.data.files import Uploads, remembered
+from odmts.dashboard.data.files import KEPT, Uploads, WaitingForAnswer, remembered
 from odmts.inputs.cells.headings import ALL_ROLES, STOP_HEADINGS, TRIP_HEADINGS
 from odmts.inputs.choices import OPTION_CHOICES, PROFILES, TRAFFIC_FACTORS, ImportOptions, parse_keep
 from odmts.inputs.doubts import ChoiceNeededError
@@ -28,6 +28,7 @@ from odmts.views.words.text import count, markdown_text
 
 NO_COLUMN, AUTOMATIC = "(none)", "Automatic"
 PREVIEW_ROWS = 5
+ANSWER_FIRST = "Your files can be read in more than one way. Answer the question in step 3."
 BAND_HELP = "For counts by the quarter hour and the like: riders are spread over this long from each row's time."
 TRAFFIC_HELP = "Every driving time is multiplied by this. At 1, roads are driven at their speed limits."
 SPREAD_HELP = (
@@ -45,8 +46,8 @@ CHOICE_LABELS = {
 }
 
 
-def import_form(uploads: Uploads) -> Imported | None:
-    """Steps 2 and 3, and the import as they stand. None while a question waits for its answer."""
+def import_form(uploads: Uploads) -> Imported:
+    """Steps 2 and 3, and the import as they stand."""
     st.subheader("2. Check the columns", anchor=False)
     column_area = st.container()
     st.subheader("3. Choose what to keep", anchor=False)
@@ -55,7 +56,7 @@ def import_form(uploads: Uploads) -> Imported | None:
         with column_area, st.spinner("Reading the files"):
             trips, stops, roads, travel, options = _read_files(uploads, options)
         if unanswered:
-            return None
+            raise WaitingForAnswer(ANSWER_FIRST)
         with st.spinner("Importing"):
             imported = remembered(
                 "import",
@@ -63,10 +64,9 @@ def import_form(uploads: Uploads) -> Imported | None:
                 lambda: import_tables(trips, stops, uploads.files.get("hubs", hub_count), roads, travel, options),
             )
     except StopsNeededError:
-        st.info(
-            "These trips name their stops and give no coordinates. Add the stops in step 1.", icon=":material/info:"
-        )
-        return None
+        raise WaitingForAnswer(
+            "These trips name their stops and give no coordinates. Add the stops in step 1."
+        ) from None
     except ChoiceNeededError as error:
         questions, key = _questions(uploads), error.role or error.option
         if key not in questions or questions[key].args != error.args:
@@ -75,14 +75,12 @@ def import_form(uploads: Uploads) -> Imported | None:
         if not unanswered:
             raise
         column_area.caption("The columns are shown once the question in step 3 is answered.")
-        return None
+        raise WaitingForAnswer(ANSWER_FIRST) from None
     if imported.report.needs_period:
-        st.info(
-            "These are counts with no times. Type the **Period** that they were counted in, such as 06:00-10:00, "
-            "or 00:00-24:00 if they are for a whole day.",
-            icon=":material/help:",
+        raise WaitingForAnswer(
+            "These are counts with no times. In step 3, type the **Period** that they were counted in, such as "
+            "06:00-10:00, or 00:00-24:00 if they are for a whole day."
         )
-        return None
     return imported
 
 
@@ -99,7 +97,7 @@ def _read_files(
     columns = {**options.columns, **_columns_form(uploads, trips, stops, bool(travel), options)}
     spread = False
     if isinstance(stops, Table) and SHAPE in stops.columns and not travel:
-        spread = st.toggle("Spread the riders of a large zone over it", help=SPREAD_HELP, key="data_spread")
+        spread = st.toggle("Spread the riders of a large zone over it", help=SPREAD_HELP, key="data_spread", **KEPT)
     return trips, stops, roads, travel, dataclasses.replace(options, columns=columns, spread_zones=spread)
 
 
@@ -116,7 +114,7 @@ def _questions(uploads: Uploads) -> dict[str, ChoiceNeededError]:
 def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
     """The options, the number of hubs to propose, and whether a question is open."""
     left, middle, right = st.columns(3, gap="medium")
-    period = left.text_input("Period", placeholder="The whole day, or like 06:00-10:00", key="data_period")
+    period = left.text_input("Period", placeholder="The whole day, or like 06:00-10:00", key="data_period", **KEPT)
     hub_count = middle.number_input(
         "Hubs to propose from demand",
         1,
@@ -125,6 +123,7 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
         placeholder="From your list" if "hubs" in uploads.files else AUTOMATIC,
         disabled="hubs" in uploads.files,
         key="data_hub_count",
+        **KEPT,
     )
     chosen: dict[str, Any] = {}
     columns: dict[str, Any] = {}
@@ -134,25 +133,47 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
             (columns if question.role else chosen)[key] = _choice(key, question.choices, "Choose one", uploads)
     unanswered = None in (*chosen.values(), *columns.values())
     chosen["columns"] = {role: name for role, name in columns.items() if name}
-    chosen["traffic_factor"] = right.number_input("Traffic factor", *TRAFFIC_FACTORS, 1.0, 0.1, help=TRAFFIC_HELP)
+    chosen["traffic_factor"] = right.number_input(
+        "Traffic factor", *TRAFFIC_FACTORS, 1.0, 0.1, help=TRAFFIC_HELP, key="data_traffic", **KEPT
+    )
     with st.expander("More options"):
         cells = _grid()
         chosen["profile"] = next(cells).selectbox(
-            "Spread counts with no times", list(PROFILES), format_func=lambda name: PROFILES[name].capitalize()
+            "Spread counts with no times",
+            list(PROFILES),
+            format_func=lambda name: PROFILES[name].capitalize(),
+            key="data_profile",
+            **KEPT,
         )
-        chosen["seed"] = next(cells).number_input("Seed for those times", 0, 2**31 - 1)
-        sheet = next(cells).text_input("Sheet with the trips", placeholder=AUTOMATIC)
+        chosen["seed"] = next(cells).number_input("Seed for those times", 0, 2**31 - 1, key="data_seed", **KEPT)
+        sheet = next(cells).text_input("Sheet with the trips", placeholder=AUTOMATIC, key="data_sheet_name", **KEPT)
         chosen["sheet"] = sheet.strip() or chosen.get("sheet")
         chosen["max_snap_m"] = next(cells).number_input(
-            "Farthest move to a stop (m)", 10, 50_000, int(ImportOptions.max_snap_m), 50
+            "Farthest move to a stop (m)", 10, 50_000, int(ImportOptions.max_snap_m), 50, key="data_max_snap_m", **KEPT
         )
         chosen["stop_spacing_m"] = next(cells).number_input(
-            "Distance between virtual stops (m)", 10, 50_000, None, 50, placeholder=AUTOMATIC
+            "Distance between virtual stops (m)",
+            10,
+            50_000,
+            None,
+            50,
+            placeholder=AUTOMATIC,
+            key="data_spacing",
+            **KEPT,
         )
         chosen["band_min"] = next(cells).number_input(
-            "Minutes that each row counts", 1, DAY_MIN, None, placeholder=AUTOMATIC, help=BAND_HELP
+            "Minutes that each row counts",
+            1,
+            DAY_MIN,
+            None,
+            placeholder=AUTOMATIC,
+            help=BAND_HELP,
+            key="data_band_min",
+            **KEPT,
         )
-        keep = next(cells).text_input("Keep only rows with", placeholder="Status=Completed; Status=Late")
+        keep = next(cells).text_input(
+            "Keep only rows with", placeholder="Status=Completed; Status=Late", key="data_keep", **KEPT
+        )
         chosen["keep"] = parse_keep([part for part in keep.split(";") if part.strip()])
         for option in CHOICE_LABELS:
             if option not in chosen and option in (*OPTION_CHOICES, "timezone", "encoding"):
@@ -176,7 +197,7 @@ def _choice(option: str, choices: Sequence[str], placeholder: str, uploads: Uplo
     files = {"travel": "travel|time_unit|distance_unit", "stops": "stop|is_hub", "hubs": "hubs"}
     about = uploads.ids.get(next((file for file, options in files.items() if re.match(options, option)), "trips"))
     label = CHOICE_LABELS.get(option) or ALL_ROLES[option].label
-    return st.selectbox(label, choices, None, placeholder=placeholder, key=f"data_{option}_{about}")
+    return st.selectbox(label, choices, None, placeholder=placeholder, key=f"data_{option}_{about}", **KEPT)
 
 
 def _columns_form(
@@ -217,7 +238,7 @@ def _role_boxes(roles: list[str], names: list[str], guess: Mapping[str, str], ke
     shown = {}
     for role, cell in zip(roles, _grid(), strict=False):
         index = names.index(guess.get(role, NO_COLUMN))
-        shown[role] = cell.selectbox(ALL_ROLES[role].label, names, index, key=f"data_{role}_{key}")
+        shown[role] = cell.selectbox(ALL_ROLES[role].label, names, index, key=f"data_{role}_{key}", **KEPT)
     if all(name == guess.get(role, NO_COLUMN) for role, name in shown.items()):
         return {}
     return {role: "" if name == NO_COLUMN else name for role, name in shown.items() if name != AUTOMATIC}

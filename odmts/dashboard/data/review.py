@@ -5,16 +5,19 @@ import secrets
 import streamlit as st
 
 from odmts import limits
-from odmts.dashboard.data.files import Uploads, remembered, without_flags
+from odmts.dashboard.data.files import KEPT, Uploads, remembered, without_flags
 from odmts.dashboard.data.scenarios import keep_scenario, zip_download
 from odmts.dashboard.widgets.elements import answer, card_row, text_table
+from odmts.dashboard.widgets.guard import guard
+from odmts.dashboard.widgets.labels import Labels, label_form
 from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
 from odmts.inputs.formats.reading import as_archive
 from odmts.inputs.importer import Imported
 from odmts.inputs.report import ImportReport, count_reasons
 from odmts.scenario import Scenario
+from odmts.units import KM_IN_A_MILE
 from odmts.views.charts.demand import departure_counts, departures_chart, departures_sentence
-from odmts.views.maps.base import HUB_ENTRY, hub_layers
+from odmts.views.maps.base import HUB_ENTRY, backdrop_layers, hub_layers
 from odmts.views.maps.demand import DEMAND_LEGEND, demand_layer
 from odmts.views.words.settings import period_text
 from odmts.views.words.text import Card, count, markdown_text
@@ -29,7 +32,8 @@ def show_review(imported: Imported, uploads: Uploads) -> None:
     hubs = _follow_map_click(imported.scenario, hubs_key)
     if hubs and set(hubs) != set(imported.scenario.hubs):
         imported = remembered("picked", (imported, hubs), lambda: imported.with_hubs(hubs))
-    scenario = imported.scenario
+    submitted = _submitted_labels(uploads)
+    scenario = remembered("labelled", (imported, len(submitted)), lambda: _labelled(imported.scenario, submitted))
     _demand_map(scenario, with_hubs=bool(hubs))
     labels = scenario.stop_labels
     st.multiselect(
@@ -40,6 +44,7 @@ def show_review(imported: Imported, uploads: Uploads) -> None:
         select_all=False,
         placeholder="Click a stop on the map, or type its name",
         key=hubs_key,
+        **KEPT,
     )
     counts = departure_counts(scenario)
     drawn = "These departure times are synthetic, as the file gives no exact ones."
@@ -52,6 +57,16 @@ def show_review(imported: Imported, uploads: Uploads) -> None:
         st.info("Pick at least one hub on the map, and the scenario can be saved.", icon=":material/touch_app:")
 
 
+def _submitted_labels(uploads: Uploads) -> list[Labels]:
+    return remembered("labels", uploads.ids, list[Labels])
+
+
+def _labelled(scenario: Scenario, submitted: list[Labels]) -> Scenario:
+    names = {stop: name for each in submitted for stop, name in each.names.items() if stop in scenario.stop_labels}
+    named = scenario.with_names(names)
+    return named.replace(currency=submitted[-1].currency, units=submitted[-1].units) if submitted else named
+
+
 def _show_report(report: ImportReport, scenario: Scenario) -> None:
     riders, left_out = int(scenario.trips["passengers"].sum()), len(report.left_out)
     answer(
@@ -59,7 +74,9 @@ def _show_report(report: ImportReport, scenario: Scenario) -> None:
         f"{count(len(scenario.stops), 'stop')}, {period_text(scenario)}."
     )
     cards = {"Rows read": report.rows_read, "Rows kept": report.rows_kept, "Rows left out": left_out, "Riders": riders}
-    speed = Card("Mean driving speed", f"{report.mean_speed_kph:.0f} km/h")
+    speed = Card(
+        "Mean driving speed", f"{report.mean_speed_kph:.0f} km/h", f"{report.mean_speed_kph / KM_IN_A_MILE:.0f} mph"
+    )
     card_row([*(Card(label, f"{number:,}") for label, number in cards.items()), speed], key="data")
     for rows, title in ((report.left_out, "Trip rows left out"), (report.left_out_stops, "Stop rows left out")):
         if len(rows):
@@ -88,9 +105,13 @@ def _follow_map_click(scenario: Scenario, hubs_key: str) -> list[str]:
 
 def _demand_map(scenario: Scenario, *, with_hubs: bool) -> None:
     answer("Where riders start and end. Click a stop to make it a hub, or a hub to drop it.")
-    view = map_view(scenario.stops)
+    view = map_view(scenario)
     largest_px = min(view.height_px / 28, view.height_px / 2 / scenario.trips["origin"].nunique() ** 0.5)
-    layers = [demand_layer(scenario, largest_px), *(hub_layers(scenario, view) if with_hubs else [])]
+    layers = [
+        *backdrop_layers(scenario),
+        demand_layer(scenario, largest_px),
+        *(hub_layers(scenario, view) if with_hubs else []),
+    ]
     for layer in layers:
         # New ids make the browser drop its selection and keep its zoom.
         layer.id += f"#{st.session_state.get('data_map_clicks', 0)}"
@@ -99,7 +120,11 @@ def _demand_map(scenario: Scenario, *, with_hubs: bool) -> None:
 
 
 def _save_form(scenario: Scenario, uploads: Uploads) -> None:
-    name = st.text_input("Name", scenario.name[:80], 80, key=f"data_name_{uploads.ids['trips']}")
+    name = st.text_input("Name", scenario.name[:80], 80, key=f"data_name_{uploads.ids['trips']}", **KEPT)
+    with st.expander("Names and units"), guard():
+        if labels := label_form(scenario, key="data_labels"):
+            _submitted_labels(uploads).append(labels)
+            st.rerun()
     scenario = scenario.replace(name=name.strip() or scenario.name)
     with st.container(horizontal=True):
         saving = st.button("Save and design", type="primary", icon=":material/save:")

@@ -2,8 +2,7 @@
 
 import streamlit as st
 
-from odmts import limits
-from odmts.dashboard.data.files import remembered, uploaded_file
+from odmts.dashboard.data.files import kept_upload, remembered, uploaded_file
 from odmts.dashboard.frame import synthetic_badge
 from odmts.dashboard.state.library import (
     add_scenario,
@@ -46,9 +45,8 @@ def zip_download(scenario: Scenario, *, key: str, today_feed: bytes | None = Non
 
 
 def open_zip() -> None:
-    upload = st.file_uploader("A scenario as one zip", key="data_scenario", max_upload_size=limits.UPLOAD_MB.most)
-    st.caption("One that was downloaded here, or a zipped scenario folder.")
-    if upload:
+    hint = "One that was downloaded here, or a zipped scenario folder."
+    if upload := kept_upload("A scenario as one zip", hint, key="data_scenario"):
         archive = Archive.open(uploaded_file(upload).read(), upload.name)
         scenario = remembered("zip", upload.file_id, lambda: read_scenario_files(archive))
         st.markdown(_describe(scenario))

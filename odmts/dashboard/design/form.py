@@ -9,13 +9,16 @@ from odmts.dashboard.state.library import is_own, remove_scenario, scenario_name
 from odmts.dashboard.state.workspace import (
     change_parameters,
     open_scenario,
+    relabel,
     reset_settings,
     start_solve,
     update_workspace,
     workspace,
 )
 from odmts.dashboard.widgets.controls import spec_input
+from odmts.dashboard.widgets.elements import settings_area
 from odmts.dashboard.widgets.guard import guard
+from odmts.dashboard.widgets.labels import label_form
 from odmts.errors import InputError
 from odmts.examples import example_names
 from odmts.parameters import (
@@ -29,6 +32,7 @@ from odmts.parameters import (
 )
 from odmts.period import Period, format_clock
 from odmts.scenario import Scenario
+from odmts.units import display
 from odmts.views.words.settings import TIME_VALUE_LABEL
 
 PERIOD_STEP_MIN = 15
@@ -55,7 +59,14 @@ def scenario_picker() -> None:
 
 
 def settings_form() -> None:
-    """Every parameter, the few that matter first, and the button that runs them."""
+    """The button that runs the design, and under it the settings. Their values are read before it acts."""
+    wants_run = st.button("Run the design", type="primary", icon=":material/play_arrow:", width="stretch")
+    with settings_area():
+        _settings(wants_run=wants_run)
+
+
+def _settings(*, wants_run: bool) -> None:
+    """Every parameter, with the few that matter first."""
     preset = _preset_control()
     current = workspace()
     scenario, specs, first = current.scenario, Parameters.specs(), PRESETS[preset].key_fields
@@ -66,7 +77,6 @@ def settings_form() -> None:
             parameters.replace(alpha=_time_value_input(parameters.alpha)) if is_alpha else _inputs(parameters, [name])
         )
     period = _period_input(scenario)
-    wants_run = st.button("Run the design", type="primary", icon=":material/play_arrow:", width="stretch")
     with st.expander("More parameters"):
         alpha = _input("alpha", specs["alpha"], parameters.alpha)
         is_alpha_typed = alpha != parameters.alpha
@@ -83,6 +93,10 @@ def settings_form() -> None:
     if is_alpha_typed:
         _refill("time_value")
         st.rerun()
+    with st.expander("Names and units"), guard():
+        if changes := label_form(scenario, key=_key("labels")):
+            relabel(changes.names, currency=changes.currency, units=changes.units)
+            st.rerun()
     st.button("Reset the settings", type="tertiary", icon=":material/restart_alt:", on_click=reset_settings)
     if is_own(current.source):
         _remove_button(current.source)
@@ -99,8 +113,8 @@ def _preset_control() -> str:
         format_func=lambda name: PRESETS[name].label,
         required=True,
         key=_key("preset"),
-        help="The paper pays for loaded km alone. A US agency pays by the hour, has larger vans, lets riders walk a "
-        "little and gives each line its own frequency. Both are starting points, so put in your own figures.",
+        help="The paper pays only for driving with riders aboard. A US agency pays by the hour, has larger vans, lets "
+        "riders walk a little and gives each line its own frequency. Both are starting points: put in your own.",
         width="stretch",
     )
     if chosen and chosen != preset:
@@ -132,7 +146,7 @@ def _input(name: str, spec: Spec, value: Any) -> Any:
 def _time_value_input(alpha: float) -> float:
     shown = None if alpha == 1 else round(alpha_to_dollars_per_hour(alpha), 2)
     typed = st.number_input(
-        f"{TIME_VALUE_LABEL} ($ an hour)",
+        f"{TIME_VALUE_LABEL} ({display().unit('$ an hour')})",
         min_value=0.0,
         value=shown,
         step=1.0,

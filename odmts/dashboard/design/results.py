@@ -1,20 +1,32 @@
 """The Design page's wide column: the city while it waits, and then the design."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.state.deployment import is_view_only
+from odmts.dashboard.state.visitor import visitor_memory
 from odmts.dashboard.state.workspace import Shown, change_parameters, start_solve, workspace
 from odmts.dashboard.widgets.day import simulated_day
 from odmts.dashboard.widgets.elements import answer, csv_download, number_table, text_table
 from odmts.dashboard.widgets.guard import guard
-from odmts.dashboard.widgets.headline import show_headline, show_plan
+from odmts.dashboard.widgets.headline import show_headline, show_plan, show_solved_ahead
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import save_button, show_saved_name
 from odmts.live.day import Day
 from odmts.scenario import Scenario
 from odmts.views.charts.design import cost_chart, day_cost_chart, journey_chart
-from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, hub_layers, line_layers, line_legend, stop_layer
+from odmts.views.journey import journey_html
+from odmts.views.maps.base import (
+    HUB_ENTRY,
+    STOP_ENTRY,
+    LegendEntry,
+    ground_layers,
+    hub_layers,
+    line_layers,
+    line_legend,
+)
 from odmts.views.words import day as day_words
 from odmts.views.words.design import figure_table, line_table
 from odmts.views.words.summary import PLAN_NOTE
@@ -23,6 +35,18 @@ from odmts.views.words.text import count, download_name, markdown_text, percent
 COLUMN_SHARE = 0.72
 MAP_HEIGHT_PX = 440
 REDRAW_S = 2
+
+
+def show_journey() -> None:
+    """For a first visit, until it is dismissed."""
+    memory = visitor_memory()
+    if not memory.get("knows_the_journey"):
+        with st.container(border=True, gap="xsmall", key="journey"):
+            with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+                st.markdown("**One rider's journey**", width="stretch")
+                dismiss = partial(memory.update, knows_the_journey=True)
+                st.button("Got it", type="tertiary", icon=":material/close:", on_click=dismiss)
+            st.html(journey_html())
 
 
 def show_city() -> None:
@@ -52,7 +76,8 @@ def show_design(shown: Shown) -> Day | None:
     with st.container(), guard():
         if day := simulated_day(shown):
             show_headline(day)
-    show_plan(shown.result)
+    show_solved_ahead(shown.result)
+    show_plan(*shown)
     if day:
         _show_loaded_share(day)
     lines = (day or shown.result).lines
@@ -93,7 +118,9 @@ def show_details(shown: Shown, day: Day | None) -> None:
         st.caption(PLAN_NOTE)
         if len(result.lines):
             lines = line_table(scenario, result)
-            tenths = dict.fromkeys(["Time (min)", "Length (km)"], st.column_config.NumberColumn(format="%.1f"))
+            tenths = dict.fromkeys(
+                lines.filter(regex="^(Time|Length)").columns, st.column_config.NumberColumn(format="%.1f")
+            )
             number_table(lines, tenths)
             csv_download(lines, download_name(scenario, "lines"), key="download_lines")
         st.altair_chart(cost_chart(result), alt="Planned cost by mode")
@@ -103,6 +130,6 @@ def show_details(shown: Shown, day: Day | None) -> None:
 
 
 def _network_map(scenario: Scenario, lines: pd.DataFrame, legend: list[LegendEntry]) -> None:
-    view = map_view(scenario.stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
-    layers = [stop_layer(scenario), *line_layers(scenario, lines, view), *hub_layers(scenario, view, lines)]
+    view = map_view(scenario, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
+    layers = [*ground_layers(scenario), *line_layers(scenario, lines, view), *hub_layers(scenario, view, lines)]
     show_map(layers, view, key="design_map", alt="Hubs and bus lines", legend=[*legend, HUB_ENTRY, STOP_ENTRY])

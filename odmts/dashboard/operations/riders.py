@@ -5,7 +5,7 @@ from functools import lru_cache
 import pandas as pd
 import streamlit as st
 
-from odmts.dashboard.state.today_feed import current_feed_path
+from odmts.dashboard.state.today_feed import current_feed
 from odmts.dashboard.state.workspace import Shown
 from odmts.dashboard.today.form import today_form
 from odmts.dashboard.widgets.day import simulated_day
@@ -18,12 +18,12 @@ from odmts.evaluate.itinerary import day_itinerary
 from odmts.live.day import Day
 from odmts.scenario import Scenario
 from odmts.views.charts.day import trip_time_chart
-from odmts.views.maps.base import HUB_ENTRY, LegendEntry, hub_layers
+from odmts.views.maps.base import HUB_ENTRY, LegendEntry, backdrop_layers, hub_layers
 from odmts.views.maps.gains import area_layer, square_side_km
 from odmts.views.maps.journey import journey_layers, start_layer
 from odmts.views.words.day import figure_cards
 from odmts.views.words.riders import NO_GROUP, gains_sentence, gains_table, leg_table, trip_names, trip_sentence
-from odmts.views.words.text import Card, count, markdown_text, minutes
+from odmts.views.words.text import Card, count, distance, markdown_text, minutes
 
 TODAY, DRIVING = "Today's network", "Driving alone"
 TRIP_MAP = "operations_trip_map"
@@ -44,7 +44,7 @@ def show_gains(shown: Shown) -> None:
     scenario, trips = day.scenario, day.parties[day.parties["served"]]
     lead = st.container()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        choices = [TODAY, DRIVING] if current_feed_path() else [DRIVING, TODAY]
+        choices = [TODAY, DRIVING] if current_feed() else [DRIVING, TODAY]
         against = st.segmented_control("Compare with", choices, default=choices[0], required=True)
         groups, group = sorted(set(trips["group"])), None
         if len(groups) > 1:
@@ -60,13 +60,19 @@ def show_gains(shown: Shown) -> None:
         if refused := day.figures["riders"] - day.figures["served_riders"]:
             show_warnings([f"This leaves out {count(refused, 'rider')} whom the design turns away."])
 
-    view = map_view(scenario.stops, height_px=480)
+    view = map_view(scenario, height_px=480)
     side_km = square_side_km(view)
     areas = gains_by_zone(scenario, chosen) if scenario.zones else gains_by_square(scenario, chosen, side_km=side_km)
     layer, legend = area_layer(areas, yardstick)
     alt = "The change in trip time by where trips begin"
-    show_map([layer, *hub_layers(scenario, view)], view, key="operations_gains", alt=alt, legend=[*legend, HUB_ENTRY])
-    area = "zone" if scenario.zones else f"square of {side_km:g} km"
+    show_map(
+        [layer, *backdrop_layers(scenario), *hub_layers(scenario, view)],
+        view,
+        key="operations_gains",
+        alt=alt,
+        legend=[*legend, HUB_ENTRY],
+    )
+    area = "zone" if scenario.zones else f"square, {distance(side_km)} wide,"
     st.caption(f"Each {area} shows the mean for riders who begin there. To gain or lose is to differ by over a minute.")
 
     if len(groups) > 1:
@@ -101,9 +107,9 @@ def show_one_trip(shown: Shown) -> None:
     with lead:
         answer(trip_sentence(scenario, trip))
 
-    view = map_view(scenario.stops, height_px=TRIP_MAP_HEIGHT_PX)
+    view = map_view(scenario, height_px=TRIP_MAP_HEIGHT_PX)
     journey, legend = journey_layers(scenario, trip, legs)
-    layers = [start_layer(scenario, trips), *hub_layers(scenario, view), *journey]
+    layers = [*backdrop_layers(scenario), start_layer(scenario, trips), *hub_layers(scenario, view), *journey]
     legend += [HUB_ENTRY, LegendEntry("Stop where trips begin", "neutral", "dot")]
     show_map(layers, view, key=TRIP_MAP, alt="The chosen trip", legend=legend, on_select="rerun")
     st.caption("Click a stop to list the trips that begin there. Click it again, or an empty place, to list them all.")

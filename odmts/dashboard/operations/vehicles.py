@@ -19,13 +19,13 @@ from odmts.modes import Vehicle
 from odmts.views.charts.buses import load_chart
 from odmts.views.charts.footprint import footprint_chart
 from odmts.views.charts.shuttles import timeline_chart, use_chart
-from odmts.views.maps.base import HUB_ENTRY, LegendEntry, hub_layers, line_layers, stop_layer
+from odmts.views.maps.base import HUB_ENTRY, LegendEntry, ground_layers, hub_layers, line_layers
 from odmts.views.maps.lines import flagged_lines
 from odmts.views.words.buses import bus_sentence, load_table, loop_table
 from odmts.views.words.day import per_period
 from odmts.views.words.footprint import footprint_sentence, footprint_table, kilograms
 from odmts.views.words.shuttles import drive_table, shuttle_sentence, use_table
-from odmts.views.words.text import Card, count, download_name, kilometres, line_name, percent
+from odmts.views.words.text import Card, count, distance, download_name, line_name, percent
 
 MOST_SHIFTS_ON_A_PAGE = 30
 LOAD_LEGEND = {
@@ -77,8 +77,8 @@ def show_buses(shown: Shown) -> None:
     if day.runs.empty:
         return
     lines = line_loads(day)
-    view, flagged = map_view(scenario.stops, height_px=460), flagged_lines(scenario, lines)
-    layers = [stop_layer(scenario), *line_layers(scenario, flagged, view), *hub_layers(scenario, view, flagged)]
+    view, flagged = map_view(scenario, height_px=460), flagged_lines(scenario, lines)
+    layers = [*ground_layers(scenario), *line_layers(scenario, flagged, view), *hub_layers(scenario, view, flagged)]
     legend = [entry for colour, entry in LOAD_LEGEND.items() if colour in set(flagged["colour"])]
     show_map(layers, view, key="operations_loads", alt="Bus lines by their load", legend=[*legend, HUB_ENTRY])
 
@@ -110,7 +110,7 @@ def show_footprint(shown: Shown) -> None:
         total, car_co2_kg = table.sum(), car_km(day) * factors.car_co2_g_per_km / 1000
         empty_share = ratio(day.figures["shuttle_empty_km"] + day.figures["bus_empty_km"], total["km"])
         cards = [
-            Card("Vehicle distance", kilometres(total["km"]), f"{percent(empty_share)} with nobody aboard"),
+            Card("Vehicle distance", distance(total["km"]), f"{percent(empty_share)} with nobody aboard"),
             Card("CO₂", kilograms(total["co2_kg"]), f"All by car: {kilograms(car_co2_kg)}"),
             Card("CO₂ for each rider", kilograms(ratio(total["co2_kg"], riders)), count(riders, "rider")),
         ]

@@ -3,7 +3,6 @@
 import os
 
 from odmts.errors import InputError
-from odmts.examples import example_names
 
 
 def is_view_only() -> bool:
@@ -21,8 +20,8 @@ def street_map_by_default() -> bool:
 
 
 def opening_choice() -> str:
-    """What a first visit shows: the name of an example, or the id of a saved run."""
-    return os.environ.get("ODMTS_OPEN_WITH", "").strip() or example_names()[0]
+    """What a first visit shows: the name of an example, the id of a saved run, or nothing for the main example."""
+    return os.environ.get("ODMTS_OPEN_WITH", "").strip()
 
 
 def _is_on(name: str) -> bool:

@@ -58,6 +58,12 @@ def add_scenario(scenario: Scenario, *, today_feed: bytes | None = None) -> str:
     return key
 
 
+def replace_scenario(key: str, scenario: Scenario) -> None:
+    require_editable()
+    write_atomically(_folder(key) / "scenario.zip", scenario_to_zip(scenario))
+    _read.cache_clear()
+
+
 def remove_scenario(key: str) -> None:
     """Saved runs hold their own copy of it, and stay."""
     require_editable()

@@ -1,17 +1,17 @@
 """What Operations and Today's network need, worked out while the visitor reads another page."""
 
-from functools import partial
-from pathlib import Path
+from contextlib import suppress
+from functools import cache, partial
 
 import streamlit as st
 
 from odmts.dashboard.state.background import Check, work_on
 from odmts.dashboard.state.days import Service
-from odmts.dashboard.state.today_feed import current_feed_path, open_feed, route_today
+from odmts.dashboard.state.today_feed import FeedSource, current_feed, open_feed, route_today
 from odmts.dashboard.state.workspace import workspace_if_open
 from odmts.evaluate.today import TodaySettings
 from odmts.live.settings import DayOptions
-from odmts.live.simulation import compile_simulator
+from odmts.runs.process import start_module
 
 # Past this size, the work would hold up the page that is being read for longer than it is worth.
 MOST_PARTIES = 20_000
@@ -23,18 +23,26 @@ def prepare_other_pages() -> None:
     current, earlier, work = workspace_if_open(), st.session_state.get("preparing"), None
     if current and current.pending:
         # On a first visit, this takes the core that the solver's own compiling leaves free.
-        work_on("compiling", lambda _: compile_simulator())
+        work_on("compiling", lambda _: _compile_simulator())
     elif current and current.shown and len(current.shown.result.design.parties) <= MOST_PARTIES:
         service = Service(current.shown.scenario, (current.shown.result,), DayOptions(current.day.settings))
-        work = work_on(("preparing", service), partial(_prepare, service, current_feed_path()), PATIENCE_S)
+        work = work_on(("preparing", service), partial(_prepare, service, current_feed()), PATIENCE_S)
     if earlier and earlier is not work:
         earlier.give_up()
     st.session_state["preparing"] = work
 
 
-def _prepare(service: Service, feed_path: Path | None, check: Check) -> None:
-    service.fleets(check).curve(service.options)
-    if feed_path:
-        opened = open_feed(feed_path)
+def _prepare(service: Service, feed: FeedSource | None, check: Check) -> None:
+    _compile_simulator()
+    service.curve(check)
+    if feed:
+        opened = open_feed(feed)
         route_today(service.scenario, opened, opened.typical_date, TodaySettings())
-        service._replace(results=()).fleets(check).curve(service.options)
+        service._replace(results=()).curve(check)
+
+
+@cache
+def _compile_simulator() -> None:
+    """Into numba's cache. In the server's own process, compiling would hold up every page."""
+    with suppress(OSError), start_module("odmts.runs.compile_simulator"):
+        pass

@@ -1,4 +1,4 @@
-"""Saved runs. Each is one zip that holds its name, note, scenario, result and the options of its simulated day.
+"""Saved runs. Each is one zip that holds its name, note, scenario, result, day's options and today's feed.
 
 Whoever has a run's id may read it. Only the owner, given as their folder, may list, rename or delete it.
 """
@@ -18,6 +18,7 @@ from odmts.dashboard.state.deployment import require_editable
 from odmts.errors import InputError
 from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
 from odmts.inputs.formats.archives import Archive, write_zip
+from odmts.inputs.gtfs.feed import FEED_FILE
 from odmts.live.settings import DayOptions
 from odmts.result import Result
 from odmts.runs.home import odmts_home
@@ -35,7 +36,7 @@ _DAY_PART = "day-options.json"
 
 @dataclass(frozen=True)
 class RunLabel:
-    """`source` is the library key of the scenario that the run began from, through which today's feed is found."""
+    """`source` is the library key of the scenario that the run began from. A run with no feed takes that one's."""
 
     name: str
     note: str = ""
@@ -54,11 +55,13 @@ class SavedRun(NamedTuple):
     scenario: Scenario
     result: Result
     day: DayOptions = DayOptions()
+    today_feed: bytes | None = None
 
 
 def run_to_file(run: SavedRun) -> bytes:
     """The run as one file. It holds every trip of the scenario."""
     parts = {"run.json": _label_json(run.label), "scenario.zip": scenario_to_zip(run.scenario)}
+    parts |= {FEED_FILE: run.today_feed} if run.today_feed else {}
     texts = {"result.json": run.result.to_json(), _DAY_PART: json.dumps(run.day.to_dict())}
     return write_zip(parts | {name: text.encode() for name, text in texts.items()})
 
@@ -72,7 +75,8 @@ def run_from_file(content: bytes, file_label: str = "The file") -> SavedRun:
     )
     if not _belong_together(scenario, result):
         raise InputError(f"{file_label} is damaged: its result is not that of its scenario. Download the run again.")
-    return SavedRun(label, scenario, result, _read_day(archive))
+    feed = _part(archive, FEED_FILE) if archive.find(FEED_FILE) else None
+    return SavedRun(label, scenario, result, _read_day(archive), feed)
 
 
 def save_run(owner: Path, run: SavedRun) -> str:

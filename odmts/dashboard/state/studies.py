@@ -40,13 +40,14 @@ class Question:
 class Watched:
     """A study with its question. `outcomes` and `ended` hold still while a page is drawn.
 
-    `short_runs` names those that are short of their gap.
+    `short_runs` names those that are short of their gap. `is_seen` says that the visitor has had its whole answer.
     """
 
     question: Question
     study: Study
     outcomes: list[Outcome] = field(default_factory=list)
     ended: bool = False
+    is_seen: bool = False
     short_runs: list[str] = field(default_factory=list)
     _made: dict[Hashable, Any] = field(default_factory=dict)
 
@@ -58,6 +59,12 @@ class Watched:
         self.ended = self.study.ended
         if len(outcomes := self.study.outcomes) != len(self.outcomes):
             self.outcomes, self._made = outcomes, {}
+
+    def follow_labels(self, question: Question) -> None:
+        """Take the names and units of the same question, as it is asked now."""
+        old, new = ((each.base.scenario.fingerprint, each.base.scenario.display) for each in (self.question, question))
+        if old != new:
+            self.question, self._made = question, {}
 
     def made(self, name: Hashable, make: Callable[[], Value]) -> Value:
         """What `make` gives, worked out again only when more runs have finished."""
@@ -82,18 +89,21 @@ _lock = threading.Lock()
 
 
 def watch_study(question: Question) -> Watched:
-    """The study that is being solved on this topic, or else what is known of the answer, with no solve."""
+    """The study that was started on this topic, until it is seen. Else what is known of the answer, with no solve."""
     watched = _visitor().studies.get(question.topic)
-    if watched is None or not (watched.is_solving or watched.question.is_same(question)):
+    if watched is None or (watched.is_seen and not watched.question.is_same(question)):
         watched = _look_up(question)
     watched.catch_up()
+    if watched.question.is_same(question):
+        watched.is_seen = watched.ended
+        watched.follow_labels(question)
     return watched
 
 
 def studied_scenario(topic: str) -> Scenario:
     """The scenario of what `watch_study` will show."""
     watched = _visitor().studies.get(topic)
-    return watched.question.base.scenario if watched and watched.is_solving else workspace().scenario
+    return watched.question.base.scenario if watched and not watched.is_seen else workspace().scenario
 
 
 def start_study(question: Question, *, go_on: bool = False) -> None:

@@ -1,7 +1,8 @@
-"""Today's GTFS feed for the visitor's scenario: the one that they uploaded, or else the one that came with it."""
+"""Today's GTFS feed for a visitor: their upload, or else the one that came with the saved run or the scenario."""
 
-import dataclasses
 import datetime
+import functools
+import hashlib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ from odmts.scenario import Scenario
 from odmts.support.files import write_atomically
 from odmts.support.safe_text import file_name
 
+FeedSource = Path | bytes
+
 
 class OpenFeed(NamedTuple):
     """`version` changes whenever the file does."""
@@ -26,25 +29,34 @@ class OpenFeed(NamedTuple):
     version: str
 
 
-def current_feed_path() -> Path | None:
-    return _upload_path() if has_uploaded_feed() else today_feed_path(workspace().source)
+def current_feed() -> FeedSource | None:
+    return _upload_path() if has_uploaded_feed() else own_feed()
+
+
+def own_feed() -> FeedSource | None:
+    return workspace().saved_feed or today_feed_path(workspace().source)
 
 
 def open_current_feed() -> OpenFeed | None:
-    path = current_feed_path()
+    source = current_feed()
     with st.spinner("Reading the feed"):
-        return open_feed(path) if path else None
+        return open_feed(source) if source else None
 
 
-def open_feed(path: Path) -> OpenFeed:
-    return _open(path, f"{path}:{path.stat().st_mtime_ns}")
+def open_feed(source: FeedSource) -> OpenFeed:
+    return _open(source, f"{source}:{source.stat().st_mtime_ns}" if isinstance(source, Path) else _digest(source))
+
+
+@functools.lru_cache(maxsize=4)
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
 
 
 def route_today(scenario: Scenario, opened: OpenFeed, date: datetime.date, settings: TodaySettings) -> Baseline:
     """Every trip on today's timetable, worked out once for all pages and visitors, whatever the rate."""
-    versions = scenario.fingerprint, opened.version
+    versions = scenario.model_fingerprint, opened.version
     routed = _route(scenario, opened, versions, date, settings.replace(cost_per_hour=0))
-    return dataclasses.replace(routed, settings=settings, cost=(routed.vehicle_hours or 0) * settings.cost_per_hour)
+    return routed.at_rate(settings.cost_per_hour)
 
 
 def has_uploaded_feed() -> bool:
@@ -64,13 +76,15 @@ def remove_uploaded_feed() -> None:
 
 
 def _upload_path() -> Path:
+    """An upload for the scenario does not hide the feed that a run was saved with."""
     current = workspace()
-    return visitor_folder() / "feeds" / file_name(current.source or current.scenario.name, ".zip")
+    owner = _digest(current.saved_feed) if current.saved_feed else current.source or current.scenario.name
+    return visitor_folder() / "feeds" / file_name(owner, ".zip")
 
 
 @st.cache_resource(max_entries=4, show_spinner=False)
-def _open(_path: Path, version: str) -> OpenFeed:
-    feed = read_feed(_path, "the GTFS feed")
+def _open(_source: FeedSource, version: str) -> OpenFeed:
+    feed = read_feed(_source, "the GTFS feed")
     return OpenFeed(feed, feed.typical_date(), version)
 
 

@@ -11,16 +11,21 @@ import streamlit as st
 
 from odmts.runs.home import odmts_home
 
-COOKIE = "odmts_visitor"
-LAPTOP_WIDTH_PX = 1366
+COOKIE, TAB_COOKIE = "odmts_visitor", "odmts_tab"
+LAPTOP_PX = (1366, 900)
 PHONE_WIDTH_PX = 768
 REMEMBERED_VISITORS = 64
 _SECRET = re.compile(r"[0-9a-f]{32}")
+# A tab leaves its own cookie just before it reloads, so that the new session knows which tab it is.
 _BROWSER_SCRIPT = """
 export default function ({ data, setStateValue }) {
   const secure = location.protocol === "https:" ? "; Secure" : ""
-  document.cookie = `${data.cookie}; Path=/; Max-Age=${400 * 24 * 3600}; SameSite=Lax${secure}`
-  if (Math.abs(window.innerWidth / data.width - 1) > 0.05) setStateValue("width", window.innerWidth)
+  const leave = (cookie, seconds) => (document.cookie = `${cookie}; Path=/; Max-Age=${seconds}; SameSite=Lax${secure}`)
+  leave(data.cookie, 400 * 24 * 3600)
+  leave(data.tabCookie, 0)
+  window.onpagehide = () => leave(data.tabCookie, 60)
+  const size = [window.innerWidth, window.innerHeight]
+  if (size.some((side, axis) => Math.abs(side / data.size[axis] - 1) > 0.05)) setStateValue("size", size)
 }
 """
 _memories: dict[str, dict[str, Any]] = {}
@@ -47,9 +52,24 @@ def visitor_memory() -> dict[str, Any]:
     return memory
 
 
+def tab_id() -> str:
+    """Stands for one tab of the visitor's browser, also after a reload."""
+    return _from_cookie(TAB_COOKIE, "tab_id")
+
+
 def window_width_px() -> int:
-    width = st.session_state.get("browser", {}).get("width")
-    return min(max(width, 280), 3840) if isinstance(width, int) else LAPTOP_WIDTH_PX
+    return _window_px(0)
+
+
+def window_height_px() -> int:
+    return _window_px(1)
+
+
+def _window_px(axis: int) -> int:
+    match st.session_state.get("browser", {}).get("size"):
+        case [int(), int()] as size:
+            return int(min(max(size[axis], 280), 3840))
+    return LAPTOP_PX[axis]
 
 
 def is_phone() -> bool:
@@ -57,17 +77,22 @@ def is_phone() -> bool:
 
 
 def meet_browser() -> None:
-    """Leave the cookie, and learn the window's width so that maps can be fitted to it."""
+    """Leave the cookies, and learn the window's size so that maps can be fitted to it."""
+    cookies = {"cookie": f"{COOKIE}={_secret()}", "tabCookie": f"{TAB_COOKIE}={tab_id()}"}
     st.components.v2.component("odmts_browser", js=_BROWSER_SCRIPT)(
-        key="browser",
-        data={"cookie": f"{COOKIE}={_secret()}", "width": window_width_px()},
-        on_width_change=lambda: None,
+        key="browser", data=cookies | {"size": [window_width_px(), window_height_px()]}, on_size_change=lambda: None
     )
 
 
 def _secret() -> str:
-    if "visitor_secret" not in st.session_state:
-        offered = st.context.cookies.get(COOKIE)
-        known = isinstance(offered, str) and _SECRET.fullmatch(offered)
-        st.session_state["visitor_secret"] = offered if known else secrets.token_hex(16)
-    return str(st.session_state["visitor_secret"])
+    return _from_cookie(COOKIE, "visitor_secret")
+
+
+def _from_cookie(cookie: str, key: str) -> str:
+    """Its value when the session began, or else a new random one."""
+    if key not in st.session_state:
+        offered = st.context.cookies.get(cookie)
+        st.session_state[key] = (
+            offered if isinstance(offered, str) and _SECRET.fullmatch(offered) else secrets.token_hex(16)
+        )
+    return str(st.session_state[key])

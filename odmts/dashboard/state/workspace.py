@@ -1,4 +1,4 @@
-"""What one visitor is working on. It outlasts a page switch and a reload.
+"""What one tab is working on. It outlasts a page switch and a reload.
 
 `workspace().scenario` and `.settings` are what the next solve would use. A page that shows a design calls
 `status.require_result()` instead, which gives the result together with the scenario that it was solved for.
@@ -8,16 +8,18 @@ A rerun can cut a script short at any use of the session state, so each change i
 
 import contextlib
 import dataclasses
+import functools
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import streamlit as st
 
 from odmts.dashboard.state.deployment import is_view_only, opening_choice, require_editable
-from odmts.dashboard.state.library import get_scenario
+from odmts.dashboard.state.library import get_scenario, is_own, replace_scenario
 from odmts.dashboard.state.saved_runs import load_run
-from odmts.dashboard.state.visitor import visitor_id, visitor_memory
+from odmts.dashboard.state.visitor import tab_id, visitor_id, visitor_memory
 from odmts.design.network.lines import check_line_rules
 from odmts.errors import OdmtsError
 from odmts.examples import example_names
@@ -27,7 +29,11 @@ from odmts.result import Result
 from odmts.runs.job import Job
 from odmts.runs.job_queue import JobQueue
 from odmts.runs.request import RunRequest
+from odmts.runs.solved_ahead import StoreWithExamples
 from odmts.scenario import Scenario
+from odmts.units import set_display
+
+REMEMBERED_TABS = 12
 
 
 class Shown(NamedTuple):
@@ -51,7 +57,8 @@ class Workspace:
     `run_id` is the saved run that `shown` is, if it is one. With `from_link`, the work began from a saved run.
     `baseline` was shown before the first what-if change. `problem` and `notice` tell how the last solve went.
     `preset` is the one whose fields the form leads with, and `day` how the shown design is simulated and paid for.
-    Inputs put `form_key` in their keys, so that a new one fills them afresh.
+    `saved_feed` is today's GTFS zip as it came with a saved run. Inputs put `form_key` in their keys, so that a
+    new one fills them afresh.
     """
 
     source: str
@@ -67,10 +74,11 @@ class Workspace:
     notice: str = ""
     preset: str = ""
     day: DayOptions = dataclasses.field(default_factory=DayOptions)
+    saved_feed: bytes | None = None
     form_key: str = dataclasses.field(default_factory=lambda: secrets.token_hex(4))
 
     def is_asking(self, scenario: Scenario, settings: SolverSettings) -> bool:
-        return self.settings == settings and self.scenario.fingerprint == scenario.fingerprint
+        return self.settings == settings and self.scenario.model_fingerprint == scenario.model_fingerprint
 
     @property
     def is_out_of_date(self) -> bool:
@@ -85,7 +93,7 @@ class Workspace:
 @st.cache_resource(show_spinner=False, on_release=JobQueue.close)
 def job_queue() -> JobQueue:
     """The one queue of this server. Use `visitor_id()` as the watcher."""
-    return JobQueue()
+    return JobQueue(StoreWithExamples())
 
 
 def workspace() -> Workspace:
@@ -97,9 +105,9 @@ def workspace() -> Workspace:
 
 
 def workspace_if_open() -> Workspace | None:
-    """Never starts a solve. A new tab goes on from the visitor's last state."""
-    if "workspace" not in st.session_state and (latest := visitor_memory().get("workspace")):
-        st.session_state["workspace"] = latest
+    """Never starts a solve. A tab that was reloaded goes on from its own state, and a new one from the latest."""
+    if "workspace" not in st.session_state and (tabs := dict(visitor_memory().get("workspaces", {}))):
+        _keep(tabs.get(tab_id()) or next(reversed(tabs.values())))
     return st.session_state.get("workspace")
 
 
@@ -111,6 +119,22 @@ def change_parameters(**changes: Any) -> None:
     """Set parameters from outside the form, which then starts again from them."""
     current = workspace()
     update_workspace(scenario=current.scenario.replace(**changes), form_key=secrets.token_hex(4), problem="", notice="")
+
+
+def relabel(names: Mapping[str, str], **display: str) -> None:
+    """Rename stops, or set the currency or units. No design changes, and a scenario of one's own keeps them."""
+    current = workspace()
+
+    @functools.cache
+    def changed(scenario: Scenario) -> Scenario:
+        return scenario.with_names(names).replace(**display)
+
+    holders = {name: getattr(current, name) for name in ("shown", "baseline", "pending")}
+    fields = {name: each._replace(scenario=changed(each.scenario)) for name, each in holders.items() if each}
+    fields |= {"opened": changed(current.opened), "scenario": changed(current.scenario)}
+    if is_own(current.source) and not current.from_link:
+        replace_scenario(current.source, changed(get_scenario(current.source)))
+    update_workspace(**fields, run_id="")
 
 
 def change_day(**changes: Any) -> None:
@@ -176,7 +200,7 @@ def collect_finished_job() -> None:
 
 
 def _first_workspace() -> Workspace:
-    key, problem = opening_choice(), ""
+    key, problem = opening_choice() or example_names()[0], ""
     if key not in example_names():
         with contextlib.suppress(OdmtsError):
             return _saved_run_workspace(key)
@@ -194,9 +218,9 @@ def _scenario_workspace(key: str, scenario: Scenario, *, solve: bool) -> Workspa
 
 
 def _saved_run_workspace(run_id: str) -> Workspace:
-    label, scenario, result, day = load_run(run_id)
-    shown = Shown(scenario, result)
-    return Workspace(label.source, scenario, scenario, result.settings, shown, run_id=run_id, from_link=True, day=day)
+    label, scenario, result, day, feed = load_run(run_id)
+    opened = Workspace(label.source, scenario, scenario, result.settings, Shown(scenario, result), day=day)
+    return dataclasses.replace(opened, run_id=run_id, from_link=True, saved_feed=feed)
 
 
 def _submitted(current: Workspace, *, go_on: bool = False) -> Workspace:
@@ -241,5 +265,8 @@ def _collected(current: Workspace) -> Workspace:
 
 
 def _keep(current: Workspace) -> None:
-    memory = visitor_memory()
-    st.session_state["workspace"] = memory["workspace"] = current
+    memory, tab = visitor_memory(), tab_id()
+    others = [pair for pair in memory.get("workspaces", {}).items() if pair[0] != tab]
+    st.session_state["workspace"] = current
+    memory["workspaces"] = dict([*others, (tab, current)][-REMEMBERED_TABS:])
+    set_display(current.scenario.display)

@@ -10,7 +10,7 @@ from odmts.dashboard.studies.panel import marked, show_chart, show_networks, sho
 from odmts.dashboard.widgets.controls import restored
 from odmts.dashboard.widgets.day import awaited
 from odmts.dashboard.widgets.elements import answer, chart_card
-from odmts.dashboard.widgets.headline import show_warnings
+from odmts.dashboard.widgets.headline import show_solved_ahead, show_warnings
 from odmts.evaluate.shuttles import busy_shuttles
 from odmts.live.simulation import as_solved
 from odmts.runs.request import RunRequest
@@ -51,6 +51,7 @@ def show_capacities(watched: Watched, table: pd.DataFrame) -> None:
         )
         show_warnings([f"{name}: {text}" for name, day in zip(names, days, strict=True) if (text := shortfall(day))])
         st.caption(markdown_text(basis(days[-1]) + " Every size is paid at the same rates."))
+        show_solved_ahead(*results.values())
         for cell, column in zip(st.columns(2), ("fleet_size", "operating_cost"), strict=True):
             with cell:
                 chart_card(
@@ -107,7 +108,8 @@ def _headline(table: pd.DataFrame, names: list[str], columns: tuple[str, str, st
         return f"With {names[0]} in each shuttle, the {kind} service needs {needs}."
 
     def moves(column: str) -> str:
-        figure, before, after = figure_of(column), first[column], last[column]
+        figure = figure_of(column)
+        before, after = figure.rounded(first[column]), figure.rounded(last[column])
         if figure.number(before) == figure.number(after):
             return f"stays at {figure.format(after)}"
         share = f" {percent(abs(after / before - 1))}" if before and abs(after / before - 1) >= 0.005 else ""
@@ -130,5 +132,7 @@ def _explain_rises(table: pd.DataFrame, names: list[str]) -> list[str]:
             "seats, because each design weighs cost against riders' time and may move riders from buses to shuttles."
         )
     if rises["objective"]:
-        notes.append("The objective rises where groups that a smaller shuttle would split must stay together.")
+        notes.append(
+            "A plan can score worse with more seats where groups that a smaller shuttle would split must stay together."
+        )
     return notes

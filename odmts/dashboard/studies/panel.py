@@ -17,6 +17,7 @@ from odmts.dashboard.widgets.status import POLL_S, SHORT_BADGE, warn_short
 from odmts.result import Result
 from odmts.studies.plan import Outcome, solved_rows, tabulate
 from odmts.studies.study import Study
+from odmts.units import set_display
 from odmts.views.charts.network import network_chart
 from odmts.views.charts.studies import proof_chart, with_caution
 from odmts.views.theme import Chart
@@ -32,6 +33,7 @@ RunName = Callable[[Mapping[str, Any]], str]
 def study_panel(question: Question, button_label: str, run_name: RunName) -> tuple[Watched, pd.DataFrame]:
     """The button or the progress, and any failures. Returns the study to show, and the rows of its solved runs."""
     watched = watch_study(question)
+    set_display(watched.question.base.scenario.display)
     study, outcomes = watched.study, watched.outcomes
     table = solved_rows(tabulate(outcomes))
     # The one run that the Design page solved is not yet a study.
@@ -42,6 +44,8 @@ def study_panel(question: Question, button_label: str, run_name: RunName) -> tup
             _progress(watched, len(outcomes), time.monotonic(), run_name)
             if not watched.question.is_same(question):
                 st.warning("The study that is running, and shown below, has other settings.", icon=":material/history:")
+        elif not watched.question.is_same(question):
+            _offer_to_move_on(watched)
         elif not watched.ended:
             _offer(question, button_label, 0, len(study.runs))
             _look_up(study)
@@ -60,6 +64,13 @@ def study_panel(question: Question, button_label: str, run_name: RunName) -> tup
         for error, names in failures.items():
             show_error(f"{_listed(names)} failed. {error}")
     return watched, table
+
+
+def _offer_to_move_on(watched: Watched) -> None:
+    name = markdown_text(watched.question.base.scenario.name)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(f"This is the study that you started for {name}, with the settings of that time.")
+        st.button("Go to the current settings", on_click=setattr, args=(watched, "is_seen", True))
 
 
 def _warn_of_short_runs(watched: Watched, short: list[Outcome]) -> None:
@@ -129,7 +140,10 @@ def marked(watched: Watched, chart: Chart) -> Chart:
 
 def show_proofs(watched: Watched, table: pd.DataFrame, names: list[str], series: list[str], axis_title: str) -> None:
     note = "The best possible design lies on the bar under each dot. Where bars overlap, the runs may not differ."
-    show_chart(watched, "Objective and proven gap", lambda: proof_chart(table, names, series, axis_title), note=note)
+    with st.expander("How close each plan is to the best possible"):
+        show_chart(
+            watched, "Objective and proven gap", lambda: proof_chart(table, names, series, axis_title), note=note
+        )
 
 
 def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:

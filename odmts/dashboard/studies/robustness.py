@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -12,8 +13,8 @@ from odmts.dashboard.widgets.controls import remembered_input, restored
 from odmts.dashboard.widgets.elements import answer, card_row, text_table
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.studies.robustness import COVERAGE, REPEATS, DemandRobustness, NoiseRobustness, plan_days, plan_noise
-from odmts.views.charts.studies import coverage_chart
-from odmts.views.maps.base import HUB_ENTRY, LegendEntry, hub_layers, line_layers, stop_layer
+from odmts.views.charts.studies import coverage_chart, figure_chart
+from odmts.views.maps.base import HUB_ENTRY, LegendEntry, ground_layers, hub_layers, line_layers
 from odmts.views.words.day import per_period
 from odmts.views.words.studies import RUN_COLUMNS, figure_of, proof_sentence, span_text, spread_sentence, summary_table
 from odmts.views.words.summary import PLAN_NOTE
@@ -116,8 +117,8 @@ def _show_openings(watched: Watched, lines: pd.DataFrame, runs: int) -> None:
     ]
     drawn = lines.assign(riders=shares, colour=[kind.colour for kind in kinds], note=notes)
     scenario = watched.question.base.scenario
-    view = map_view(scenario.stops, height_px=440)
-    layers = [stop_layer(scenario), *line_layers(scenario, drawn, view), *hub_layers(scenario, view, drawn)]
+    view = map_view(scenario, height_px=440)
+    layers = [*ground_layers(scenario), *line_layers(scenario, drawn, view), *hub_layers(scenario, view, drawn)]
     legend = [*(kind for kind in (ALWAYS, MOSTLY, SELDOM, NEVER) if kind in kinds), HUB_ENTRY]
     show_map(layers, view, key="openings", alt="How often each bus line opens", legend=legend)
 
@@ -126,5 +127,9 @@ def _show_runs(watched: Watched, table: pd.DataFrame, summary: pd.DataFrame, nam
     st.subheader("The spread of each figure", anchor=False)
     text_table(summary_table(summary, base))
     st.subheader("Every run", anchor=False)
-    show_proofs(watched, table, names, [""] * len(table), "")
+    series = [""] * len(table)
+    for cell, column in zip(st.columns(2), ("operating_cost", "mean_travel_min"), strict=True):
+        with cell:
+            show_chart(watched, figure_of(column).label, partial(figure_chart, table, names, series, column, ""))
     show_run_table(watched, table, {"Run": names}, ["riders", *RUN_COLUMNS])
+    show_proofs(watched, table, names, series, "")

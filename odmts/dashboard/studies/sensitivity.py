@@ -1,5 +1,6 @@
 """The sensitivity study: its presets, its controls and its charts."""
 
+import dataclasses
 from collections.abc import Mapping
 from functools import partial
 from typing import Any
@@ -18,9 +19,10 @@ from odmts.parameters import Parameters, Spec, dollars_per_hour_to_alpha
 from odmts.runs.request import RunRequest
 from odmts.studies.plan import Run
 from odmts.studies.sensitivity import MODEL_VARIABLES, parse_values, plan_sweep
+from odmts.units import display
 from odmts.views.charts.studies import LIVE_TWINS, figure_chart, trade_off_chart
 from odmts.views.words.day import per_period
-from odmts.views.words.settings import numbers_text
+from odmts.views.words.settings import numbers_text, shown_value
 from odmts.views.words.studies import (
     RUN_COLUMNS,
     figure_of,
@@ -90,11 +92,11 @@ def _own_variations() -> Variations:
             texts[name] = "false, true"
         elif name:
             spec = MODEL_VARIABLES[name]
-            unit = "dollars an hour" if name == "alpha" else spec.unit.replace("$", "dollars")
+            unit = display().unit("$ an hour" if name == "alpha" else spec.unit)
             joined = ", and + between the frequencies of one run" if spec.kind is tuple else ""
             help_text = markdown_text(f"{spec.help} Put commas between the values{joined}.")
             texts[name] = column.text_input(
-                f"Values ({unit})", **restored(f"vary_{name}", _suggested(name)), help=help_text
+                f"Values ({unit})", **restored(f"vary_{name}_{display().units}", _suggested(name)), help=help_text
             )
     return tuple((name, tuple(sorted(set(_values(name, text))))) for name, text in texts.items())
 
@@ -110,12 +112,18 @@ def _suggested(name: str) -> str:
         parameters.bus_wait_min if own is None else own or getattr(Parameters().replace(preset="agency"), name) or 1
     )
     step = 1 if spec.kind is int else middle / 2
-    return numbers_text(sorted({min(max(round(middle + side * step, 6), spec.low), spec.high) for side in (-1, 0, 1)}))
+    values = {min(max(round(middle + side * step, 6), spec.low), spec.high) for side in (-1, 0, 1)}
+    return numbers_text([shown_value(spec, value) for value in sorted(values)])
 
 
 def _values(name: str, text: str) -> list[Any]:
-    values = parse_values(_DOLLARS_AN_HOUR if name == "alpha" else MODEL_VARIABLES[name], variable_label(name), text)
-    return list(map(dollars_per_hour_to_alpha, values)) if name == "alpha" else values
+    if name == "alpha":
+        return list(map(dollars_per_hour_to_alpha, parse_values(_DOLLARS_AN_HOUR, variable_label(name), text)))
+    spec = MODEL_VARIABLES[name]
+    if (factor := display().factor(spec.unit)) == 1:
+        return parse_values(spec, variable_label(name), text)
+    as_typed = dataclasses.replace(spec, low=spec.low * factor, high=spec.high * factor)
+    return [value / factor for value in parse_values(as_typed, variable_label(name), text)]
 
 
 def _show(watched: Watched, table: pd.DataFrame, varied: list[str]) -> None:
@@ -135,12 +143,11 @@ def _show(watched: Watched, table: pd.DataFrame, varied: list[str]) -> None:
     if name == "alpha":
         note = "Each dot is the design for one value of riders' time. Lower is cheaper, and further left is faster."
         show_chart(watched, "Cost against trip time", lambda: trade_off_chart(table, names, series), note=note)
-    cells = [*st.columns(2), *st.columns(2)]
-    with cells[0]:
-        show_proofs(watched, table, names, series, title)
-    for cell, column in zip(cells[1:], ("operating_cost", "fleet_size", "mean_travel_min"), strict=True):
+    charts = zip([*st.columns(2), st.container()], ("operating_cost", "mean_travel_min", "fleet_size"), strict=True)
+    for cell, column in charts:
         with cell:
             show_chart(
                 watched, figure_of(LIVE_TWINS[column]).label, partial(figure_chart, table, names, series, column, title)
             )
     show_run_table(watched, table, {variable_label(each): value_texts(table, each) for each in varied}, RUN_COLUMNS)
+    show_proofs(watched, table, names, series, title)

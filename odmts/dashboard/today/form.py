@@ -8,12 +8,12 @@ from functools import partial
 import streamlit as st
 
 from odmts.dashboard.state.deployment import is_view_only
-from odmts.dashboard.state.library import today_feed_path
 from odmts.dashboard.state.today_feed import (
     OpenFeed,
     has_uploaded_feed,
     keep_uploaded_feed,
     open_current_feed,
+    own_feed,
     remove_uploaded_feed,
     route_today,
 )
@@ -22,6 +22,7 @@ from odmts.dashboard.widgets.controls import last_value, remembered_input, remem
 from odmts.dashboard.widgets.guard import guard
 from odmts.evaluate.today import Baseline, TodaySettings, typed_baseline
 from odmts.evaluate.today.settings import TypedFigures
+from odmts.parameters import Spec
 from odmts.scenario import Scenario
 from odmts.views.words.settings import period_text
 
@@ -31,17 +32,12 @@ _WALKING = {name: spec for name, spec in TodaySettings.specs().items() if name !
 
 def today_form(scenario: Scenario) -> Callable[[], Baseline] | None:
     """Draw the controls. Once they say enough, return what works out the baseline, to be called where it is shown."""
-    start = restored(f"today_source_{workspace().source}", TIMETABLE, argument="default")
+    start = restored(_source_key(), TIMETABLE, argument="default")
     source = st.segmented_control("Today's figures from", [TIMETABLE, TYPED], **start, required=True, width="stretch")
     if source == TYPED:
-        # Figures typed for one city and period say nothing about another.
-        about = f"{workspace().source}_{scenario.period}"
-        cost, mean_min = (remembered_input(spec, f"{name}_{about}") for name, spec in TypedFigures.specs().items())
+        typed = _typed(scenario, remembered_input)
         st.caption(f"For {period_text(scenario)} on one day, like the design.")
-        if cost is None or mean_min is None:
-            return None
-        return partial(typed_baseline, scenario, cost=cost, mean_travel_min=mean_min)
-
+        return typed
     opened = None
     with guard():
         opened = open_current_feed()
@@ -52,6 +48,28 @@ def today_form(scenario: Scenario) -> Callable[[], Baseline] | None:
     if opened is None:
         return None
     return partial(_route, scenario, opened, *timetable_choices(opened, scenario))
+
+
+def today_baseline(scenario: Scenario) -> Baseline | None:
+    """What `today_form` gives as it was last left, for a page that does not draw it."""
+    if last_value(_source_key(), TIMETABLE) == TYPED:
+        typed = _typed(scenario, remembered_value)
+        return typed() if typed else None
+    opened = open_current_feed()
+    return _route(scenario, opened, *timetable_choices(opened, scenario)) if opened else None
+
+
+def _source_key() -> str:
+    return f"today_source_{workspace().source}"
+
+
+def _typed(scenario: Scenario, value_of: Callable[[Spec, str], float | None]) -> Callable[[], Baseline] | None:
+    # Figures typed for one city and period say nothing about another.
+    about = f"{workspace().source}_{scenario.period}"
+    cost, mean_min = (value_of(spec, f"{name}_{about}") for name, spec in TypedFigures.specs().items())
+    if cost is None or mean_min is None:
+        return None
+    return partial(typed_baseline, scenario, cost=cost, mean_travel_min=mean_min)
 
 
 def timetable_choices(opened: OpenFeed, scenario: Scenario) -> tuple[datetime.date, TodaySettings]:
@@ -94,7 +112,7 @@ def _feed_upload(*, replaces: bool) -> None:
             # A new key empties the uploader.
             st.session_state["today_uploads"] += 1
             st.rerun()
-        label = "Go back to the scenario's feed" if today_feed_path(workspace().source) else "Remove the feed"
+        label = "Go back to the scenario's feed" if own_feed() else "Remove the feed"
         if has_uploaded_feed() and st.button(label, type="tertiary", icon=":material/undo:"):
             remove_uploaded_feed()
             st.rerun()

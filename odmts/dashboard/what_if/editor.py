@@ -7,19 +7,19 @@ import pandas as pd
 import streamlit as st
 
 from odmts.dashboard.state.workspace import Shown, leave_job, start_solve, update_workspace, workspace
-from odmts.dashboard.what_if import wishes
+from odmts.dashboard.what_if import edits
 from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
 from odmts.errors import InputError
 from odmts.line_rules import Line
 from odmts.scenario import Scenario
-from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, hub_layers, line_layers, line_legend, stop_layer
+from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, ground_layers, hub_layers, line_layers, line_legend, stop_layer
 from odmts.views.maps.lines import change_legend, line_changes
 from odmts.views.words.text import count, headway_text, line_name, markdown_text, minutes
 
 MAP_KEY = "what_if_map"
 COLUMN_SHARE = 0.7
 MAP_HEIGHT_PX = 460
-WISH_LABELS: dict[wishes.Wish, str] = {"forced": "Force", "banned": "Ban", "existing": "Existing"}
+RULE_LABELS: dict[edits.Rule, str] = {"forced": "Force", "banned": "Ban", "existing": "Existing"}
 
 
 def apply(edit: Callable[[Scenario], Scenario]) -> None:
@@ -41,7 +41,7 @@ def follow_map_click() -> None:
             st.session_state["map_clicks"] = clicks + 1
             scenario, row = workspace().scenario, rows[0]
             if "row" in row:
-                apply(functools.partial(wishes.toggle_hub, stop=scenario.stops["stop_id"].iloc[row["row"]]))
+                apply(functools.partial(edits.toggle_hub, stop=scenario.stops["stop_id"].iloc[row["row"]]))
             elif set(ends := list(scenario.stops["stop_id"].iloc[row["ends"]])) <= set(scenario.hubs):
                 st.session_state["clicked_line"] = clicks, ends
 
@@ -52,11 +52,16 @@ def editing_map(shown: Shown) -> None:
     if current.baseline and current.baseline.result is not shown.result:
         lines = line_changes(current.baseline.result.lines, shown.result.lines)
         legend = change_legend(lines)
-    view = map_view(current.opened.stops, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
+    view = map_view(current.opened, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
     # Stops are drawn under the lines, and clicked through an unseen copy above them.
     targets = stop_layer(scenario, pickable=True)
     targets.id, targets.get_fill_color = "targets", [0, 0, 0, 1]
-    layers = [stop_layer(scenario), *line_layers(scenario, lines, view), targets, *hub_layers(scenario, view, lines)]
+    layers = [
+        *ground_layers(scenario),
+        *line_layers(scenario, lines, view),
+        targets,
+        *hub_layers(scenario, view, lines),
+    ]
     for layer in layers:
         layer.id += f"#{st.session_state.get('map_clicks', 0)}"
     alt = "Stops, hubs and lines. Click a stop to add or drop a hub."
@@ -69,7 +74,7 @@ def hub_controls() -> None:
     st.caption("Click a stop on the map to make it a hub, or a hub to drop it.")
     stop = st.selectbox("Or find a stop", list(names), None, format_func=names.__getitem__, placeholder="Type its name")
     if stop is not None:
-        toggle = functools.partial(wishes.toggle_hub, stop=stop)
+        toggle = functools.partial(edits.toggle_hub, stop=stop)
         st.button("Drop this hub" if stop in hubs else "Make it a hub", on_click=apply, args=(toggle,), width="stretch")
 
 
@@ -86,19 +91,19 @@ def line_controls() -> None:
         st.selectbox(label, scenario.hubs, place, names.__getitem__, key=f"line_{label}_{click}")
         for label, place in zip(("From", "To"), places if len(places) == 2 else (0, 1), strict=True)
     )
-    wish = st.segmented_control(
-        "Wish",
-        list(WISH_LABELS),
+    rule = st.segmented_control(
+        "Rule",
+        list(RULE_LABELS),
         default="forced",
         required=True,
-        format_func=WISH_LABELS.__getitem__,
+        format_func=RULE_LABELS.__getitem__,
         width="stretch",
         help="An existing line, such as rail, runs anyway: it costs nothing to open and has its own travel time.",
     )
     line_min, buses = 0.0, None
-    if wish == "forced" and (offered := scenario.parameters.line_frequencies):
+    if rule == "forced" and (offered := scenario.parameters.line_frequencies):
         buses = st.selectbox("Buses an hour", offered, None, "{:g}".format, placeholder="The solver chooses")
-    if wish == "existing":
+    if rule == "existing":
         usual_min = min(round(float(scenario.line_travel([(origin, destination)])[0][0]), 1), 600.0)
         line_min = st.number_input("Its travel time (minutes)", 0.0, 600.0, usual_min, 0.5, "%.1f")
     both_ways = st.checkbox("Both directions", value=True)
@@ -106,7 +111,7 @@ def line_controls() -> None:
         lines = [(origin, destination), *([(destination, origin)] if both_ways else [])]
         apply(
             functools.partial(
-                wishes.with_wish, lines=lines, wish=wish or "forced", minutes=line_min, buses_per_hour=buses
+                edits.with_rule, lines=lines, rule=rule or "forced", minutes=line_min, buses_per_hour=buses
             )
         )
         st.rerun()
@@ -115,22 +120,22 @@ def line_controls() -> None:
 def network_controls(shown: Shown) -> None:
     if workspace().scenario.line_rules.fixed:
         st.caption("The network is held: only forced lines run. Force or ban lines to reshape it.")
-        st.button("Let the solver choose again", on_click=apply, args=(wishes.release_network,), width="stretch")
+        st.button("Let the solver choose again", on_click=apply, args=(edits.release_network,), width="stretch")
     else:
         st.caption("Keep exactly these bus lines, to cost them under other parameters or with your own edits.")
-        hold = functools.partial(wishes.hold_network, lines=shown.result.design.frequencies(shown.result.parameters))
+        hold = functools.partial(edits.hold_network, lines=shown.result.design.frequencies(shown.result.parameters))
         st.button("Hold this network fixed", icon=":material/lock:", on_click=apply, args=(hold,), width="stretch")
 
 
 def change_list() -> None:
-    """Every hub change and wish in force, each with a button that takes it back."""
+    """Every hub change and rule in force, each with a button that takes it back."""
     current = workspace()
     scenario, rules = current.scenario, current.scenario.line_rules
     hubs, first_hubs = set(scenario.hubs), set(current.opened.hubs)
-    edits: list[tuple[str, Callable[[Scenario], Scenario]]] = [
+    changes: list[tuple[str, Callable[[Scenario], Scenario]]] = [
         (
             f"{'Added' if hub in hubs else 'Dropped'} hub: {scenario.stop_labels[hub]}",
-            functools.partial(wishes.toggle_hub, stop=hub),
+            functools.partial(edits.toggle_hub, stop=hub),
         )
         for hub in sorted(hubs ^ first_hubs)
     ]
@@ -139,13 +144,13 @@ def change_list() -> None:
     kinds |= {line: f"Existing, {minutes(time)}" for line, time in rules.existing_min.items()}
     for lines in _pair_up(kinds):
         text = f"{kinds[lines[0]]}: {line_name(scenario, *lines[0])}{' and back' if len(lines) > 1 else ''}"
-        edits.append((text, functools.partial(wishes.with_wish, lines=lines, wish="free")))
+        changes.append((text, functools.partial(edits.with_rule, lines=lines, rule="free")))
     if rules.fixed:
-        edits.append((f"Network held fixed: {count(len(rules.forced), 'line')}", wishes.release_network))
-    if edits or current.baseline:
+        changes.append((f"Network held fixed: {count(len(rules.forced), 'line')}", edits.release_network))
+    if changes or current.baseline:
         with st.container(border=True, key="changes", gap="xsmall"):
             st.markdown("**Your changes**")
-            for number, (text, undo) in enumerate(edits):
+            for number, (text, undo) in enumerate(changes):
                 with st.container(horizontal=True, vertical_alignment="center", wrap=False):
                     st.markdown(markdown_text(text), width="stretch")
                     st.button("Undo", f"undo_{number}_{text}", on_click=apply, args=(undo,), type="tertiary")
@@ -163,7 +168,7 @@ def _start_over() -> None:
 
 
 def _pair_up(kinds: dict[Line, str]) -> list[list[Line]]:
-    """A line goes with its reverse where both have the same wish."""
+    """A line goes with its reverse where both have the same rule."""
     groups: dict[tuple[frozenset[str], str], list[Line]] = {}
     for line, kind in kinds.items():
         groups.setdefault((frozenset(line), kind), []).append(line)

@@ -12,7 +12,8 @@ import streamlit as st
 from odmts.dashboard.state.visitor import visitor_memory
 from odmts.dashboard.widgets.guard import guard
 from odmts.parameters import Spec
-from odmts.views.words.settings import numbers_text, setting_title
+from odmts.units import display
+from odmts.views.words.settings import numbers_text, setting_title, shown_value
 from odmts.views.words.text import markdown_text
 
 Width = int | Literal["stretch"]
@@ -44,9 +45,12 @@ def spec_input(spec: Spec, value: Any, *, key: str, width: Width = "stretch", pl
         with guard():
             return spec.parse(spec.label.lower(), text)
         return value
-    low, high, step = (spec.kind(_as_typed(spec, number)) for number in (spec.low, spec.high, spec.step))
+    low, high = (spec.kind(_as_typed(spec, number)) for number in (spec.low, spec.high))
+    step = spec.kind(100 * spec.step if spec.unit == "share" else spec.step)
     shown, digits = _as_typed(spec, value), "%d" if spec.kind is int else "%.10g"
-    typed = st.number_input(label, low, high, shown, step, digits, key, help_text, placeholder=placeholder, width=width)
+    typed = st.number_input(
+        label, low, high, shown, step, digits, _unit_key(spec, key), help_text, placeholder=placeholder, width=width
+    )
     return value if typed == shown else _from_typed(spec, typed)
 
 
@@ -56,12 +60,24 @@ def remembered_input(spec: Spec, key: str, *, width: Width = "stretch") -> Any:
 
 def remembered_value(spec: Spec, key: str) -> Any:
     """The value of a `remembered_input`, on any page."""
-    return _from_typed(spec, last_value(key, _as_typed(spec, spec.default)))
+    value = last_value(f"{key}_held", spec.default)
+    typed = st.session_state.get(_unit_key(spec, key), _as_typed(spec, value))
+    if typed != _as_typed(spec, value):
+        value = visitor_memory()["controls"][f"{key}_held"] = _from_typed(spec, typed)
+    return value
+
+
+def _unit_key(spec: Spec, key: str) -> str:
+    """What was typed in one unit must not be read in another."""
+    return key if display().factor(spec.unit) == 1 else f"{key}_{display().units}"
 
 
 def _as_typed(spec: Spec, value: Any) -> Any:
-    return round(100 * value, 10) if spec.unit == "share" and value is not None else value
+    if value is None:
+        return None
+    return round(100 * value, 10) if spec.unit == "share" else shown_value(spec, value)
 
 
 def _from_typed(spec: Spec, typed: Any) -> Any:
-    return round(typed / 100, 12) if spec.unit == "share" and typed is not None else typed
+    factor = 100 if spec.unit == "share" else display().factor(spec.unit)
+    return typed if typed is None or factor == 1 else min(max(round(typed / factor, 12), spec.low), spec.high)

@@ -69,6 +69,6 @@ def rate_inputs(scenario: Scenario) -> None:
     for name in ("shuttle_per_hour", "bus_per_hour"):
         day_input(name, usual.pop(name))
     st.caption("Hourly rates include the driver.")
-    with st.expander("Rates for each km"):
+    with st.expander("Rates for distance"):
         for name, rate in usual.items():
             day_input(name, rate)

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from odmts.dashboard.state.visitor import is_phone
 from odmts.support.safe_text import csv_text, file_name
 from odmts.views.maps.base import LegendEntry, legend_html
 from odmts.views.theme import Chart
@@ -19,6 +20,11 @@ MOST_ROWS_IN_FULL = 30
 def answer(sentence: str) -> None:
     """The plain-text sentence that leads a page or a section, in larger type."""
     st.markdown(f"##### {markdown_text(sentence)}", anchors=False)
+
+
+def settings_area() -> DeltaGenerator:
+    """On a phone, settings are folded away, so that the figures stay near the top."""
+    return st.expander("Settings") if is_phone() else st.container()
 
 
 def card_row(cards: Iterable[Card], *, key: str) -> None:
@@ -86,4 +92,4 @@ def text_table(table: pd.DataFrame) -> None:
 
 def _cell(text: str) -> str:
     """In a narrow column, a number keeps its short unit on the same line."""
-    return re.sub(r"(?<=\d) (?=(min|km|kg)\b)", "\N{NO-BREAK SPACE}", markdown_text(text))
+    return re.sub(r"(?<=\d) (?=(min|km|miles|kg)\b)", "\N{NO-BREAK SPACE}", markdown_text(text))

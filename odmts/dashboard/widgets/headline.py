@@ -3,8 +3,11 @@
 import streamlit as st
 
 from odmts.dashboard.widgets.elements import answer, card_row
+from odmts.evaluate.metrics import named_warnings
 from odmts.live.day import Day
 from odmts.result import Result
+from odmts.runs.solved_ahead import day_solved_ahead
+from odmts.scenario import Scenario
 from odmts.views.words import day as day_words
 from odmts.views.words.summary import PLAN_LABEL, plan_sentence, proof
 from odmts.views.words.text import markdown_text
@@ -22,11 +25,16 @@ def show_basis(day: Day) -> None:
     st.caption(markdown_text(day_words.basis(day)))
 
 
-def show_plan(result: Result) -> None:
+def show_plan(scenario: Scenario, result: Result) -> None:
     with st.container(border=True, gap="xsmall", key="plan"):
         st.markdown(f"**{PLAN_LABEL}.** {markdown_text(plan_sentence(result))}")
         show_proof(result)
-    show_warnings(result.warnings)
+    show_warnings(named_warnings(scenario, result))
+
+
+def show_solved_ahead(*results: Result) -> None:
+    if any(map(day_solved_ahead, results)):
+        st.caption(":gray-badge[Solved ahead] The example comes with these figures. Other settings are solved here.")
 
 
 def show_proof(result: Result) -> None:

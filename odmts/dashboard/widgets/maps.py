@@ -1,34 +1,46 @@
 """Maps on a page.
 
-view = map_view(scenario.stops)
-layers = [stop_layer(scenario), *line_layers(scenario, result.lines, view), *hub_layers(scenario, view, result.lines)]
+view = map_view(scenario)
+layers = [*ground_layers(scenario), *line_layers(scenario, result.lines, view), *hub_layers(scenario, view)]
 show_map(layers, view, key="network", alt="The bus network", legend=[*line_legend(result.lines), HUB_ENTRY])
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
-import pandas as pd
 import pydeck as pdk
 import streamlit as st
 
-from odmts.dashboard.state.visitor import is_phone, window_width_px
+from odmts.dashboard.state.visitor import is_phone, window_height_px, window_width_px
+from odmts.scenario import Scenario
 from odmts.views.maps.base import LegendEntry, base_map, legend_html
 from odmts.views.maps.geometry import View
 
-SIDEBAR_PX = 300
+SIDEBAR_PX, WIDEST_PAGE_PX, LOWEST_MAP_PX = 300, 1500, 440
 
 
-def content_width_px(share: float = 1.0) -> int:
+def content_width_px(share: float = 1.0, *, widest_px: float = WIDEST_PAGE_PX) -> int:
     """About how wide a column with this share of the page is. On a phone, columns stack at full width."""
     window_px = window_width_px()
-    return window_px - 34 if is_phone() else int((min(window_px - SIDEBAR_PX, 1500) - 96) * share)
+    return window_px - 34 if is_phone() else int((min(window_px - SIDEBAR_PX, widest_px) - 96) * share)
 
 
-def map_view(stops: pd.DataFrame, *, share: float = 1.0, height_px: int = 520) -> View:
-    """A view of a table of stops, for a map that takes this `share` of the page's width."""
+def map_view(scenario: Scenario, *, share: float = 1.0, height_px: int = 520) -> View:
+    """The view for a map that takes this `share` of the page's width."""
     width_px = content_width_px(share)
-    return View.of_stops(stops, width_px, min(height_px, int(0.85 * width_px)), margin_px=16 if width_px < 500 else 40)
+    return _view(scenario, width_px, min(height_px, int(0.85 * width_px)))
+
+
+def window_view(scenario: Scenario, *, taken_px: int) -> View:
+    """The view for a map that fills the window, but for the height that the rest of its page has taken."""
+    st.html("<style>[data-testid=stMain] [data-testid=stMainBlockContainer] { max-width: none; }</style>")
+    height_px = int(0.7 * window_height_px()) if is_phone() else max(window_height_px() - taken_px, LOWEST_MAP_PX)
+    return _view(scenario, content_width_px(widest_px=math.inf), height_px)
+
+
+def _view(scenario: Scenario, width_px: int, height_px: int) -> View:
+    return View.of(scenario, width_px, height_px, margin_px=16 if width_px < 500 else 32)
 
 
 def show_map(

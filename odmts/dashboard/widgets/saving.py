@@ -5,12 +5,14 @@ For a download, `saved_runs.run_to_file(shown_run(shown))`, named with `saved_ru
 """
 
 from collections.abc import Iterable
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import streamlit as st
 
 from odmts.dashboard.state.deployment import is_view_only
 from odmts.dashboard.state.saved_runs import LONGEST_NAME, LONGEST_NOTE, RunLabel, SavedRun, load_run, owns, save_run
+from odmts.dashboard.state.today_feed import current_feed
 from odmts.dashboard.state.visitor import visitor_folder
 from odmts.dashboard.state.workspace import Shown, update_workspace, workspace
 from odmts.dashboard.widgets.guard import guard
@@ -45,9 +47,9 @@ def shown_label() -> RunLabel | None:
 
 def shown_run(shown: Shown) -> SavedRun:
     """The shown design as a run, under its saved name or a suggested one."""
-    return SavedRun(
-        shown_label() or RunLabel(_suggested_name(shown), source=workspace().source), *shown, workspace().day
-    )
+    label = shown_label() or RunLabel(_suggested_name(shown), source=workspace().source)
+    feed = current_feed()
+    return SavedRun(label, *shown, workspace().day, feed.read_bytes() if isinstance(feed, Path) else feed)
 
 
 def save_button(shown: Shown, label: str = "Save this run") -> None:
@@ -64,13 +66,13 @@ def save_button(shown: Shown, label: str = "Save this run") -> None:
 
 
 def _save_form(shown: Shown) -> None:
-    suggested = shown_run(shown).label
+    suggested = shown_label() or RunLabel(_suggested_name(shown))
     with st.form(f"save_{shown.scenario.fingerprint[:12]}", border=False, width=320):
         name, note = label_inputs(suggested)
         if st.form_submit_button("Save", type="primary"):
             with guard():
                 label = RunLabel(name, note, workspace().source)
-                update_workspace(run_id=save_run(visitor_folder(), SavedRun(label, *shown, workspace().day)))
+                update_workspace(run_id=save_run(visitor_folder(), shown_run(shown)._replace(label=label)))
                 st.rerun()
 
 

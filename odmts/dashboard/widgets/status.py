@@ -111,6 +111,6 @@ def _detail(job: Job, elapsed_s: float, time_limit_s: float) -> str:
         return f"Nothing found yet. The search takes at most {count(time_limit_s, 'second')}."
     proof = f"proven gap {gap_percent(progress.gap)}" if progress.lower_bound > 0 else "no gap proven yet"
     return (
-        f"Best cost so far {progress.objective:,.0f} (dollars and riders' time), {proof}, "
+        f"The best plan so far scores {progress.objective:,.0f} on cost and riders' time, {proof}, "
         f"after {elapsed_s:.0f} of at most {count(time_limit_s, 'second')}."
     )

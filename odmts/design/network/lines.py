@@ -1,4 +1,4 @@
-"""The lines that may open, what they cost, and the planner's wishes about them. Hubs are known by position."""
+"""The lines that may open, what they cost, and the planner's rules about them. Hubs are known by position."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -39,7 +39,7 @@ class Lines:
         hubs, rules, parameters = scenario.hubs, scenario.line_rules, scenario.parameters
         pairs = [(origin, destination) for origin in hubs for destination in hubs]
         levels = np.array(parameters.frequencies)[:, None, None]
-        wished = _as_matrix(hubs, rules.buses_per_hour)
+        held = _as_matrix(hubs, rules.buses_per_hour)
         forced, banned, existing = (
             _as_matrix(hubs, dict.fromkeys(lines, 1)) > 0 for lines in (rules.forced, rules.banned, rules.existing_min)
         )
@@ -52,8 +52,8 @@ class Lines:
             frequencies=levels.ravel(),
             open_cost=parameters.objective(np.reshape(dollars, leg_min.shape), 0.0),
             rider_cost=parameters.objective(0.0, leg_min),
-            allowed=may_open & ((wished == 0) | (levels <= wished)),
-            forced=forced & (levels <= np.maximum(wished, levels[0])),
+            allowed=may_open & ((held == 0) | (levels <= held)),
+            forced=forced & (levels <= np.maximum(held, levels[0])),
             existing=existing & (levels == levels[0]),
         )
 
@@ -123,7 +123,7 @@ class Lines:
 
     def _balance_frequencies(self, network: Bools) -> None:
         """With several, it takes an integer program. A hub may keep spare buses, at a cost above all changes."""
-        from scipy.optimize import LinearConstraint, milp  # Slow to load, and needed only for some wishes.
+        from scipy.optimize import LinearConstraint, milp  # Slow to load, and needed only for some rules.
 
         wanted, hubs = network[self.allowed], len(self.hubs)
         rows = block_array([[self.balance, eye_array(hubs)], [self.exact_levels, None]])
@@ -141,7 +141,7 @@ class Lines:
 
     def _cannot_balance(self, hub: int) -> InputError:
         return InputError(
-            f"The wishes cannot balance at hub {self.hubs[hub]}: more buses would arrive there than can leave and get "
+            f"The rules cannot balance at hub {self.hubs[hub]}: more buses would arrive there than can leave and get "
             "back. Allow or force another line out of it, or drop a forced line or a frequency into it."
         )
 
@@ -165,7 +165,7 @@ def check_line_rules(scenario: Scenario) -> None:
             raise InputError(
                 f"The line from {scenario.stop_labels[origin]} to {scenario.stop_labels[destination]} is to have "
                 f"{buses:g} buses an hour, but lines may have {', '.join(f'{each:g}' for each in offered)}. "
-                "Add it to the frequencies to choose from (line_frequencies), or drop that wish."
+                "Add it to the frequencies to choose from (line_frequencies), or drop that rule."
             )
     lines = Lines.of(scenario)
     labels = [scenario.stop_labels[hub] for hub in lines.hubs]

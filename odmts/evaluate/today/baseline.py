@@ -1,7 +1,7 @@
 """Today's cost and travel times for a scenario's period, from a GTFS feed or as typed."""
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -47,6 +47,13 @@ class Baseline:
     @property
     def unserved_riders(self) -> int:
         return self.riders - self.served_riders
+
+    def at_rate(self, cost_per_hour: float) -> "Baseline":
+        """The same timetable at another rate. Typed figures stay as they are."""
+        if self.settings is None or self.vehicle_hours is None:
+            return self
+        settings = self.settings.replace(cost_per_hour=cost_per_hour)
+        return replace(self, settings=settings, cost=self.vehicle_hours * cost_per_hour)
 
 
 def assess_today(

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import shapely
 
 from odmts.errors import InputError, MissingExtraError
 from odmts.inputs.formats.table import SHAPE, Cells
@@ -15,6 +16,7 @@ from odmts.inputs.formats.typed_tables import cell_text
 
 # About 10 cm.
 _DECIMALS = 6
+_NOTHING = np.array(None)
 _PLAIN_DEGREES = r"(?i)crs:?84$|epsg\D+(0\D+)?4326$"
 
 
@@ -22,11 +24,11 @@ def zone_library(name: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError as error:
-        raise MissingExtraError("Reading zones, shapefiles, GeoPackages or projected coordinates", "zones") from error
+        raise MissingExtraError("Reading shapefiles, GeoPackages or projected coordinates", "zones") from error
 
 
 def geojson_columns(name: str, geometries: Sequence[Any], crs: Any) -> dict[str, Cells]:
-    """Points in degrees need no library, and may have their numbers written as text."""
+    """Points in degrees may have their numbers written as text."""
     match crs:
         case {"properties": {"name": str(system)}} if not re.search(_PLAIN_DEGREES, system):
             pass
@@ -37,7 +39,7 @@ def geojson_columns(name: str, geometries: Sequence[Any], crs: Any) -> dict[str,
     if not system and None not in (points := list(map(_plain_point, geometries))):
         return _point_columns(*zip(*points, strict=True))
     texts = np.array([json.dumps(each) if each else None for each in geometries], dtype=object)
-    return geometry_columns(name, zone_library("shapely").from_geojson(texts, on_invalid="ignore"), system)
+    return geometry_columns(name, shapely.from_geojson(texts, on_invalid="ignore"), system)
 
 
 def _plain_point(geometry: Any) -> Any:
@@ -53,7 +55,6 @@ def _plain_point(geometry: Any) -> Any:
 
 def geometry_columns(name: str, geometries: np.ndarray, system: str | None) -> dict[str, Cells]:
     """A point inside each of shapely's geometries, and the outlines of those that are polygons."""
-    shapely = zone_library("shapely")
     geometries = shapely.force_2d(geometries)
     if system:
         pyproj = zone_library("pyproj")
@@ -64,16 +65,15 @@ def geometry_columns(name: str, geometries: np.ndarray, system: str | None) -> d
             raise InputError(f"{name} is in a coordinate system that is not known: {system[:80]}. {remedy}") from error
         geometries = shapely.transform(geometries, lambda xy: np.column_stack(to_degrees.transform(*xy.T)))
     is_placed = np.isfinite(shapely.bounds(geometries)).all(axis=1)
-    geometries = shapely.make_valid(np.where(is_placed, geometries, None))
+    geometries = shapely.make_valid(np.where(is_placed, geometries, _NOTHING))
     columns = _point_columns(*inner_points(geometries))
     if (is_zone := shapely.area(geometries) > 0).any():
-        columns[SHAPE] = pa.array(shapely.to_wkb(np.where(is_zone, geometries, None), hex=True), pa.string())
+        columns[SHAPE] = pa.array(shapely.to_wkb(np.where(is_zone, geometries, _NOTHING), hex=True), pa.string())
     return columns
 
 
 def inner_points(geometries: np.ndarray) -> tuple[list[float], list[float]]:
     """(longitudes, latitudes) of each one's centre, or of another point in it where that lies outside, as in a ring."""
-    shapely = zone_library("shapely")
     centres = shapely.centroid(geometries)
     points = np.where(shapely.intersects(geometries, centres), centres, shapely.point_on_surface(geometries))
     return shapely.get_x(points).round(_DECIMALS).tolist(), shapely.get_y(points).round(_DECIMALS).tolist()

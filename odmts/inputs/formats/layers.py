@@ -6,6 +6,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 
 import pyarrow as pa
+import shapely
 
 from odmts import limits
 from odmts.errors import InputError
@@ -68,7 +69,7 @@ def _is_utf8(dbase: bytes) -> bool:
 
 def _read_layers(name: str, parts: dict[str, bytes], encoding: str | None) -> dict[str, Table]:
     """GDAL gets copies under names of our own, so that a file cannot choose another driver or point elsewhere."""
-    pyogrio, shapely, tables = zone_library("pyogrio"), zone_library("shapely"), {}
+    pyogrio, tables = zone_library("pyogrio"), {}
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
         warnings.simplefilter("ignore")
         paths = [Path(folder, "layer").with_suffix(suffix) for suffix in parts]

@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from odmts import limits
-from odmts.inputs.formats.geometry import zone_library
 from odmts.inputs.places.coordinates import Places
 from odmts.inputs.places.stops import METRES_PER_DEGREE, Stops
 from odmts.scenario import Zone
@@ -24,12 +24,12 @@ _POINTS_IN_A_BATCH = 200_000
 
 
 def _outlines(stops: Stops) -> np.ndarray:
-    return np.asarray(zone_library("shapely").from_wkb([shape or None for shape in stops.table["shape"].tolist()]))
+    return np.asarray(shapely.from_wkb([shape or None for shape in stops.table["shape"].tolist()]))
 
 
 def containing_zones(stops: Stops, places: Places) -> Ints:
     """The row of the smallest zone that each point lies in, or -1."""
-    shapely, outlines = zone_library("shapely"), _outlines(stops)
+    outlines = _outlines(stops)
     largest_first = np.argsort(-np.nan_to_num(shapely.area(outlines)), kind="stable")
     rows, known = np.full(len(places.lat), -1), np.flatnonzero(places.on_earth)
     for part in np.array_split(known, 1 + len(known) // _POINTS_IN_A_BATCH):
@@ -40,7 +40,7 @@ def containing_zones(stops: Stops, places: Places) -> Ints:
 
 
 def _areas_m2(stops: Stops) -> np.ndarray:
-    degrees = np.nan_to_num(zone_library("shapely").area(_outlines(stops)))
+    degrees = np.nan_to_num(shapely.area(_outlines(stops)))
     return np.asarray(degrees * METRES_PER_DEGREE**2 * np.cos(np.radians(stops.places.lat)))
 
 
@@ -66,7 +66,7 @@ class Spread:
     @classmethod
     def over_zones(cls, stops: Stops, used: Bools, spacing_m: float | None, most_stops: int) -> Self:
         """Add a grid of stops inside each large zone that is used. Without `spacing_m`, it widens to fit the most."""
-        shapely, outlines, areas_m2 = zone_library("shapely"), _outlines(stops), _areas_m2(stops) * used
+        outlines, areas_m2 = _outlines(stops), _areas_m2(stops) * used
         side_m = spacing_m or max(SPREAD_SPACING_M, math.sqrt(areas_m2.sum() / most_stops))
         limits.STOPS.check(areas_m2.sum() / side_m**2, f"A grid of {side_m:g} m")
         added, zones = [], [np.arange(len(stops.table))]
@@ -118,7 +118,7 @@ class Spread:
         """The zones of the `shown` stops, with outlines simple enough for a map."""
         if not stops.has_zones:
             return ()
-        shapely, outlines, zones = zone_library("shapely"), _outlines(stops), []
+        outlines, zones = _outlines(stops), []
         ids, names = stops.table["stop_id"].tolist(), stops.table["stop_name"].tolist()
         members_of = defaultdict(list)
         for stop in np.flatnonzero(shown).tolist():

@@ -54,12 +54,13 @@ def read_osm(file: File, file_format: str, around: Places) -> RoadEdges:
                 continue
             roads.left_out[UNPLACED] += any(place is None for _, place in listed)
             speeds = {way: rules.speed_kph(tags, way) for way in rules.DIRECTIONS if rules.may_drive(tags, way)}
-            boards = rules.may_stop(tags)
+            boards, street = rules.may_stop(tags), rules.street_name(tags)
             for (one, here), (other, there) in pairwise(nodes):
                 if here and there:
                     tail, head = number_of(one, here), number_of(other, there)
                     ends = {"forward": (tail, head), "backward": (head, tail)}
                     steps += [(*ends[way], kph, boards) for way, kph in speeds.items()]
+                    roads.streets += [street] * len(speeds)
     except InputError:
         raise
     except (RuntimeError, ValueError, KeyError, ParseError) as error:

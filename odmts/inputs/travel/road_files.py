@@ -17,7 +17,7 @@ from odmts.inputs.formats.decoding import decode_text
 from odmts.inputs.formats.file import File
 from odmts.inputs.formats.json_tables import parse_json
 from odmts.inputs.places.coordinates import Places
-from odmts.inputs.travel.road_rules import Tags, is_blocked, may_stop, speed_kph, why_unusable
+from odmts.inputs.travel.road_rules import Tags, is_blocked, may_stop, speed_kph, street_name, why_unusable
 from odmts.travel import great_circle_km
 
 BARRIERS = "barriers such as bollards"
@@ -27,6 +27,7 @@ BARRIERS = "barriers such as bollards"
 class RoadEdges:
     """Nodes are numbered by their place in `lat` and `lon`. Each edge is (tail, head, km, minutes).
 
+    Each has a name in `streets`, which may be empty.
     Nobody boards beside the edges in `no_stopping`. `left_out` counts what cannot be driven, by its kind.
     """
 
@@ -34,6 +35,7 @@ class RoadEdges:
     lat: list[float] = field(default_factory=list)
     lon: list[float] = field(default_factory=list)
     edges: list[tuple[int, int, float, float]] = field(default_factory=list)
+    streets: list[str] = field(default_factory=list)
     times_given: bool = False
     no_stopping: list[int] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
@@ -43,9 +45,10 @@ class RoadEdges:
         self.lon.append(lon)
         return len(self.lat) - 1
 
-    def add_edge(self, tail: int, head: int, km: float, minutes: float, *, may_stop: bool) -> None:
+    def add_edge(self, tail: int, head: int, km: float, minutes: float, *, street: str, may_stop: bool) -> None:
         self.no_stopping += [len(self.edges)] * (not may_stop)
         self.edges.append((tail, head, km, minutes))
+        self.streets.append(street)
 
     @property
     def places(self) -> Places:
@@ -118,7 +121,7 @@ def _from_graph(
 def _add_link(roads: RoadEdges, tail: int, head: int, link: Tags, *, both_ways: bool) -> None:
     """The bends of a link become nodes, so that stops can lie along it and lines can follow it."""
     chain = [tail, *(roads.add_node(lat, lon) for lon, lat in _bends(link, roads.lon[tail], roads.lat[tail])), head]
-    shares, boards = [1.0], may_stop(link)
+    shares, boards, street = [1.0], may_stop(link), street_name(link)
     km = float(link["length"]) / 1000 if "length" in link else None
     if km is None or len(chain) > 2:
         lat, lon = (np.array([degrees[node] for node in chain]) for degrees in (roads.lat, roads.lon))
@@ -130,7 +133,7 @@ def _add_link(roads: RoadEdges, tail: int, head: int, link: Tags, *, both_ways: 
         raise ValueError
     for start, end, share in zip(chain, chain[1:], shares, strict=False):
         for ends in [(start, end), (end, start)][: 1 + both_ways]:
-            roads.add_edge(*ends, km * share, minutes * share, may_stop=boards)
+            roads.add_edge(*ends, km * share, minutes * share, street=street, may_stop=boards)
 
 
 def _bends(link: Tags, tail_lon: float, tail_lat: float) -> list[list[float]]:

@@ -91,6 +91,13 @@ def is_blocked(tags: Tags) -> bool:
     return "yes" in values(tags, "locked") or not (barriers <= OPEN_BARRIERS if allowed is None else allowed)
 
 
+def street_name(tags: Tags) -> str:
+    """Of several, the first. OSMnx writes them as a list, or as the text of one."""
+    name = tags.get("name") or ""
+    first = re.match(r"""\[(['"])(.*?)\1[,\]]""", str(name))
+    return first[2] if first else name.split(";")[0].strip() if isinstance(name, str) else ""
+
+
 def may_stop(tags: Tags) -> bool:
     """Whether riders can board beside a way."""
     is_fast = any(kind.startswith("motorway") for kind in values(tags, "highway")) or "yes" in values(tags, "motorroad")

@@ -19,6 +19,7 @@ from odmts.inputs.places.coordinates import Places
 from odmts.inputs.travel.osm import read_osm
 from odmts.inputs.travel.road_files import RoadEdges, read_graphml, read_node_link
 from odmts.inputs.travel.skims import largest_component
+from odmts.inputs.travel.streets import Streets
 from odmts.line_rules import Line
 from odmts.parameters import TravelSettings
 from odmts.support.arrays import Bools, Floats, Ints
@@ -78,6 +79,7 @@ class RoadNetwork:
     nodes: Places
     boarding: Ints
     all_boarding: Places
+    streets: Streets
     notes: list[str]
 
     @classmethod
@@ -108,7 +110,14 @@ class RoadNetwork:
         if not boards[joined].any():
             raise InputError(f"{roads.name} has only motorways and tunnels, where nobody can board. Add the streets.")
         boarding, notes = np.flatnonzero(boards[joined]), [note, *[left_out] * bool(left_out)]
-        return cls(graph[joined][:, joined], places.at(joined), boarding, places.at(places.on_earth & boards), notes)
+        return cls(
+            graph[joined][:, joined],
+            places.at(joined),
+            boarding,
+            places.at(places.on_earth & boards),
+            Streets.of(roads),
+            notes,
+        )
 
     def _joining(self, stops: Places) -> tuple[Ints, Floats]:
         """The node at which each stop joins the roads, and the km to it."""

@@ -1,7 +1,11 @@
 """Axes and legends that several charts share."""
 
+import json
+
 import altair as alt
 import numpy as np
+
+from odmts.units import display
 
 
 def clock_axis(field: str, first_min: float, last_min: float, *, most_ticks: int = 8) -> alt.X:
@@ -17,6 +21,10 @@ def clock_axis(field: str, first_min: float, last_min: float, *, most_ticks: int
 def count_axis(most: float) -> alt.Axis:
     """With more ticks than that, some would fall between whole numbers."""
     return alt.Axis(format=",d", tickCount=max(min(int(most), 5), 1))
+
+
+def money_axis(ticks: int = 6) -> alt.Axis:
+    return alt.Axis(labelExpr=f"{json.dumps(display().money_prefix)} + format(datum.value, ',.0f')", tickCount=ticks)
 
 
 LEGEND = alt.Legend(title=None, orient="top", columns=alt.ExprRef("width < 400 ? 2 : 4"))

@@ -10,7 +10,7 @@ from odmts.live.day import Day
 from odmts.live.settings import STANDARD_SHARE
 from odmts.period import format_clock
 from odmts.support.arrays import Floats
-from odmts.views.charts.axes import LEGEND, clock_axis, count_axis
+from odmts.views.charts.axes import LEGEND, clock_axis, count_axis, money_axis
 from odmts.views.theme import COLOURS, colour_scale
 from odmts.views.words.day import VEHICLE_LABELS
 from odmts.views.words.text import minutes, percent
@@ -85,7 +85,9 @@ def curve_chart(curve: pd.DataFrame, chosen: Day, name: str) -> alt.LayerChart:
     """One figure of `curve_table` against the fleet, with a ring around the chosen day."""
     figure = DAY_FIGURES[name]
     rows = curve[["shuttles"]].assign(value=curve[name], text=curve[name].map(figure.format))
-    axis = alt.Axis(format={"$": "$,.0f", "%": ".0%"}.get(figure.unit, ",.0f"), tickCount=5)
+    axis = (
+        money_axis(5) if figure.unit == "$" else alt.Axis(format=".0%" if figure.unit == "%" else ",.0f", tickCount=5)
+    )
     y = alt.Y("value:Q", title=figure.title if figure.unit == "min" else None, axis=axis)
     base = alt.Chart(rows).encode(
         x=alt.X("shuttles:Q", title="Shuttles allowed", axis=count_axis(rows["shuttles"].max())).scale(

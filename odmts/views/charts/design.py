@@ -1,6 +1,7 @@
 """Where the money of a plan or a simulated day goes, and how its riders travel."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import altair as alt
 
@@ -8,6 +9,7 @@ from odmts.costs import cost_breakdown
 from odmts.live.day import Day
 from odmts.modes import JOURNEYS
 from odmts.result import Result
+from odmts.views.charts.axes import money_axis
 from odmts.views.charts.day import VEHICLE_SCALE
 from odmts.views.maps.base import short_label
 from odmts.views.theme import COLOURS
@@ -17,7 +19,7 @@ from odmts.views.words.text import money, percent
 
 
 def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
-    parts = [
+    parts: list[dict[str, Any]] = [
         {"run": short_label(run.name), "part": label, "order": order, "cost": run.day.figures[f"{kind}_cost"]}
         for run in runs
         for order, (kind, label) in enumerate(VEHICLE_LABELS.items())
@@ -31,17 +33,17 @@ def cost_comparison_chart(runs: Sequence[Compared]) -> alt.LayerChart:
         axis=alt.Axis(labelFontSize=13, labelLimit=200, ticks=False),
     )
     scale = alt.Scale(domain=[0, 1.2 * max(costs) or 1], nice=False)
-    x = alt.X("cost:Q", title="Operating cost ($)", axis=alt.Axis(format="$,.0f", tickCount=5), scale=scale)
+    x = alt.X("cost:Q", title="Operating cost", axis=money_axis(5), scale=scale)
     legend = alt.Legend(orient="top", title=None, columns=2)
     bars = (
-        alt.Chart({"values": parts})
+        alt.Chart({"values": [part | {"text": money(part["cost"])} for part in parts]})
         .mark_bar(size=26)
         .encode(
             x=x,
             y=y,
             color=alt.Color("part:N", scale=VEHICLE_SCALE, legend=legend),
             order="order:Q",
-            tooltip=[alt.Tooltip("part:N", title="Part"), alt.Tooltip("cost:Q", title="Cost", format="$,.0f")],
+            tooltip=[alt.Tooltip("part:N", title="Part"), alt.Tooltip("text:N", title="Cost")],
         )
     )
     texts = (

@@ -8,7 +8,7 @@ import pandas as pd
 
 from odmts.scenario import Scenario
 from odmts.views.maps.base import short_label
-from odmts.views.maps.geometry import View, drawn_lines, label_offsets, stop_places
+from odmts.views.maps.geometry import View, backdrop_pixels, drawn_lines, label_offsets, stop_places
 from odmts.views.theme import COLOURS, INK, PAPER
 
 STOP_GRID_PX = 4
@@ -27,7 +27,7 @@ def network_chart(
 
     Give small multiples the same `most_riders`, so that their widths compare.
     """
-    view = View.of_stops(scenario.stops, width, height, margin_px=8)
+    view = View.of(scenario, width, height, margin_px=16 if hub_names else 8)
     places = view.to_pixels(*stop_places(scenario).T)
     hubs, labels = places[scenario.stop_rows(scenario.hubs)], [scenario.stop_labels[hub] for hub in scenario.hubs]
     scale = min(max(width / 300, 1), 2)
@@ -44,6 +44,12 @@ def network_chart(
     _, firsts = np.unique((places / STOP_GRID_PX).round(), axis=0, return_index=True)
     stops = chart([{"x": x, "y": y} for x, y in places[firsts].tolist()])
     layers = [stops.mark_circle(size=5 * scale, color=COLOURS["neutral"], opacity=0.4, clip=True, aria=False)]
+    if backdrop := "".join(
+        "M" + "L".join(f"{x:.1f} {-y:.1f}" for x, y in path) for path in backdrop_pixels(scenario, view)
+    ):
+        # As one symbol, it takes a fraction of the room that a row for each point would. At size 4 a unit is a pixel.
+        faint: dict[str, Any] = {"size": 4, "strokeWidth": 0.5, "opacity": 0.6, "clip": True, "aria": False}
+        layers.insert(0, chart([{"x": 0, "y": 0}]).mark_point(shape=backdrop, color=COLOURS["neutral"], **faint))
     if drawn:
         points, arrows = [], []
         for number, line in enumerate(drawn):

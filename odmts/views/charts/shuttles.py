@@ -10,7 +10,7 @@ from odmts.modes import Vehicle
 from odmts.views.charts.axes import LEGEND, clock_axis
 from odmts.views.theme import COLOURS
 from odmts.views.words.shuttles import STATE_LABELS, drive_table, hour_labels
-from odmts.views.words.text import ARROW, kilometres
+from odmts.views.words.text import ARROW, distance
 
 STATE_SCALE = alt.Scale(
     domain=list(STATE_LABELS.values()), range=[COLOURS["shuttle"], COLOURS["neutral"], COLOURS["neutral"] + "40"]
@@ -28,7 +28,7 @@ def timeline_chart(day: Day, numbers: range) -> alt.LayerChart:
         state=np.where(drives["riders"] > 0, STATE_LABELS["loaded"], STATE_LABELS["empty"]),
         when=words["Leaves"] + " to " + words["Arrives"],
         way=words["From"] + ARROW + words["To"],
-        distance=drives["km"].map(kilometres),
+        distance=drives["km"].map(distance),
     )
     shifts = day.vehicles[(day.vehicles["kind"] == Vehicle.SHUTTLE) & day.vehicles["number"].isin(numbers)]
     bars = (

@@ -1,7 +1,6 @@
 """Charts that set the runs of a study side by side. `names` says what each row of a table is called on the axis."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import altair as alt
 import numpy as np
@@ -10,15 +9,18 @@ import pandas as pd
 from odmts.costs import COST_PARTS
 from odmts.evaluate.figures import Figure
 from odmts.period import format_clock
-from odmts.views.charts.axes import clock_axis
+from odmts.units import display
+from odmts.views.charts.axes import clock_axis, money_axis
 from odmts.views.theme import COLOURS, Chart, colour_scale
 from odmts.views.words.studies import figure_of, study_gap
-from odmts.views.words.text import percent
+from odmts.views.words.text import money, percent
 
 HEIGHT_PX = 340
 BUSY_STEP_MIN = 5
 # With more pairs of bars, an amount of money is wider than its bar, so only the first of each pair is labelled.
 _MOST_LABELLED_PAIRS = 4
+# An axis of changes spans at least this share each way, so that a small change looks small.
+_LEAST_CHANGE = 0.1
 SIMULATED, PLANNED = "Simulated", "Planned"
 # Series that are not modes take a ramp of their own, of middle tones that read on light and dark.
 SERIES_COLOURS = ["#8B95A1", "#3FB0AC", "#5B7CE6", "#A455C4", "#DB5A6B", "#C28A1E"]
@@ -43,7 +45,9 @@ def twin_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], 
         pd.DataFrame({"name": names, "kind": kind, "value": table[source].to_numpy()})
         for kind, source in sources.items()
     )
-    base = alt.Chart(rows.assign(text=rows["value"].map(figure.number)), height=HEIGHT_PX).encode(
+    short = _short_money if figure.unit == "$" else figure.number
+    rows = rows.assign(text=rows["value"].map(figure.number), short=rows["value"].map(short))
+    base = alt.Chart(rows, height=HEIGHT_PX).encode(
         x=_names_axis(order),
         xOffset=alt.XOffset("kind:N", sort=list(sources)),
         y=alt.Y("value:Q", title=figure.title, axis=_value_axis(figure)),
@@ -54,11 +58,16 @@ def twin_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], 
         ),
         tooltip=_tooltips(name="Run", kind="Kind", text=figure.label),
     )
-    short = alt.Text("value:Q", format="$.3s" if figure.unit == "$" else ",d")
-    labels = base.mark_text(dy=-8, fontSize=11, fontWeight=600).encode(text=short)
+    labels = base.mark_text(dy=-8, fontSize=11, fontWeight=600).encode(text="short:N")
     if figure.unit == "$" and len(order) > _MOST_LABELLED_PAIRS:
         labels = labels.transform_filter(alt.datum.kind == next(iter(sources)))
     return alt.layer(base.mark_bar(), labels)
+
+
+def _short_money(amount: float) -> str:
+    """As in `$22.8k`, which fits over a bar."""
+    size, mark = next((pair for pair in ((1e6, "M"), (1e3, "k")) if amount >= pair[0]), (1, ""))
+    return display().money(amount / size, int(bool(mark) and amount / size < 100)) + mark
 
 
 def _kinds_of(table: pd.DataFrame, column: str) -> dict[str, str]:
@@ -66,9 +75,7 @@ def _kinds_of(table: pd.DataFrame, column: str) -> dict[str, str]:
 
 
 def _value_axis(figure: Figure) -> alt.Axis:
-    return {"$": alt.Axis(format="$,.0f"), "shuttles": alt.Axis(format=",d", tickMinStep=1)}.get(
-        figure.unit, alt.Axis()
-    )
+    return {"$": money_axis(), "shuttles": alt.Axis(format=",d", tickMinStep=1)}.get(figure.unit, alt.Axis())
 
 
 def cost_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], *, rider_time: bool = False) -> Chart:
@@ -78,9 +85,10 @@ def cost_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], 
         pd.DataFrame({"name": names, "part": label, "layer": layer, "dollars": table[column].to_numpy()})
         for layer, (label, _, column) in enumerate(parts)
     )
-    dollars = alt.Y("dollars:Q", title="Dollars", axis=alt.Axis(format="$,.0f"))
+    dollars = alt.Y("dollars:Q", title=f"Cost ({display().currency})", axis=money_axis())
+    sums = rows.groupby("name", as_index=False)[["dollars"]].sum()
     bars = (
-        alt.Chart(rows)
+        alt.Chart(rows.assign(text=rows["dollars"].map(money)))
         .mark_bar()
         .encode(
             x=_names_axis(order),
@@ -89,13 +97,13 @@ def cost_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str], 
                 "part:N", scale=colour_scale({label: colour for label, colour, _ in parts}), legend=_legend(2)
             ),
             order="layer:Q",
-            tooltip=[*_tooltips(name="Run", part="Part"), alt.Tooltip("dollars:Q", title="Cost", format="$,.0f")],
+            tooltip=_tooltips(name="Run", part="Part", text="Cost"),
         )
     )
     totals = (
-        alt.Chart(rows.groupby("name", as_index=False)[["dollars"]].sum())
+        alt.Chart(sums.assign(text=sums["dollars"].map(money)))
         .mark_text(dy=-8, fontSize=12, fontWeight=600, color=COLOURS["neutral"])
-        .encode(x=_names_axis(order), y=dollars, text=alt.Text("dollars:Q", format="$,.0f"))
+        .encode(x=_names_axis(order), y=dollars, text="text:N")
     )
     return alt.layer(bars, totals, height=HEIGHT_PX)
 
@@ -111,7 +119,9 @@ def change_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str]
     labels = list(rows["figure"].unique())
     lines = alt.Chart(rows).encode(
         x=_names_axis(order),
-        y=alt.Y("change:Q", title=f"Change against {names[0]}", axis=alt.Axis(format="+.0%")),
+        y=alt.Y("change:Q", title=f"Change against {names[0]}", axis=alt.Axis(format="+.0%")).scale(
+            domain=[min(rows["change"].min(), -_LEAST_CHANGE), max(rows["change"].max(), _LEAST_CHANGE)], nice=True
+        ),
         color=alt.Color("figure:N", scale=alt.Scale(domain=labels, range=SERIES_COLOURS[1:]), legend=_legend(2)),
         tooltip=[*_tooltips(name="Run", figure="Figure"), alt.Tooltip("change:Q", title="Change", format="+.1%")],
     )
@@ -145,8 +155,6 @@ def busy_chart(busy: Mapping[str, pd.DataFrame]) -> Chart:
 def figure_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str], column: str, title: str) -> Chart:
     """One figure over the runs, a line for each series. Beside a simulated figure, the planned one is dashed."""
     sources, figure, rows = _kinds_of(table, column), figure_of(LIVE_TWINS[column]), _run_rows(table, names, series)
-    if not any(series):
-        rows["name"] = rows["name"] + "|gap " + rows["gap"]
     rows = pd.concat(
         rows.assign(kind=kind, value=table[source].to_numpy(), text=table[source].map(figure.format).to_numpy())
         for kind, source in sources.items()
@@ -172,7 +180,7 @@ def proof_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[str]
     base = alt.Chart(rows).encode(
         x=_names_axis(names, title),
         xOffset=alt.XOffset("series:N", sort=list(dict.fromkeys(series))),
-        y=alt.Y("objective:Q", title="Objective (dollars and riders' time)").scale(zero=False, padding=20),
+        y=alt.Y("objective:Q", title="Cost and riders' time together"),
         color=_series_colour("series", series),
         tooltip=[
             *_tooltips(run="Run", gap="Proven gap"),
@@ -196,35 +204,30 @@ def trade_off_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[
     rows = _run_rows(table, names, series).assign(
         step=range(len(table)), cost=table[cost].to_numpy(), minutes=table[trip].to_numpy()
     )
-    base = alt.Chart(rows.assign(label=_gathered_labels(rows))).encode(
-        x=alt.X("minutes:Q", title="Mean trip (min)").scale(zero=False, padding=30),
-        y=alt.Y("cost:Q", title=f"{kind} cost ($)", axis=alt.Axis(format="$,.0f")).scale(zero=False, padding=48),
+    base = alt.Chart(rows.assign(label=_gathered_labels(rows), text=rows["cost"].map(money))).encode(
+        x=alt.X("minutes:Q", title="Mean trip (min)").scale(domain=[0, 1.15 * rows["minutes"].max()]),
+        y=alt.Y("cost:Q", title=f"{kind} cost", axis=money_axis()).scale(domain=[0, 1.15 * rows["cost"].max()]),
         color=_series_colour("series", series),
         tooltip=[
             *_tooltips(run="Run", gap="Proven gap"),
-            alt.Tooltip("cost:Q", title=f"{kind} cost", format="$,.0f"),
+            alt.Tooltip("text:N", title=f"{kind} cost"),
             alt.Tooltip("minutes:Q", title="Mean trip (min)", format=".1f"),
         ],
     )
-    is_left = alt.datum.minutes <= (rows["minutes"].min() + rows["minutes"].max()) / 2
-    above = alt.ExprRef("5 - 14 * length(split(datum.label, '|'))")
-    labels = [
-        base.transform_filter(side).mark_text(fontSize=12, lineBreak="|", lineHeight=14, **place).encode(text="label:N")
-        for side, place in (
-            (is_left, dict[str, Any](align="left", dx=8, dy=above)),
-            (~is_left, dict[str, Any](align="right", dx=-4, dy=16)),
-        )
-    ]
+    # The curve falls to the right, so there is room to the left of each dot.
+    label = base.mark_text(fontSize=12, lineBreak="|", lineHeight=14, align="right", dx=-10, dy=8).encode(
+        text="label:N"
+    )
     points = base.mark_point(filled=True, size=80, opacity=1)
-    return alt.layer(base.mark_line().encode(order="step:Q"), points, *labels, height=HEIGHT_PX + 60)
+    return alt.layer(base.mark_line().encode(order="step:Q"), points, label, height=HEIGHT_PX + 60)
 
 
 def _gathered_labels(rows: pd.DataFrame) -> list[str]:
     """Points that lie close share one label of several lines, so that no text is drawn over another."""
     places = rows[["minutes", "cost"]].to_numpy()
-    reach = np.ptp(places, axis=0) * [0.2, 0.08]
+    reach = places.max(axis=0) * [0.25, 0.06]
     labels: dict[int, list[str]] = {}
-    for row, text in enumerate(rows["run"] + ", gap " + rows["gap"]):
+    for row, text in enumerate(rows["run"]):
         near = next((other for other in labels if (abs(places[other] - places[row]) <= reach).all()), row)
         labels.setdefault(near, []).append(text)
     return ["|".join(labels.get(row, [])) for row in range(len(rows))]

@@ -6,6 +6,7 @@ import pandas as pd
 
 from odmts.evaluate.today import DayComparison
 from odmts.evaluate.today.day_comparison import SYSTEM_LABELS
+from odmts.views.charts.axes import money_axis
 from odmts.views.maps.base import LegendEntry
 from odmts.views.theme import COLOURS, PAPER
 from odmts.views.words.text import minutes, money, percent
@@ -20,8 +21,8 @@ CHANGES = {
 CHANGE_LEGEND = [LegendEntry(label, colour, "dot") for label, colour in CHANGES.values()]
 SYSTEM_LEGEND = [LegendEntry(SYSTEM_LABELS[name], colour) for name, colour in SYSTEM_COLOURS.items()]
 ROW_PX = 44
-# The axes reach from this share of the least value, to this multiple of the slowest system's mean trip.
-FRONTIER_MARGIN, FRONTIER_REACH = 0.7, 1.6
+# The axis of time reaches this multiple of the slowest system's mean trip.
+FRONTIER_REACH = 1.6
 SMALLEST_LABELLED_SHARE = 0.08
 _SYSTEM_AXIS = alt.Y("System:N", sort=None, title=None, axis=alt.Axis(ticks=False, domain=False, labelFontSize=13))
 
@@ -50,14 +51,11 @@ def frontier_chart(comparison: DayComparison) -> alt.LayerChart:
     rows["label"] = rows["Shuttles"].where(rows["system"] != "today", rows["System"])
     # The trips of a fleet that is far too small would squeeze the rest into a corner.
     last_min = min(FRONTIER_REACH * table["mean_travel_min"].max(), 1.1 * rows["mean_travel_min"].max())
-    first_min, least_cost = FRONTIER_MARGIN * rows[["mean_travel_min", "cost"]].min()
     colours = alt.Scale(domain=list(SYSTEM_LABELS.values()), range=list(SYSTEM_COLOURS.values()))
     base = alt.Chart(rows[["System", "Shuttles", "Cost", "Trip", "label", *days.columns]]).encode(
-        x=alt.X(
-            "mean_travel_min:Q", title="Mean trip (min)", scale=alt.Scale(domain=[first_min, last_min], nice=False)
-        ),
-        y=alt.Y("cost:Q", title="Operating cost", axis=alt.Axis(format="$,.0f", tickCount=6)).scale(
-            domain=[least_cost, 1.1 * rows["cost"][rows["mean_travel_min"] <= last_min].max()]
+        x=alt.X("mean_travel_min:Q", title="Mean trip (min)", scale=alt.Scale(domain=[0, last_min], nice=False)),
+        y=alt.Y("cost:Q", title="Operating cost", axis=money_axis()).scale(
+            domain=[0, 1.1 * rows["cost"][rows["mean_travel_min"] <= last_min].max()]
         ),
         color=alt.Color("System:N", scale=colours, legend=None),
         tooltip=["System:N", "Shuttles:N", "Cost:N", "Trip:N"],

@@ -16,7 +16,7 @@ import pydeck as pdk
 from pydeck.bindings.json_tools import default_serialize
 
 from odmts.scenario import Scenario
-from odmts.views.maps.geometry import DrawnLine, View, drawn_lines, label_offsets, stop_places
+from odmts.views.maps.geometry import DrawnLine, View, backdrop_paths, drawn_lines, label_offsets, stop_places
 from odmts.views.theme import COLOURS, INK, PAPER, rgba
 from odmts.views.words.text import map_text
 
@@ -52,6 +52,18 @@ def tooltip(*rows: str) -> str:
 def literal(text: str) -> str:
     """A fixed string as a layer's option. pydeck reads a bare one as an expression."""
     return f"'{text}'"
+
+
+def ground_layers(scenario: Scenario) -> list[pdk.Layer]:
+    """What lies under a design."""
+    return [*backdrop_layers(scenario), stop_layer(scenario)]
+
+
+def backdrop_layers(scenario: Scenario) -> list[pdk.Layer]:
+    """Roads or zones as faint lines, if the scenario has either."""
+    rows = [{"p": path} for path in backdrop_paths(scenario)]
+    look = {"get_width": 1, "width_units": literal("pixels"), "get_color": rgba("neutral", 0.4)}
+    return [pdk.Layer("PathLayer", rows, id="backdrop", get_path="p", **look)] if rows else []
 
 
 def stop_layer(scenario: Scenario, *, pickable: bool = False) -> pdk.Layer:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -18,6 +19,9 @@ WORLD_PX = 512
 CLOSEST_ZOOM = 15.0
 THINNEST_LINE_PX = 2.0
 LINE_GAP_PX = 2.0
+MOST_BACKDROP_POINTS = 20_000
+# On each side, a view may leave out this share of the trips' ends, unless all stops are within this share of its size.
+_STRAY_SHARE, _NEAR_SHARE = 0.02, 0.2
 _CORNERS = np.array([(1, 1), (-1, 1), (1, -1), (-1, -1)])
 _LABEL_SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), *(_CORNERS * (0.8, 0.9)), *(_CORNERS * (0.4, 1))])
 
@@ -43,14 +47,10 @@ class View:
         return cls(float(centre_lon), float(centre_lat), zoom, width_px, height_px)
 
     @classmethod
-    def of_stops(cls, stops: pd.DataFrame, width_px: int, height_px: int, margin_px: int = 28) -> Self:
-        """The view of every hub and the stops around them. A few far-off stops do not shrink the city to a dot."""
-        places = stops[["stop_lon", "stop_lat"]]
-        low, high = places.quantile(0.02, interpolation="lower"), places.quantile(0.98, interpolation="higher")
-        reach = (high - low).max() / 2
-        near = (places.ge(low - reach) & places.le(high + reach)).all(axis=1)
-        shown = stops[near | stops["is_hub"].astype(bool)] if "is_hub" in stops else stops[near]
-        return cls.fitting(shown["stop_lon"], shown["stop_lat"], width_px, height_px, margin_px)
+    def of(cls, scenario: Scenario, width_px: int, height_px: int, margin_px: int = 28) -> Self:
+        """The view of every hub and most of the riders."""
+        lon, lat = _city_corners(scenario).T
+        return cls.fitting(lon, lat, width_px, height_px, margin_px)
 
     @property
     def metres_per_px(self) -> float:
@@ -62,6 +62,41 @@ class View:
     def to_degrees(self, pixels: Floats) -> Floats:
         """(lon, lat) of each pixel, rounded to about a metre."""
         return _from_world(pixels / 2**self.zoom + _to_world(self.lon, self.lat)).round(5)
+
+
+@lru_cache(maxsize=8)
+def _city_corners(scenario: Scenario) -> Floats:
+    """The south-west and north-east (lon, lat). A few far-off stops do not shrink the city to a dot."""
+    places, trips = stop_places(scenario), scenario.trips
+    riders = sum(
+        np.bincount(scenario.stop_rows(trips[end]), trips["passengers"], len(places))
+        for end in ("origin", "destination")
+    )
+    shares = [_STRAY_SHARE, 1 - _STRAY_SHARE]
+    most = np.quantile(places, shares, axis=0, weights=riders if len(trips) else None, method="inverted_cdf")
+    core = np.vstack([most, places[scenario.stop_rows(scenario.hubs)]])
+    low, high = core.min(axis=0), core.max(axis=0)
+    reach = _NEAR_SHARE * (high - low).max()
+    everything = np.vstack([places, *(ring for zone in scenario.zones for rings in zone.polygons for ring in rings)])
+    sides = np.array([everything.min(axis=0), everything.max(axis=0)])
+    return np.asarray(np.where(np.abs(sides - [low, high]) <= reach, sides, [low, high]))
+
+
+@lru_cache(maxsize=4)
+def backdrop_paths(scenario: Scenario) -> list[list[list[float]]]:
+    """The (lon, lat) paths that give a map the city's shape: its roads, or else the outlines of its zones."""
+    rings = (ring for zone in scenario.zones for rings in zone.polygons for ring in rings)
+    paths = list(scenario.road_shapes) or sorted(rings, key=lambda ring: -np.ptp(ring, axis=0).sum())
+    return paths[: np.searchsorted(np.cumsum(list(map(len, paths))), MOST_BACKDROP_POINTS, side="right")]
+
+
+def backdrop_pixels(scenario: Scenario, view: View) -> list[Floats]:
+    """Those of `backdrop_paths` that come into a view."""
+    paths, half = backdrop_paths(scenario), np.array([view.width_px, view.height_px]) / 2
+    if not paths:
+        return []
+    pixels = np.split(view.to_pixels(*np.vstack(paths).T), np.cumsum(list(map(len, paths)))[:-1])
+    return [path for path in pixels if ((path.min(axis=0) < half) & (path.max(axis=0) > -half)).all()]
 
 
 def _to_world(lon: ArrayLike, lat: ArrayLike) -> Floats:

@@ -12,7 +12,7 @@ from odmts.evaluate.usage import pictured_span, shuttle_drives
 from odmts.live.day import Day
 from odmts.modes import Vehicle
 from odmts.views.maps.base import short_label
-from odmts.views.maps.geometry import DrawnLine, View, drawn_lines, label_offsets, stop_places
+from odmts.views.maps.geometry import DrawnLine, View, backdrop_pixels, drawn_lines, label_offsets, stop_places
 from odmts.views.theme import COLOURS
 from odmts.views.words.shuttles import STATE_LABELS
 
@@ -36,6 +36,7 @@ def playback_map(day: Day, view: View, *, font_px: int) -> dict[str, Any]:
         "width": width,
         "height": height,
         "font": font_px,
+        "backdrop": [_on_screen(path) for path in backdrop_pixels(scenario, view)],
         "stops": _on_screen(places),
         "lines": [_line(line) for line in lines],
         "hubs": [

@@ -6,7 +6,7 @@ from odmts.fleet.bus_loops import Loop
 from odmts.live.day import Day
 from odmts.scenario import Scenario
 from odmts.views.words.day import per_period
-from odmts.views.words.text import count, headway_text, kilometres, line_name, minutes
+from odmts.views.words.text import count, distance, headway_text, line_name, minutes
 
 
 def bus_sentence(day: Day) -> str:
@@ -49,7 +49,7 @@ def loop_table(scenario: Scenario, loops: list[Loop]) -> pd.DataFrame:
             line_name(scenario, *loop.hubs),
             headway_text(loop.buses_per_hour),
             minutes(loop.minutes),
-            kilometres(loop.km),
+            distance(loop.km),
             f"{loop.buses:,}",
         )
         for loop in loops

@@ -10,7 +10,7 @@ from odmts.live.day import Day
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.views.words.day import difference_text, per_period
-from odmts.views.words.settings import day_texts, described_texts, frequency_wishes, period_text, scenario_texts
+from odmts.views.words.settings import day_texts, described_texts, held_frequencies, period_text, scenario_texts
 from odmts.views.words.summary import gap_text
 from odmts.views.words.text import count, line_name, minutes, percent
 
@@ -40,7 +40,11 @@ def change_sentence(base: Compared, other: Compared) -> str:
         for name in ("operating_cost", "mean_travel_min", "shuttle_fleet", "bus_fleet")
     )
     share = f" ({percent(abs(cost) / before['operating_cost'], 1)})" if before["operating_cost"] else ""
-    costs = f"${abs(cost):,.0f}{share} {'more' if cost > 0 else 'less'}" if cost else "the same"
+    costs = (
+        f"{DAY_FIGURES['operating_cost'].number(abs(cost))}{share} {'more' if cost > 0 else 'less'}"
+        if cost
+        else "the same"
+    )
     if base.scenario.period == other.scenario.period:
         costs += f" {per_period(base.scenario.period)}"
     else:
@@ -107,7 +111,7 @@ def _inputs(run: Compared, shared_hubs: set[tuple[str, str]]) -> dict[str, str]:
         "Hubs not in every run": _listed(hub[1] for hub in _named_hubs(scenario) if hub not in shared_hubs),
         "Network held fixed": "yes" if rules.fixed else "no",
         "Forced lines": _listed(line_name(scenario, *line) for line in rules.forced),
-        "Frequencies held": frequency_wishes(scenario) or "none",
+        "Frequencies held": held_frequencies(scenario) or "none",
         "Banned lines": _listed(line_name(scenario, *line) for line in rules.banned),
         "Existing lines": _listed(existing),
         **day_texts(run.day),

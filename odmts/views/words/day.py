@@ -15,11 +15,13 @@ from odmts.views.words.settings import period_text
 from odmts.views.words.text import (
     Card,
     count,
-    kilometres,
+    distance,
     listed,
     minutes,
     money,
+    money_decimals,
     percent,
+    rate,
     share_rounded_down,
     signed,
     terminal_text,
@@ -102,12 +104,9 @@ def rates_text(day: Day) -> str:
     parts = []
     for vehicle in VEHICLE_LABELS:
         per_km, per_hour = day.rates.of(vehicle)
-        parts.append(f"{_rate(per_hour)} an hour{f' plus {_rate(per_km)} a km' if per_km else ''} for a {vehicle}")
+        driving = f" plus {rate(per_km, '$ a km')}" if per_km else ""
+        parts.append(f"{rate(per_hour, '$ an hour')}{driving} for a {vehicle}")
     return listed(parts)
-
-
-def _rate(dollars: float) -> str:
-    return f"${dollars:,.2f}".removesuffix(".00")
 
 
 def basis(day: Day) -> str:
@@ -164,9 +163,17 @@ def budget_sentence(day: Day) -> str:
     sentence = f"The service costs {cost_text(day)} for {hours}, which is {money(figures['cost_per_rider'])} a rider."
     if not fare:
         return sentence
-    subsidy = budget["subsidy"]
+    subsidy = _shown_subsidy(day)
     left = f"a subsidy of {money(subsidy)}" if subsidy >= 0 else f"{money(-subsidy)} to spare"
     return f"{sentence} Fares of {money(fare)} bring in {money(budget['fare_revenue'])}, which leaves {left}."
+
+
+def _shown_subsidy(day: Day) -> float:
+    """The cost as it is shown, less the fares as they are shown."""
+    cost, fares = (
+        round(each, money_decimals(each)) for each in (day.figures["operating_cost"], day.budget["fare_revenue"])
+    )
+    return cost - fares
 
 
 def budget_cards(day: Day) -> list[Card]:
@@ -177,7 +184,7 @@ def budget_cards(day: Day) -> list[Card]:
         "riders_per_hour": "Shuttles and buses",
         "peak_drivers": count(len(day.vehicles), "shift"),
     }
-    subsidy = Card("Subsidy", money(day.budget["subsidy"]), when, "The operating cost less the fares.")
+    subsidy = Card("Subsidy", money(_shown_subsidy(day)), when, "The operating cost less the fares.")
     return figure_cards(day, notes) + ([subsidy] if day.options.funding.fare else [])
 
 
@@ -230,7 +237,7 @@ def budget_table(day: Day) -> pd.DataFrame:
         "Most on duty": sums["fleet"].map("{:,.0f}".format),
         "Shifts": sums["shifts"].map("{:,.0f}".format),
         "Hours": sums["hours"].map("{:,.1f}".format),
-        "Distance": sums["km"].map(kilometres),
+        "Distance": sums["km"].map(distance),
         "Driven empty": (sums["empty_km"] / sums["km"]).fillna(0).map(percent),
         "Cost": sums["cost"].map(money),
     }

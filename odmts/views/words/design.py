@@ -5,6 +5,7 @@ import pandas as pd
 from odmts.evaluate.figures import FIGURES
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.units import display
 from odmts.views.words.summary import shown_gap
 
 
@@ -13,14 +14,15 @@ def line_table(scenario: Scenario, result: Result) -> pd.DataFrame:
     lines = result.lines.sort_values("riders", ascending=False, kind="stable")
     ends = list(zip(lines["origin"], lines["destination"], strict=True))
     line_min, line_km = scenario.line_travel(ends)
+    shown, costs = display(), scenario.line_dollars(ends, lines["buses_per_hour"].fillna(0))
     table = pd.DataFrame(
         {
             "From": lines["origin"].map(scenario.stop_labels),
             "To": lines["destination"].map(scenario.stop_labels),
             "Riders": lines["riders"],
             "Time (min)": line_min.round(1),
-            "Length (km)": line_km.round(1),
-            "Cost ($)": scenario.line_dollars(ends, lines["buses_per_hour"].fillna(0)).round().astype(int),
+            f"Length ({shown.unit('km')})": (line_km * shown.factor("km")).round(1),
+            f"Cost ({shown.currency})": costs.round().astype(int),
             "Buses an hour": lines["buses_per_hour"],
         }
     )

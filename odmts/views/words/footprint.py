@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from odmts.views.words.text import kilometres, percent
+from odmts.views.words.text import distance, percent
 
 DRIVING_LABELS = {"bus": "Buses", "loaded": "Shuttles with riders", "empty": "Empty shuttles"}
 MEASURES = {"km": "Distance", "co2_kg": "CO₂"}
@@ -12,12 +12,12 @@ def kilograms(value: float) -> str:
     return f"{value:,.{2 if value < 10 else 0}f} kg"
 
 
-AS_TEXT = {"km": kilometres, "co2_kg": kilograms}
+AS_TEXT = {"km": distance, "co2_kg": kilograms}
 
 
 def footprint_sentence(footprint: pd.DataFrame, when: str, car_co2_kg: float) -> str:
     total = footprint.sum()
-    sentence = f"All vehicles drive {kilometres(total['km'])} and emit {kilograms(total['co2_kg'])} of CO₂ {when}"
+    sentence = f"All vehicles drive {distance(total['km'])} and emit {kilograms(total['co2_kg'])} of CO₂ {when}"
     if not car_co2_kg:
         return f"{sentence}."
     change = total["co2_kg"] / car_co2_kg - 1

@@ -1,4 +1,4 @@
-"""What a reader needs to judge a design: its story, assumptions, data, proof and limits. All of it is plain text."""
+"""What a reader needs to judge a design: its story, assumptions, data and proof. All of it is plain text."""
 
 import math
 
@@ -8,7 +8,7 @@ from odmts.parameters import Parameters
 from odmts.result import STATUS_TEXT, Result
 from odmts.scenario import Scenario
 from odmts.views.words.buses import bus_sentence
-from odmts.views.words.settings import frequency_wishes, period_text, scenario_texts
+from odmts.views.words.settings import held_frequencies, period_text, scenario_texts
 from odmts.views.words.shuttles import shuttle_sentence
 from odmts.views.words.summary import gap_text
 from odmts.views.words.text import count, line_name, minutes, percent
@@ -70,7 +70,7 @@ def givens(scenario: Scenario) -> dict[str, str]:
     texts = {
         "Hubs": "; ".join(scenario.stop_labels[hub] for hub in scenario.hubs),
         "Lines forced open": named(rules.forced),
-        "Frequencies held": frequency_wishes(scenario),
+        "Frequencies held": held_frequencies(scenario),
         "Lines banned": named(rules.banned),
         "Existing lines, at no cost": "; ".join(existing),
         "Network": "Held fixed: only the forced lines run." if rules.fixed else "",
@@ -97,15 +97,3 @@ def proof_details(result: Result) -> str:
         f"{score}{bound} The proof is about the plan, and not about the simulated day. The search ran for "
         f"{result.solve_time_s:,.1f} seconds, with the {result.method} method: {STATUS_TEXT[result.status]}."
     )
-
-
-# What the figures leave out, each under its heading.
-LIMITS = {
-    "Demand is given.": "Nobody cancels, and nobody travels more or less because the service changed.",
-    "Driving times are fixed.": "Traffic does not vary. Trips run from stop to stop, without the walk at either end.",
-    "It is one day, under one dispatcher.": "Another day's requests, or another operator's software, would give "
-    "somewhat other figures.",
-    "Hours start and end on the street.": "They leave out breaks, runs to and from a depot, and spare vehicles.",
-    "The rates decide the cost.": "They are taken to include the driver. Whatever they leave out, such as buying "
-    "vehicles or running a call centre, is left out here.",
-}

@@ -33,7 +33,10 @@ def gains_sentence(changes: pd.DataFrame, yardstick: str) -> str:
 
 def gains_table(gains: pd.DataFrame, heading: str, names: "pd.Series[str]", yardstick: str) -> pd.DataFrame:
     """Text for the rows of `gains_by`, under these names, from the best change to the worst."""
-    change = gains["change_min"].map(lambda value: signed(value, minutes(abs(value))), na_action="ignore")
+    trip_min, yardstick_min = (
+        gains[name].map(lambda value: round(value, 1)) for name in ("travel_min", "yardstick_min")
+    )
+    change = (trip_min - yardstick_min).map(lambda value: signed(value, minutes(abs(value))), na_action="ignore")
     table = pd.DataFrame(
         {
             heading: names,

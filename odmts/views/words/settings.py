@@ -7,6 +7,7 @@ from odmts.live.day import Day
 from odmts.live.settings import DaySettings
 from odmts.parameters import Described, Parameters, Spec, alpha_to_dollars_per_hour
 from odmts.scenario import Scenario
+from odmts.units import display
 from odmts.views.words.text import headway_text, line_name, money
 
 TIME_VALUE_LABEL = "Value of riders' time"
@@ -14,8 +15,14 @@ TIME_VALUE_LABEL = "Value of riders' time"
 
 def setting_title(spec: Spec) -> str:
     """The label, with the unit where it adds something. Shares are shown in percent."""
-    unit = "%" if spec.unit == "share" else spec.unit
+    unit = "%" if spec.unit == "share" else display().unit(spec.unit)
     return spec.label if unit in spec.label.lower() or unit == "riders" else f"{spec.label} ({unit})"
+
+
+def shown_value(spec: Spec, value: float) -> float:
+    """In the reader's units. A converted value is cut to the digits that mean something."""
+    factor = display().factor(spec.unit)
+    return value if factor == 1 else float(f"{value * factor:.4g}")
 
 
 def setting_text(spec: Spec, value: Any) -> str:
@@ -30,18 +37,18 @@ def setting_text(spec: Spec, value: Any) -> str:
     if spec.unit == "share":
         return f"{100 * value:.6g}%"
     if spec.unit.startswith("$"):
-        return money(value) + spec.unit[1:]
-    digits, unit = 10 if spec.kind is int else 6, spec.unit.removesuffix("s") if value == 1 else spec.unit
-    return f"{value:,.{digits}g} {unit}".strip()
+        return money(shown_value(spec, value)) + display().unit(spec.unit).removeprefix(display().currency)
+    digits, unit = 10 if spec.kind is int else 6, display().unit(spec.unit)
+    return f"{shown_value(spec, value):,.{digits}g} {unit.removesuffix('s') if value == 1 else unit}".strip()
 
 
 def numbers_text(numbers: Sequence[float]) -> str:
     return ", ".join(f"{number:.10g}" for number in numbers)
 
 
-def frequency_wishes(scenario: Scenario) -> str:
-    wishes = scenario.line_rules.buses_per_hour
-    return "; ".join(f"{line_name(scenario, *line)} ({headway_text(buses)})" for line, buses in wishes.items())
+def held_frequencies(scenario: Scenario) -> str:
+    held = scenario.line_rules.buses_per_hour
+    return "; ".join(f"{line_name(scenario, *line)} ({headway_text(buses)})" for line, buses in held.items())
 
 
 def described_texts(described: Described) -> dict[str, str]:

@@ -6,8 +6,9 @@ from odmts.live.day import Day
 from odmts.modes import SHUTTLE_MODES
 from odmts.period import format_clock
 from odmts.scenario import Scenario
+from odmts.units import display
 from odmts.views.words.day import per_period
-from odmts.views.words.text import count, kilometres, percent
+from odmts.views.words.text import count, distance, percent
 
 DRIVE_LABELS = {mode.value: mode.facts.short for mode in SHUTTLE_MODES} | {"empty": "Driving empty"}
 STATE_LABELS = {"loaded": "With riders", "empty": "Driving empty", "idle": "Standing"}
@@ -20,7 +21,7 @@ def shuttle_sentence(day: Day) -> str:
     sentence = f"Up to {count(fleet, 'shuttle')} {'is' if fleet == 1 else 'are'} on duty, for {work}."
     if not km:
         return f"{sentence} No rider needs one."
-    return f"{sentence} Shuttles drive {kilometres(km)}, of which {percent(empty_km / km)} is with nobody aboard."
+    return f"{sentence} Shuttles drive {distance(km)}, of which {percent(empty_km / km)} is with nobody aboard."
 
 
 def use_table(use: pd.DataFrame) -> pd.DataFrame:
@@ -41,7 +42,7 @@ def drive_table(scenario: Scenario, drives: pd.DataFrame) -> pd.DataFrame:
             "Leaves": drives["start_min"].map(clock_seconds),
             "Arrives": drives["end_min"].map(clock_seconds),
             "Riders": drives["riders"],
-            "Distance (km)": drives["km"].round(2),
+            **_distance_column(drives),
         }
     )
 
@@ -58,9 +59,13 @@ def duty_table(scenario: Scenario, duties: pd.DataFrame) -> pd.DataFrame:
             "Leaves": duties["start_min"].map(clock_seconds),
             "Arrives": duties["end_min"].map(clock_seconds),
             "Riders": duties["riders"],
-            "Distance (km)": duties["km"].round(2),
+            **_distance_column(duties),
         }
     )
+
+
+def _distance_column(drives: pd.DataFrame) -> "dict[str, pd.Series[float]]":
+    return {f"Distance ({display().unit('km')})": (drives["km"] * display().factor("km")).round(2)}
 
 
 def clock_seconds(minute: float) -> str:

@@ -12,8 +12,9 @@ from odmts.evaluate.figures import DAY_FIGURES, FIGURES, Figure
 from odmts.parameters import alpha_to_dollars_per_hour
 from odmts.result import gap_rounded_up
 from odmts.studies.sensitivity import VARIABLES
-from odmts.views.words.settings import TIME_VALUE_LABEL, numbers_text
-from odmts.views.words.text import count, gap_percent
+from odmts.units import display
+from odmts.views.words.settings import TIME_VALUE_LABEL, numbers_text, shown_value
+from odmts.views.words.text import count, gap_percent, rate
 
 RUN_COLUMNS = [
     *("operating_cost", "fleet_size", "mean_travel_min", "direct_rides", "open_lines", "riders_per_ride"),
@@ -22,7 +23,7 @@ RUN_COLUMNS = [
 LIVE_COLUMNS = [
     f"live_{name}" for name in ("operating_cost", "shuttle_fleet", "bus_fleet", "mean_travel_min", "mean_wait_min")
 ]
-SHORT_TITLES = {"riders_per_ride": "Riders a ride", "proven_gap": "Gap (%)"}
+SHORT_TITLES = {"proven_gap": "Gap (%)"}
 
 
 def figure_of(column: str) -> Figure:
@@ -47,12 +48,13 @@ def value_text(name: str, value: Any) -> str:
         return count(value, "seat")
     if name == "alpha":
         dollars = alpha_to_dollars_per_hour(value)
-        return "Time alone" if math.isinf(dollars) else f"${dollars:,.2f} an hour"
+        return "Time alone" if math.isinf(dollars) else f"{display().money(dollars, 2)} an hour"
     if name == "demand_scale" or spec.unit == "share":
         return f"{100 * value:g}%"
     if spec.unit.startswith("$"):
-        return f"${value:g}{spec.unit[1:]}"
-    return count(value, "hub") if spec.unit == "hubs" else f"{value:g} {spec.unit.replace('minutes', 'min')}"
+        return rate(value, spec.unit)
+    unit = display().unit(spec.unit).replace("minutes", "min")
+    return count(value, "hub") if spec.unit == "hubs" else f"{shown_value(spec, value):g} {unit}"
 
 
 def value_texts(table: pd.DataFrame, name: str) -> list[str]:
@@ -127,4 +129,4 @@ def unproven_steps(table: pd.DataFrame, name: str, other: str | None = None) -> 
     if not steps:
         return ""
     listed = "; ".join(steps[:4]) + (f"; and {len(steps) - 4} more" if len(steps) > 4 else "")
-    return f"These steps change the objective by less than its proven gap, so they are not findings: {listed}."
+    return f"These differences are too small to be sure which plan is better: {listed}."

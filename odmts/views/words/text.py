@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from odmts.result import gap_rounded_up
 from odmts.scenario import Scenario
+from odmts.units import MINUS, display
 
 # A screen reader reads out the backslashes of a label, so marks that mean nothing where they stand get none.
 _MARKUP = re.compile(r"[!#$&*:<>@\[-`{-~]|^[-+=]")
@@ -23,7 +24,6 @@ _AUTOMATIC = re.compile(
 _TERMINAL_WIDTH = 100
 UNKNOWN = "\N{EN DASH}"
 ARROW = " \N{RIGHTWARDS ARROW} "
-MINUS = "\N{MINUS SIGN}"
 
 
 class Card(NamedTuple):
@@ -69,18 +69,28 @@ def download_name(scenario: Scenario, content: str, *, synthetic: bool = False) 
     return f"{'synthetic ' if synthetic or scenario.synthetic else ''}{content} {scenario.name}"
 
 
-def money(dollars: float) -> str:
+def money(amount: float) -> str:
     """`$12,345`, with cents under $100."""
-    digits = 2 if 0 < abs(dollars) < 100 else 0
-    return f"{MINUS if round(dollars, digits) < 0 else ''}${abs(dollars):,.{digits}f}"
+    return display().money(amount, money_decimals(amount))
+
+
+def money_decimals(amount: float) -> int:
+    return 2 if 0 < abs(amount) < 100 else 0
+
+
+def rate(amount: float, unit: str) -> str:
+    """Money for each of something, as in `$27 an hour` or `$1.61 a mile`. The unit is as it is declared."""
+    shown = display()
+    return shown.money(amount * shown.factor(unit), 2).removesuffix(".00") + shown.unit(unit)[len(shown.currency) :]
 
 
 def minutes(value: float) -> str:
     return f"{value:,.1f} min"
 
 
-def kilometres(value: float) -> str:
-    return f"{value:,.{1 if abs(value) < 100 else 0}f} km"
+def distance(km: float) -> str:
+    value = km * display().factor("km")
+    return f"{value:,.{1 if abs(value) < 100 else 0}f} {display().unit('km')}"
 
 
 def headway_text(buses_per_hour: float) -> str:

@@ -16,6 +16,7 @@ from odmts.views.words.text import UNKNOWN, count, listed, minutes, money, perce
 
 SYSTEM_NAMES = {"today": "today's network", "design": "the design", "shuttles_only": "a service of shuttles only"}
 MOST_GROUPS = 12
+COMPARED_NOTE = "Shuttles only is the same vans, with no buses. Trip times are for riders whom every system serves."
 TRIP_HEADINGS = {
     "trip_id": "Trip",
     "group": "Group",

@@ -21,6 +21,7 @@ from odmts.dashboard.state.saved_runs import (
     save_run,
 )
 from odmts.inputs.formats.archives import write_zip
+from odmts.inputs.gtfs import read_feed
 from odmts.runs.home import odmts_home
 from tests.towns import random_town
 
@@ -49,7 +50,7 @@ def with_part(content, name, replacement):
 
 
 def test_the_frozen_sample_of_format_1_opens():
-    label, scenario, result, day = run_from_file(FROZEN.read_bytes())
+    label, scenario, result, day, _ = run_from_file(FROZEN.read_bytes())
     assert (label.name, label.note) == ("Rail to the east", "Format 1")
     assert scenario.hubs == ["west", "mid", "east"]
     assert scenario.line_rules.existing_min == {("mid", "east"): 4.0}
@@ -58,9 +59,16 @@ def test_the_frozen_sample_of_format_1_opens():
     assert day == odmts.DayOptions()
 
 
+def test_the_frozen_sample_with_a_feed_units_and_shapes_opens():
+    run = run_from_file(FROZEN.with_name("format-1-with-feed.odmts.zip").read_bytes())
+    assert (run.scenario.currency, run.scenario.units) == ("€", "imperial")
+    assert (len(run.scenario.road_shapes), len(run.scenario.zones)) == (1, 1)
+    assert read_feed(run.today_feed).synthetic
+
+
 def test_a_saved_run_comes_back_whole(owner, run):
     run_id = save_run(owner, run)
-    label, scenario, result, day = load_run(run_id)
+    label, scenario, result, day, _ = load_run(run_id)
     assert (label, scenario.fingerprint, day) == (run.label, run.scenario.fingerprint, run.day)
     assert result.to_json() == run.result.to_json()
     assert len(run_id) == 32

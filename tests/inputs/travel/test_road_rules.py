@@ -5,7 +5,9 @@ import json
 import osmium
 import pytest
 
+from odmts import load_scenario, save_scenario
 from odmts.inputs.formats.file import File
+from odmts.inputs.travel.road_rules import street_name
 from tests.inputs.city import notes, run_import
 
 NODES = {1: (45.0, 7.0), 2: (45.0045, 7.0), 3: (45.009, 7.0), 4: (45.0, 7.013), 5: (45.009, 7.013)}
@@ -122,3 +124,18 @@ def test_osmnx_keeps_ways_that_no_van_may_drive(tags, expected):
     ]
     graph = File.of("roads.json", json.dumps({"directed": False, "nodes": nodes, "links": links}).encode())
     assert km_there_and_back(graph) == (expected, expected)
+
+
+def test_hubs_are_named_by_their_streets_and_the_roads_are_kept_to_draw(tmp_path):
+    roads = osm(
+        [([1, 2, 3], STREET | {"name": "Via Roma"}), ([1, 4], STREET | {"name": "Via Po"}), ([4, 5, 3], STREET)]
+    )
+    save_scenario(run_import(TRIPS, STOPS, roads=roads, hubs=["A", "B"]).scenario, tmp_path)
+    scenario = load_scenario(tmp_path)
+    assert scenario.stop_labels == {"A": "Via Po & Via Roma", "B": "Via Roma"}
+    assert [[7.0, 45.0], [7.0, 45.009]] in map(sorted, scenario.road_shapes)
+
+
+@pytest.mark.parametrize("name", ["Rue d'Or", "Rue d'Or;D 7", ["Rue d'Or", "D 7"], """["Rue d'Or", 'D 7']"""])
+def test_a_street_with_several_names_takes_the_first(name):
+    assert street_name({"name": name}) == "Rue d'Or"

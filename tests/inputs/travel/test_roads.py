@@ -87,7 +87,7 @@ def test_paths_equal_those_of_networkx_on_random_roads(seed):
         for ends in [(tail, head), (head, tail)][: 2 if tail // 10 % 2 else 1]:
             if not graph.has_edge(*ends):
                 km, minutes = random.uniform(0.1, 2, 2).round(4)
-                roads.edges.append((*ends, km, minutes))
+                roads.add_edge(*ends, km, minutes, street="", may_stop=True)
                 graph.add_edge(*ends, km=km, minutes=minutes)
     nodes = random.choice(60, 7, replace=False)
     matrix = RoadNetwork.of(roads).matrix(Places(45 + nodes / 100, np.full(7, 7.0)))

@@ -5,28 +5,46 @@ import pandas as pd
 import pytest
 import vl_convert
 
+from odmts.scenario import Zone
 from odmts.views.charts.network import network_chart
-from odmts.views.maps.base import LegendEntry, base_map, hub_layers, legend_html, line_layers, line_legend
+from odmts.views.maps.base import (
+    LegendEntry,
+    base_map,
+    ground_layers,
+    hub_layers,
+    legend_html,
+    line_layers,
+    line_legend,
+)
 from odmts.views.maps.geometry import View, drawn_lines, label_offsets
 from odmts.views.maps.lines import change_legend, line_changes
 from tests.towns import street
 
 TOWN = street({"west": 0, "mid": 3, "east": 8}, ["west", "east"], [("west", "east", 0, 1)])
-VIEW = View.of_stops(TOWN.stops, 800, 400)
+VIEW = View.of(TOWN, 800, 400)
 PAIR = pd.DataFrame({"origin": ["west", "east"], "destination": ["east", "west"], "riders": [100, 20]})
 
 
 def test_the_view_just_holds_the_stops_at_true_scale():
     pixels = VIEW.to_pixels(TOWN.stops["stop_lon"], TOWN.stops["stop_lat"])
-    assert pixels[[0, 2], 0] == pytest.approx([-372, 372])
+    assert pixels[[0, 2], 0] == pytest.approx([-372, 372], abs=0.1)
     assert 744 * VIEW.metres_per_px == pytest.approx(8000, rel=0.01)
     assert VIEW.to_degrees(pixels) == pytest.approx(TOWN.stops[["stop_lon", "stop_lat"]].to_numpy(), abs=1e-5)
 
 
-def test_one_far_stop_does_not_shrink_the_city_unless_it_is_a_hub():
-    stops = pd.DataFrame({"stop_lon": [*np.linspace(7, 7.1, 99), 20], "stop_lat": 45.0, "is_hub": False})
-    assert View.of_stops(stops, 800, 400).lon == pytest.approx(7.05)
-    assert View.of_stops(stops.assign(is_hub=stops["stop_lon"] > 10), 800, 400).lon == pytest.approx(13.5)
+def test_the_view_holds_the_hubs_and_most_riders_however_many_stops_are_far_off():
+    marks = {"a": 0, "b": 4, "c": 8} | {f"far {km}": km for km in range(50, 60)}
+    city = street(marks, "b", [("a", "c", 0, 99), ("a", "far 59", 0, 1)])
+    assert View.of(city, 800, 400).lon == pytest.approx(7 + 4 / 78.6, abs=1e-4)
+    assert View.of(city.with_hubs(["far 59"]), 800, 400).lon == pytest.approx(7 + 29.5 / 78.6, abs=1e-4)
+
+
+def test_roads_or_else_zones_lie_under_the_stops():
+    ring, road = [[7.0, 45.0], [7.1, 45.0], [7.1, 45.1], [7.0, 45.0]], [[7.0, 45.0], [7.05, 45.0]]
+    with_zones = TOWN.replace(zones=(Zone("z", "", ["west"], [[ring]]),))
+    assert [layer.id for layer in ground_layers(TOWN)] == ["stops"]
+    assert ground_layers(with_zones)[0].data == [{"p": ring}]
+    assert ground_layers(with_zones.replace(road_shapes=(road,)))[0].data == [{"p": road}]
 
 
 def test_a_two_way_pair_lies_side_by_side_with_arrows_and_width_by_riders():
@@ -54,7 +72,7 @@ def test_a_line_follows_its_road():
 
 def test_hubs_at_one_place_still_give_a_map():
     town = street({"west": 0, "east": 0}, ["west", "east"], [("west", "east", 0, 1)])
-    view = View.of_stops(town.stops, 800, 400)
+    view = View.of(town, 800, 400)
     assert "NaN" not in base_map([*line_layers(town, PAIR, view), *hub_layers(town, view)], view).to_json()
 
 

@@ -31,7 +31,7 @@ def test_every_shift_is_a_track_that_never_jumps_and_carries_riders_when_the_day
 @pytest.mark.parametrize(("name", "run"), edge_runs().items())
 def test_any_design_can_be_played(name, run):
     day = checked_day(Operations(*run), None)
-    ground = playback_map(day, View.of_stops(run[0].stops, 900, 500), font_px=15)
+    ground = playback_map(day, View.of(run[0], 900, 500), font_px=15)
     motion = json.loads(json.dumps(playback_motion(day), allow_nan=False))
     assert motion["start"] == 8 * 3600 <= motion["end"] - 3600
     assert len(ground["lines"]) == len(run[1].lines)

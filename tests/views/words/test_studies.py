@@ -20,8 +20,8 @@ RUNS = pd.DataFrame(
 NAMES = ["1 seat", "2 seats", "3 seats"]
 
 
-def test_only_a_step_inside_the_gap_is_called_no_finding():
-    assert unproven_steps(RUNS, "capacity").endswith("not findings: 2 seats to 3 seats.")
+def test_only_a_step_inside_the_gap_is_called_unsure():
+    assert unproven_steps(RUNS, "capacity").endswith("which plan is better: 2 seats to 3 seats.")
     assert unproven_steps(RUNS[:2], "capacity") == ""
 
 
@@ -55,4 +55,4 @@ def test_a_figure_that_starts_at_zero_has_no_percentage_change():
 
 def test_points_that_lie_close_share_one_label():
     labels = trade_off_chart(RUNS, NAMES, [""] * 3).data["label"]
-    assert list(labels) == ["1 seat, gap 0.0%", "2 seats, gap 2.0%|3 seats, gap 2.1%", ""]
+    assert list(labels) == ["1 seat", "2 seats|3 seats", ""]

@@ -29,7 +29,8 @@ function drawPath(pen, path) {
 }
 
 function drawGround(pen, map, theme) {
-  Object.assign(pen, { fillStyle: theme.ink, globalAlpha: 0.2 })
+  Object.assign(pen, { fillStyle: theme.ink, strokeStyle: theme.ink, lineWidth: 0.04 * map.font, globalAlpha: 0.2 })
+  for (const path of map.backdrop) drawPath(pen, path)
   drawDots(pen, map.stops, (map.stops.length < 300 ? 0.16 : 0.1) * map.font)
   for (const { path, width, colour } of map.lines) {
     Object.assign(pen, { strokeStyle: colour, lineWidth: width, globalAlpha: 0.6 })

@@ -139,8 +139,8 @@ class Player {
 }
 
 function showWords(stage, words) {
-  const { title, about, headline, smallPrint } = words
-  const texts = { h1: title, ".about": about, ".headline": headline, ".small-print": smallPrint }
+  const { title, about, headline, today, smallPrint } = words
+  const texts = { h1: title, ".about": about, ".headline": headline, ".today": today, ".small-print": smallPrint }
   for (const [selector, text] of Object.entries(texts)) stage.querySelector(selector).textContent = text
   Object.assign(stage.querySelector(".synthetic"), { hidden: !words.dataLabel, textContent: words.dataLabel })
   const cards = words.cards.map(({ label, value, note }) =>

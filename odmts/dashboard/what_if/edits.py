@@ -9,7 +9,7 @@ from odmts.errors import InputError
 from odmts.line_rules import ExistingLine, Line, LineRules
 from odmts.scenario import Scenario
 
-Wish = Literal["forced", "banned", "existing", "free"]
+Rule = Literal["forced", "banned", "existing", "free"]
 
 
 def toggle_hub(scenario: Scenario, stop: str) -> Scenario:
@@ -18,13 +18,15 @@ def toggle_hub(scenario: Scenario, stop: str) -> Scenario:
         raise InputError(f"{scenario.stop_labels[stop]} is the only hub. Add another before you drop it.")
     hubs = set(scenario.hubs) ^ {stop}
     limits.HUBS.check(len(hubs), "The scenario")
-    return scenario.with_hubs(hubs)
+    # A hub that is called by its place keeps that name, wherever the others are.
+    by_place = {hub: name for hub, name in scenario.proposed_names.items() if scenario.stop_labels[hub] == name}
+    return scenario.with_names(by_place).with_hubs(hubs)
 
 
-def with_wish(
-    scenario: Scenario, lines: Iterable[Line], wish: Wish, minutes: float = 0.0, buses_per_hour: float | None = None
+def with_rule(
+    scenario: Scenario, lines: Iterable[Line], rule: Rule, minutes: float = 0.0, buses_per_hour: float | None = None
 ) -> Scenario:
-    """The wish replaces any earlier one about these lines.
+    """The rule replaces any earlier one about these lines.
 
     `minutes` is the travel time of an existing line, and `buses_per_hour` fixes the frequency of a forced one.
     """
@@ -32,12 +34,12 @@ def with_wish(
     if any(origin == destination for origin, destination in lines):
         raise InputError("A line needs two different hubs.")
     existing_min = {line: time for line, time in rules.existing_min.items() if line not in lines}
-    existing_min |= dict.fromkeys(lines if wish == "existing" else (), minutes)
+    existing_min |= dict.fromkeys(lines if rule == "existing" else (), minutes)
     frequencies = {line: buses for line, buses in rules.buses_per_hour.items() if line not in lines}
-    frequencies |= dict.fromkeys(lines, buses_per_hour) if wish == "forced" and buses_per_hour else {}
+    frequencies |= dict.fromkeys(lines, buses_per_hour) if rule == "forced" and buses_per_hour else {}
     changed = LineRules(
-        forced=tuple(set(rules.forced) | lines if wish == "forced" else set(rules.forced) - lines),
-        banned=tuple(set(rules.banned) | lines if wish == "banned" else set(rules.banned) - lines),
+        forced=tuple(set(rules.forced) | lines if rule == "forced" else set(rules.forced) - lines),
+        banned=tuple(set(rules.banned) | lines if rule == "banned" else set(rules.banned) - lines),
         existing=tuple(ExistingLine(*line, time) for line, time in existing_min.items()),
         fixed=rules.fixed,
         frequencies=tuple((*line, buses) for line, buses in frequencies.items()),
@@ -46,7 +48,7 @@ def with_wish(
 
 
 def hold_network(scenario: Scenario, lines: Mapping[Line, float]) -> Scenario:
-    """Run these bus lines and the forced ones, and no others. Lines that a wish or a dropped hub rules out go.
+    """Run these bus lines and the forced ones, and no others. Lines that a rule or a dropped hub rules out go.
 
     Where lines choose their frequencies, each keeps the one that is given.
     """
@@ -54,9 +56,9 @@ def hold_network(scenario: Scenario, lines: Mapping[Line, float]) -> Scenario:
     ruled_out = set(rules.lines) - set(rules.forced)
     held = {line: buses for line, buses in lines.items() if hubs.issuperset(line) and line not in ruled_out}
     frequencies = {line: buses for line, buses in held.items() if buses in offered} | rules.buses_per_hour
-    wishes = tuple((*line, buses) for line, buses in frequencies.items())
+    held_at = tuple((*line, buses) for line, buses in frequencies.items())
     return scenario.replace(
-        line_rules=dataclasses.replace(rules, forced=(*rules.forced, *held), fixed=True, frequencies=wishes)
+        line_rules=dataclasses.replace(rules, forced=(*rules.forced, *held), fixed=True, frequencies=held_at)
     )
 
 

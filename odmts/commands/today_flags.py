@@ -1,0 +1,39 @@
+"""The flags that say what today's network is, for the commands that compare with it."""
+
+import argparse
+
+from odmts.commands.flags import add_flags, given_values
+from odmts.errors import InputError
+from odmts.evaluate.today import Baseline, TodaySettings, assess_today, typed_baseline
+from odmts.evaluate.today.settings import TypedFigures
+from odmts.examples import find_scenario_folder
+from odmts.inputs.gtfs import find_feed, read_feed
+from odmts.scenario import Scenario
+
+
+def add_feed_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--gtfs", metavar="FEED", help="today's GTFS zip or folder (default: today.zip in FOLDER)")
+    parser.add_argument("--date", metavar="DAY", help="a date like 2026-06-10 (default: a typical weekday of the feed)")
+    add_flags(parser, TypedFigures, "today's figures with no feed (give both)")
+
+
+def read_baseline(options: argparse.Namespace, scenario: Scenario, settings: TodaySettings) -> Baseline | None:
+    """None if nothing is given, and the folder has no feed."""
+    if typed := given_values(options, TypedFigures):
+        if options.gtfs or options.date or given_values(options, TodaySettings):
+            raise InputError("Typed figures stand in for a feed. Leave out either them or the feed's flags.")
+        if len(typed) < len(TypedFigures.specs()):
+            raise InputError("Give both --today-cost and --today-mean-min.")
+        return typed_baseline(scenario, cost=typed["today_cost"], mean_travel_min=typed["today_mean_min"])
+    feed = read_feed(options.gtfs) if options.gtfs else find_feed(find_scenario_folder(options.folder))
+    return assess_today(scenario, feed, date=options.date, settings=settings) if feed else None
+
+
+def no_feed(options: argparse.Namespace) -> InputError:
+    return InputError(
+        f"{options.folder} has no today.zip. Give a feed with --gtfs, or type --today-cost and --today-mean-min."
+    )
+
+
+def is_asked_for(options: argparse.Namespace) -> bool:
+    return bool(options.gtfs or options.date or given_values(options, TypedFigures))

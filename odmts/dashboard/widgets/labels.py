@@ -1,0 +1,41 @@
+"""The form for what readers call things: the currency, the units and the hubs' names."""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from odmts.scenario import Scenario
+from odmts.units import LONGEST_CURRENCY, SYSTEMS, Display
+from odmts.views.words.text import markdown_text
+
+SYSTEM_LABELS = dict(zip(SYSTEMS, ("Kilometres", "Miles"), strict=True))
+
+
+class Labels(NamedTuple):
+    names: dict[str, str]
+    currency: str
+    units: str
+
+
+def label_form(scenario: Scenario, *, key: str) -> Labels | None:
+    """What was typed, once it is submitted. Every hub is named, so that no name moves when another hub is added."""
+    labels, proposed = scenario.stop_labels, scenario.proposed_names
+    key = f"{key}_{hash((scenario.display, *((hub, labels[hub]) for hub in scenario.hubs)))}"
+    with st.form(key, border=False):
+        help_text = "Only the symbol changes. Put your own costs in the parameters."
+        currency = st.text_input("Currency symbol", scenario.currency, LONGEST_CURRENCY, help=help_text)
+        units = st.radio("Distances in", SYSTEMS, SYSTEMS.index(scenario.units), SYSTEM_LABELS.__getitem__)
+        typed = {
+            hub: st.text_input(markdown_text(f"Name of hub {hub}"), labels[hub], key=f"{key}_{hub}").strip()
+            for hub in scenario.hubs
+        }
+        is_applied = st.form_submit_button("Apply", type="primary")
+        unnamed = [hub for hub in proposed if labels[hub] == hub]
+        is_proposed = bool(unnamed) and st.form_submit_button("Name hubs by their place")
+    if not (is_applied or is_proposed):
+        return None
+    if is_proposed:
+        typed |= {hub: proposed[hub] for hub in unnamed if typed[hub] in (hub, "")}
+    names = {hub: "" if name == hub else name for hub, name in typed.items()}
+    shown = Display(currency.strip(), units)
+    return Labels(names, shown.currency, shown.units)

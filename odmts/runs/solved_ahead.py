@@ -1,0 +1,123 @@
+"""The examples' designs and simulated days, solved ahead, so that a first visit waits for no solver."""
+
+import dataclasses
+import functools
+import lzma
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import orjson
+import pandas as pd
+
+from odmts.errors import InputError
+from odmts.examples import example_folder, example_names, load_example
+from odmts.live.day import Day
+from odmts.live.settings import DayOptions
+from odmts.result import Result
+from odmts.runs.request import RunRequest
+from odmts.runs.store import ResultStore
+from odmts.scenario import Scenario
+from odmts.support.files import write_atomically
+from odmts.support.garbage import paused_collector
+
+FOLDER = "solved"
+VARIANTS: dict[str, dict[str, Any]] = {
+    **{f"seats-{seats}": {"capacity": seats} for seats in range(1, 5)},
+    "agency": {"preset": "agency"},
+}
+_TABLES = ("visits", "parties", "legs", "runs")
+# Of minutes and km. The digits after these would double the files.
+_DECIMALS = 5
+_days: WeakKeyDictionary[Result, Day] = WeakKeyDictionary()
+
+
+class StoreWithExamples(ResultStore):
+    def get(self, key: str) -> Result | None:
+        found = (_read_once(path, request) for path, request in _requests() if request.key == key)
+        return super().get(key) or next(found, None)
+
+
+def day_solved_ahead(result: Result) -> Day | None:
+    """The day under the default options, if this very result was solved ahead."""
+    return _days.get(result)
+
+
+def solve_ahead(scenario: Scenario, folder: Path) -> Iterator[Path]:
+    """Solve and simulate each variant, and give the file that it was written to."""
+    from odmts.live.simulation import simulate
+    from odmts.solver import solve
+
+    for name, changes in VARIANTS.items():
+        variant, path = scenario.replace(**changes), _path(folder, name)
+        # Duals take a quarter of a result, and save a later solve little.
+        result = dataclasses.replace(solve(variant), warm_start={})
+        if result.is_short_of_gap:
+            raise InputError(f"{path} was not written. {result.shortfall}")
+        day = simulate(variant, result)
+        content = {"scenario": variant.model_fingerprint, "result": result.to_dict(), "shuttles": day.shuttles}
+        content |= {table: _columns(getattr(day, table)) for table in _TABLES}
+        write_atomically(path, lzma.compress(orjson.dumps(content), preset=9 | lzma.PRESET_EXTREME))
+        _require_same_figures(day, read(path, variant))
+        yield path
+
+
+@paused_collector()
+def read(path: Path, scenario: Scenario) -> Result | None:
+    """None if the file is missing or damaged, or is not for exactly this scenario. It is then solved as usual."""
+    try:
+        content = orjson.loads(lzma.decompress(path.read_bytes()))
+        if content["scenario"] != scenario.model_fingerprint:
+            return None
+        result = Result.from_dict(content["result"])
+        frequencies, tables = (
+            result.design.frequencies(scenario.parameters),
+            (_table(content[name]) for name in _TABLES),
+        )
+        _days[result] = Day(scenario, DayOptions(), content["shuttles"], frequencies, *tables)
+    except (OSError, lzma.LZMAError, ValueError, KeyError, TypeError):
+        return None
+    return result
+
+
+@functools.cache
+def _read_once(path: Path, request: RunRequest) -> Result | None:
+    return read(path, request.scenario)
+
+
+def _requests() -> Iterator[tuple[Path, RunRequest]]:
+    for example in example_names():
+        yield from _requests_of(example)
+
+
+@functools.cache
+def _requests_of(example: str) -> list[tuple[Path, RunRequest]]:
+    scenario, folder = load_example(example), example_folder(example)
+    return [(_path(folder, name), RunRequest(scenario.replace(**changes))) for name, changes in VARIANTS.items()]
+
+
+def _path(folder: Path, variant: str) -> Path:
+    return folder / FOLDER / f"{variant}.json.xz"
+
+
+def _columns(table: pd.DataFrame) -> dict[str, Any]:
+    return {str(name): [str(column.dtype), column.tolist()] for name, column in table.round(_DECIMALS).items()}
+
+
+def _table(columns: dict[str, Any]) -> pd.DataFrame:
+    """A column of objects holds tuples, such as the hubs of a loop."""
+    return pd.DataFrame(
+        {
+            name: pd.Series(list(map(tuple, values)) if kind == "object" else values, dtype=kind)
+            for name, (kind, values) in columns.items()
+        }
+    )
+
+
+def _require_same_figures(day: Day, result: Result | None) -> None:
+    stored = _days[result].figures if result else {}
+    for name, value in day.figures.items():
+        if not math.isclose(stored.get(name, math.nan), value, rel_tol=1e-5, abs_tol=1e-4):
+            raise ArithmeticError(f"Rounding the day's tables changed its {name}.")
