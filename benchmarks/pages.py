@@ -1,4 +1,4 @@
-"""Wall time of a page switch and of a map filter in Chromium, once a design exists: `python -m benchmarks.pages`."""
+"""Wall time in Chromium of a first visit, a page switch and a map filter: `python -m benchmarks.pages`."""
 
 import argparse
 import os
@@ -15,7 +15,8 @@ from statistics import median
 from playwright.sync_api import Locator, Page, sync_playwright
 
 PAGES = ["Map", "Fleet and cost", "Operations", "Today's network", "What if", "Compare", "Studies", "Data", "Share"]
-OPERATIONS_TABS = ["Shuttles", "Cost and CO₂", "Who gains", "One trip", "Buses"]
+OPERATIONS_TABS = ["Shuttles", "CO₂", "Who gains", "One trip", "Buses"]
+FIRST_FIGURES = {"Design": "Carrying", "Map": "the busiest line", "Fleet and cost": "the simulated fleet"}
 PATIENCE_S = 300
 # Timed in the page, from the click or key to the first frame after the script's end with no placeholder left.
 START_CLOCK = """() => {
@@ -39,13 +40,16 @@ START_CLOCK = """() => {
 
 
 @contextmanager
-def dashboard(example: str) -> Iterator[str]:
-    """The address of a server on loopback with no stored results."""
+def dashboard(example: str, *, as_installed: bool = False) -> Iterator[str]:
+    """The address of a server on loopback with no stored results. `as_installed`, it has compiled nothing yet."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "odmts", "dashboard", "--host=127.0.0.1", f"--port={port}", "--no-browser"]
-    with tempfile.TemporaryDirectory() as home:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
         settings = {"ODMTS_HOME": home, "ODMTS_OPEN_WITH": example, "ODMTS_VIEW_ONLY": "", "ODMTS_STREET_MAP": ""}
+        settings |= (
+            {"NUMBA_CACHE_DIR": f"{home}/kernels", "PYTHONPYCACHEPREFIX": f"{home}/python"} if as_installed else {}
+        )
         with subprocess.Popen(command, env=os.environ | settings, stdout=subprocess.DEVNULL) as server:
             try:
                 wait_for_port(server, port)
@@ -78,6 +82,22 @@ def seconds_after(control: Locator, reading_s: float, key: str = "") -> float:
     return elapsed_s
 
 
+def first_visit(page: Page, example: str) -> Iterator[tuple[str, float]]:
+    """The seconds until each main page shows its figures, when one is opened straight after the other."""
+    started = time.monotonic()
+    with dashboard(example, as_installed=True) as address:
+        yield "From the command to a listening server", time.monotonic() - started
+        for title, figures in FIRST_FIGURES.items():
+            started = time.monotonic()
+            if title == "Design":
+                page.goto(address)
+            else:
+                page.get_by_test_id("stSidebarNav").get_by_text(title, exact=True).dispatch_event("click")
+            page.get_by_text(figures).first.wait_for()
+            yield title, time.monotonic() - started
+        page.goto("about:blank")
+
+
 def tour(page: Page, reading_s: float) -> Iterator[tuple[str, float]]:
     """Each step from the Design page through all the others and back, with its seconds."""
     navigation = page.get_by_test_id("stSidebarNav")
@@ -103,19 +123,23 @@ def main() -> None:
     parser.add_argument("--reading", type=float, default=1.5, help="seconds spent on a page before the next click")
     arguments = parser.parse_args()
     times: dict[str, list[float]] = {}
-    with dashboard(arguments.example) as address, sync_playwright() as playwright:
+    with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(
             executable_path=shutil.which("chromium") or shutil.which("chromium-browser"),
             args=["--enable-unsafe-swiftshader", "--disable-background-networking"],
         )
         page = chromium.new_page(viewport={"width": 1366, "height": 900})
         page.set_default_timeout(1000 * PATIENCE_S)
-        page.goto(address)
-        page.get_by_text("All figures").wait_for()
-        for _ in range(1 + max(arguments.later, 1)):
-            for step, seconds in tour(page, arguments.reading):
-                times.setdefault(step, []).append(seconds)
-    print("| Step | First time (s) | Later (s) |\n|---|---|---|")
+        print("| First visit | Seconds |\n|---|---|")
+        for step, seconds in first_visit(page, arguments.example):
+            print(f"| {step} | {seconds:.1f} |", flush=True)
+        with dashboard(arguments.example) as address:
+            page.goto(address)
+            page.get_by_text("All figures").wait_for()
+            for _ in range(1 + max(arguments.later, 1)):
+                for step, seconds in tour(page, arguments.reading):
+                    times.setdefault(step, []).append(seconds)
+    print("\n| Step | First time (s) | Later (s) |\n|---|---|---|")
     for step, (first_s, *later_s) in times.items():
         print(f"| {step} | {first_s:.2f} | {median(later_s):.2f} |")
 

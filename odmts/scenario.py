@@ -28,7 +28,8 @@ from odmts.units import Display
 __all__ = ["STOP_COLUMNS", "TRIP_COLUMNS", "Scenario"]
 # An import says this in the `source`.
 MADE_UP_TIMES = "Departure times are synthetic"
-# The ids that an import makes up, which mean nothing to a reader.
+# A code has a digit and no word. One that a planner may know stays beside its name, but not one that an import made up.
+_CODE = re.compile(r"(?!.*[^\W\d_]{4}).*\d.*", re.DOTALL)
 _MADE_UP_ID = re.compile(r"(v|hub)\d+|.+/\d+")
 
 
@@ -124,6 +125,17 @@ class Scenario:
         column[self.stop_rows(names)] = [" ".join(name.split()) for name in names.values()]
         return self.replace(stops=self.stops.assign(stop_name=column)) if names else self
 
+    def with_hubs_named(self, proposed: Mapping[str, str] | None = None) -> Self:
+        """A copy for readers, in which each of the `unnamed_hubs` has its `proposed` name, or that of its place."""
+        if not self.unnamed_hubs:
+            return self
+        hubs = self.stops[self.stops["is_hub"]]
+        places = compass_names(hubs["stop_lat"].to_numpy(), hubs["stop_lon"].to_numpy(), set(hubs["stop_name"]))
+        names = dict(zip(self.hubs, places, strict=True)) | dict(proposed or {})
+        return self.with_names(
+            {hub: names[hub] if _MADE_UP_ID.fullmatch(hub) else f"{names[hub]} ({hub})" for hub in self.unnamed_hubs}
+        )
+
     @property
     def display(self) -> Display:
         return Display(self.currency, self.units)
@@ -144,16 +156,17 @@ class Scenario:
 
     @cached_property
     def stop_labels(self) -> dict[str, str]:
-        """Each stop's name, or its id where it has none. A hub with a made-up id is called by its place."""
-        labels = {stop: name or stop for stop, name in zip(self.stops["stop_id"], self.stops["stop_name"], strict=True)}
-        return labels | {hub: name for hub, name in self.proposed_names.items() if _MADE_UP_ID.fullmatch(hub)}
+        """Each stop's name, or its id where it has none."""
+        return {stop: name or stop for stop, name in zip(self.stops["stop_id"], self.stops["stop_name"], strict=True)}
 
     @cached_property
-    def proposed_names(self) -> dict[str, str]:
-        """For each hub that has no name, one from its place among the hubs."""
-        hubs = self.stops[self.stops["is_hub"]]
-        names = compass_names(hubs["stop_lat"].to_numpy(), hubs["stop_lon"].to_numpy(), set(hubs["stop_name"]))
-        return {hub: name for hub, name, own in zip(self.hubs, names, hubs["stop_name"], strict=True) if not own}
+    def unnamed_hubs(self) -> list[str]:
+        """Those that have no name, and a code for an id."""
+        return [
+            hub
+            for hub in self.stops["stop_id"][self.stops["is_hub"] & (self.stops["stop_name"] == "")]
+            if _CODE.fullmatch(hub)
+        ]
 
     @cached_property
     def period_trips(self) -> pd.DataFrame:

@@ -6,6 +6,7 @@ import streamlit as st
 from odmts.dashboard.design.results import show_city
 from odmts.dashboard.frame import page_header
 from odmts.dashboard.widgets.elements import answer
+from odmts.dashboard.widgets.headline import show_solved_ahead
 from odmts.dashboard.widgets.maps import show_map, window_view
 from odmts.dashboard.widgets.status import require_result
 from odmts.modes import SHUTTLE_MODES, Mode
@@ -86,3 +87,4 @@ st.caption(
     "This is the plan. Present plays the simulated day. Point at a line, a hub or a route for its details, "
     "drag to move, and scroll or pinch to zoom."
 )
+show_solved_ahead(result)

@@ -85,6 +85,7 @@ def run(options: argparse.Namespace) -> int:
     given |= {"name": options.name or out.resolve().name, "columns": columns, "keep": parse_keep(options.keep)}
     imported = import_scenario(**sources, **{name: value for name, value in given.items() if value is not None})
     scenario, report = imported.scenario, imported.report
+    scenario = scenario if options.stops else scenario.with_hubs_named()
     save_scenario(scenario, out)
     write_atomically(out / LEFT_OUT_FILE, report.left_out_csv())
     write_atomically(out / REPORT_FILE, f"{report}\n".encode())

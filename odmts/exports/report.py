@@ -38,6 +38,7 @@ from odmts.views.words.text import UNKNOWN
 PAGE_PX = 720
 HALF_PAGE_PX = 350
 MAP_HEIGHTS_PX = (260, 400)
+MAP_HEIGHTS_MM, LINE_MM, LETTERS_IN_A_LINE = (45, 106), 4.2, 100
 CHART_HEIGHT_PX = 170
 _CHART_LOOK = {
     "font": "Helvetica, Arial, Liberation Sans, sans-serif",
@@ -74,14 +75,17 @@ def report_html(
     `today`, from `assess_today` or `typed_baseline`, is set against that day at the day's own rates.
     """
     operations = checked_operations(scenario, result)
-    day = dataclasses.replace(checked_day(operations, day), scenario=operations.scenario)
+    day = dataclasses.replace(checked_day(operations, day), scenario=operations.scenario.with_hubs_named())
     if isinstance(today, Baseline):
         baseline = today.at_rate(day.rates.of(Vehicle.BUS).per_hour)
         today = DayComparison(baseline, {"design": day, **compare_days(day.scenario, baseline, [], day.options).days})
     with shown_in(scenario.display):
         parts = _first_pages(day, result, today) | _appendix(day, result, today)
+    # On paper the map gives way to the text above it, and so stays on the first page.
+    lines_above = sum(1 + len(line) / LETTERS_IN_A_LINE for line in [title, *note.splitlines(), *parts["warnings"] * 2])
     return _TEMPLATES.get_template("report.html").render(
         parts,
+        map_mm=round(max(MAP_HEIGHTS_MM[1] - LINE_MM * lines_above, MAP_HEIGHTS_MM[0])),
         title=title.strip() or scenario.name,
         note=note.strip(),
         scenario=day.scenario,

@@ -58,14 +58,14 @@ class Imported:
     _roads: RoadNetwork | None = dataclasses.field(default=None, repr=False)
 
     def with_hubs(self, hubs: Iterable[str]) -> Self:
-        """The same with other hubs. Known roads give the way between them, and names to those that have none."""
+        """The same with other hubs. Known roads give the way between them, and street names for the unnamed."""
         scenario = self.scenario.with_hubs(hubs)
         if self._roads:
             places = places_of(scenario.stops[scenario.stops["is_hub"]])
             corners = dict(zip(scenario.hubs, self._roads.streets.corners(places), strict=True))
-            names = {corners[hub]: hub for hub in scenario.proposed_names if corners[hub]}
+            once = {corner: hub for hub, corner in corners.items() if corner}
             scenario = scenario.replace(line_shapes=self._roads.shapes(scenario.hubs, places))
-            scenario = scenario.with_names({hub: name for name, hub in names.items()})
+            scenario = scenario.with_hubs_named({hub: corner for corner, hub in once.items()}) if once else scenario
         return dataclasses.replace(self, scenario=scenario)
 
 

@@ -6,10 +6,9 @@ from playwright.sync_api import expect
 from tests.browser.driving import PATIENCE_MS
 
 
-def test_one_click_compares_four_capacities_which_the_next_visitor_sees_at_once(new_visitor):
+def test_four_capacities_come_solved_and_one_click_adds_a_fifth_which_the_next_visitor_sees_at_once(new_visitor):
     visitor = new_visitor()
     visitor.open("capacity")
-    visitor.click("Solve for 1 to 4 seats")
     expect(visitor.page.get_by_text("With 4 seats instead of 1, the simulated fleet")).to_be_visible(
         timeout=PATIENCE_MS
     )
@@ -26,8 +25,12 @@ def test_one_click_compares_four_capacities_which_the_next_visitor_sees_at_once(
     assert table["Objective"][3] <= table["Objective"][2] < table["Objective"][0]
     visitor.sees(f"to {table['Planned fleet (shuttles)'][3]} shuttles")
 
+    visitor.page.get_by_text("1 to 5 seats").click()
+    visitor.sees("4 of 5 runs are solved")
+    visitor.click("Resume")
+    expect(visitor.page.get_by_text("With 5 seats instead of 1, the simulated")).to_be_visible(timeout=PATIENCE_MS)
+
     other = new_visitor()
     other.open("capacity")
-    other.sees("With 4 seats instead of 1")
     other.page.get_by_text("1 to 6 seats").click()
-    other.sees("4 of 6 runs are solved")
+    other.sees("5 of 6 runs are solved")

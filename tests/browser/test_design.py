@@ -44,7 +44,7 @@ def test_a_run_outlasts_a_page_switch_and_a_reload_until_it_is_cancelled(visitor
     visitor.sees("900 seconds")
     visitor.open()
     expect(visitor.page.get_by_role("spinbutton", name="Shuttle seats")).to_have_value("6")
-    visitor.sees("Best cost so far")
+    visitor.sees("The best plan so far")
     visitor.click("Cancel")
     visitor.wait_for_result()
     visitor.sees("The run was cancelled, so this is the best design found until then")

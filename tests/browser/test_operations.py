@@ -73,7 +73,7 @@ def test_every_tab_answers_and_follows_its_controls(visitor):
     expect(page.get_by_text("Some runs are full", exact=True)).to_be_visible()
 
     open_tab(visitor, "CO₂", "All vehicles drive")
-    visitor.fill("CO₂ of a car (g a km)", 10_000)
+    visitor.fill("CO₂ of a car (grams per km)", 10_000)
     visitor.sees(re.compile(r"9\d% less than if every rider drove alone"))
 
     open_tab(visitor, "Who gains", "The mean trip takes")

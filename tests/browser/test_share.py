@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import re
 
@@ -5,8 +6,13 @@ import openpyxl
 from playwright.sync_api import expect
 
 from odmts.dashboard.state.saved_runs import run_from_file
+from odmts.evaluate.today import DayComparison, assess_today
+from odmts.examples import example_folder, load_example
+from odmts.exports import report_html
 from odmts.exports.tables import TABLES
 from odmts.inputs.gtfs import read_feed
+from odmts.runs.request import RunRequest
+from odmts.runs.solved_ahead import StoreWithExamples, day_solved_ahead
 from tests.browser.saved import saved_run_id
 from tests.exports.runs import HOSTILE_HUBS, SCRIPT, hostile_run, rail_run
 
@@ -52,3 +58,15 @@ def test_the_downloaded_report_opens_offline_and_every_file_loads(new_visitor, s
     visitor.open(f"share?run={saved_run_id(server, monkeypatch, rail_run())}")
     visitor.sees("no GTFS feed, as the design opens no bus line")
     expect(visitor.page.get_by_role("button", name="GTFS")).to_have_count(0)
+
+
+def test_on_paper_the_councils_part_of_the_report_takes_two_pages(visitor):
+    town = load_example("ann-arbor")
+    result = StoreWithExamples().get(RunRequest(town).key)
+    day = day_solved_ahead(result).priced(fare=1.5)
+    today = DayComparison(assess_today(town, example_folder("ann-arbor") / "today.zip"), {"design": day})
+    unfinished = dataclasses.replace(result, status="time_limit", lower_bound=result.objective / 2)
+    visitor.page.set_content(report_html(town, unfinished, note="For the council. " * 20, day=day, today=today))
+    visitor.page.add_style_tag(content=".appendix, footer { display: none; }")
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type\s*/Page\b", visitor.page.pdf(format=paper))) == 2, paper

@@ -39,7 +39,9 @@ def show_review(imported: Imported, uploads: Uploads) -> None:
     st.multiselect(
         "Hubs",
         list(labels),
-        format_func=lambda stop: stop if labels[stop] == stop else f"{labels[stop]} ({stop})",
+        format_func=lambda stop: (
+            labels[stop] if labels[stop] == stop or f"({stop})" in labels[stop] else f"{labels[stop]} ({stop})"
+        ),
         max_selections=limits.HUBS.most,
         select_all=False,
         placeholder="Click a stop on the map, or type its name",
@@ -63,7 +65,7 @@ def _submitted_labels(uploads: Uploads) -> list[Labels]:
 
 def _labelled(scenario: Scenario, submitted: list[Labels]) -> Scenario:
     names = {stop: name for each in submitted for stop, name in each.names.items() if stop in scenario.stop_labels}
-    named = scenario.with_names(names)
+    named = scenario.with_names(names).with_hubs_named()
     return named.replace(currency=submitted[-1].currency, units=submitted[-1].units) if submitted else named
 
 

@@ -143,7 +143,8 @@ def _version(path: Path) -> tuple[int, int, int]:
 @functools.lru_cache(maxsize=12)
 def _load(path: Path, _version: object) -> SavedRun:
     try:
-        return run_from_file(path.read_bytes(), "its file")
+        run = run_from_file(path.read_bytes(), "its file")
+        return run._replace(scenario=run.scenario.with_hubs_named())
     except InputError as error:
         raise InputError(f"This saved run cannot be opened: {error} Other runs are not affected.") from error
 

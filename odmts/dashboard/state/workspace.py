@@ -127,7 +127,7 @@ def relabel(names: Mapping[str, str], **display: str) -> None:
 
     @functools.cache
     def changed(scenario: Scenario) -> Scenario:
-        return scenario.with_names(names).replace(**display)
+        return scenario.with_names(names).with_hubs_named().replace(**display)
 
     holders = {name: getattr(current, name) for name in ("shown", "baseline", "pending")}
     fields = {name: each._replace(scenario=changed(each.scenario)) for name, each in holders.items() if each}

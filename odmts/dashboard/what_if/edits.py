@@ -18,9 +18,7 @@ def toggle_hub(scenario: Scenario, stop: str) -> Scenario:
         raise InputError(f"{scenario.stop_labels[stop]} is the only hub. Add another before you drop it.")
     hubs = set(scenario.hubs) ^ {stop}
     limits.HUBS.check(len(hubs), "The scenario")
-    # A hub that is called by its place keeps that name, wherever the others are.
-    by_place = {hub: name for hub, name in scenario.proposed_names.items() if scenario.stop_labels[hub] == name}
-    return scenario.with_names(by_place).with_hubs(hubs)
+    return scenario.with_hubs(hubs).with_hubs_named()
 
 
 def with_rule(

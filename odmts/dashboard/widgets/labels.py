@@ -18,8 +18,8 @@ class Labels(NamedTuple):
 
 
 def label_form(scenario: Scenario, *, key: str) -> Labels | None:
-    """What was typed, once it is submitted. Every hub is named, so that no name moves when another hub is added."""
-    labels, proposed = scenario.stop_labels, scenario.proposed_names
+    """What was typed, once it is submitted."""
+    labels = scenario.stop_labels
     key = f"{key}_{hash((scenario.display, *((hub, labels[hub]) for hub in scenario.hubs)))}"
     with st.form(key, border=False):
         help_text = "Only the symbol changes. Put your own costs in the parameters."
@@ -29,13 +29,7 @@ def label_form(scenario: Scenario, *, key: str) -> Labels | None:
             hub: st.text_input(markdown_text(f"Name of hub {hub}"), labels[hub], key=f"{key}_{hub}").strip()
             for hub in scenario.hubs
         }
-        is_applied = st.form_submit_button("Apply", type="primary")
-        unnamed = [hub for hub in proposed if labels[hub] == hub]
-        is_proposed = bool(unnamed) and st.form_submit_button("Name hubs by their place")
-    if not (is_applied or is_proposed):
-        return None
-    if is_proposed:
-        typed |= {hub: proposed[hub] for hub in unnamed if typed[hub] in (hub, "")}
-    names = {hub: "" if name == hub else name for hub, name in typed.items()}
+        if not st.form_submit_button("Apply", type="primary"):
+            return None
     shown = Display(currency.strip(), units)
-    return Labels(names, shown.currency, shown.units)
+    return Labels(typed, shown.currency, shown.units)

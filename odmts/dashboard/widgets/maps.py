@@ -35,8 +35,8 @@ def map_view(scenario: Scenario, *, share: float = 1.0, height_px: int = 520) ->
 def window_view(scenario: Scenario, *, taken_px: int) -> View:
     """The view for a map that fills the window, but for the height that the rest of its page has taken."""
     st.html("<style>[data-testid=stMain] [data-testid=stMainBlockContainer] { max-width: none; }</style>")
-    height_px = int(0.7 * window_height_px()) if is_phone() else max(window_height_px() - taken_px, LOWEST_MAP_PX)
-    return _view(scenario, content_width_px(widest_px=math.inf), height_px)
+    width_px = content_width_px(widest_px=math.inf)
+    return _view(scenario, width_px, min(max(window_height_px() - taken_px, LOWEST_MAP_PX), int(1.1 * width_px)))
 
 
 def _view(scenario: Scenario, width_px: int, height_px: int) -> View:

@@ -43,7 +43,15 @@ def network_chart(
     # One dot for each cell of a fine grid keeps the chart small however many stops there are.
     _, firsts = np.unique((places / STOP_GRID_PX).round(), axis=0, return_index=True)
     stops = chart([{"x": x, "y": y} for x, y in places[firsts].tolist()])
-    layers = [stops.mark_circle(size=5 * scale, color=COLOURS["neutral"], opacity=0.4, clip=True, aria=False)]
+    layers = [
+        stops.mark_circle(
+            size=5 * scale,
+            color=COLOURS["neutral"],
+            opacity=0.2 if scenario.road_shapes else 0.4,
+            clip=True,
+            aria=False,
+        )
+    ]
     if backdrop := "".join(
         "M" + "L".join(f"{x:.1f} {-y:.1f}" for x, y in path) for path in backdrop_pixels(scenario, view)
     ):

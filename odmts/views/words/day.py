@@ -205,7 +205,7 @@ def overtime_sentence(day: Day) -> str:
     end = format_clock(day.scenario.period.end_min)
     if round(hours) < 2:
         return ""
-    return f"{hours:,.0f} of the hours come after {end}, to take the last riders home and finish shifts."
+    return f"Of the hours, {hours:,.0f} come after {end}, to take the last riders home and finish shifts."
 
 
 def loaded_share_sentence(day: Day) -> str:

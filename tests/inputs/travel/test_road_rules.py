@@ -130,9 +130,11 @@ def test_hubs_are_named_by_their_streets_and_the_roads_are_kept_to_draw(tmp_path
     roads = osm(
         [([1, 2, 3], STREET | {"name": "Via Roma"}), ([1, 4], STREET | {"name": "Via Po"}), ([4, 5, 3], STREET)]
     )
-    save_scenario(run_import(TRIPS, STOPS, roads=roads, hubs=["A", "B"]).scenario, tmp_path)
+    save_scenario(
+        run_import("from,to\n1,2\n", STOPS.replace("A", "1").replace("B", "2"), roads=roads, hubs=2).scenario, tmp_path
+    )
     scenario = load_scenario(tmp_path)
-    assert scenario.stop_labels == {"A": "Via Po & Via Roma", "B": "Via Roma"}
+    assert scenario.stop_labels == {"1": "Via Po & Via Roma (1)", "2": "Via Roma (2)"}
     assert [[7.0, 45.0], [7.0, 45.009]] in map(sorted, scenario.road_shapes)
 
 
