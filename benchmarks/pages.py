@@ -26,7 +26,7 @@ START_CLOCK = """() => {
   for (const event of ["click", "keydown"]) {
     addEventListener(event, ({ timeStamp }) => (start ??= timeStamp), { capture: true, once: true })
   }
-  const watcher = new MutationObserver(() => (hasRun = true))
+  const watcher = new MutationObserver(() => (hasRun = start !== undefined))
   watcher.observe(app, { attributeFilter: ["data-test-script-state"] })
   function check() {
     const isBusy = app.dataset.testScriptState !== "notRunning"

@@ -66,7 +66,8 @@ def _load(run_ids: list[str]) -> dict[str, SavedRun]:
     runs = {}
     for run_id in run_ids:
         with guard():
-            runs[run_id] = load_run(run_id)
+            run = load_run(run_id)
+            runs[run_id] = run._replace(scenario=run.scenario.with_hubs_named())
     return runs
 
 

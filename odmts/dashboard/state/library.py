@@ -86,4 +86,4 @@ def _folder(key: str) -> Path:
 
 @functools.lru_cache(maxsize=4)
 def _read(path: Path) -> Scenario:
-    return scenario_from_zip(path.read_bytes()).with_hubs_named()
+    return scenario_from_zip(path.read_bytes())

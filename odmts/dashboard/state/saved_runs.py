@@ -143,8 +143,7 @@ def _version(path: Path) -> tuple[int, int, int]:
 @functools.lru_cache(maxsize=12)
 def _load(path: Path, _version: object) -> SavedRun:
     try:
-        run = run_from_file(path.read_bytes(), "its file")
-        return run._replace(scenario=run.scenario.with_hubs_named())
+        return run_from_file(path.read_bytes(), "its file")
     except InputError as error:
         raise InputError(f"This saved run cannot be opened: {error} Other runs are not affected.") from error
 

@@ -211,6 +211,7 @@ def _first_workspace() -> Workspace:
 
 
 def _scenario_workspace(key: str, scenario: Scenario, *, solve: bool) -> Workspace:
+    scenario = scenario.with_hubs_named()
     opened = Workspace(key, scenario, scenario)
     if (job := job_queue().find((request := RunRequest(scenario)).key)) and job.state == "done":
         return _watching(opened, job, request)
@@ -219,6 +220,7 @@ def _scenario_workspace(key: str, scenario: Scenario, *, solve: bool) -> Workspa
 
 def _saved_run_workspace(run_id: str) -> Workspace:
     label, scenario, result, day, feed = load_run(run_id)
+    scenario = scenario.with_hubs_named()
     opened = Workspace(label.source, scenario, scenario, result.settings, Shown(scenario, result), day=day)
     return dataclasses.replace(opened, run_id=run_id, from_link=True, saved_feed=feed)
 

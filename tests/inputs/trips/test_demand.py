@@ -96,4 +96,4 @@ def test_a_traffic_factor_slows_all_driving_and_the_report_shows_the_speed(trave
     free, slow = (run_import("from,to\n007,NA\n", travel=travel, hubs=1, traffic_factor=each) for each in (1, 1.5))
     assert free.report.mean_speed_kph == pytest.approx(30 if travel else free.scenario.travel_settings.speed_kph)
     assert slow.report.mean_speed_kph == pytest.approx(free.report.mean_speed_kph / 1.5)
-    assert f"Driving averages {slow.report.mean_speed_kph:.0f} km/h" in notes(slow)
+    assert f"Driving averages {slow.report.mean_speed_kph:.0f} km an hour" in notes(slow)
