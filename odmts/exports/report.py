@@ -108,7 +108,7 @@ def _first_pages(day: Day, result: Result, comparison: DayComparison | None) -> 
         "legend": Markup(legend_html([*line_legend(day.lines, numbered=False), HUB_ENTRY, STOP_ENTRY])),
         "budget": " ".join(filter(None, budget)),
         "budget_rows": _as_table(day_words.budget_table(day)),
-        "basis": day_words.basis(day),
+        "basis": f"{day_words.basis(day)} {day_words.rounding_sentence(day)}",
         "today": comparison and _today(comparison),
         "no_today": council.NO_TODAY,
         "gains": gains,

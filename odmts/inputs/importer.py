@@ -36,6 +36,7 @@ from odmts.inputs.trips.departures import Departures
 from odmts.inputs.trips.ends import TripEnds, end_ids
 from odmts.inputs.trips.row_choice import describe_mixed, keep_chosen_rows
 from odmts.parameters import TravelSettings, require_known
+from odmts.period import format_clock
 from odmts.scenario import Scenario
 from odmts.support.arrays import Bools, Ints
 from odmts.travel import TravelMatrix
@@ -174,12 +175,26 @@ def import_tables(
     mean_speed_kph, speed_note = _driving_speed(scenario, options)
     notes = [*[NEEDS_PERIOD] * needs_period, *table.notes, *describe_unused(table, found)]
     notes += [*describe_mixed(ledger, found, options), *departures.notes, *trip_notes, *stops.notes, speed_note]
+    notes += _idle_period_notes(scenario) if options.period is None and not needs_period else []
     report = ImportReport(
         len(table), ledger.left_out, stops.left_out, found | stops.columns, list(dict.fromkeys(notes)),
         bool(departures.band_min.any()), needs_period, mean_speed_kph,
     )  # fmt: skip
     imported = Imported(scenario, report, network)
     return imported.with_hubs(scenario.hubs) if network else imported
+
+
+def _idle_period_notes(scenario: Scenario) -> list[str]:
+    """A file of one peak, kept as a whole day, would pay for buses all day and so get none."""
+    hours = scenario.period_trips["departure_min"] // 60
+    start_min, end_min = 60 * hours.min(), 60 * (hours.max() + 1)
+    if 2 * (end_min - start_min) > scenario.period.end_min - scenario.period.start_min:
+        return []
+    start, end = format_clock(start_min), format_clock(end_min)
+    return [
+        f"All trips leave between {start} and {end}, but buses are paid for the whole day. "
+        f"To design for those hours alone, give the period (--period {start}-{end})."
+    ]
 
 
 def _spread(stops: Stops, end_rows: Ints, options: ImportOptions, most_stops: int, *, has_matrix: bool) -> Spread:

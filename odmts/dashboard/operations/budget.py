@@ -43,7 +43,10 @@ def show_budget(shown: Shown) -> None:
         show_basis(day)
         table = day_words.budget_table(day)
         text_table(table)
-        st.caption(f"{day_words.overtime_sentence(day)} Breaks, depot runs and spare vehicles are not counted.")
+        st.caption(
+            f"{day_words.overtime_sentence(day)} Breaks, depot runs and spare vehicles are not counted. "
+            f"{day_words.rounding_sentence(day)}"
+        )
         csv_download(table, download_name(shown.scenario, "budget"), key="download_budget")
         chart_card("Drivers on duty", duty_chart(day))
         st.subheader("A year", anchor=False)

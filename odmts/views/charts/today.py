@@ -53,7 +53,7 @@ def frontier_chart(comparison: DayComparison) -> alt.LayerChart:
     last_min = min(FRONTIER_REACH * table["mean_travel_min"].max(), 1.1 * rows["mean_travel_min"].max())
     colours = alt.Scale(domain=list(SYSTEM_LABELS.values()), range=list(SYSTEM_COLOURS.values()))
     base = alt.Chart(rows[["System", "Shuttles", "Cost", "Trip", "label", *days.columns]]).encode(
-        x=alt.X("mean_travel_min:Q", title="Mean trip (min)", scale=alt.Scale(domain=[0, last_min], nice=False)),
+        x=alt.X("mean_travel_min:Q", title="Mean trip (min)").axis(tickCount=8).scale(domain=[0, last_min], nice=False),
         y=alt.Y("cost:Q", title="Operating cost", axis=money_axis()).scale(
             domain=[0, 1.1 * rows["cost"][rows["mean_travel_min"] <= last_min].max()]
         ),

@@ -103,24 +103,23 @@ def route_layer(scenario: Scenario, routes: list[Route], mode: Mode) -> pdk.Laye
     if len(routes) > MOST_ROUTES_DRAWN:
         routes = [routes[i] for i in np.linspace(0, len(routes) - 1, MOST_ROUTES_DRAWN, dtype=int)]
     places = dict(zip(scenario.stop_labels, stop_places(scenario).round(4).tolist(), strict=True))
-    rows = [
-        {
-            "path": [places[stop] for stop in route.stops],
-            "tooltip": tooltip(
-                f"{mode.facts.short}, {count(route.riders, 'rider')}",
-                f"{format_clock(route.start_min)} to {format_clock(route.end_min)}",
-            ),
-        }
-        for route in routes
-    ]
+    rows = []
+    for route in routes:
+        text = tooltip(
+            f"{mode.facts.short}, {count(route.riders, 'rider')}",
+            f"{format_clock(route.start_min)} to {format_clock(route.end_min)}",
+        )
+        rows += [{"a": places[a], "b": places[b], "tooltip": text} for a, b in pairwise(route.stops) if a != b]
+    # Plain segments paint several times faster than paths with joints, which shows on a machine with no GPU.
     return pdk.Layer(
-        "PathLayer",
+        "LineLayer",
         rows,
         id=f"{mode}-routes",
-        get_path="path",
+        get_source_position="a",
+        get_target_position="b",
         get_width=1.5,
         width_units=literal("pixels"),
-        get_color=rgba(mode, float(np.clip(9 / max(len(rows), 1) ** 0.5, 0.25, 0.85))),
+        get_color=rgba(mode, float(np.clip(9 / max(len(routes), 1) ** 0.5, 0.25, 0.85))),
         pickable=True,
         auto_highlight=True,
         highlight_color=rgba("worse"),

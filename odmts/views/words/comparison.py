@@ -61,7 +61,7 @@ def change_sentence(base: Compared, other: Compared) -> str:
 
 def _more_or_fewer(change: float, noun: str, plural: str) -> str:
     word = "more" if change > 0 else "fewer"
-    return count(abs(change), f"{word} {noun}", f"{word} {plural}") if change else f"as many {plural}"
+    return count(abs(change), f"{word} {noun}", f"{word} {plural}") if change else f"the same number of {plural}"
 
 
 def certainty(base: Compared, other: Compared) -> str:

@@ -181,11 +181,14 @@ def budget_cards(day: Day) -> list[Card]:
     notes = {
         "operating_cost": when,
         "cost_per_rider": count(figures["served_riders"], "rider"),
-        "riders_per_hour": "Shuttles and buses",
+        "riders_per_hour": "Of each vehicle",
         "peak_drivers": count(len(day.vehicles), "shift"),
     }
     subsidy = Card("Subsidy", money(_shown_subsidy(day)), when, "The operating cost less the fares.")
-    return figure_cards(day, notes) + ([subsidy] if day.options.funding.fare else [])
+    # A label on two lines would push its figure below the others.
+    labels = ("Operating cost", "Cost per rider", "Riders per hour", "Peak drivers")
+    made = [card._replace(label=label) for card, label in zip(figure_cards(day, notes), labels, strict=True)]
+    return made + ([subsidy] if day.options.funding.fare else [])
 
 
 def year_sentence(day: Day) -> str:
@@ -206,6 +209,13 @@ def overtime_sentence(day: Day) -> str:
     if round(hours) < 2:
         return ""
     return f"Of the hours, {hours:,.0f} come after {end}, to take the last riders home and finish shifts."
+
+
+def rounding_sentence(day: Day) -> str:
+    """Empty where the costs of the budget's rows add up as they are shown."""
+    costs = [day.figures[name] for name in ("shuttle_cost", "bus_cost", "operating_cost")]
+    shuttles, buses, total = (round(cost, money_decimals(cost)) for cost in costs)
+    return "The costs are rounded, so they do not add up exactly." if round(shuttles + buses - total, 2) else ""
 
 
 def loaded_share_sentence(day: Day) -> str:
@@ -299,7 +309,8 @@ def report(day: Day) -> str:
     scenario, service = day.scenario, "on the design's lines" if day.has_design else "shuttles only"
     title = f"{scenario.labelled_name}, {scenario.period}, {service}"
     productivity = f"That is {day.figures['riders_per_hour']:.1f} riders for each vehicle-hour."
-    budget = " ".join(filter(None, [budget_sentence(day), productivity, overtime_sentence(day), year_sentence(day)]))
+    sentences = [budget_sentence(day), productivity, overtime_sentence(day), year_sentence(day), rounding_sentence(day)]
+    budget = " ".join(filter(None, sentences))
     had = share_to_design_with(day)
     again = f" To design again with {percent(had)}, solve with --loaded-share {had:g}." if had else ""
     closing = [budget, loaded_share_sentence(day) + again, *(f"Note: {note}" for note in scenario.notes)]

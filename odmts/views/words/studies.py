@@ -78,7 +78,9 @@ def titled(table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequ
 def summary_table(summary: pd.DataFrame, base_title: str) -> pd.DataFrame:
     """The plans' figures of a robustness summary, as text. The mean of a count gets one decimal."""
     rows = []
-    for column, exact in summary[~summary.index.str.startswith("replay_")].iterrows():
+    planned = summary[~summary.index.str.startswith("replay_")]
+    is_solver_term = planned.index.isin(["objective", "proven_gap"])
+    for column, exact in pd.concat([planned[~is_solver_term], planned[is_solver_term]]).iterrows():
         values = exact.map(study_gap, na_action="ignore") if column == "proven_gap" else exact
         figure = figure_of(str(column))
         is_count = figure.decimals == 0 and figure.unit not in ("", "$")

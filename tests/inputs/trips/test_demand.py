@@ -97,3 +97,10 @@ def test_a_traffic_factor_slows_all_driving_and_the_report_shows_the_speed(trave
     assert free.report.mean_speed_kph == pytest.approx(30 if travel else free.scenario.travel_settings.speed_kph)
     assert slow.report.mean_speed_kph == pytest.approx(free.report.mean_speed_kph / 1.5)
     assert f"Driving averages {slow.report.mean_speed_kph:.0f} km an hour" in notes(slow)
+
+
+def test_a_peak_that_is_kept_as_a_whole_day_gets_a_note():
+    peak = "from,to,time\n007,NA,07:05\nNA,12,08:40\n"
+    assert "(--period 07:00-09:00)" in notes(run_import(peak))
+    assert "paid for the whole day" not in notes(run_import(peak, period="00:00-24:00"))
+    assert "paid for the whole day" not in notes(run_import(peak + "12,NA,21:00\n"))

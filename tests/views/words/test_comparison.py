@@ -8,7 +8,7 @@ from odmts.evaluate.figures import DAY_FIGURES
 from odmts.views.maps.lines import is_same_city, line_changes
 from odmts.views.maps.trips import lines_ridden_by, parties_leaving, routes_serving
 from odmts.views.words.comparison import Compared, certainty, change_sentence, change_table, figure_comparison
-from odmts.views.words.day import difference_text
+from odmts.views.words.day import budget_table, difference_text, rounding_sentence
 from odmts.views.words.summary import proof
 from tests.towns import random_town, street
 
@@ -64,7 +64,9 @@ def test_runs_are_compared_on_their_days_and_other_rates_are_told(base):
     assert change_sentence(base, dearer).startswith("Against A, B costs $100 (")
     assert change_sentence(base, dearer).endswith("paid at different rates.")
     assert "rates" not in change_sentence(base, base)
-    assert "more a morning, with as many shuttles and as many buses" in change_sentence(base, dearer)
+    assert "more a morning, with the same number of shuttles and the same number of buses" in change_sentence(
+        base, dearer
+    )
     assert figure_comparison([base, dearer]).set_index("Figure")["B"]["Operating cost"].endswith("(+$100)")
     assert change_table([base, dearer]).to_numpy().tolist() == [["Shuttle rate", "$27.00 an hour", "$127 an hour"]]
 
@@ -91,3 +93,11 @@ def test_a_window_of_time_counts_only_its_own_riders(base):
     assert lines_ridden_by(base.result, late).set_index("origin")["riders"].to_dict() == {"a": 2, "b": 0}
     by_shuttle = odmts.solve(TOWN.with_hubs("c"), gap=0)
     assert len(routes_serving(by_shuttle, parties_leaving(by_shuttle, (510, 540)), "direct")) == 2
+
+
+@pytest.mark.parametrize(("each", "total", "is_said"), [(1000.4, "$2,001", True), (1000.1, "$2,000", False)])
+def test_a_budget_says_when_its_rounded_costs_do_not_add_up(base, each, total, is_said):
+    hours = base.day.figures
+    day = base.day.priced(shuttle_per_hour=each / hours["shuttle_hours"], bus_per_hour=each / hours["bus_hours"])
+    assert budget_table(day)["Cost"].tolist() == ["$1,000", "$1,000", total]
+    assert bool(rounding_sentence(day)) == is_said
