@@ -14,10 +14,15 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
+def wording(output):
+    """Without the figures, which may differ between machines."""
+    return " ".join(re.sub(r"[\d.,\\/]+", " ", output).split())
+
+
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if EXAMPLE.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_examples_run_in_an_empty_folder(page, tmp_path, monkeypatch, in_process):
+def test_examples_run_in_an_empty_folder(page, tmp_path, monkeypatch, capsys, in_process):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, code in EXAMPLE.findall(page.read_text("utf-8")):
@@ -28,12 +33,21 @@ def test_examples_run_in_an_empty_folder(page, tmp_path, monkeypatch, in_process
         assert commands, f"a console block with no odmts command:\n{code}"
         for command in commands:
             assert main(shlex.split(command, comments=True)) == 0, command
+        shown = re.sub(r"^\$ .*", "", code.replace("\\\n", " "), flags=re.MULTILINE)
+        assert wording(shown) in wording(capsys.readouterr().out)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text("utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_headings(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", page.read_text("utf-8")):
+        headings = re.findall(r"^#+ (.*)", (page.parent / file if file else page).read_text("utf-8"), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
 def table_of(described):
