@@ -21,6 +21,8 @@ PATIENCE_S = 300
 # Timed in the page, from the click or key to the first frame after the script's end with no placeholder left.
 START_CLOCK = """() => {
   const app = document.querySelector("[data-testid=stApp]")
+  const heading = () => document.querySelector("h1")?.innerText
+  const firstHeading = heading()
   let start, hasRun = false
   window.elapsedMs = null
   for (const event of ["click", "keydown"]) {
@@ -31,7 +33,8 @@ START_CLOCK = """() => {
   function check() {
     const isBusy = app.dataset.testScriptState !== "notRunning"
       || document.querySelector("[data-stale=true], [data-testid=stSkeleton]")
-    if (!hasRun || isBusy) return requestAnimationFrame(check)
+    // A quick page can begin and end its script within one frame, and then only its heading tells.
+    if (!(hasRun || (heading() ?? firstHeading) !== firstHeading) || isBusy) return requestAnimationFrame(check)
     watcher.disconnect()
     window.elapsedMs = performance.now() - start
   }

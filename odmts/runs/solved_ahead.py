@@ -45,6 +45,12 @@ def day_solved_ahead(result: Result) -> Day | None:
     return _days.get(result)
 
 
+def load_variants(example: str) -> None:
+    """Read an example's files now, so that the page that needs them all need not wait."""
+    for path, request in _requests_of(example) if example in example_names() else []:
+        _read_once(path, request)
+
+
 def solve_ahead(scenario: Scenario, folder: Path) -> Iterator[Path]:
     """Solve and simulate each variant, and give the file that it was written to."""
     from odmts.live.simulation import simulate

@@ -1,4 +1,4 @@
-"""What Operations and Today's network need, worked out while the visitor reads another page."""
+"""What Fleet and cost, Operations and Today's network need, worked out while the visitor reads another page."""
 
 from contextlib import suppress
 from functools import cache, partial
@@ -12,6 +12,7 @@ from odmts.dashboard.state.workspace import workspace_if_open
 from odmts.evaluate.today import TodaySettings
 from odmts.live.settings import DayOptions
 from odmts.runs.process import start_module
+from odmts.runs.solved_ahead import load_variants
 
 # Past this size, the work would hold up the page that is being read for longer than it is worth.
 MOST_PARTIES = 20_000
@@ -26,13 +27,14 @@ def prepare_other_pages() -> None:
         work_on("compiling", lambda _: _compile_simulator())
     elif current and current.shown and len(current.shown.result.design.parties) <= MOST_PARTIES:
         service = Service(current.shown.scenario, (current.shown.result,), DayOptions(current.day.settings))
-        work = work_on(("preparing", service), partial(_prepare, service, current_feed()), PATIENCE_S)
+        work = work_on(("preparing", service), partial(_prepare, current.source, service, current_feed()), PATIENCE_S)
     if earlier and earlier is not work:
         earlier.give_up()
     st.session_state["preparing"] = work
 
 
-def _prepare(service: Service, feed: FeedSource | None, check: Check) -> None:
+def _prepare(source: str, service: Service, feed: FeedSource | None, check: Check) -> None:
+    load_variants(source)
     _compile_simulator()
     service.curve(check)
     if feed:
