@@ -44,3 +44,10 @@ def test_a_scenario_keeps_its_units_and_its_report_follows_them_but_no_table_doe
     assert f"Shuttles drive {day.figures['shuttle_km'] / 1.609344:.1f} miles" in text
     assert not re.search(r"\$|\bkm\b|dollar", text)
     assert {"Length (km)", "Cost (€)"} <= set(design_table(european, result, "lines"))
+
+
+def test_units_may_be_typed_with_a_capital(tmp_path):
+    save_scenario(worked_run()[0].replace(units="imperial"), tmp_path)
+    settings = tmp_path / "scenario.toml"
+    settings.write_text(settings.read_text("utf-8").replace('"imperial"', '"Imperial "'), "utf-8")
+    assert load_scenario(tmp_path).units == "imperial"

@@ -65,9 +65,8 @@ def _today_words(day: Day) -> tuple[str, str]:
     comparison = DayComparison(baseline, {"design": day})
     left_out = count(baseline.unserved_riders, "rider")
     unserved = f" Trip times leave out {left_out} whom it cannot serve." if baseline.unserved_riders else ""
-    return f"{today_words.headline(comparison)} {gains_line(comparison)}", today_words.source_sentence(
-        baseline
-    ) + unserved
+    source = today_words.source_sentence(baseline)
+    return f"{today_words.headline(comparison)} {gains_line(comparison)}", source + unserved
 
 
 def _asset(name: str) -> str:

@@ -43,7 +43,7 @@ def read_settings(content: bytes, default_name: str) -> tuple[dict[str, Any], Ma
             "line_rules": LineRules.from_dict(config.get("line_rules", {})),
             "synthetic": config.get("synthetic", False),
             "source": config.get("source", ""),
-            **dataclasses.asdict(Display(config.get("currency", Display.currency), config.get("units", Display.units))),
+            **dataclasses.asdict(_display(config)),
         }
     except InputError as error:
         raise InputError(f"{FILE_NAME}: {error}") from error
@@ -84,6 +84,10 @@ def _read_period(table: Mapping[str, Any]) -> Period:
 def matrix_checksum(matrix: TravelMatrix) -> str:
     """Saved with a repaired matrix, so that loading can skip a check whose time is cubic in the stops."""
     return f"{zlib.crc32(matrix.minutes.astype('<f8').tobytes()):08x}"
+
+
+def _display(config: dict[str, Any]) -> Display:
+    return Display(config.get("currency", Display.currency).strip(), config.get("units", Display.units).strip().lower())
 
 
 def settings_text(scenario: Scenario) -> str:

@@ -110,6 +110,8 @@ def _look_up(study: Study) -> None:
 
 @st.fragment(run_every=POLL_S)
 def _progress(watched: Watched, drawn: int, drawn_at: float, run_name: RunName) -> None:
+    # A fragment reruns outside the page's frame.
+    set_display(watched.question.base.scenario.display)
     study = watched.study
     progress = study.progress
     # Quick runs would otherwise redraw the page without pause. Each further one changes the picture less.

@@ -225,7 +225,7 @@ def trade_off_chart(table: pd.DataFrame, names: Sequence[str], series: Sequence[
 def _gathered_labels(rows: pd.DataFrame) -> list[str]:
     """Points that lie close share one label of several lines, so that no text is drawn over another."""
     places = rows[["minutes", "cost"]].to_numpy()
-    reach = places.max(axis=0) * [0.25, 0.06]
+    reach = places.max(axis=0) * [0.1, 0.06]
     labels: dict[int, list[str]] = {}
     for row, text in enumerate(rows["run"]):
         near = next((other for other in labels if (abs(places[other] - places[row]) <= reach).all()), row)
