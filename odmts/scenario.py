@@ -133,7 +133,10 @@ class Scenario:
         places = compass_names(hubs["stop_lat"].to_numpy(), hubs["stop_lon"].to_numpy(), set(hubs["stop_name"]))
         names = dict(zip(self.hubs, places, strict=True)) | dict(proposed or {})
         return self.with_names(
-            {hub: names[hub] if _MADE_UP_ID.fullmatch(hub) else f"{names[hub]} ({hub})" for hub in self.unnamed_hubs}
+            {
+                hub: names[hub] if _MADE_UP_ID.fullmatch(hub) else name_with_id(names[hub], hub)
+                for hub in self.unnamed_hubs
+            }
         )
 
     @property
@@ -268,3 +271,8 @@ def _check_matrix(matrix: TravelMatrix, stop_count: int) -> None:
             raise InputError(f"The travel matrix must have a row and a column for each of the {stop_count:,} stops.")
         if not 0 <= values.min(initial=0) <= values.max(initial=0) < np.inf:
             raise InputError("The travel matrix must hold a number of 0 or more for every pair of stops.")
+
+
+def name_with_id(name: str, stop: str) -> str:
+    """The id goes after the name, unless the name shows it already."""
+    return name if name == stop or name.endswith(f"({stop})") else f"{name} ({stop})"

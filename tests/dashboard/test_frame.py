@@ -3,6 +3,7 @@
 import dataclasses
 import errno
 import os
+import re
 import threading
 
 import pytest
@@ -332,7 +333,7 @@ def test_rules_that_cannot_balance_name_the_hub_and_can_be_undone(runner):
     named(app.checkbox, "Both directions").uncheck()
     named(app.button_group, "Rule").set_value("banned" if ("000", "001") in held.design.lines else "forced")
     named(app.button, "Apply to this line").click().run()
-    assert "cannot balance at hub 00" in words(app.error)
+    assert re.search(r"cannot balance at hub [\w -]+ \(00[01]\): ", words(app.error))
     named(app.button, "Back to the starting design").click().run()
     assert app.session_state["workspace"].scenario.line_rules == LineRules()
     assert not (app.error or app.exception)

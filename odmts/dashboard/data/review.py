@@ -14,7 +14,7 @@ from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
 from odmts.inputs.formats.reading import as_archive
 from odmts.inputs.importer import Imported
 from odmts.inputs.report import ImportReport, count_reasons
-from odmts.scenario import Scenario
+from odmts.scenario import Scenario, name_with_id
 from odmts.units import KM_IN_A_MILE
 from odmts.views.charts.demand import departure_counts, departures_chart, departures_sentence
 from odmts.views.maps.base import HUB_ENTRY, backdrop_layers, hub_layers
@@ -39,9 +39,7 @@ def show_review(imported: Imported, uploads: Uploads) -> None:
     st.multiselect(
         "Hubs",
         list(labels),
-        format_func=lambda stop: (
-            labels[stop] if labels[stop] == stop or f"({stop})" in labels[stop] else f"{labels[stop]} ({stop})"
-        ),
+        format_func=lambda stop: name_with_id(labels[stop], stop),
         max_selections=limits.HUBS.most,
         select_all=False,
         placeholder="Click a stop on the map, or type its name",

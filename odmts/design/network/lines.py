@@ -10,7 +10,7 @@ from scipy.sparse import block_array, csr_array, eye_array
 
 from odmts.errors import InputError
 from odmts.line_rules import FREQUENCY_ROUNDING, Line
-from odmts.scenario import Scenario
+from odmts.scenario import Scenario, name_with_id
 from odmts.support.arrays import Bools, Floats, Ints
 
 # Even a thousandth of a spare bus must cost more than changing every line.
@@ -168,8 +168,7 @@ def check_line_rules(scenario: Scenario) -> None:
                 "Add it to the frequencies to choose from (line_frequencies), or drop that rule."
             )
     lines = Lines.of(scenario)
-    labels = [scenario.stop_labels[hub] for hub in lines.hubs]
-    named = [hub if label == hub else f"{label} ({hub})" for hub, label in zip(lines.hubs, labels, strict=True)]
+    named = [name_with_id(scenario.stop_labels[hub], hub) for hub in lines.hubs]
     replace(lines, hubs=named).nearest_valid({})
 
 
