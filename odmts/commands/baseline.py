@@ -48,8 +48,7 @@ def run(options: argparse.Namespace) -> int:
             "Today's vehicles and the design's buses are paid alike. Give --cost-per-hour or --bus-per-hour."
         )
     settings = TodaySettings.from_dict({"cost_per_hour": bus_rate} | given_values(options, TodaySettings))
-    if (baseline := today_flags.read_baseline(options, scenario, settings)) is None:
-        raise today_flags.no_feed(options)
+    baseline = today_flags.read_baseline(options, scenario, settings)
     comparison = compare_with_today(scenario, baseline, result, day=day)
     live = cast(DayComparison, comparison.live)
     print(today_words.report(live))

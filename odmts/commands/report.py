@@ -41,9 +41,7 @@ def run(options: argparse.Namespace) -> int:
 def _today(options: argparse.Namespace, scenario: Scenario) -> Baseline | None:
     """A feed that merely lies in the folder does not stop a report."""
     try:
-        if baseline := today_flags.read_baseline(options, scenario, TodaySettings()):
-            return baseline
-        raise today_flags.no_feed(options)
+        return today_flags.read_baseline(options, scenario, TodaySettings())
     except InputError as error:
         if today_flags.is_asked_for(options):
             raise

@@ -17,8 +17,7 @@ def add_feed_flags(parser: argparse.ArgumentParser) -> None:
     add_flags(parser, TypedFigures, "today's figures with no feed (give both)")
 
 
-def read_baseline(options: argparse.Namespace, scenario: Scenario, settings: TodaySettings) -> Baseline | None:
-    """None if nothing is given, and the folder has no feed."""
+def read_baseline(options: argparse.Namespace, scenario: Scenario, settings: TodaySettings) -> Baseline:
     if typed := given_values(options, TypedFigures):
         if options.gtfs or options.date or given_values(options, TodaySettings):
             raise InputError("Typed figures stand in for a feed. Leave out either them or the feed's flags.")
@@ -26,13 +25,11 @@ def read_baseline(options: argparse.Namespace, scenario: Scenario, settings: Tod
             raise InputError("Give both --today-cost and --today-mean-min.")
         return typed_baseline(scenario, cost=typed["today_cost"], mean_travel_min=typed["today_mean_min"])
     feed = read_feed(options.gtfs) if options.gtfs else find_feed(find_scenario_folder(options.folder))
-    return assess_today(scenario, feed, date=options.date, settings=settings) if feed else None
-
-
-def no_feed(options: argparse.Namespace) -> InputError:
-    return InputError(
-        f"{options.folder} has no today.zip. Give a feed with --gtfs, or type --today-cost and --today-mean-min."
-    )
+    if feed is None:
+        raise InputError(
+            f"{options.folder} has no today.zip. Give a feed with --gtfs, or type --today-cost and --today-mean-min."
+        )
+    return assess_today(scenario, feed, date=options.date, settings=settings)
 
 
 def is_asked_for(options: argparse.Namespace) -> bool:

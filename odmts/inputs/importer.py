@@ -63,10 +63,11 @@ class Imported:
         scenario = self.scenario.with_hubs(hubs)
         if self._roads:
             places = places_of(scenario.stops[scenario.stops["is_hub"]])
-            corners = dict(zip(scenario.hubs, self._roads.streets.corners(places), strict=True))
-            once = {corner: hub for hub, corner in corners.items() if corner}
             scenario = scenario.replace(line_shapes=self._roads.shapes(scenario.hubs, places))
-            scenario = scenario.with_hubs_named({hub: corner for corner, hub in once.items()}) if once else scenario
+            if scenario.unnamed_hubs:
+                corners = dict(zip(scenario.hubs, self._roads.streets.corners(places), strict=True))
+                once = {corner: hub for hub, corner in corners.items() if corner}
+                scenario = scenario.with_hubs_named({hub: corner for corner, hub in once.items()}) if once else scenario
         return dataclasses.replace(self, scenario=scenario)
 
 

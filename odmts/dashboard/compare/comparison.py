@@ -19,7 +19,7 @@ from odmts.dashboard.widgets.status import SHORT_BADGE, go_on_label, warn_short
 from odmts.units import set_display
 from odmts.views.charts.design import cost_comparison_chart
 from odmts.views.charts.network import network_chart
-from odmts.views.maps.base import HUB_ENTRY, ground_layers, hub_layers, line_layers
+from odmts.views.maps.base import HUB_ENTRY, network_layers
 from odmts.views.maps.lines import change_legend, is_same_city, line_changes
 from odmts.views.words.comparison import Compared, certainty, change_sentence, change_table, figure_comparison
 from odmts.views.words.day import CHANCE_NOTE, shortfall
@@ -147,6 +147,6 @@ def _line_map(runs: list[Compared]) -> None:
     changes = line_changes(base.day.lines, other.day.lines)
     scenario = other.scenario.with_hubs({*base.scenario.hubs, *other.scenario.hubs})
     view = map_view(scenario, height_px=460)
-    layers = [*ground_layers(scenario), *line_layers(scenario, changes, view), *hub_layers(scenario, view, changes)]
+    layers = network_layers(scenario, changes, view)
     legend = [*change_legend(changes), HUB_ENTRY._replace(label="Hub in either run")]
     show_map(layers, view, key="compare_map", alt="Lines kept, added and removed", legend=legend)

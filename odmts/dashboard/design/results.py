@@ -18,15 +18,7 @@ from odmts.live.day import Day
 from odmts.scenario import Scenario
 from odmts.views.charts.design import cost_chart, day_cost_chart, journey_chart
 from odmts.views.journey import journey_html
-from odmts.views.maps.base import (
-    HUB_ENTRY,
-    STOP_ENTRY,
-    LegendEntry,
-    ground_layers,
-    hub_layers,
-    line_layers,
-    line_legend,
-)
+from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, line_legend, network_layers
 from odmts.views.words import day as day_words
 from odmts.views.words.design import figure_table, line_table
 from odmts.views.words.summary import PLAN_NOTE
@@ -131,5 +123,5 @@ def show_details(shown: Shown, day: Day | None) -> None:
 
 def _network_map(scenario: Scenario, lines: pd.DataFrame, legend: list[LegendEntry]) -> None:
     view = map_view(scenario, share=COLUMN_SHARE, height_px=MAP_HEIGHT_PX)
-    layers = [*ground_layers(scenario), *line_layers(scenario, lines, view), *hub_layers(scenario, view, lines)]
+    layers = network_layers(scenario, lines, view)
     show_map(layers, view, key="design_map", alt="Hubs and bus lines", legend=[*legend, HUB_ENTRY, STOP_ENTRY])

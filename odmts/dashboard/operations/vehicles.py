@@ -19,7 +19,7 @@ from odmts.modes import Vehicle
 from odmts.views.charts.buses import load_chart
 from odmts.views.charts.footprint import footprint_chart
 from odmts.views.charts.shuttles import timeline_chart, use_chart
-from odmts.views.maps.base import HUB_ENTRY, LegendEntry, ground_layers, hub_layers, line_layers
+from odmts.views.maps.base import HUB_ENTRY, LegendEntry, network_layers
 from odmts.views.maps.lines import flagged_lines
 from odmts.views.words.buses import bus_sentence, load_table, loop_table
 from odmts.views.words.day import per_period
@@ -78,7 +78,7 @@ def show_buses(shown: Shown) -> None:
         return
     lines = line_loads(day)
     view, flagged = map_view(scenario, height_px=460), flagged_lines(scenario, lines)
-    layers = [*ground_layers(scenario), *line_layers(scenario, flagged, view), *hub_layers(scenario, view, flagged)]
+    layers = network_layers(scenario, flagged, view)
     legend = [entry for colour, entry in LOAD_LEGEND.items() if colour in set(flagged["colour"])]
     show_map(layers, view, key="operations_loads", alt="Bus lines by their load", legend=[*legend, HUB_ENTRY])
 

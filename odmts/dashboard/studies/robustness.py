@@ -14,7 +14,7 @@ from odmts.dashboard.widgets.elements import answer, card_row, text_table
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.studies.robustness import COVERAGE, REPEATS, DemandRobustness, NoiseRobustness, plan_days, plan_noise
 from odmts.views.charts.studies import coverage_chart, figure_chart
-from odmts.views.maps.base import HUB_ENTRY, LegendEntry, ground_layers, hub_layers, line_layers
+from odmts.views.maps.base import HUB_ENTRY, LegendEntry, network_layers
 from odmts.views.words.day import per_period
 from odmts.views.words.studies import RUN_COLUMNS, figure_of, proof_sentence, span_text, spread_sentence, summary_table
 from odmts.views.words.summary import PLAN_NOTE
@@ -118,7 +118,7 @@ def _show_openings(watched: Watched, lines: pd.DataFrame, runs: int) -> None:
     drawn = lines.assign(riders=shares, colour=[kind.colour for kind in kinds], note=notes)
     scenario = watched.question.base.scenario
     view = map_view(scenario, height_px=440)
-    layers = [*ground_layers(scenario), *line_layers(scenario, drawn, view), *hub_layers(scenario, view, drawn)]
+    layers = network_layers(scenario, drawn, view)
     legend = [*(kind for kind in (ALWAYS, MOSTLY, SELDOM, NEVER) if kind in kinds), HUB_ENTRY]
     show_map(layers, view, key="openings", alt="How often each bus line opens", legend=legend)
 

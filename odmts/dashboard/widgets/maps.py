@@ -1,7 +1,7 @@
 """Maps on a page.
 
 view = map_view(scenario)
-layers = [*ground_layers(scenario), *line_layers(scenario, result.lines, view), *hub_layers(scenario, view)]
+layers = network_layers(scenario, result.lines, view)
 show_map(layers, view, key="network", alt="The bus network", legend=[*line_legend(result.lines), HUB_ENTRY])
 """
 

@@ -37,6 +37,8 @@ ASKING = "(?:request|booking|booked|created|tap|transaction|event)"
 AGREED = "(?:sch(?:ed(?:uled)?)?|promised|requested|planned|desired)"
 # When a trip was booked or recorded, which may be days before it was made.
 PAPERWORK = "birth|dob|creat|book|reserv|(?<!pick)updat|modif|export|expir|regist|valid|paid|bill|invoice|report"
+# A "request" is when a rider asked, whereas "requested" is what they asked for.
+PAPERWORK_OR_REQUEST = f"{PAPERWORK}|request(?!ed)"
 LAST_RESORT = 10
 MOMENT = "(?:time|datetime|dateandtime|timestamp|ts|dt|at|timeofday)"
 MAYBE_DURATION = ".*(?:trip|ride|journey)time(?!stamp|ofday)"
@@ -231,7 +233,7 @@ TRIP_HEADINGS = Headings(
                 "(?:service)?day",
             ],
             shades=[
-                (f"{PAPERWORK}|request(?!ed)", LAST_RESORT),
+                (PAPERWORK_OR_REQUEST, LAST_RESORT),
                 ("service|travel|operating|trip", -0.2),
                 (LEAVING + "date", -0.1),
             ],

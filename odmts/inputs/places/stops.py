@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import shapely
 
 from odmts import limits
 from odmts.errors import InputError
@@ -14,7 +15,7 @@ from odmts.inputs.cells.headings import STOP_HEADINGS, squashed
 from odmts.inputs.cells.values import find_ids, parse_flags
 from odmts.inputs.choices import ImportOptions
 from odmts.inputs.formats.decoding import CHOOSE_CODE_PAGE
-from odmts.inputs.formats.geometry import inner_points, zone_library
+from odmts.inputs.formats.geometry import inner_points
 from odmts.inputs.formats.reading import Source, TableReader, as_archive, as_file
 from odmts.inputs.formats.table import SHAPE, Cells, Table
 from odmts.inputs.gtfs import read_feed_stops
@@ -176,7 +177,7 @@ def parse_stops(table: Table, options: ImportOptions, trip_ids: Sequence[str] = 
 
 def _join_zone_parts(stops: pd.DataFrame, ledger: RowLedger) -> list[str]:
     """Rows with one id are the pieces of one zone. Each gets the whole, and all but the first count as repeats."""
-    shapely, zones = zone_library("shapely"), stops[(stops["shape"] != "") & (stops["stop_id"] != "")]
+    zones = stops[(stops["shape"] != "") & (stops["stop_id"] != "")]
     for _, pieces in zones[zones["stop_id"].duplicated(keep=False)].groupby("stop_id"):
         whole = shapely.union_all(shapely.from_wkb(pieces["shape"].to_numpy(object)))
         (lon,), (lat,) = inner_points(np.array([whole]))

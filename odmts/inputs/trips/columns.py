@@ -10,7 +10,15 @@ import pyarrow.compute as pc
 
 from odmts import limits
 from odmts.errors import InputError
-from odmts.inputs.cells.headings import MAYBE_DURATION, MOST_HEADINGS_SCORED, PAPERWORK, TO, TRIP_HEADINGS, squashed
+from odmts.inputs.cells.headings import (
+    MAYBE_DURATION,
+    MOST_HEADINGS_SCORED,
+    PAPERWORK,
+    PAPERWORK_OR_REQUEST,
+    TO,
+    TRIP_HEADINGS,
+    squashed,
+)
 from odmts.inputs.cells.times import half_day_heading, looks_like_times, minute_heading
 from odmts.inputs.cells.values import known_share, plain_numbers
 from odmts.inputs.choices import ImportOptions
@@ -145,11 +153,7 @@ def with_departures_filled(table: Table, found: dict[str, str]) -> Table:
     heading = found.get("departure", "")
     for other in sorted(ranks.keys() - found.values(), key=lambda each: (ranks[each], each)) if heading else []:
         usable = mask(pc.equal(table[heading], "")) & mask(pc.not_equal(table[other], ""))
-        if (
-            usable.any()
-            and not re.search(f"{PAPERWORK}|request(?!ed)", squashed(other))
-            and looks_like_times(table, other)
-        ):
+        if usable.any() and not re.search(PAPERWORK_OR_REQUEST, squashed(other)) and looks_like_times(table, other):
             table = table.with_column(heading, pc.if_else(usable, table[other], table[heading]))
             table = table.noting(f"Rows with no {heading} ({usable.sum():,}) leave at their {other}.")
     return table

@@ -54,6 +54,11 @@ def literal(text: str) -> str:
     return f"'{text}'"
 
 
+def network_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk.Layer]:
+    """A whole map of these lines, with the ground under them and the hubs above."""
+    return [*ground_layers(scenario), *line_layers(scenario, lines, view), *hub_layers(scenario, view, lines)]
+
+
 def ground_layers(scenario: Scenario) -> list[pdk.Layer]:
     """What lies under a design."""
     return [*backdrop_layers(scenario), stop_layer(scenario)]

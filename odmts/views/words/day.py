@@ -19,7 +19,7 @@ from odmts.views.words.text import (
     listed,
     minutes,
     money,
-    money_decimals,
+    money_as_shown,
     percent,
     rate,
     share_rounded_down,
@@ -170,10 +170,7 @@ def budget_sentence(day: Day) -> str:
 
 def _shown_subsidy(day: Day) -> float:
     """The cost as it is shown, less the fares as they are shown."""
-    cost, fares = (
-        round(each, money_decimals(each)) for each in (day.figures["operating_cost"], day.budget["fare_revenue"])
-    )
-    return cost - fares
+    return money_as_shown(day.figures["operating_cost"]) - money_as_shown(day.budget["fare_revenue"])
 
 
 def budget_cards(day: Day) -> list[Card]:
@@ -213,8 +210,7 @@ def overtime_sentence(day: Day) -> str:
 
 def rounding_sentence(day: Day) -> str:
     """Empty where the costs of the budget's rows add up as they are shown."""
-    costs = [day.figures[name] for name in ("shuttle_cost", "bus_cost", "operating_cost")]
-    shuttles, buses, total = (round(cost, money_decimals(cost)) for cost in costs)
+    shuttles, buses, total = (money_as_shown(day.figures[f"{name}_cost"]) for name in ("shuttle", "bus", "operating"))
     return "The costs are rounded, so they do not add up exactly." if round(shuttles + buses - total, 2) else ""
 
 

@@ -71,10 +71,14 @@ def download_name(scenario: Scenario, content: str, *, synthetic: bool = False) 
 
 def money(amount: float) -> str:
     """`$12,345`, with cents under $100."""
-    return display().money(amount, money_decimals(amount))
+    return display().money(amount, _money_decimals(amount))
 
 
-def money_decimals(amount: float) -> int:
+def money_as_shown(amount: float) -> float:
+    return round(amount, _money_decimals(amount))
+
+
+def _money_decimals(amount: float) -> int:
     return 2 if 0 < abs(amount) < 100 else 0
 
 
