@@ -8,9 +8,9 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from benchmarks.one_solve import peak_mb
-from odmts.fleet.sizing import size_fleet
-from odmts.fleet.tasks import Tasks
 from odmts.parameters import TravelSettings
+from odmts.plan.fleet.sizing import size_fleet
+from odmts.plan.fleet.tasks import Tasks
 from odmts.travel import GreatCircleTravel, Travel
 
 PERIOD_MIN = 240

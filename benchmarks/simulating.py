@@ -12,8 +12,8 @@ from pathlib import Path
 
 import odmts
 from benchmarks.one_solve import peak_mb
+from odmts.day.simulation import compile_simulator, prepare
 from odmts.examples import find_scenario_folder
-from odmts.live.simulation import compile_simulator, prepare
 from odmts.studies.demand import scale_demand
 
 ODMTS = [sys.executable, "-m", "odmts"]

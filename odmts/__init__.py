@@ -8,20 +8,20 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from odmts.day.day import Day
+    from odmts.day.settings import DayOptions
+    from odmts.day.simulation import fleet_curve, simulate
     from odmts.errors import InputError, MissingExtraError, OdmtsError, TooLargeError
     from odmts.examples import load_example
     from odmts.inputs.choices import ImportOptions
     from odmts.inputs.folder import load_scenario, save_scenario
     from odmts.inputs.importer import import_scenario
     from odmts.line_rules import ExistingLine, LineRules
-    from odmts.live.day import Day
-    from odmts.live.settings import DayOptions
-    from odmts.live.simulation import fleet_curve, simulate
     from odmts.parameters import Parameters, SolverSettings, TravelSettings
     from odmts.period import Period
+    from odmts.plan.solver import solve
     from odmts.result import Progress, Result
     from odmts.scenario import Scenario
-    from odmts.solver import solve
     from odmts.studies import sweep
 else:
 
@@ -42,14 +42,14 @@ _HOMES = {
     "inputs.folder": ["load_scenario", "save_scenario"],
     "inputs.importer": ["import_scenario"],
     "line_rules": ["ExistingLine", "LineRules"],
-    "live.day": ["Day"],
-    "live.settings": ["DayOptions"],
-    "live.simulation": ["fleet_curve", "simulate"],
+    "day.day": ["Day"],
+    "day.settings": ["DayOptions"],
+    "day.simulation": ["fleet_curve", "simulate"],
     "parameters": ["Parameters", "SolverSettings", "TravelSettings"],
     "period": ["Period"],
     "result": ["Progress", "Result"],
     "scenario": ["Scenario"],
-    "solver": ["solve"],
+    "plan.solver": ["solve"],
     "studies": ["sweep"],
 }
 

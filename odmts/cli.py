@@ -13,7 +13,7 @@ from importlib.metadata import PackageNotFoundError, version
 from odmts.commands import BAD_INPUT_EXIT, INTERRUPTED_EXIT
 from odmts.errors import OdmtsError
 from odmts.support.garbage import sparing_collector
-from odmts.units import Display, shown_in
+from odmts.support.units import Display, shown_in
 
 COMMANDS = {
     "solve": ("solve", "design the bus lines, shuttle routes and fleet for a scenario"),

@@ -20,7 +20,7 @@ from odmts.parameters import Parameters, SolverSettings
 from odmts.period import Period
 from odmts.support.files import write_atomically
 from odmts.support.garbage import paused_collector
-from odmts.units import display
+from odmts.support.units import display
 
 RESULT_FORMAT = 1
 LINE_COLUMNS = ["origin", "destination", "riders", "existing", "buses_per_hour"]

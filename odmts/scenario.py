@@ -13,7 +13,6 @@ import numpy as np
 import pandas as pd
 
 from odmts import limits
-from odmts.compass import compass_names
 from odmts.costs import Rates, design_rates
 from odmts.errors import InputError
 from odmts.line_rules import Line, LineRules
@@ -22,8 +21,9 @@ from odmts.parameters import Parameters, TravelSettings
 from odmts.period import Period
 from odmts.scenario_tables import STOP_COLUMNS, TRIP_COLUMNS, checked_stops, checked_trips
 from odmts.support.arrays import Floats, Ints
+from odmts.support.compass import compass_names
+from odmts.support.units import Display
 from odmts.travel import GreatCircleTravel, Travel, TravelMatrix, TravelWithStops, great_circle_km
-from odmts.units import Display
 
 __all__ = ["STOP_COLUMNS", "TRIP_COLUMNS", "Scenario"]
 # An import says this in the `source`.

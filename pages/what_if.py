@@ -13,7 +13,7 @@ from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.headline import show_basis, show_proof, show_warnings
 from odmts.dashboard.widgets.saving import save_button
 from odmts.dashboard.widgets.status import require_result, show_solve_status
-from odmts.evaluate.metrics import named_warnings
+from odmts.plan.replay.metrics import named_warnings
 from odmts.views.words.comparison import Compared, certainty, change_sentence
 from odmts.views.words.day import cards
 from odmts.views.words.text import markdown_text

@@ -36,14 +36,14 @@ def private_home(tmp_path, monkeypatch):
 def stopped_clock():
     """No solve in a test's own process meets its time limit, however slow the machine is."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("odmts.design.monitor.time", SimpleNamespace(monotonic=lambda: 0.0))
+        patch.setattr("odmts.plan.monitor.time", SimpleNamespace(monotonic=lambda: 0.0))
         yield
 
 
 @pytest.fixture
 def set_clock(monkeypatch):
     """Give the solver a clock: a function that returns seconds."""
-    return lambda clock: monkeypatch.setattr("odmts.design.monitor.time", SimpleNamespace(monotonic=clock))
+    return lambda clock: monkeypatch.setattr("odmts.plan.monitor.time", SimpleNamespace(monotonic=clock))
 
 
 class InProcessRunner:

@@ -37,7 +37,7 @@ def shown_texts(result):
 def check_costs():
     import odmts
     from odmts.costs import COST_PARTS, cost_breakdown
-    from odmts.evaluate.figures import FIGURES
+    from odmts.views.figures import FIGURES
     from tests.test_result import FROZEN
     from tests.towns import random_town, street
 
@@ -60,9 +60,9 @@ def check_costs():
 
 
 def check_modes():
-    from odmts.evaluate.operations import Operations
     from odmts.exports import design_table
-    from tests.evaluate.worked_example import direct_only, result_of
+    from odmts.plan.replay.operations import Operations
+    from tests.plan.replay.worked_example import direct_only, result_of
 
     scenario, design = direct_only()
     design.routes[0] = design.routes[0]._replace(kind="assisted")

@@ -3,7 +3,7 @@
 import pytest
 
 import odmts
-from tests.design.obvious import assert_valid
+from tests.plan.obvious import assert_valid
 
 # By capacity, from `odmts solve small-town --method mip --gap 0`.
 SMALL_TOWN_OPTIMA = {1: 1497.825862, 2: 1433.425755, 3: 1425.607427, 4: 1394.725278}

@@ -6,7 +6,7 @@ import pytest
 import odmts
 from odmts import InputError, LineRules, Result
 from odmts.support.files import write_atomically
-from tests.design.obvious import assert_valid
+from tests.plan.obvious import assert_valid
 from tests.towns import random_town
 
 FROZEN = Path(__file__).parent / "frozen" / "result-format-1.json"

@@ -7,15 +7,13 @@ from typing import cast
 
 from odmts.commands import flags, today_flags
 from odmts.commands.flags import add_flags, add_scenario_arguments, given_values
+from odmts.compare.comparison import compare_with_today
+from odmts.compare.day_comparison import DayComparison
 from odmts.errors import InputError
-from odmts.evaluate.today import (
-    DayComparison,
-    TodaySettings,
-    compare_with_today,
-)
 from odmts.modes import Vehicle
 from odmts.support.files import write_atomically
 from odmts.support.safe_text import csv_text
+from odmts.timetable.settings import TodaySettings
 from odmts.views.words import today as today_words
 
 

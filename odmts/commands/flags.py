@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from odmts.day.settings import DayOptions
 from odmts.errors import InputError
 from odmts.examples import find_scenario_folder
 from odmts.inputs.folder import load_scenario
-from odmts.live.settings import DayOptions
 from odmts.parameters import PRESET, Described, Parameters, SolverSettings
 from odmts.period import Period
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.units import SYSTEMS, set_display
+from odmts.support.units import SYSTEMS, set_display
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,13 +4,14 @@ import argparse
 from pathlib import Path
 
 from odmts.commands import flags, today_flags
+from odmts.compare.baseline import Baseline
+from odmts.day.simulation import affordable_day, fleets_for
 from odmts.errors import InputError
-from odmts.evaluate.today import Baseline, TodaySettings
 from odmts.exports import report_html
 from odmts.exports.checks import checked_operations
-from odmts.live.simulation import affordable_day, fleets_for
 from odmts.scenario import Scenario
 from odmts.support.files import write_atomically
+from odmts.timetable.settings import TodaySettings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 
 from odmts.commands import flags
-from odmts.live.fleets import curve_table
-from odmts.live.simulation import affordable_day, prepare
+from odmts.day.fleets import curve_table
+from odmts.day.simulation import affordable_day, prepare
 from odmts.parameters import Parameters
 from odmts.views.words import day as day_words
 

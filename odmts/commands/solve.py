@@ -13,10 +13,10 @@ from pathlib import Path
 from typing import Self
 
 from odmts.commands import INTERRUPTED_EXIT, flags
-from odmts.design.monitor import Monitor
-from odmts.first_run import COMPILING_STAGE
+from odmts.plan.first_run import COMPILING_STAGE
+from odmts.plan.monitor import Monitor
+from odmts.plan.solver import solve_monitored
 from odmts.result import Progress, Result
-from odmts.solver import solve_monitored
 from odmts.support.garbage import paused_collector
 
 # A wrapper such as `timeout` may pass one Ctrl-C on twice.

@@ -3,12 +3,12 @@
 import argparse
 
 from odmts.commands.flags import add_flags, given_values
+from odmts.compare.baseline import Baseline, assess_today, typed_baseline
 from odmts.errors import InputError
-from odmts.evaluate.today import Baseline, TodaySettings, assess_today, typed_baseline
-from odmts.evaluate.today.settings import TypedFigures
 from odmts.examples import find_scenario_folder
 from odmts.inputs.gtfs import find_feed, read_feed
 from odmts.scenario import Scenario
+from odmts.timetable.settings import TodaySettings, TypedFigures
 
 
 def add_feed_flags(parser: argparse.ArgumentParser) -> None:

@@ -14,7 +14,7 @@ from odmts.dashboard.widgets.guard import guard, show_error
 from odmts.errors import OdmtsError
 from odmts.scenario import Scenario
 from odmts.support.bundled import bundled_root
-from odmts.units import Display, shown_in
+from odmts.support.units import Display, shown_in
 from odmts.views.words.settings import period_text
 from odmts.views.words.text import markdown_text
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import streamlit as st
 
+from odmts.compare.day_comparison import DayComparison
 from odmts.dashboard.shell import ASSETS
 from odmts.dashboard.state.visitor import is_phone
 from odmts.dashboard.today.form import today_baseline
 from odmts.dashboard.widgets.saving import shown_label
+from odmts.day.day import Day
 from odmts.errors import OdmtsError
-from odmts.evaluate.metrics import named_warnings
-from odmts.evaluate.today import DayComparison
-from odmts.live.day import Day
+from odmts.plan.replay.metrics import named_warnings
 from odmts.result import Result
 from odmts.views.maps.geometry import View
 from odmts.views.maps.playback import playback_map, playback_motion

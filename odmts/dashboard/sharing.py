@@ -7,6 +7,7 @@ from types import ModuleType
 
 import streamlit as st
 
+from odmts.compare.day_comparison import DayComparison
 from odmts.dashboard.state.deployment import is_view_only
 from odmts.dashboard.state.saved_runs import RUN_FILE_SUFFIX, run_to_file
 from odmts.dashboard.state.workspace import Shown, workspace
@@ -15,8 +16,7 @@ from odmts.dashboard.widgets.day import service_of
 from odmts.dashboard.widgets.elements import csv_bytes
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.saving import run_link, save_button, show_link, shown_label, shown_run
-from odmts.evaluate.today import DayComparison
-from odmts.live.day import Day
+from odmts.day.day import Day
 from odmts.support.safe_text import file_name
 from odmts.views.words.text import download_name
 

@@ -1,5 +1,1 @@
-"""From a design to its figures: metrics, fleets and the replay."""
-
-from odmts.evaluate.assessment import Assessment, assess
-
-__all__ = ["Assessment", "assess"]
+"""Released import paths. These modules only re-export."""

@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from itertools import chain
 
+from odmts.day.day import Day
+from odmts.day.settings import DayOptions
+from odmts.day.simulation import as_solved, fleets_for
 from odmts.errors import InputError
-from odmts.evaluate.metrics import drive_totals, measure_design, objective_of
-from odmts.evaluate.operations import Operations
-from odmts.live.day import Day
-from odmts.live.settings import DayOptions
-from odmts.live.simulation import as_solved, fleets_for
+from odmts.plan.replay.metrics import drive_totals, measure_design, objective_of
+from odmts.plan.replay.operations import Operations
 from odmts.result import Result
 from odmts.scenario import Scenario
 

@@ -10,7 +10,7 @@ from odmts.exports.checks import checked_operations
 from odmts.exports.tables import lines_table, routes_table
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.units import Display, shown_in
+from odmts.support.units import Display, shown_in
 from odmts.views.maps.geometry import stop_places
 
 

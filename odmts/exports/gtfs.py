@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 import tzfpy
 
+from odmts.day.day import Day
 from odmts.errors import InputError
 from odmts.exports.checks import checked_day, checked_operations
 from odmts.exports.geojson import line_path
 from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs.calendar import WEEKDAYS
 from odmts.inputs.gtfs.feed import SYNTHETIC_VERSION
-from odmts.live.day import Day
 from odmts.period import DAY_MIN
 from odmts.result import Result
 from odmts.scenario import Scenario

@@ -10,16 +10,16 @@ import pandas as pd
 import vl_convert
 from markupsafe import Markup
 
-from odmts.evaluate.metrics import named_warnings
-from odmts.evaluate.today import Baseline, DayComparison
-from odmts.evaluate.today.day_comparison import compare_days
-from odmts.evaluate.usage import line_loads
+from odmts.compare.baseline import Baseline
+from odmts.compare.day_comparison import DayComparison, compare_days
+from odmts.day.day import Day
+from odmts.day.usage import line_loads
 from odmts.exports.checks import checked_day, checked_operations
-from odmts.live.day import Day
 from odmts.modes import Vehicle
+from odmts.plan.replay.metrics import named_warnings
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.units import shown_in
+from odmts.support.units import shown_in
 from odmts.views.charts.day import duty_chart, trip_time_chart
 from odmts.views.charts.design import day_cost_chart, journey_chart
 from odmts.views.charts.network import network_chart

@@ -5,12 +5,12 @@ from collections.abc import Callable
 import pandas as pd
 
 from odmts.errors import InputError
-from odmts.evaluate.operations import Operations
 from odmts.exports.checks import checked_operations
 from odmts.modes import JOURNEYS, Mode
+from odmts.plan.replay.operations import Operations
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.units import Display, shown_in
+from odmts.support.units import Display, shown_in
 from odmts.views.words.design import line_table
 from odmts.views.words.shuttles import DRIVE_LABELS, clock_seconds, duty_table
 from odmts.views.words.text import line_name

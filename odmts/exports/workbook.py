@@ -6,16 +6,16 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
+from odmts.day.day import Day
 from odmts.errors import TooLargeError
-from odmts.evaluate.figures import DAY_FIGURES, FIGURES
-from odmts.evaluate.metrics import named_warnings
 from odmts.exports.checks import checked_day, checked_operations
 from odmts.exports.tables import CLOCK_COLUMNS, TABLES
-from odmts.live.day import Day
 from odmts.period import DAY_MIN, parse_clock
+from odmts.plan.replay.metrics import named_warnings
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.units import Display, display, shown_in
+from odmts.support.units import Display, display, shown_in
+from odmts.views.figures import DAY_FIGURES, FIGURES
 from odmts.views.theme import INK, PAPER
 from odmts.views.words.day import basis, headline, shortfall
 from odmts.views.words.report import assumptions, data_sentence

@@ -8,7 +8,7 @@ from odmts.errors import InputError
 from odmts.inputs.doubts import ChoiceNeededError
 from odmts.inputs.formats.table import listed
 from odmts.period import DAY_MIN, Period
-from odmts.units import KM_IN_A_MILE, METRES_IN_A_FOOT, Display
+from odmts.support.units import KM_IN_A_MILE, METRES_IN_A_FOOT, Display
 
 MINUTES_PER_UNIT = {"minutes": 1, "seconds": 1 / 60, "hours": 60}
 KM_PER_UNIT = {"km": 1, "miles": KM_IN_A_MILE, "metres": 0.001, "feet": METRES_IN_A_FOOT / 1000}

@@ -16,8 +16,8 @@ from odmts.line_rules import LineRules
 from odmts.parameters import Parameters, TravelSettings, require_known
 from odmts.period import Period
 from odmts.scenario import Scenario
+from odmts.support.units import Display
 from odmts.travel import TravelMatrix
-from odmts.units import Display
 
 FILE_NAME = "scenario.toml"
 FORMAT = 1

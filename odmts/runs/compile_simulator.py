@@ -5,6 +5,6 @@ import os
 if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(10)
-    from odmts.live.simulation import compile_simulator
+    from odmts.day.simulation import compile_simulator
 
     compile_simulator()

@@ -46,7 +46,7 @@ class Runner(Protocol):
 def solve_payload(payload: Payload, on_progress: OnProgress | None, should_stop: ShouldStop) -> bytes:
     """Solve in this process, and return the result's JSON. Every failure becomes a `RunError` fit to show."""
     try:
-        from odmts.solver import solve
+        from odmts.plan.solver import solve
 
         result = solve(
             scenario_from_zip(payload.scenario_zip),

@@ -12,10 +12,10 @@ from weakref import WeakKeyDictionary
 import orjson
 import pandas as pd
 
+from odmts.day.day import Day
+from odmts.day.settings import DayOptions
 from odmts.errors import InputError
 from odmts.examples import example_folder, example_names, load_example
-from odmts.live.day import Day
-from odmts.live.settings import DayOptions
 from odmts.result import Result
 from odmts.runs.request import RunRequest
 from odmts.runs.store import ResultStore
@@ -53,8 +53,8 @@ def load_variants(example: str) -> None:
 
 def solve_ahead(scenario: Scenario, folder: Path) -> Iterator[Path]:
     """Solve and simulate each variant, and give the file that it was written to."""
-    from odmts.live.simulation import simulate
-    from odmts.solver import solve
+    from odmts.day.simulation import simulate
+    from odmts.plan.solver import solve
 
     for name, changes in VARIANTS.items():
         variant, path = scenario.replace(**changes), _path(folder, name)

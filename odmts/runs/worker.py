@@ -51,7 +51,7 @@ def serve(warm_up: Callable[[OnProgress], None]) -> None:
 
 def _load_kernels(report: OnProgress) -> None:
     """A run that arrives meanwhile finds the message about compiling waiting for it."""
-    from odmts.first_run import COMPILING_STAGE, prepare_kernels
+    from odmts.plan.first_run import COMPILING_STAGE, prepare_kernels
 
     prepare_kernels(lambda: report(Progress(COMPILING_STAGE, 0.0)))
 

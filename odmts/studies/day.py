@@ -11,22 +11,24 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from odmts.compare.baseline import assess_today
+from odmts.compare.comparison import compare_with_today
+from odmts.compare.day_comparison import compare_days
 from odmts.costs import COST_PARTS
+from odmts.day.day import Day
+from odmts.day.settings import DayOptions
+from odmts.day.simulation import affordable_day, fleets_for
 from odmts.errors import InputError
-from odmts.evaluate.shuttles import size_fleet_across
-from odmts.evaluate.today import TodaySettings, assess_today, compare_with_today
-from odmts.evaluate.today.day_comparison import compare_days
 from odmts.inputs.gtfs import Feed, read_feed
-from odmts.live.day import Day
-from odmts.live.settings import DayOptions
-from odmts.live.simulation import affordable_day, fleets_for
 from odmts.parameters import Spec
 from odmts.period import DAY_MIN, Period
+from odmts.plan.replay.shuttles import size_fleet_across
 from odmts.result import Result, proven_gap
 from odmts.runs.request import RunRequest
 from odmts.scenario import Scenario
 from odmts.studies.plan import Outcome, Run, solved_rows, tabulate, with_changes
 from odmts.studies.study import StudyProgress, carry_out
+from odmts.timetable.settings import TodaySettings
 
 PERIOD_HOURS = Spec(float, 4.0, "Hours in a period", "Each period gets its own design.", low=0.25, high=24, step=0.5)
 _SUMMED = ["riders", "operating_cost", *(part.metric for part in COST_PARTS), "direct_rides"]

@@ -8,10 +8,10 @@ from typing import Any, Self
 
 import pandas as pd
 
+from odmts.day.day import Day
+from odmts.day.settings import DayOptions
 from odmts.errors import TooLargeError
 from odmts.line_rules import Line
-from odmts.live.day import Day
-from odmts.live.settings import DayOptions
 from odmts.parameters import PARAMETER_KEYWORDS, SolverSettings, require_known
 from odmts.result import Result
 from odmts.runs.request import RunRequest

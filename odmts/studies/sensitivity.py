@@ -9,8 +9,8 @@ from typing import Any
 
 import pandas as pd
 
+from odmts.day.settings import DayOptions
 from odmts.errors import InputError
-from odmts.live.settings import DayOptions
 from odmts.parameters import Parameters, SolverSettings, Spec, require_known
 from odmts.result import Result
 from odmts.runs.request import RunRequest

@@ -11,9 +11,9 @@ from concurrent.futures import CancelledError
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
+from odmts.day.day import Day
+from odmts.day.simulation import fleets_for
 from odmts.errors import OdmtsError
-from odmts.live.day import Day
-from odmts.live.simulation import fleets_for
 from odmts.result import Progress, Result
 from odmts.runs.cluster import own_queue
 from odmts.runs.job import Job

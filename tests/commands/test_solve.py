@@ -9,7 +9,7 @@ import pytest
 
 import odmts
 from odmts.cli import main
-from tests.design.obvious import assert_valid
+from tests.plan.obvious import assert_valid
 from tests.towns import random_town
 
 
@@ -105,7 +105,7 @@ def test_a_second_ctrl_c_quits_without_the_design(folder, tmp_path, monkeypatch,
         signal.raise_signal(signal.SIGINT)
 
     monkeypatch.setattr("odmts.commands.solve._SAME_PRESS_S", -1)
-    monkeypatch.setattr("odmts.solver.assess", press_twice)
+    monkeypatch.setattr("odmts.plan.solver.assess", press_twice)
     assert main(["solve", folder, "--out", str(tmp_path / "out.json")]) == 130
     assert "Press Ctrl-C again" in capfd.readouterr().err
     assert not (tmp_path / "out.json").exists()

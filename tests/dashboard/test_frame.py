@@ -15,7 +15,7 @@ from odmts import LineRules, Progress, Result, simulate
 from odmts.dashboard import frame
 from odmts.dashboard.design.form import alpha_for
 from odmts.dashboard.state import library, prepared, studies, workspace
-from odmts.live.simulator import Simulator
+from odmts.day.simulator import Simulator
 from odmts.parameters import Parameters, SolverSettings
 from odmts.runs.home import odmts_home
 from odmts.runs.job_queue import JobQueue

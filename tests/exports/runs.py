@@ -2,7 +2,7 @@
 
 from odmts import ExistingLine, LineRules
 from odmts.result import Design
-from tests.evaluate.worked_example import bus_only, direct_only, nobody, result_of, worked_design, worked_scenario
+from tests.plan.replay.worked_example import bus_only, direct_only, nobody, result_of, worked_design, worked_scenario
 
 SCRIPT = "<script>window.broken=1</script>"
 HOSTILE_HUBS = {"H": '=HYPERLINK("x","y")', "M": "<img src=x onerror=broken=1>", "K": "<r>a & b</r>"}

@@ -10,8 +10,8 @@ from odmts.exports import design_gtfs
 from odmts.inputs.gtfs import read_feed
 from odmts.result import Design
 from odmts.travel import great_circle_km
-from tests.evaluate.worked_example import nobody, result_of
 from tests.exports.runs import edge_runs, hostile_run, rail_run, worked_run
+from tests.plan.replay.worked_example import nobody, result_of
 from tests.towns import street
 
 DAY = datetime.date(2030, 6, 10)

@@ -9,7 +9,7 @@ import shapely
 
 import odmts
 from odmts import InputError, MissingExtraError
-from odmts.evaluate.gains import gains_by_zone, trip_changes
+from odmts.compare.gains import gains_by_zone, trip_changes
 from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
 from odmts.inputs.formats.archives import write_zip
 from tests.inputs.city import left_out, notes, run_import

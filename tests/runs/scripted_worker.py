@@ -23,5 +23,5 @@ def solve(scenario, on_progress, should_stop, **_):
 
 
 if __name__ == "__main__":
-    sys.modules["odmts.solver"] = SimpleNamespace(solve=solve)
+    sys.modules["odmts.plan.solver"] = SimpleNamespace(solve=solve)
     serve(warm_up=lambda _: print("Nothing to load."))

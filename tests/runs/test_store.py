@@ -27,18 +27,18 @@ def test_the_key_follows_the_question_and_not_the_start():
 
 
 def test_another_solver_asks_under_another_key(monkeypatch, tmp_path):
-    (tmp_path / "design" / "new").mkdir(parents=True)
+    (tmp_path / "plan" / "new").mkdir(parents=True)
     monkeypatch.setattr("odmts.runs.request._PACKAGE", tmp_path)
     monkeypatch.setattr("odmts.runs.request.solver_revision", solver_revision.__wrapped__)
     keys = []
     for code in ("old", "new", "old"):
-        (tmp_path / "design" / "new" / "search.py").write_text(code)
+        (tmp_path / "plan" / "new" / "search.py").write_text(code)
         keys.append(request().key)
     assert keys[0] == keys[2] != keys[1]
 
 
 def test_the_revision_covers_every_module_that_the_solver_can_import():
-    imported = grimp.build_graph("odmts", cache_dir=None).find_upstream_modules("odmts.solver") - {"odmts"}
+    imported = grimp.build_graph("odmts", cache_dir=None).find_upstream_modules("odmts.plan.solver") - {"odmts"}
     assert len(imported) > 40
     hashed = {str(path) for path in solver_files()}
     assert [name for name in imported if find_spec(name).origin not in hashed] == []

@@ -82,7 +82,7 @@ def test_a_failure_on_dask_is_a_row_and_a_cancel_reaches_the_solver(monkeypatch)
         seen.append("stopped")
         return made_up_result(scenario, status="cancelled")
 
-    monkeypatch.setattr("odmts.solver.solve", solve)
+    monkeypatch.setattr("odmts.plan.solver.solve", solve)
     with loopback_cluster(n_workers=1, processes=False, worker_dashboard_address="127.0.0.1:0") as local:
         study = Study(plan_sweep(RunRequest(TOWN), {"capacity": [1, 2]}), own_queue(local.scheduler_address))
         wait_until(lambda: seen)

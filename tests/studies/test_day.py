@@ -5,7 +5,7 @@ from odmts.evaluate.today import assess_today
 from odmts.examples import example_folder, load_example
 from odmts.studies import whole_day
 from odmts.studies.day import span_of_trips, split_day
-from tests.live.rules import check_day
+from tests.day.rules import check_day
 from tests.towns import street
 
 STOPS = {"a": 0, "b": 5, "c": 10, "hub": 40}

@@ -16,7 +16,7 @@ from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import comparison_link, show_link
 from odmts.dashboard.widgets.status import SHORT_BADGE, go_on_label, warn_short
-from odmts.units import set_display
+from odmts.support.units import set_display
 from odmts.views.charts.design import cost_comparison_chart
 from odmts.views.charts.network import network_chart
 from odmts.views.maps.base import HUB_ENTRY, network_layers

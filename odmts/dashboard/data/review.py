@@ -15,7 +15,7 @@ from odmts.inputs.formats.reading import as_archive
 from odmts.inputs.importer import Imported
 from odmts.inputs.report import ImportReport, count_reasons
 from odmts.scenario import Scenario, name_with_id
-from odmts.units import KM_IN_A_MILE
+from odmts.support.units import KM_IN_A_MILE
 from odmts.views.charts.demand import departure_counts, departures_chart, departures_sentence
 from odmts.views.maps.base import HUB_ENTRY, backdrop_layers, hub_layers
 from odmts.views.maps.demand import DEMAND_LEGEND, demand_layer

@@ -32,7 +32,7 @@ from odmts.parameters import (
 )
 from odmts.period import Period, format_clock
 from odmts.scenario import Scenario
-from odmts.units import display
+from odmts.support.units import display
 from odmts.views.words.settings import TIME_VALUE_LABEL
 
 PERIOD_STEP_MIN = 15

@@ -14,7 +14,7 @@ from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.headline import show_headline, show_plan, show_solved_ahead
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import save_button, show_saved_name
-from odmts.live.day import Day
+from odmts.day.day import Day
 from odmts.scenario import Scenario
 from odmts.views.charts.design import cost_chart, day_cost_chart, journey_chart
 from odmts.views.journey import journey_html

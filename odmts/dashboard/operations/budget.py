@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import streamlit as st
 
+from odmts.compare.gains import nearest_hubs
 from odmts.dashboard.design.results import COLUMN_SHARE
 from odmts.dashboard.state.days import curves_of, days_of
 from odmts.dashboard.state.workspace import Shown, change_day, workspace
@@ -11,14 +12,13 @@ from odmts.dashboard.widgets.controls import restored
 from odmts.dashboard.widgets.day import awaited, day_input, rate_inputs, service_of, simulated_day
 from odmts.dashboard.widgets.elements import answer, card_row, chart_card, csv_download, text_table
 from odmts.dashboard.widgets.headline import show_basis
-from odmts.evaluate.figures import DAY_FIGURES
-from odmts.evaluate.gains import nearest_hubs
-from odmts.live.day import Day
-from odmts.live.fleets import curve_table
-from odmts.live.settings import Funding
+from odmts.day.day import Day
+from odmts.day.fleets import curve_table
+from odmts.day.settings import Funding
 from odmts.scenario import Scenario
 from odmts.studies.day import span_of_trips
 from odmts.views.charts.day import curve_chart, duty_chart, waiting_chart
+from odmts.views.figures import DAY_FIGURES
 from odmts.views.words import day as day_words
 from odmts.views.words.riders import NO_GROUP
 from odmts.views.words.settings import period_text

@@ -5,6 +5,7 @@ from functools import lru_cache
 import pandas as pd
 import streamlit as st
 
+from odmts.compare.gains import gains_by, gains_by_square, gains_by_zone, trip_changes
 from odmts.dashboard.state.today_feed import current_feed
 from odmts.dashboard.state.workspace import Shown
 from odmts.dashboard.today.form import today_form
@@ -13,9 +14,8 @@ from odmts.dashboard.widgets.elements import MOST_ROWS_IN_FULL, answer, card_row
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
-from odmts.evaluate.gains import gains_by, gains_by_square, gains_by_zone, trip_changes
-from odmts.evaluate.itinerary import day_itinerary
-from odmts.live.day import Day
+from odmts.day.day import Day
+from odmts.day.itinerary import day_itinerary
 from odmts.scenario import Scenario
 from odmts.views.charts.day import trip_time_chart
 from odmts.views.maps.base import HUB_ENTRY, LegendEntry, backdrop_layers, hub_layers

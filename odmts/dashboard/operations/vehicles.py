@@ -10,12 +10,12 @@ from odmts.dashboard.widgets.controls import remembered_input
 from odmts.dashboard.widgets.day import day_input, simulated_day
 from odmts.dashboard.widgets.elements import answer, card_row, csv_download, number_table, text_table
 from odmts.dashboard.widgets.maps import map_view, show_map
-from odmts.evaluate.metrics import ratio
-from odmts.evaluate.operations import OperatingFactors
-from odmts.evaluate.usage import car_km, footprint, line_loads, shuttle_drives, use_by_hour
-from odmts.fleet.bus_loops import bus_loops
-from odmts.live.day import Day
+from odmts.day.day import Day
+from odmts.day.usage import car_km, footprint, line_loads, shuttle_drives, use_by_hour
 from odmts.modes import Vehicle
+from odmts.plan.fleet.bus_loops import bus_loops
+from odmts.plan.replay.metrics import ratio
+from odmts.plan.replay.operations import OperatingFactors
 from odmts.views.charts.buses import load_chart
 from odmts.views.charts.footprint import footprint_chart
 from odmts.views.charts.shuttles import timeline_chart, use_chart

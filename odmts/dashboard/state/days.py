@@ -6,10 +6,10 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from odmts.dashboard.state.background import Check, Work, work_on
-from odmts.live.day import Day
-from odmts.live.fleets import Fleets
-from odmts.live.settings import DayOptions, FleetChoice
-from odmts.live.simulation import fleets_for
+from odmts.day.day import Day
+from odmts.day.fleets import Fleets
+from odmts.day.settings import DayOptions, FleetChoice
+from odmts.day.simulation import fleets_for
 from odmts.result import Result
 from odmts.runs.solved_ahead import day_solved_ahead
 from odmts.scenario import Scenario

@@ -9,10 +9,10 @@ from odmts.dashboard.state.background import Check, work_on
 from odmts.dashboard.state.days import Service
 from odmts.dashboard.state.today_feed import FeedSource, current_feed, open_feed, route_today
 from odmts.dashboard.state.workspace import workspace_if_open
-from odmts.evaluate.today import TodaySettings
-from odmts.live.settings import DayOptions
+from odmts.day.settings import DayOptions
 from odmts.runs.process import start_module
 from odmts.runs.solved_ahead import load_variants
+from odmts.timetable.settings import TodaySettings
 
 # Past this size, the work would hold up the page that is being read for longer than it is worth.
 MOST_PARTIES = 20_000

@@ -15,11 +15,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from odmts.dashboard.state.deployment import require_editable
+from odmts.day.settings import DayOptions
 from odmts.errors import InputError
 from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
 from odmts.inputs.formats.archives import Archive, write_zip
 from odmts.inputs.gtfs.feed import FEED_FILE
-from odmts.live.settings import DayOptions
 from odmts.result import Result
 from odmts.runs.home import odmts_home
 from odmts.scenario import Scenario

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from odmts.compare.baseline import Baseline, assess_today
 from odmts.dashboard.state.deployment import require_editable
 from odmts.dashboard.state.library import today_feed_path
 from odmts.dashboard.state.visitor import visitor_folder
 from odmts.dashboard.state.workspace import workspace
-from odmts.evaluate.today import Baseline, TodaySettings, assess_today
 from odmts.inputs.gtfs import Feed, read_feed
 from odmts.scenario import Scenario
 from odmts.support.files import write_atomically
 from odmts.support.safe_text import file_name
+from odmts.timetable.settings import TodaySettings
 
 FeedSource = Path | bytes
 

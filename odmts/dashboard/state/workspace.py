@@ -20,18 +20,18 @@ from odmts.dashboard.state.deployment import is_view_only, opening_choice, requi
 from odmts.dashboard.state.library import get_scenario, is_own, replace_scenario
 from odmts.dashboard.state.saved_runs import load_run
 from odmts.dashboard.state.visitor import tab_id, visitor_id, visitor_memory
-from odmts.design.network.lines import check_line_rules
+from odmts.day.settings import DayOptions
 from odmts.errors import OdmtsError
 from odmts.examples import example_names
-from odmts.live.settings import DayOptions
 from odmts.parameters import SolverSettings
+from odmts.plan.lines.lines import check_line_rules
 from odmts.result import Result
 from odmts.runs.job import Job
 from odmts.runs.job_queue import JobQueue
 from odmts.runs.request import RunRequest
 from odmts.runs.solved_ahead import StoreWithExamples
 from odmts.scenario import Scenario
-from odmts.units import set_display
+from odmts.support.units import set_display
 
 REMEMBERED_TABS = 12
 

@@ -11,8 +11,8 @@ from odmts.dashboard.widgets.controls import restored
 from odmts.dashboard.widgets.day import awaited
 from odmts.dashboard.widgets.elements import answer, chart_card
 from odmts.dashboard.widgets.headline import show_solved_ahead, show_warnings
-from odmts.evaluate.shuttles import busy_shuttles
-from odmts.live.simulation import as_solved
+from odmts.day.simulation import as_solved
+from odmts.plan.replay.shuttles import busy_shuttles
 from odmts.runs.request import RunRequest
 from odmts.studies.plan import Run, live_figures
 from odmts.studies.sensitivity import plan_sweep

@@ -17,7 +17,7 @@ from odmts.dashboard.widgets.status import POLL_S, SHORT_BADGE, warn_short
 from odmts.result import Result
 from odmts.studies.plan import Outcome, solved_rows, tabulate
 from odmts.studies.study import Study
-from odmts.units import set_display
+from odmts.support.units import set_display
 from odmts.views.charts.network import network_chart
 from odmts.views.charts.studies import proof_chart, with_caution
 from odmts.views.theme import Chart

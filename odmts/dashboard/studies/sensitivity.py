@@ -13,13 +13,13 @@ from odmts.dashboard.state.workspace import workspace
 from odmts.dashboard.studies.panel import show_chart, show_proofs, show_run_table, study_panel
 from odmts.dashboard.widgets.controls import restored
 from odmts.dashboard.widgets.elements import answer
+from odmts.day.settings import DayOptions
 from odmts.errors import InputError
-from odmts.live.settings import DayOptions
 from odmts.parameters import Parameters, Spec, dollars_per_hour_to_alpha
 from odmts.runs.request import RunRequest
 from odmts.studies.plan import Run
 from odmts.studies.sensitivity import MODEL_VARIABLES, parse_values, plan_sweep
-from odmts.units import display
+from odmts.support.units import display
 from odmts.views.charts.studies import LIVE_TWINS, figure_chart, trade_off_chart
 from odmts.views.words.day import per_period
 from odmts.views.words.settings import numbers_text, shown_value

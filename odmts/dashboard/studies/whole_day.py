@@ -14,8 +14,8 @@ from odmts.dashboard.widgets.day import awaited
 from odmts.dashboard.widgets.elements import answer, chart_card
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.headline import show_headline
-from odmts.live.day import Day
-from odmts.live.settings import Funding
+from odmts.day.day import Day
+from odmts.day.settings import Funding
 from odmts.period import Period, format_clock
 from odmts.studies.day import PERIOD_HOURS, WholeDay, plan_day, span_of_trips, split_day
 from odmts.views.charts.day import duty_chart

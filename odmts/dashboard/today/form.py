@@ -7,6 +7,7 @@ from functools import partial
 
 import streamlit as st
 
+from odmts.compare.baseline import Baseline, typed_baseline
 from odmts.dashboard.state.deployment import is_view_only
 from odmts.dashboard.state.today_feed import (
     OpenFeed,
@@ -20,10 +21,9 @@ from odmts.dashboard.state.today_feed import (
 from odmts.dashboard.state.workspace import workspace
 from odmts.dashboard.widgets.controls import last_value, remembered_input, remembered_value, restored
 from odmts.dashboard.widgets.guard import guard
-from odmts.evaluate.today import Baseline, TodaySettings, typed_baseline
-from odmts.evaluate.today.settings import TypedFigures
 from odmts.parameters import Spec
 from odmts.scenario import Scenario
+from odmts.timetable.settings import TodaySettings, TypedFigures
 from odmts.views.words.settings import period_text
 
 TIMETABLE, TYPED = "Timetable", "Typed figures"

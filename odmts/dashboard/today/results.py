@@ -2,11 +2,12 @@
 
 import streamlit as st
 
+from odmts.compare.baseline import Baseline
+from odmts.compare.day_comparison import DayComparison
 from odmts.dashboard.state.days import Service, curves_of, days_of
 from odmts.dashboard.widgets.day import awaited
 from odmts.dashboard.widgets.elements import answer, chart_card, csv_download, text_table
 from odmts.dashboard.widgets.headline import show_warnings
-from odmts.evaluate.today import Baseline, DayComparison
 from odmts.views.charts import today as today_charts
 from odmts.views.words import today as today_words
 from odmts.views.words.text import count, download_name, markdown_text

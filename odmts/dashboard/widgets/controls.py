@@ -12,7 +12,7 @@ import streamlit as st
 from odmts.dashboard.state.visitor import visitor_memory
 from odmts.dashboard.widgets.guard import guard
 from odmts.parameters import Spec
-from odmts.units import display
+from odmts.support.units import display
 from odmts.views.words.settings import numbers_text, setting_title, shown_value
 from odmts.views.words.text import markdown_text
 

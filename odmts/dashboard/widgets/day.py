@@ -12,8 +12,8 @@ from odmts.dashboard.state.workspace import Shown, change_day, workspace
 from odmts.dashboard.widgets.controls import Width, spec_input
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.status import POLL_S
-from odmts.live.day import Day
-from odmts.live.settings import DayOptions, DayRates
+from odmts.day.day import Day
+from odmts.day.settings import DayOptions, DayRates
 from odmts.scenario import Scenario
 
 # What needs no new day, such as another rate, is ready within this time and shows no progress.

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from odmts.dashboard.widgets.elements import answer, card_row
-from odmts.evaluate.metrics import named_warnings
-from odmts.live.day import Day
+from odmts.day.day import Day
+from odmts.plan.replay.metrics import named_warnings
 from odmts.result import Result
 from odmts.runs.solved_ahead import day_solved_ahead
 from odmts.scenario import Scenario

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from odmts.scenario import Scenario
-from odmts.units import LONGEST_CURRENCY, SYSTEMS, Display
+from odmts.support.units import LONGEST_CURRENCY, SYSTEMS, Display
 from odmts.views.words.text import markdown_text
 
 SYSTEM_LABELS = dict(zip(SYSTEMS, ("Kilometres", "Miles"), strict=True))

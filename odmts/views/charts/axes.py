@@ -5,7 +5,7 @@ import json
 import altair as alt
 import numpy as np
 
-from odmts.units import display
+from odmts.support.units import display
 
 
 def clock_axis(field: str, first_min: float, last_min: float, *, most_ticks: int = 8) -> alt.X:

@@ -3,7 +3,7 @@
 import altair as alt
 import pandas as pd
 
-from odmts.live.day import Day
+from odmts.day.day import Day
 from odmts.period import format_clock
 from odmts.views.charts.axes import LEGEND, clock_axis, count_axis
 from odmts.views.theme import COLOURS

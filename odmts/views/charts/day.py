@@ -4,13 +4,13 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from odmts.evaluate.figures import DAY_FIGURES
-from odmts.evaluate.usage import pictured_span
-from odmts.live.day import Day
-from odmts.live.settings import STANDARD_SHARE
+from odmts.day.day import Day
+from odmts.day.settings import STANDARD_SHARE
+from odmts.day.usage import pictured_span
 from odmts.period import format_clock
 from odmts.support.arrays import Floats
 from odmts.views.charts.axes import LEGEND, clock_axis, count_axis, money_axis
+from odmts.views.figures import DAY_FIGURES
 from odmts.views.theme import COLOURS, colour_scale
 from odmts.views.words.day import VEHICLE_LABELS
 from odmts.views.words.text import minutes, percent

@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 
 from odmts.costs import cost_breakdown
-from odmts.live.day import Day
+from odmts.day.day import Day
 from odmts.modes import JOURNEYS
 from odmts.result import Result
 from odmts.views.charts.axes import money_axis

@@ -3,7 +3,7 @@
 import altair as alt
 import pandas as pd
 
-from odmts.evaluate.metrics import ratio
+from odmts.plan.replay.metrics import ratio
 from odmts.views.charts.axes import LEGEND
 from odmts.views.theme import COLOURS
 from odmts.views.words.footprint import AS_TEXT, DRIVING_LABELS, MEASURES

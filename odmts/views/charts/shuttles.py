@@ -4,8 +4,8 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from odmts.evaluate.usage import pictured_span, shuttle_drives
-from odmts.live.day import Day
+from odmts.day.day import Day
+from odmts.day.usage import pictured_span, shuttle_drives
 from odmts.modes import Vehicle
 from odmts.views.charts.axes import LEGEND, clock_axis
 from odmts.views.theme import COLOURS

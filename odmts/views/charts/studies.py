@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from odmts.costs import COST_PARTS
-from odmts.evaluate.figures import Figure
 from odmts.period import format_clock
-from odmts.units import display
+from odmts.support.units import display
 from odmts.views.charts.axes import clock_axis, money_axis
+from odmts.views.figures import Figure
 from odmts.views.theme import COLOURS, Chart, colour_scale
 from odmts.views.words.studies import figure_of, study_gap
 from odmts.views.words.text import money, percent
@@ -133,7 +133,7 @@ def change_chart(table: pd.DataFrame, names: Sequence[str], order: Sequence[str]
 
 
 def busy_chart(busy: Mapping[str, pd.DataFrame]) -> Chart:
-    """One line for each table of `evaluate.shuttles.busy_shuttles`, by name, smoothed to keep them apart."""
+    """One line for each table of `busy_shuttles`, by name, smoothed to keep them apart."""
     rows = pd.concat(table.assign(name=name) for name, table in busy.items())
     rows["minute"] = (rows["minute"] / BUSY_STEP_MIN).round() * BUSY_STEP_MIN
     rows = rows.groupby(["name", "minute"], as_index=False)[["shuttles"]].mean().round(1)

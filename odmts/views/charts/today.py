@@ -4,8 +4,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
-from odmts.evaluate.today import DayComparison
-from odmts.evaluate.today.day_comparison import SYSTEM_LABELS
+from odmts.compare.day_comparison import SYSTEM_LABELS, DayComparison
 from odmts.views.charts.axes import money_axis
 from odmts.views.maps.base import LegendEntry
 from odmts.views.theme import COLOURS, PAPER

@@ -6,7 +6,7 @@ from bisect import bisect_left
 import pandas as pd
 import pydeck as pdk
 
-from odmts.evaluate.today.day_comparison import SAME_WITHIN_MIN
+from odmts.compare.day_comparison import SAME_WITHIN_MIN
 from odmts.views.maps.base import LegendEntry, tooltip
 from odmts.views.maps.geometry import View
 from odmts.views.theme import rgba

@@ -5,7 +5,7 @@ from itertools import pairwise
 import pandas as pd
 import pydeck as pdk
 
-from odmts.evaluate.itinerary import Leg
+from odmts.plan.replay.itinerary import Leg
 from odmts.scenario import Scenario
 from odmts.views.maps.base import LegendEntry, literal, tooltip
 from odmts.views.maps.geometry import stop_places

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from odmts.evaluate.shuttles import busy_shuttles
-from odmts.evaluate.usage import pictured_span, shuttle_drives
-from odmts.live.day import Day
+from odmts.day.day import Day
+from odmts.day.usage import pictured_span, shuttle_drives
 from odmts.modes import Vehicle
+from odmts.plan.replay.shuttles import busy_shuttles
 from odmts.views.maps.base import short_label
 from odmts.views.maps.geometry import DrawnLine, View, backdrop_pixels, drawn_lines, label_offsets, stop_places
 from odmts.views.theme import COLOURS

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from odmts.fleet.bus_loops import Loop
-from odmts.live.day import Day
+from odmts.day.day import Day
+from odmts.plan.fleet.bus_loops import Loop
 from odmts.scenario import Scenario
 from odmts.views.words.day import per_period
 from odmts.views.words.text import count, distance, headway_text, line_name, minutes

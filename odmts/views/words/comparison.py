@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from odmts.evaluate.figures import DAY_FIGURES
-from odmts.live.day import Day
+from odmts.day.day import Day
 from odmts.result import Result
 from odmts.scenario import Scenario
+from odmts.views.figures import DAY_FIGURES
 from odmts.views.words.day import difference_text, per_period
 from odmts.views.words.settings import day_texts, described_texts, held_frequencies, period_text, scenario_texts
 from odmts.views.words.summary import gap_text

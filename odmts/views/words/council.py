@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from odmts.evaluate.gains import gains_by, trip_changes
-from odmts.evaluate.today import DayComparison
-from odmts.live.day import Day
+from odmts.compare.day_comparison import DayComparison
+from odmts.compare.gains import gains_by, trip_changes
+from odmts.day.day import Day
 from odmts.result import Result
 from odmts.views.words import today as today_words
 from odmts.views.words.day import CHANCE_NOTE

@@ -4,13 +4,13 @@ import math
 
 import pandas as pd
 
-from odmts.evaluate.figures import DAY_FIGURES, Figure
-from odmts.live.day import Day
-from odmts.live.settings import STANDARD_SHARE, Funding
-from odmts.live.simulation import over_budget
+from odmts.day.day import Day
+from odmts.day.settings import STANDARD_SHARE, Funding
+from odmts.day.simulation import over_budget
 from odmts.modes import Vehicle
 from odmts.parameters import Parameters
 from odmts.period import DAY_MIN, Period, format_clock
+from odmts.views.figures import DAY_FIGURES, Figure
 from odmts.views.words.settings import period_text
 from odmts.views.words.text import (
     Card,

@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from odmts.evaluate.figures import FIGURES
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.units import display
+from odmts.support.units import display
+from odmts.views.figures import FIGURES
 from odmts.views.words.summary import shown_gap
 
 

@@ -2,8 +2,8 @@
 
 import math
 
+from odmts.day.day import Day
 from odmts.line_rules import Line
-from odmts.live.day import Day
 from odmts.parameters import Parameters
 from odmts.result import STATUS_TEXT, Result
 from odmts.scenario import Scenario

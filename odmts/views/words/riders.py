@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from odmts.evaluate.gains import gains_by
-from odmts.evaluate.itinerary import Leg
+from odmts.compare.gains import gains_by
 from odmts.modes import Mode
 from odmts.period import format_clock
+from odmts.plan.replay.itinerary import Leg
 from odmts.scenario import Scenario
 from odmts.views.words.shuttles import clock_seconds
 from odmts.views.words.text import UNKNOWN, count, line_name, minutes, percent, signed

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from odmts.live.day import Day
-from odmts.live.settings import DaySettings
+from odmts.day.day import Day
+from odmts.day.settings import DaySettings
 from odmts.parameters import Described, Parameters, Spec, alpha_to_dollars_per_hour
 from odmts.scenario import Scenario
-from odmts.units import display
+from odmts.support.units import display
 from odmts.views.words.text import headway_text, line_name, money
 
 TIME_VALUE_LABEL = "Value of riders' time"

@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from odmts.live.day import Day
+from odmts.day.day import Day
 from odmts.modes import SHUTTLE_MODES
 from odmts.period import format_clock
 from odmts.scenario import Scenario
-from odmts.units import display
+from odmts.support.units import display
 from odmts.views.words.day import per_period
 from odmts.views.words.text import count, distance, percent
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import pandas as pd
 
-from odmts.evaluate.figures import DAY_FIGURES, FIGURES, Figure
 from odmts.parameters import alpha_to_dollars_per_hour
 from odmts.result import gap_rounded_up
 from odmts.studies.sensitivity import VARIABLES
-from odmts.units import display
+from odmts.support.units import display
+from odmts.views.figures import DAY_FIGURES, FIGURES, Figure
 from odmts.views.words.settings import TIME_VALUE_LABEL, numbers_text, shown_value
 from odmts.views.words.text import count, gap_percent, rate
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from odmts.result import gap_rounded_up
 from odmts.scenario import Scenario
-from odmts.units import MINUS, display
+from odmts.support.units import MINUS, display
 
 # A screen reader reads out the backslashes of a label, so marks that mean nothing where they stand get none.
 _MARKUP = re.compile(r"[!#$&*:<>@\[-`{-~]|^[-+=]")

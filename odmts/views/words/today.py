@@ -4,13 +4,12 @@ from collections.abc import Callable
 
 import pandas as pd
 
-from odmts.evaluate.today import Baseline, DayComparison
-from odmts.evaluate.today.baseline import rider_mean
-from odmts.evaluate.today.day_comparison import SYSTEM_LABELS
-from odmts.evaluate.today.routing import OUTCOMES
-from odmts.evaluate.today.service import LONGEST_LAYOVER_MIN
+from odmts.compare.baseline import Baseline, rider_mean
+from odmts.compare.day_comparison import SYSTEM_LABELS, DayComparison
 from odmts.parameters import alpha_to_dollars_per_hour
 from odmts.period import format_clock
+from odmts.timetable.routing import OUTCOMES
+from odmts.timetable.service import LONGEST_LAYOVER_MIN
 from odmts.views.words import day as day_words
 from odmts.views.words.text import UNKNOWN, count, listed, minutes, money, percent, share_rounded_down, terminal_text
 

@@ -7,7 +7,7 @@ from streamlit.testing.v1 import AppTest
 from odmts import DayOptions, LineRules, simulate
 from odmts.dashboard.state.workspace import Shown, Workspace
 from odmts.result import Design
-from tests.evaluate.worked_example import bus_only, direct_only, nobody, result_of, worked_design, worked_scenario
+from tests.plan.replay.worked_example import bus_only, direct_only, nobody, result_of, worked_design, worked_scenario
 
 TABS = ["show_budget", "show_fleet", "show_buses", "show_shuttles", "show_footprint", "show_gains", "show_one_trip"]
 pytestmark = pytest.mark.usefixtures("patient_pages")

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from odmts import simulate
-from odmts.evaluate.operations import Operations
 from odmts.exports.checks import checked_day
-from odmts.fleet.bus_loops import bus_loops, bus_runs
+from odmts.plan.fleet.bus_loops import bus_loops, bus_runs
+from odmts.plan.replay.operations import Operations
 from odmts.views.maps.geometry import View
 from odmts.views.maps.playback import STATES, playback_map, playback_motion
 from tests.exports.runs import edge_runs, worked_run

@@ -4,7 +4,7 @@ import pytest
 
 import odmts
 from odmts import LineRules
-from odmts.evaluate.figures import DAY_FIGURES
+from odmts.views.figures import DAY_FIGURES
 from odmts.views.maps.lines import is_same_city, line_changes
 from odmts.views.maps.trips import lines_ridden_by, parties_leaving, routes_serving
 from odmts.views.words.comparison import Compared, certainty, change_sentence, change_table, figure_comparison

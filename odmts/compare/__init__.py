@@ -1,0 +1,1 @@
+"""Days set against each other, and against today's network."""

@@ -1,0 +1,92 @@
+"""`simulate`: from a scenario, and a result if there is one, to a day."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from odmts.day.day import Day
+from odmts.day.fleets import Fleets, curve_table
+from odmts.day.settings import DayOptions
+from odmts.day.simulator import Simulator
+from odmts.errors import InputError
+from odmts.parameters import PARAMETER_KEYWORDS, require_known
+from odmts.period import Period
+from odmts.result import Result
+from odmts.scenario import Scenario
+from odmts.support.units import display
+
+
+def simulate(scenario: Scenario, result: Result | None = None, **changes: Any) -> Day:
+    """Live through the period request by request, on a result's lines, or with none by pooled shuttles alone.
+
+    The result's period, parameters, hubs and line rules apply, and the scenario's trips may be another day's. Keywords
+    set the `period`, a `preset`, any parameter and any of the `DayOptions`, as in `simulate(scenario, shuttles=100)`.
+    """
+    return affordable_day(*prepare(scenario, result, changes))
+
+
+def fleet_curve(scenario: Scenario, result: Result | None = None, **changes: Any) -> pd.DataFrame:
+    """The figures of `simulate` for several fleets, from far too small to ample, with one row for each."""
+    fleets, options = prepare(scenario, result, changes)
+    return curve_table(fleets.curve(options))
+
+
+def prepare(scenario: Scenario, result: Result | None, changes: dict[str, Any]) -> tuple[Fleets, DayOptions]:
+    require_known(changes, {"period": None} | PARAMETER_KEYWORDS | DayOptions.specs())
+    options = DayOptions().replace(**{name: value for name, value in changes.items() if name in DayOptions.specs()})
+    others = {name: value for name, value in changes.items() if name not in DayOptions.specs()}
+    if period := others.pop("period", None):
+        others["period"] = Period.parse(period) if isinstance(period, str) else period
+    scenario = (as_solved(scenario, result) if result else scenario).replace(**others)
+    if scenario.period_trips.empty:
+        raise InputError(f"No trip leaves in the period {scenario.period}. Choose another period.")
+    return fleets_for(scenario, [result] if result else [], options), options
+
+
+def fleets_for(scenario: Scenario, results: Sequence[Result], options: DayOptions) -> Fleets:
+    """One result's lines run through the scenario's whole period. Those of several each run in their own."""
+    periods = [
+        (scenario.replace(period=each.period) if len(results) > 1 else scenario, each.design) for each in results
+    ]
+    return Fleets(Simulator(scenario, periods, options.settings))
+
+
+def affordable_day(fleets: Fleets, options: DayOptions) -> Day:
+    day = fleets.chosen(options)
+    if shortfall := over_budget(day):
+        raise InputError(shortfall)
+    return day
+
+
+def over_budget(day: Day) -> str:
+    """Why the day costs more than its budget, or nothing if it does not."""
+    budget, cost = day.options.fleet.budget, day.figures["operating_cost"]
+    if not budget or cost <= budget:
+        return ""
+    why = "" if day.settings.turn_away else " Fewer shuttles only work for longer, unless riders are turned away."
+    cheapest = f"The cheapest, of {day.shuttles:,}, costs {display().money(cost, 0)}."
+    return f"No fleet was found that costs at most {display().money(budget, 0)}. {cheapest}{why}"
+
+
+def as_solved(scenario: Scenario, result: Result) -> Scenario:
+    """The scenario under the result's period, parameters, hubs and line rules."""
+    if unknown := set(result.hubs) - scenario.stop_labels.keys():
+        raise InputError(
+            f"The result is for {result.scenario_name!r}, and its hub {min(unknown)!r} is not a stop of "
+            f"{scenario.name!r}. Give a result for the same city."
+        )
+    if strays := {hub for line in result.design.lines for hub in line} - set(result.hubs):
+        raise InputError(f"This result is damaged: a line runs to {min(strays)!r}, which is not among its hubs.")
+    solved = scenario if scenario.hubs == result.hubs else scenario.with_hubs(result.hubs)
+    synthetic = scenario.synthetic or result.synthetic
+    return solved.replace(
+        period=result.period, parameters=result.parameters, line_rules=result.line_rules, synthetic=synthetic
+    )
+
+
+def compile_simulator() -> None:
+    """Get the dispatcher's kernels compiled, or loaded from their cache, before a day needs them."""
+    stops = {"stop_id": ["a", "b"], "stop_lat": 0.0, "stop_lon": [0, 0.01], "is_hub": True}
+    trips = {"trip_id": ["t"], "origin": "a", "destination": "b", "departure_min": 360, "passengers": 1}
+    Simulator(Scenario("", pd.DataFrame(stops), pd.DataFrame(trips), Period(360, 361))).run(1)

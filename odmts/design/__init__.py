@@ -1,1 +1,0 @@
-"""A `Scenario` in, bus lines and shuttle routes out."""

@@ -1,0 +1,1 @@
+"""Runs of buses, and journeys over them."""
