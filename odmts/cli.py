@@ -22,6 +22,7 @@ COMMANDS = {
     "sweep": ("sweep", "solve a scenario for several parameter values"),
     "baseline": ("baseline", "cost today's network, and route the same trips on its timetable"),
     "report": ("report", "write a result as one HTML file"),
+    "export": ("export", "write the report, the workbook and every other download of a run"),
     "dashboard": ("dashboard", "serve the dashboard"),
 }
 

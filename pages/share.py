@@ -17,12 +17,14 @@ shown = require_result()
 show_saved_name()
 if day := simulated_day(shown):
     answer(headline(day))
+    handout = sharing.handout_of(shown, day)
     rows = [
-        [partial(sharing.show_report, shown, day), partial(sharing.show_run_link, shown)],
-        [partial(sharing.show_spreadsheets, shown, day)],
-        [partial(sharing.show_network_files, shown, day), partial(sharing.show_whole_run, shown, day)],
+        [partial(sharing.show_report, shown, handout), partial(sharing.show_run_link, shown)],
+        [partial(sharing.show_spreadsheets, handout)],
+        [partial(sharing.show_network_files, handout), partial(sharing.show_whole_run, handout)],
     ]
     for row in rows:
         for column, show in zip(st.columns(len(row), border=True), row, strict=True):
             with column:
                 show()
+    sharing.show_command(handout)

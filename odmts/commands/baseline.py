@@ -12,7 +12,7 @@ from odmts.compare.day_comparison import DayComparison
 from odmts.errors import InputError
 from odmts.modes import Vehicle
 from odmts.support.files import write_atomically
-from odmts.support.safe_text import csv_text
+from odmts.support.safe_text import csv_bytes
 from odmts.timetable.settings import TodaySettings
 from odmts.views.words import today as today_words
 
@@ -51,7 +51,8 @@ def run(options: argparse.Namespace) -> int:
     live = cast(DayComparison, comparison.live)
     print(today_words.report(live))
     if options.out:
-        is_table = options.out.suffix.lower() == ".csv"
-        text = csv_text(today_words.trip_table(live)) if is_table else json.dumps(comparison.to_dict(), indent=2)
-        write_atomically(options.out, text.encode())
+        if options.out.suffix.lower() == ".csv":
+            write_atomically(options.out, csv_bytes(today_words.trip_table(live)))
+        else:
+            write_atomically(options.out, json.dumps(comparison.to_dict(), indent=2).encode())
     return 0

@@ -28,6 +28,12 @@ def add_display_flags(parser: argparse.ArgumentParser, defaults: tuple[str, str]
     parser.add_argument("--units", choices=SYSTEMS, help=f"km or miles, for readers (default: {defaults[1]})")
 
 
+def add_report_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--title", default="", help="the report's heading (default: the scenario's name)")
+    parser.add_argument("--note", default="", help="a few words for readers, under the heading")
+    add_display_flags(parser, ("the scenario's", "the scenario's"))
+
+
 def add_flags(parser: argparse.ArgumentParser, described: type[Described], title: str) -> None:
     """One flag for each value of `described`, named after it. Groups with a name in common share its flag."""
     group, taken = parser.add_argument_group(title), parser.get_default("described") or frozenset()
@@ -96,8 +102,11 @@ def read_scenario(options: argparse.Namespace, *, parameter_flags: bool = True) 
 
 
 def read_folder(options: argparse.Namespace) -> Scenario:
+    return with_display(options, load_scenario(find_scenario_folder(options.folder)))
+
+
+def with_display(options: argparse.Namespace, scenario: Scenario) -> Scenario:
     """What the command prints from here on is in this scenario's currency and units."""
-    scenario = load_scenario(find_scenario_folder(options.folder))
     given = {name: value for name in ("currency", "units") if (value := getattr(options, name, None)) is not None}
     scenario = scenario.replace(**given) if given else scenario
     set_display(scenario.display)

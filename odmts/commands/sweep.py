@@ -23,7 +23,7 @@ from odmts.studies.plan import tabulate
 from odmts.studies.sensitivity import VARIABLES, parse_values, plan_sweep
 from odmts.studies.study import Study, StudyProgress
 from odmts.support.files import write_atomically
-from odmts.support.safe_text import csv_text
+from odmts.support.safe_text import csv_bytes
 
 SOME_RUNS_FAILED_EXIT = 1
 PLAN_NOTE = "These are the plans' figures, which know every trip in advance. Add --simulate for those to quote."
@@ -120,4 +120,4 @@ def _present(table: pd.DataFrame, varied: list[str], out: Path | None) -> None:
         print(f"{', '.join(f'{name}={row[name]}' for name in varied)} failed: {row['error']}", file=sys.stderr)
     if out:
         # The blanks of a failed run would turn every count into a decimal.
-        write_atomically(out, csv_text(table.convert_dtypes()).encode())
+        write_atomically(out, csv_bytes(table.convert_dtypes()))

@@ -1,24 +1,18 @@
 """The Share page's parts: the report, the link and the downloads. A file is made only when its button is pressed."""
 
-import importlib
-from collections.abc import Callable
 from functools import partial
-from types import ModuleType
 
 import streamlit as st
 
 from odmts.compare.day_comparison import DayComparison
 from odmts.dashboard.state.deployment import is_view_only
-from odmts.dashboard.state.saved_runs import RUN_FILE_SUFFIX, run_to_file
 from odmts.dashboard.state.workspace import Shown, workspace
 from odmts.dashboard.today.form import today_baseline
 from odmts.dashboard.widgets.day import service_of
-from odmts.dashboard.widgets.elements import csv_bytes
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.saving import run_link, save_button, show_link, shown_label, shown_run
 from odmts.day.day import Day
-from odmts.support.safe_text import file_name
-from odmts.views.words.text import download_name
+from odmts.exports.downloads import DOWNLOADS, Group, Handout
 
 MEDIA_TYPES = {
     "html": "text/html",
@@ -28,14 +22,19 @@ MEDIA_TYPES = {
     "json": "application/json",
     "zip": "application/zip",
 }
-TABLES = ("lines", "journeys", "routes", "shuttle schedules")
 NO_TRIPS = ":green-badge[No individual trips]"
 HOLDS_TRIPS = ":orange-badge[Holds individual trips]"
+_GET_THE_RUN = f"Download **{DOWNLOADS['run'].label}** first."
 
 
-def show_report(shown: Shown, day: Day) -> None:
+def handout_of(shown: Shown, day: Day) -> Handout:
+    """With no comparison, which only the report's card looks for."""
     label = shown_label()
-    title, note = (label.name, label.note) if label else ("", "")
+    return Handout(shown_run(shown), lambda: day, lambda: None, *((label.name, label.note) if label else ()))
+
+
+def show_report(shown: Shown, handout: Handout) -> None:
+    label = shown_label()
     _heading("Report", NO_TRIPS)
     st.markdown(
         "One file for a council or the public. Its first two pages say what the service is and costs, how it compares "
@@ -50,11 +49,12 @@ def show_report(shown: Shown, day: Day) -> None:
     if baseline is None:
         st.caption("To compare with today, add a timetable or figures on the page Today's network.")
 
-    def report() -> str:
-        today = baseline and DayComparison(baseline, {"design": day, "shuttles_only": by_shuttle.day(lambda: None)})
-        return str(_exports().report_html(*shown, title=title, note=note, day=day, today=today))
+    def today() -> DayComparison | None:
+        if baseline is None:
+            return None
+        return DayComparison(baseline, {"design": handout.day(), "shuttles_only": by_shuttle.day(lambda: None)})
 
-    _download(shown, "Download the report", report, "report", ".html", primary=True)
+    _buttons(handout._replace(today=today), "report")
 
 
 def show_run_link(shown: Shown) -> None:
@@ -70,34 +70,30 @@ def show_run_link(shown: Shown) -> None:
         save_button(shown, "Save to get a link")
 
 
-def show_spreadsheets(shown: Shown, day: Day) -> None:
+def show_spreadsheets(handout: Handout) -> None:
     _heading("Spreadsheets", HOLDS_TRIPS)
     st.markdown("The workbook has the figures, the assumptions and the plan's four tables, which also come as CSV.")
-    with st.container(horizontal=True):
-        _download(shown, "Excel workbook", lambda: _exports().design_workbook(*shown, day=day), "design", ".xlsx")
-        for name in TABLES:
-            _download(shown, f"{name.capitalize()} (CSV)", partial(_csv, shown, name), name, ".csv")
+    _buttons(handout, "spreadsheets")
 
 
-def show_network_files(shown: Shown, day: Day) -> None:
-    has_lines = bool(shown.result.design.lines)
+def show_network_files(handout: Handout) -> None:
+    has_feed = DOWNLOADS["gtfs"].applies_to(handout.run)
     _heading("Network", NO_TRIPS)
-    feed = "the bus timetable for transit tools" if has_lines else "no GTFS feed, as the design opens no bus line"
+    feed = "the bus timetable for transit tools" if has_feed else "no GTFS feed, as the design opens no bus line"
     st.markdown(f"The hubs and lines for a GIS, and {feed}.")
-    with st.container(horizontal=True):
-        _download(shown, "Network (GeoJSON)", lambda: _exports().design_geojson(*shown), "network", ".geojson")
-        if has_lines:
-            _download(shown, "Bus feed (GTFS)", lambda: _exports().design_gtfs(*shown, day=day), "gtfs", ".zip")
+    _buttons(handout, "network")
 
 
-def show_whole_run(shown: Shown, day: Day) -> None:
-    run = shown_run(shown)
+def show_whole_run(handout: Handout) -> None:
     _heading("Everything", HOLDS_TRIPS)
     st.markdown("The run for another installation's Compare page, every planned route for a GIS, or the simulated day.")
-    with st.container(horizontal=True):
-        _download(shown, "The run as one file", partial(run_to_file, run), "run", RUN_FILE_SUFFIX)
-        _download(shown, "All routes (GeoJSON)", partial(_every_route, shown), "routes", ".geojson")
-        _download(shown, "Simulated day (JSON)", day.to_json, "day", ".json")
+    _buttons(handout, "everything")
+
+
+def show_command(handout: Handout) -> None:
+    """Streamlit shows no error of ours for a file that is made on a click."""
+    st.caption(f"If a download fails, this command writes it or says why it cannot. {_GET_THE_RUN}")
+    _command(handout)
 
 
 def _heading(title: str, badge: str) -> None:
@@ -106,28 +102,29 @@ def _heading(title: str, badge: str) -> None:
         st.markdown(badge, width="content")
 
 
-def _exports() -> ModuleType:
-    """Importing it takes about a second, which the first download can spare and the page cannot."""
-    return importlib.import_module("odmts.exports")
+def _buttons(handout: Handout, group: Group) -> None:
+    scenario = handout.run.scenario
+    offered = {name: each for name, each in DOWNLOADS.items() if each.group == group and each.applies_to(handout.run)}
+    with st.container(horizontal=True):
+        for download in offered.values():
+            st.download_button(
+                download.label,
+                partial(download.build, handout),
+                download.file_name(scenario),
+                MEDIA_TYPES[download.suffix.rpartition(".")[2]],
+                type="primary" if group == "report" else "secondary",
+                icon=":material/download:",
+                on_click="ignore",
+            )
+    if large := [name for name, download in offered.items() if download.is_too_large_for_a_page(scenario)]:
+        st.warning(
+            f"With {len(scenario.period_trips):,} trips, the {' and '.join(large)} may take longer to build than the "
+            f"three minutes that a page waits. This command has no such limit. {_GET_THE_RUN}",
+            icon=":material/hourglass_top:",
+        )
+        _command(handout, "--only", *large)
 
 
-def _every_route(shown: Shown) -> str:
-    return str(_exports().design_geojson(*shown, shuttle_routes=True))
-
-
-def _csv(shown: Shown, name: str) -> bytes:
-    return csv_bytes(_exports().design_table(*shown, name))
-
-
-def _download(
-    shown: Shown, label: str, make: Callable[[], str | bytes], content: str, suffix: str, *, primary: bool = False
-) -> None:
-    st.download_button(
-        label,
-        make,
-        file_name(download_name(shown.scenario, content), suffix),
-        MEDIA_TYPES[suffix.rpartition(".")[2]],
-        type="primary" if primary else "secondary",
-        icon=":material/download:",
-        on_click="ignore",
-    )
+def _command(handout: Handout, *flags: str) -> None:
+    run_file = DOWNLOADS["run"].file_name(handout.run.scenario)
+    st.code(" ".join(["odmts export", run_file, *flags]), language=None, wrap_lines=True)

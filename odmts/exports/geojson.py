@@ -36,6 +36,9 @@ def design_geojson(scenario: Scenario, result: Result, *, shuttle_routes: bool =
         for hub in scenario.hubs
     ]
     for line in _properties(lines_table(operations)):
+        line |= {"cost": line["cost_dollars"], "currency": scenario.currency}
+        if not _is_dollars(scenario.currency):
+            line["cost_dollars"] = None
         path = line_path(scenario, line["from_stop_id"], line["to_stop_id"])
         features.append(feature("line", "LineString", path, line))
     if shuttle_routes:
@@ -57,6 +60,10 @@ def line_path(scenario: Scenario, origin: str, destination: str) -> list[list[fl
     first, last = stop_places(scenario)[scenario.stop_rows([origin, destination])].tolist()
     road = ([round(lon, 5), round(lat, 5)] for lon, lat in scenario.line_shapes.get((origin, destination), []))
     return [first, *(point for point in road if point not in (first, last)), last]
+
+
+def _is_dollars(currency: str) -> bool:
+    return bool(re.fullmatch(r"(US|CA?|AU?|NZ|HK|SG?)?\$|(US|CA|AU|NZ|HK|SG)D", currency))
 
 
 def _properties(table: pd.DataFrame) -> list[dict[str, Any]]:

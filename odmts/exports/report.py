@@ -23,6 +23,7 @@ from odmts.support.units import shown_in
 from odmts.views.charts.day import duty_chart, trip_time_chart
 from odmts.views.charts.design import day_cost_chart, journey_chart
 from odmts.views.charts.network import network_chart
+from odmts.views.charts.spec import chart_spec
 from odmts.views.journey import journey_html
 from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, legend_html, line_legend
 from odmts.views.maps.geometry import View, stop_places
@@ -172,7 +173,7 @@ def _charts(day: Day) -> list[tuple[str, str, Markup]]:
 
 def _svg(chart: alt.Chart | alt.LayerChart) -> Markup:
     """Vega escapes the text that it draws. Inside HTML, the picture needs no namespace addresses."""
-    svg = vl_convert.vegalite_to_svg(chart.to_dict(validate=False) | {"config": _CHART_LOOK}, allowed_base_urls=[])
+    svg = vl_convert.vegalite_to_svg(chart_spec(chart) | {"config": _CHART_LOOK}, allowed_base_urls=[])
     return Markup(re.sub(r"^<svg [^>]*?(?= width=)", "<svg", svg))
 
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from odmts.errors import InputError
 from odmts.inputs.formats.table import PART, Table, listed, quoted
 from odmts.support.arrays import Bools
-from odmts.support.safe_text import csv_text
+from odmts.support.safe_text import csv_bytes
 
 OTHER_DAY = "on another day"
 NOT_CHOSEN = "not among the values to keep"
@@ -97,7 +97,7 @@ class ImportReport:
 
     def left_out_csv(self) -> bytes:
         rows = pd.concat([self.left_out, self.left_out_stops])
-        return csv_text(rows).encode("utf-8-sig")
+        return csv_bytes(rows)
 
     def __str__(self) -> str:
         lines = [f"Trip rows: {self.rows_read:,} read, {self.rows_kept:,} kept, {len(self.left_out):,} left out."]

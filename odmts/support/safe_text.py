@@ -6,7 +6,7 @@ import unicodedata
 import pandas as pd
 
 _FORMULA_START = re.compile(r"[\t\r]|\s*[=+\-@]")
-_PLAIN_NUMBER = re.compile(r"[+-]?\d+(\.\d+)?")
+_PLAIN_NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 _WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|com\d|lpt\d")
 _LONGEST_FILE_STEM = 60
 
@@ -16,8 +16,8 @@ def spreadsheet_text(text: str) -> str:
     return f"'{text}" if _FORMULA_START.match(text) and not _PLAIN_NUMBER.fullmatch(text) else text
 
 
-def csv_text(table: pd.DataFrame) -> str:
-    """The table as CSV without its index. No cell or heading can run as a formula."""
+def spreadsheet_table(table: pd.DataFrame) -> pd.DataFrame:
+    """A copy in which no cell or heading can run as a formula."""
 
     def guarded(cell: object) -> object:
         return spreadsheet_text(cell) if isinstance(cell, str) else cell
@@ -26,7 +26,17 @@ def csv_text(table: pd.DataFrame) -> str:
     for position, kind in enumerate(table.dtypes):
         if not pd.api.types.is_numeric_dtype(kind):
             safe.isetitem(position, table.iloc[:, position].astype(object).map(guarded).to_numpy())
-    return safe.rename(columns=guarded).to_csv(index=False, lineterminator="\r\n")
+    return safe.rename(columns=guarded)
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """The table as CSV without its index, safe for a spreadsheet."""
+    return spreadsheet_table(table).to_csv(index=False, lineterminator="\r\n")
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """A CSV file for people. The byte-order mark makes Excel read it as UTF-8."""
+    return csv_text(table).encode("utf-8-sig")
 
 
 def file_name(name: str, suffix: str) -> str:

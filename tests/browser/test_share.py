@@ -5,13 +5,13 @@ import re
 import openpyxl
 from playwright.sync_api import expect
 
-from odmts.dashboard.state.saved_runs import run_from_file
 from odmts.evaluate.today import DayComparison, assess_today
 from odmts.examples import example_folder, load_example
 from odmts.exports import report_html
 from odmts.exports.tables import TABLES
 from odmts.inputs.gtfs import read_feed
 from odmts.runs.request import RunRequest
+from odmts.runs.run_file import run_from_file
 from odmts.runs.solved_ahead import StoreWithExamples, day_solved_ahead
 from tests.browser.saved import saved_run_id
 from tests.exports.runs import HOSTILE_HUBS, SCRIPT, hostile_run, rail_run
@@ -31,7 +31,7 @@ def download(visitor, label, folder):
 def test_the_downloaded_report_opens_offline_and_every_file_loads(new_visitor, server, monkeypatch, tmp_path):
     visitor, run_id = new_visitor(), saved_run_id(server, monkeypatch, hostile_run(), f"Plan {SCRIPT}", "For <b>you")
     visitor.open(f"share?run={run_id}")
-    expect(visitor.page.get_by_test_id("stCode")).to_have_text(f"{server.url}/?run={run_id}")
+    expect(visitor.page.get_by_test_id("stCode").first).to_have_text(f"{server.url}/?run={run_id}")
 
     report, reader, requests = download(visitor, "Download the report", tmp_path), new_visitor(offline=True).page, []
     reader.on("request", lambda request: requests.append(request.url))
@@ -70,3 +70,29 @@ def test_on_paper_the_councils_part_of_the_report_takes_two_pages(visitor):
     visitor.page.add_style_tag(content=".appendix, footer { display: none; }")
     for paper in ("A4", "Letter"):
         assert len(re.findall(rb"/Type\s*/Page\b", visitor.page.pdf(format=paper))) == 2, paper
+
+
+def test_a_pages_own_downloads_hold_km_and_no_formula(new_visitor, server, monkeypatch, tmp_path):
+    scenario, result = hostile_run()
+    visitor = new_visitor()
+    visitor.open(f"?run={saved_run_id(server, monkeypatch, (scenario.replace(units='imperial'), result))}")
+    visitor.wait_for_result()
+    page = visitor.page
+    page.locator("details", has=page.locator(".st-key-download_lines")).locator("summary").click()
+    with page.expect_download() as ours:
+        page.locator(".st-key-download_lines button").first.click()
+    # With a file picker, Streamlit would wait for a person.
+    page.evaluate("window.showSaveFilePicker = undefined")
+    page.get_by_test_id("stDataFrame").hover()
+    with page.expect_download() as streamlits:
+        page.get_by_test_id("stElementToolbar").get_by_label("Download as CSV").dispatch_event("click")
+    shown = streamlits.value.path().read_text("utf-8-sig")
+    assert "Length (miles)" in shown
+    assert shown.count("=HYPERLINK") == shown.count("'=HYPERLINK") > 0
+    assert page.get_by_label("Show data").count() > 0
+    assert set(page.get_by_label("Show data").evaluate_all("all => all.map(one => one.offsetWidth)")) == {0}
+
+    visitor.go_to("Share")
+    lines = download(visitor, "Lines (CSV)", tmp_path)
+    assert (lines.name, lines.read_bytes()) == (ours.value.suggested_filename, ours.value.path().read_bytes())
+    assert b"Length (km)" in lines.read_bytes()

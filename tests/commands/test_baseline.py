@@ -1,3 +1,4 @@
+import codecs
 import json
 import os
 import shutil
@@ -49,6 +50,7 @@ def test_a_result_brings_its_period_and_flags_set_the_rate(tmp_path, capsys):
 
 def test_every_trip_as_a_table_with_those_not_served(tmp_path, capsys):
     assert main(["baseline", "small-town", "--max-trip-min", "30", "--out", str(tmp_path / "trips.csv")]) == 0
+    assert (tmp_path / "trips.csv").read_bytes().startswith(codecs.BOM_UTF8)
     trips = pd.read_csv(tmp_path / "trips.csv")
     assert trips["Trip"].nunique() == len(load_example("small-town").period_trips)
     assert trips["Today (min)"].max() <= 30

@@ -1,4 +1,5 @@
 import _thread
+import codecs
 import signal
 import threading
 
@@ -29,6 +30,7 @@ def test_a_real_worker_fills_the_table(tmp_path, capsys):
     save_scenario(random_town(2, trip_count=10), tmp_path / "town")
     flags = ["--vary", "capacity=1,2", "--vary", "bucket-min=1,5", "--gap", "0", "--workers", "1"]
     assert main(["sweep", str(tmp_path / "town"), *flags, "--out", str(tmp_path / "table.csv")]) == 0
+    assert (tmp_path / "table.csv").read_bytes().startswith(codecs.BOM_UTF8)
     table = pd.read_csv(tmp_path / "table.csv")
     assert table[["capacity", "bucket_min"]].to_numpy().tolist() == [[1, 1], [1, 5], [2, 1], [2, 5]]
     assert list(table["lower_bound"]) == pytest.approx(list(table["objective"]))

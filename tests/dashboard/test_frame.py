@@ -16,6 +16,7 @@ from odmts.dashboard import frame
 from odmts.dashboard.design.form import alpha_for
 from odmts.dashboard.state import library, prepared, studies, workspace
 from odmts.day.simulator import Simulator
+from odmts.exports.downloads import DOWNLOADS
 from odmts.parameters import Parameters, SolverSettings
 from odmts.runs.home import odmts_home
 from odmts.runs.job_queue import JobQueue
@@ -373,3 +374,12 @@ def test_each_visitor_lists_only_their_own_scenarios(runner, monkeypatch, tmp_pa
     assert keys[1] not in library.scenario_names()
     monkeypatch.setattr(library, "visitor_folder", lambda: tmp_path / "two")
     assert list(library.scenario_names()) == ["ann-arbor", "small-town"]
+
+
+def test_the_share_page_gives_the_command_for_a_download_that_is_too_large(runner, monkeypatch):
+    app = finish(visit()).switch_page("pages/share.py").run()
+    assert "three minutes" not in words(app.warning)
+    monkeypatch.setitem(DOWNLOADS, "workbook", DOWNLOADS["workbook"]._replace(most_trips=5))
+    assert "With 6 trips, the workbook may take longer" in words(app.run().warning)
+    run_file = DOWNLOADS["run"].file_name(app.session_state["workspace"].shown.scenario)
+    assert f"odmts export {run_file} --only workbook" in words(app.code)

@@ -36,3 +36,9 @@ def test_names_come_back_exactly():
 @pytest.mark.parametrize("run", edge_runs().values())
 def test_any_design_has_its_lines(run):
     assert len(layer(design_geojson(*run, shuttle_routes=True), "line")) == len(run[1].lines)
+
+
+@pytest.mark.parametrize(("currency", "dollars"), [("$", 40), ("CAD", 40), ("€", None), ("R$", None)])
+def test_a_cost_is_called_dollars_only_where_it_is(currency, dollars):
+    line = layer(design_geojson(*worked_run(currency=currency)), "line")[0]["properties"]
+    assert (line["cost"], line["currency"], line["cost_dollars"]) == (40, currency, dollars)

@@ -6,7 +6,7 @@ import streamlit as st
 
 from odmts.dashboard.frame import synthetic_badge
 from odmts.dashboard.state.days import Service, days_of
-from odmts.dashboard.state.saved_runs import SavedRun, load_run, own_runs
+from odmts.dashboard.state.saved_runs import load_run, own_runs
 from odmts.dashboard.state.visitor import visitor_folder
 from odmts.dashboard.state.workspace import Shown, go_on, open_saved_run
 from odmts.dashboard.widgets.day import awaited
@@ -16,6 +16,7 @@ from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import comparison_link, show_link
 from odmts.dashboard.widgets.status import SHORT_BADGE, go_on_label, warn_short
+from odmts.runs.run_file import SavedRun
 from odmts.support.units import set_display
 from odmts.views.charts.design import cost_comparison_chart
 from odmts.views.charts.network import network_chart
@@ -107,8 +108,7 @@ def show_comparison(saved: dict[str, SavedRun]) -> None:
     st.subheader("Where the money goes", anchor=False)
     st.altair_chart(cost_comparison_chart(runs), alt="Operating cost of each run, by vehicle")
     st.subheader("Figures", anchor=False)
-    figures = figure_comparison(runs)
-    text_table(figures)
+    text_table(figure_comparison(runs))
     st.caption(
         f"In brackets: the difference from A. Each run is simulated at the rates that it was saved with. {CHANCE_NOTE}"
     )
@@ -117,7 +117,7 @@ def show_comparison(saved: dict[str, SavedRun]) -> None:
             st.caption("Anyone who can reach this server can open the link. It shows only these runs.")
             show_link(comparison_link(saved))
         name = download_name(runs[0].scenario, "comparison", synthetic=any(run.scenario.synthetic for run in runs))
-        csv_download(figures, name, key="download_comparison")
+        csv_download(lambda: figure_comparison(runs), name, key="download_comparison")
 
 
 def _run_cards(runs: dict[str, SavedRun]) -> None:

@@ -5,11 +5,11 @@ from datetime import datetime, timedelta, timezone
 import streamlit as st
 
 from odmts.dashboard.state import saved_runs
-from odmts.dashboard.state.saved_runs import RUN_FILE_SUFFIX, RunLabel
 from odmts.dashboard.state.visitor import visitor_folder
 from odmts.dashboard.state.workspace import open_saved_run
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.saving import label_inputs, run_link, show_link
+from odmts.runs.run_file import RUN_FILE_SUFFIX, RunLabel, run_from_file, run_to_file
 from odmts.support.safe_text import file_name
 from odmts.views.words.text import markdown_text
 
@@ -48,7 +48,7 @@ def _share_menu(run_id: str, label: RunLabel) -> None:
         show_link(run_link(run_id))
         st.download_button(
             "Download as one file",
-            lambda: saved_runs.run_to_file(saved_runs.load_run(run_id)),
+            lambda: run_to_file(saved_runs.load_run(run_id)),
             file_name(label.name, RUN_FILE_SUFFIX),
             "application/zip",
             key=f"download_{run_id}",
@@ -86,7 +86,7 @@ def run_upload() -> None:
     )
     if file is not None:
         with guard():
-            run = saved_runs.run_from_file(file.getvalue(), file.name)
+            run = run_from_file(file.getvalue(), file.name)
             label = RunLabel(run.label.name, run.label.note, run.label.source)
             saved_runs.save_run(visitor_folder(), run._replace(label=label))
             st.session_state["run_uploads"] = uploads + 1

@@ -11,6 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from odmts import limits
 from odmts.dashboard.data.files import KEPT, Uploads, WaitingForAnswer, remembered
+from odmts.dashboard.widgets.elements import number_table
 from odmts.inputs.cells.headings import ALL_ROLES, STOP_HEADINGS, TRIP_HEADINGS
 from odmts.inputs.choices import OPTION_CHOICES, PROFILES, TRAFFIC_FACTORS, ImportOptions, parse_keep
 from odmts.inputs.doubts import ChoiceNeededError
@@ -228,7 +229,7 @@ def _columns_form(
 
 def _table_form(table: Table, roles: list[str], guess: Mapping[str, str], key: str) -> dict[str, str]:
     st.caption(markdown_text(f"{table.name} has {count(len(table), 'row')}. These are the first, as they were read."))
-    st.dataframe(table.preview(PREVIEW_ROWS))
+    number_table(table.preview(PREVIEW_ROWS), index=True)
     names = [NO_COLUMN, *(heading for heading in table.columns if heading != SHAPE)]
     return _role_boxes(roles, names, guess, f"{key}{hash((*names, *guess.items()))}")
 

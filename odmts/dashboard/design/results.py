@@ -15,6 +15,7 @@ from odmts.dashboard.widgets.headline import show_headline, show_plan, show_solv
 from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import save_button, show_saved_name
 from odmts.day.day import Day
+from odmts.exports.tables import design_table
 from odmts.scenario import Scenario
 from odmts.views.charts.design import cost_chart, day_cost_chart, journey_chart
 from odmts.views.journey import journey_html
@@ -114,7 +115,9 @@ def show_details(shown: Shown, day: Day | None) -> None:
                 lines.filter(regex="^(Time|Length)").columns, st.column_config.NumberColumn(format="%.1f")
             )
             number_table(lines, tenths)
-            csv_download(lines, download_name(scenario, "lines"), key="download_lines")
+            csv_download(
+                lambda: design_table(scenario, result, "lines"), download_name(scenario, "lines"), key="download_lines"
+            )
         st.altair_chart(cost_chart(result), alt="Planned cost by mode")
         text_table(figure_table(result))
     if scenario.source:

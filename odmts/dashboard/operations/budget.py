@@ -41,13 +41,14 @@ def show_budget(shown: Shown) -> None:
         answer(day_words.budget_sentence(day))
         card_row(day_words.budget_cards(day), key="budget")
         show_basis(day)
-        table = day_words.budget_table(day)
-        text_table(table)
+        text_table(day_words.budget_table(day))
         st.caption(
             f"{day_words.overtime_sentence(day)} Breaks, depot runs and spare vehicles are not counted. "
             f"{day_words.rounding_sentence(day)}"
         )
-        csv_download(table, download_name(shown.scenario, "budget"), key="download_budget")
+        csv_download(
+            lambda: day_words.budget_table(day), download_name(shown.scenario, "budget"), key="download_budget"
+        )
         chart_card("Drivers on duty", duty_chart(day))
         st.subheader("A year", anchor=False)
         _show_year(shown, day)
@@ -129,11 +130,10 @@ def _show_curve(day: Day, days: list[Day]) -> None:
     for cell, name in zip([*st.columns(2), *st.columns(2)], CURVES, strict=True):
         with cell:
             chart_card(DAY_FIGURES[name].label, curve_chart(curve, day, name))
-    texts = day_words.curve_texts(curve, day)
-    text_table(texts)
+    text_table(day_words.curve_texts(curve, day))
     backlog = "" if day.settings.turn_away else " Too few shuttles need not cost less: they work on after the period."
     st.caption(markdown_text(f"Each dot is a simulated day on the same bus lines, and the ring is this one.{backlog}"))
-    csv_download(texts, download_name(day.scenario, "fleets"), key="download_curve")
+    csv_download(lambda: day_words.curve_texts(curve, day), download_name(day.scenario, "fleets"), key="download_curve")
 
 
 def _show_waiting(day: Day) -> None:

@@ -62,7 +62,10 @@ def show_shuttles(shown: Shown) -> None:
 def _download_drives(day: Day) -> None:
     name = download_name(day.scenario, "simulated drives")
     csv_download(
-        drive_table(day.scenario, day.drives), name, key="operations_drives", label="Download every drive as CSV"
+        lambda: drive_table(day.scenario, day.drives),
+        name,
+        key="operations_drives",
+        label="Download every drive as CSV",
     )
 
 

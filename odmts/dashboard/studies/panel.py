@@ -19,6 +19,7 @@ from odmts.studies.plan import Outcome, solved_rows, tabulate
 from odmts.studies.study import Study
 from odmts.support.units import set_display
 from odmts.views.charts.network import network_chart
+from odmts.views.charts.spec import chart_spec
 from odmts.views.charts.studies import proof_chart, with_caution
 from odmts.views.theme import Chart
 from odmts.views.words.studies import LIVE_COLUMNS, SHORT_TITLES, figure_of, titled
@@ -132,7 +133,9 @@ def _progress(watched: Watched, drawn: int, drawn_at: float, run_name: RunName) 
 
 def show_chart(watched: Watched, title: str, build: Callable[[], Chart], *, note: str = "") -> DeltaGenerator:
     """A card, which is returned. Within one study, a title must always stand for the same chart."""
-    return chart_card(title, watched.made(title, lambda: marked(watched, build()).to_dict()), note=note, fills_row=True)
+    return chart_card(
+        title, watched.made(title, lambda: chart_spec(marked(watched, build()))), note=note, fills_row=True
+    )
 
 
 def marked(watched: Watched, chart: Chart) -> Chart:
@@ -158,7 +161,7 @@ def show_networks(watched: Watched, results: Mapping[str, Result]) -> None:
     def specs() -> list[dict[str, Any]]:
         most = max(max(result.lines["riders"], default=0) for result in results.values())
         size: dict[str, Any] = {"width": width_px, "height": round(0.58 * width_px)}
-        return [network_chart(scenario, each.lines, **size, most_riders=most).to_dict() for each in results.values()]
+        return [chart_spec(network_chart(scenario, each.lines, **size, most_riders=most)) for each in results.values()]
 
     with st.container(key="study_networks"):
         cells = (cell for _ in range(0, len(results), across) for cell in st.columns(across))
@@ -182,21 +185,19 @@ def show_run_table(
     parts = {"The simulated days": LIVE_COLUMNS} if LIVE_COLUMNS[0] in table else {}
     for title, figures in (parts | {"The plans": columns}).items():
         st.markdown(f"**{title}**")
-        shown = _show_figures(table, leading, figures)
+        _show_figures(table, leading, figures)
     everything = pd.concat([table, tabulate(each for each in watched.outcomes if each.error)])
     with st.container(horizontal=True):
-        csv_download(shown, name, key="study_table", label="Download this table")
-        csv_download(everything, f"{name} all", key="study_figures", label="Download every figure")
+        csv_download(lambda: titled(table, leading, columns), name, key="study_table", label="Download this table")
+        csv_download(lambda: everything, f"{name} all", key="study_figures", label="Download every figure")
 
 
-def _show_figures(table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
+def _show_figures(table: pd.DataFrame, leading: dict[str, Sequence[Any]], columns: Sequence[str]) -> None:
     formats = {
         figure.title: st.column_config.NumberColumn(
             SHORT_TITLES.get(column), format=f"%,.{figure.decimals}f", help=markdown_text(figure.help)
         )
         for column, figure in zip(columns, map(figure_of, columns), strict=True)
     }
-    shown = titled(table, leading, columns)
     pinned = {title: st.column_config.Column(pinned=True) for title in leading}
-    number_table(shown, formats | pinned)
-    return shown
+    number_table(titled(table, leading, columns), formats | pinned)

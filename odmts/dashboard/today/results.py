@@ -49,7 +49,9 @@ def show_comparison(service: Service, baseline: Baseline) -> None:
     if baseline.trips is not None:
         _show_riders(comparison, has_times)
     name = download_name(service.scenario, "against today", synthetic=comparison.synthetic)
-    csv_download(today_words.trip_table(comparison), name, key="today_trips", label="Download every trip as CSV")
+    csv_download(
+        lambda: today_words.trip_table(comparison), name, key="today_trips", label="Download every trip as CSV"
+    )
 
 
 def _show_riders(comparison: DayComparison, has_times: bool) -> None:

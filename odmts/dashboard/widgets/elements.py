@@ -1,7 +1,7 @@
 """Small pieces that give every page the same look."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 import pandas as pd
@@ -9,7 +9,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from odmts.dashboard.state.visitor import is_phone
-from odmts.support.safe_text import csv_text, file_name
+from odmts.support.safe_text import csv_bytes, file_name, spreadsheet_table
+from odmts.support.units import Display, display, shown_in
 from odmts.views.maps.base import LegendEntry, legend_html
 from odmts.views.theme import Chart
 from odmts.views.words.text import Card, markdown_text
@@ -60,16 +61,12 @@ def chart_card(
     return card
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
-    """The byte-order mark makes Excel read the file as UTF-8."""
-    return csv_text(table).encode("utf-8-sig")
-
-
-def csv_download(table: pd.DataFrame, name: str, *, key: str, label: str = "Download as CSV") -> None:
-    """`name` may be users' text."""
+def csv_download(make: Callable[[], pd.DataFrame], name: str, *, key: str, label: str = "Download as CSV") -> None:
+    """The table is made on the click, in km whatever the page shows. `name` may be users' text."""
+    in_km = shown_in(Display(display().currency))
     st.download_button(
         label,
-        lambda: csv_bytes(table),
+        in_km(lambda: csv_bytes(make())),
         file_name(name, ".csv"),
         "text/csv",
         key=key,
@@ -78,11 +75,15 @@ def csv_download(table: pd.DataFrame, name: str, *, key: str, label: str = "Down
     )
 
 
-def number_table(table: pd.DataFrame, column_config: Mapping[str, Any] | None = None) -> None:
-    """A table that can be sorted. Only a long one scrolls."""
+def number_table(table: pd.DataFrame, column_config: Mapping[str, Any] | None = None, *, index: bool = False) -> None:
+    """A table that can be sorted. Only a long one scrolls.
+
+    Streamlit's own download and copying give cells as they are shown, so they are shown safe for a spreadsheet.
+    """
     height: Literal["auto", "content"] = "auto" if len(table) > MOST_ROWS_IN_FULL else "content"
     counts = {str(title): st.column_config.NumberColumn(format="%,d") for title in table.select_dtypes("integer")}
-    st.dataframe(table, height=height, hide_index=True, column_config={**counts, **(column_config or {})})
+    formats = {**counts, **(column_config or {})}
+    st.dataframe(spreadsheet_table(table), height=height, hide_index=not index, column_config=formats)
 
 
 def text_table(table: pd.DataFrame) -> None:

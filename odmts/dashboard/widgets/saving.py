@@ -1,7 +1,6 @@
 """Saving the shown design, and links to saved runs.
 
 `workspace().run_id` is set once the shown design is a saved run, and `run_link(run_id)` is then its link.
-For a download, `saved_runs.run_to_file(shown_run(shown))`, named with `saved_runs.RUN_FILE_SUFFIX`.
 """
 
 from collections.abc import Iterable
@@ -11,12 +10,13 @@ from urllib.parse import urlsplit
 import streamlit as st
 
 from odmts.dashboard.state.deployment import is_view_only
-from odmts.dashboard.state.saved_runs import LONGEST_NAME, LONGEST_NOTE, RunLabel, SavedRun, load_run, owns, save_run
+from odmts.dashboard.state.saved_runs import load_run, owns, save_run
 from odmts.dashboard.state.today_feed import current_feed
 from odmts.dashboard.state.visitor import visitor_folder
 from odmts.dashboard.state.workspace import Shown, update_workspace, workspace
 from odmts.dashboard.widgets.guard import guard
 from odmts.errors import InputError
+from odmts.runs.run_file import LONGEST_NAME, LONGEST_NOTE, RunLabel, SavedRun
 from odmts.views.words.text import count, markdown_text
 
 

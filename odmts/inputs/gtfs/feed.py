@@ -101,9 +101,14 @@ def zipped_feed(path: str | Path) -> bytes | None:
 
 def find_feed(scenario_folder: str | Path) -> Feed | None:
     """The feed that a scenario folder or zip holds as `today.zip`, if it has one."""
+    content = feed_bytes(scenario_folder)
+    return None if content is None else read_feed(content, FEED_FILE)
+
+
+def feed_bytes(scenario_folder: str | Path) -> bytes | None:
     archive = Archive.open(scenario_folder)
     member = archive.find(FEED_FILE, beside=archive.find("scenario.toml"))
-    return read_feed(archive.read(member), FEED_FILE) if member else None
+    return archive.read(member) if member else None
 
 
 def read_feed_stops(
