@@ -2,7 +2,6 @@
 
 import argparse
 import re
-import shlex
 from pathlib import Path
 
 from odmts.commands.flags import add_display_flags
@@ -15,6 +14,7 @@ from odmts.inputs.gtfs.feed import FEED_FILE, zipped_feed
 from odmts.inputs.importer import import_scenario
 from odmts.inputs.writing import SCENARIO_FILES
 from odmts.support.files import write_atomically
+from odmts.support.safe_text import shell_word
 from odmts.views.words.text import count
 
 REPORT_FILE, LEFT_OUT_FILE = "import_report.txt", "left_out.csv"
@@ -97,7 +97,7 @@ def run(options: argparse.Namespace) -> int:
     demand = f"{count(len(scenario.trips), 'trip')} with {count(scenario.trips['passengers'].sum(), 'rider')}"
     places = f"{count(len(scenario.stops), 'stop')} with {count(len(scenario.hubs), 'hub')}"
     print(f"Wrote {out}: {demand} in {scenario.period}, and {places}.")
-    print(f"Next: odmts solve {shlex.quote(str(out))}")
+    print(f"Next: odmts solve {shell_word(str(out))}")
     return 0
 
 

@@ -1,7 +1,6 @@
 """The scenario folder. It is read however its files were saved, but a broken row is refused, never left out."""
 
 import re
-import tempfile
 from collections.abc import Callable, Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any, TypeVar
@@ -44,7 +43,7 @@ from odmts.period import DAY_MIN, Period
 from odmts.scenario import Scenario, Zone
 from odmts.scenario_tables import HUB_MARK_REMEDY, BrokenRowError, checked_stops
 from odmts.support.arrays import Ints
-from odmts.support.files import write_atomically
+from odmts.support.files import drafts_in, write_atomically
 from odmts.travel import TravelMatrix
 
 Value = TypeVar("Value")
@@ -68,12 +67,12 @@ def save_scenario(scenario: Scenario, folder: str | Path) -> None:
     """Write the clean form. Other files in the folder stay, and a full disk leaves the old scenario whole."""
     folder, files = Path(folder), scenario_files(scenario)
     folder.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".", dir=folder) as drafts:
+    with drafts_in(folder) as drafts:
         for name, content in files.items():
-            write_atomically(Path(drafts, name), content)
+            write_atomically(drafts / name, content)
         for name in SCENARIO_FILES:
             if name in files:
-                Path(drafts, name).replace(folder / name)
+                (drafts / name).replace(folder / name)
             else:
                 (folder / name).unlink(missing_ok=True)
 

@@ -74,8 +74,11 @@ class _Worker:
     def is_reusable(self) -> bool:
         """A process may hold on to the memory of a large solve, and should then make way for a new one."""
         with contextlib.suppress(psutil.Error):
-            alive = self._process.poll() is None
-            return alive and psutil.Process(self._process.pid).memory_info().rss < REUSE_LIMIT_BYTES
+            if self._process.poll() is None:
+                # In a Windows venv, the process that was started is a small launcher, and the worker is its child.
+                started = psutil.Process(self._process.pid)
+                family = [started, *started.children(recursive=True)]
+                return sum(each.memory_info().rss for each in family) < REUSE_LIMIT_BYTES
         return False
 
     def solve(self, payload: Payload, on_progress: OnProgress, should_stop: ShouldStop) -> Result:

@@ -1,7 +1,10 @@
 """Writing that never leaves half a file."""
 
 import os
+import shutil
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 
@@ -21,3 +24,17 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def drafts_in(folder: Path) -> Iterator[Path]:
+    """A passing folder for files that will be moved into `folder`.
+
+    A `TemporaryDirectory` is private to its owner, and on Windows a file that is moved out of it stays so.
+    """
+    drafts = folder / f".{uuid.uuid4().hex}.tmp"
+    drafts.mkdir()
+    try:
+        yield drafts
+    finally:
+        shutil.rmtree(drafts, ignore_errors=True)

@@ -1,6 +1,8 @@
-"""Users' text, made safe for spreadsheets and file names."""
+"""Users' text, made safe for spreadsheets, file names and commands."""
 
 import re
+import shlex
+import sys
 import unicodedata
 
 import pandas as pd
@@ -44,3 +46,10 @@ def file_name(name: str, suffix: str) -> str:
     words = re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).lower())
     stem = "-".join(words)[:_LONGEST_FILE_STEM].rstrip("-") or "odmts"
     return f"{stem}-file{suffix}" if _WINDOWS_DEVICES.fullmatch(stem) else stem + suffix
+
+
+def shell_word(path: str) -> str:
+    """A path as it is typed in a command here. To the Windows prompt, single quotes would be part of the name."""
+    if sys.platform == "win32":
+        return path if re.fullmatch(r"[\w\\/:.-]+", path) else f'"{path}"'
+    return shlex.quote(path)

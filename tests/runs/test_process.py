@@ -70,3 +70,15 @@ LocalRunner("tests.runs.scripted_worker").run(Payload.of(request("deaf")), tell,
         assert not is_gone(pid)
         parent.kill()
     wait_until(lambda: is_gone(pid))
+
+
+def test_a_large_worker_is_replaced_also_behind_a_launcher(tmp_path, monkeypatch):
+    """As in a Windows venv. The limit lies between the sizes of the launcher and the worker."""
+    launch = "import subprocess, sys; subprocess.run([sys.executable, '-m', 'tests.runs.scripted_worker'])"
+    (tmp_path / "launcher.py").write_text(launch)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setattr("odmts.runs.process.REUSE_LIMIT_BYTES", 40 * 2**20)
+    with JobQueue(workers=1, new_runner=lambda: LocalRunner("launcher")) as queue:
+        first, second = (worker_pid(queue.submit(request(name), name)) for name in ("one", "two"))
+    assert first != second
+    wait_until(lambda: is_gone(first) and is_gone(second))

@@ -1,10 +1,11 @@
 import csv
 import io
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
-from odmts.support.safe_text import csv_text, file_name, spreadsheet_text
+from odmts.support.safe_text import csv_text, file_name, shell_word, spreadsheet_text
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+A1", "-A1", "@SUM(A1)", "\tx", "  =1"])
@@ -37,3 +38,17 @@ def test_csv_guards_cells_and_headings_of_every_text_type_and_leaves_numbers():
 )
 def test_file_names(name, expected):
     assert file_name(name, ".csv") == expected
+
+
+@pytest.mark.parametrize(
+    ("platform", "path", "typed"),
+    [
+        ("win32", r"C:\cities\town", r"C:\cities\town"),
+        ("win32", r"C:\My cities\town", r'"C:\My cities\town"'),
+        ("win32", "R&D", '"R&D"'),
+        ("linux", "my cities/town", "'my cities/town'"),
+    ],
+)
+def test_a_path_is_quoted_for_the_systems_own_shell(platform, path, typed, monkeypatch):
+    monkeypatch.setattr("odmts.support.safe_text.sys", SimpleNamespace(platform=platform))
+    assert shell_word(path) == typed
