@@ -18,6 +18,16 @@ class Limit(NamedTuple):
             raise TooLargeError(f"{holder} is past the limit of {self.most:,} {self.unit}. {self.remedy}")
 
 
+class Allowance(NamedTuple):
+    """What reading one file may take."""
+
+    base: float
+    per_file_mb: float
+
+    def at(self, file_mb: float) -> float:
+        return self.base + self.per_file_mb * file_mb
+
+
 STOPS = Limit(100_000, "stops", "Keep the stops of the area that you study.")
 MATRIX_STOPS = Limit(
     5_000, "stops with a travel matrix or roads", "Use fewer stops or wider virtual ones, or straight-line travel."
@@ -33,6 +43,8 @@ UPLOAD_MB = Limit(500, "MB in one upload", "Compress the file, or use the odmts 
 UNPACKED_MB = Limit(2_000, "MB unpacked", "Keep the days and columns that are needed.")
 DOCUMENT_MB = Limit(300, "MB in one JSON, XML or Excel file", "Cut it to your area, or use CSV, Parquet or .pbf.")
 ARCHIVE_FILES = Limit(10_000, "files in one zip", "Zip only the files that are needed.")
+READING_S = Allowance(60, 3)
+READING_MB = Allowance(4_000, 20)
 
 SOLVED_RIDERS = Limit(300_000, "riders in one solved period", "Choose a shorter period, or keep one area.")
 SOLVED_STOPS = Limit(

@@ -2,20 +2,18 @@
 
 import contextlib
 import json
-import os
 import queue
 import subprocess
-import sys
 import threading
 import time
-from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, cast
 
 import psutil
 
 from odmts.result import Progress, Result
 from odmts.runs.messages import Kind, Message, receive, send
 from odmts.runs.payload import OUT_OF_MEMORY_ADVICE, OnProgress, Payload, RunError, ShouldStop
+from odmts.support.processes import start_module
 
 POLL_S = 0.05
 PATIENCE_WITH_DESIGN_S = 20.0
@@ -55,13 +53,6 @@ class LocalRunner:
         if self._worker is not None:
             self._worker.end()
             self._worker = None
-
-
-def start_module(module: str, **options: Any) -> "subprocess.Popen[bytes]":
-    """The new process must find this very copy of odmts, which need not be installed."""
-    search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(search_path)}
-    return subprocess.Popen([sys.executable, "-P", "-m", module], env=environment, **options)
 
 
 class _Worker:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from odmts import limits
 from odmts.day.settings import DayOptions
 from odmts.errors import InputError
 from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
@@ -79,7 +80,7 @@ def _label_json(label: RunLabel) -> bytes:
 def _part(archive: Archive, name: str) -> bytes:
     if (member := archive.find(name)) is None:
         raise InputError(f"{archive.label} is not a saved run: it holds no {name}. Scenarios go on the Data page.")
-    return archive.read(member)
+    return archive.file(member).read(limits.DOCUMENT_MB if name.endswith(".json") else limits.UNPACKED_MB)
 
 
 def read_label(archive: Archive) -> RunLabel:

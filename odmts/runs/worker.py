@@ -9,22 +9,20 @@ import queue
 import signal
 import threading
 from collections.abc import Callable
-from pathlib import Path
 from typing import IO
 
 from odmts.result import Progress
 from odmts.runs.messages import Kind, receive, send
 from odmts.runs.payload import OnProgress, Payload, RunError, solve_payload
 from odmts.support.garbage import sparing_collector
+from odmts.support.processes import offer_to_end_first
 
 Orders = queue.SimpleQueue[tuple[Payload, threading.Event]]
 
 
 def serve(warm_up: Callable[[OnProgress], None]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with contextlib.suppress(OSError):
-        # When memory runs out, Linux should end this process and not the server.
-        Path("/proc/self/oom_score_adj").write_text("1000")
+    offer_to_end_first()
     from_parent, to_parent = _take_pipes()
     orders: Orders = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(from_parent, orders), daemon=True).start()

@@ -1,9 +1,3 @@
-import json
-import sys
-
-import numpy as np
-import pyogrio.raw
-import pyproj
 import pytest
 import shapely
 
@@ -11,43 +5,8 @@ import odmts
 from odmts import InputError, MissingExtraError
 from odmts.compare.gains import gains_by_zone, trip_changes
 from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
-from odmts.inputs.formats.archives import write_zip
 from tests.inputs.city import left_out, notes, run_import
-
-# A square, and a ring around a lake whose centre lies outside it.
-SQUARE = shapely.box(7.0, 45.0, 7.02, 45.02)
-RING = shapely.box(7.0, 45.1, 7.04, 45.14).difference(shapely.box(7.005, 45.105, 7.035, 45.135))
-IDS, NAMES = ["01", "02"], ["Borgo Città", "Lago"]
-COUNTS = "from,to,trips\n01,02,60\n02,02,9\n"
-UTM = "EPSG:32632"
-
-
-def projected(system):
-    forward = pyproj.Transformer.from_crs("EPSG:4326", system, always_xy=True)
-    return shapely.transform(np.array([SQUARE, RING]), lambda xy: np.column_stack(forward.transform(*xy.T)))
-
-
-def geojson(shapes=(SQUARE, RING), ids=IDS, **more):
-    about = zip(shapes, ids, NAMES * 2, strict=False)
-    features = [
-        {"properties": {"zone": id_, "name": name}, "geometry": shape.__geo_interface__} for shape, id_, name in about
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features, **more})
-
-
-def write_layer(path, **options):
-    fields = [np.array(IDS, dtype=object), np.array(NAMES, dtype=object)]
-    pyogrio.raw.write(
-        path, shapely.to_wkb(projected(UTM)), fields, ["zone", "name"], geometry_type="Polygon", crs=UTM, **options
-    )
-    return path
-
-
-def zipped(path, without=()):
-    return write_zip(
-        {f"gis/{each.name.upper()}": each.read_bytes() for each in path.parent.iterdir() if each.suffix not in without}
-    )
-
+from tests.inputs.zone_files import COUNTS, IDS, NAMES, RING, SQUARE, UTM, geojson, projected, write_layer, zipped
 
 FORMS = {
     "GeoJSON": lambda _: geojson(),
@@ -127,8 +86,8 @@ def test_of_two_layers_one_is_asked_for(tmp_path):
     assert len(run_import(COUNTS, package, stops_sheet="after").scenario.zones) == 2
 
 
-def test_a_missing_extra_names_itself(monkeypatch):
+def test_a_missing_extra_names_itself(uninstall):
     zones = FORMS["GeoJSON in metres"](None)
-    monkeypatch.setitem(sys.modules, "pyproj", None)
+    uninstall("pyproj")
     with pytest.raises(MissingExtraError, match=r"\[zones\]"):
         run_import(COUNTS, zones)

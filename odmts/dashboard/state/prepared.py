@@ -10,8 +10,8 @@ from odmts.dashboard.state.days import Service
 from odmts.dashboard.state.today_feed import FeedSource, current_feed, open_feed, route_today
 from odmts.dashboard.state.workspace import workspace_if_open
 from odmts.day.settings import DayOptions
-from odmts.runs.process import start_module
 from odmts.runs.solved_ahead import load_variants
+from odmts.support.processes import start_module
 from odmts.timetable.settings import TodaySettings
 
 # Past this size, the work would hold up the page that is being read for longer than it is worth.

@@ -46,6 +46,12 @@ class Archive:
         named = {entry.filename.replace("\\", "/"): entry for entry in entries}
         return cls(label, {name: entry for name, entry in named.items() if _is_content(name)}, content)
 
+    @property
+    def size_mb(self) -> float:
+        """Unpacked."""
+        sizes = (each.stat().st_size if isinstance(each, Path) else each.file_size for each in self.members.values())
+        return sum(sizes) / limits.MEGABYTE
+
     def find(self, file_name: str, *, beside: str | None = None) -> str | None:
         """The least nested member of this name in any letter case, or the one in the same folder as `beside`."""
         paths = {name: PurePosixPath(name) for name in self.members}

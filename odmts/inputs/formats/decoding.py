@@ -1,10 +1,12 @@
 """Bytes to text, whatever the program that saved them."""
 
 import codecs
+import dataclasses
 import re
 from typing import NamedTuple
 
 from odmts.errors import InputError
+from odmts.inputs.formats.table import Table
 
 # UTF-32's little-endian mark starts with UTF-16's, so it goes first.
 BYTE_ORDER_MARKS = {
@@ -60,6 +62,11 @@ def describe_guess(name: str, guessed_encoding: str | None, advice: str = "") ->
     return [f"{name} is not UTF-8, and was read as {guessed_encoding}. {advice}".strip()] if guessed_encoding else []
 
 
+def noting_guess(table: Table, guessed_encoding: str | None) -> Table:
+    table = dataclasses.replace(table, guessed_encoding=guessed_encoding)
+    return table.noting(*describe_guess(table.name, guessed_encoding, CHOOSE_CODE_PAGE))
+
+
 def _mostly_utf8(content: bytes) -> str | None:
     """The text of a UTF-8 file into which a few letters were pasted from an older program."""
     text = content.decode(errors="surrogateescape")
@@ -74,9 +81,13 @@ def _decode_as(content: bytes, code_page: str, name: str) -> str:
     try:
         return content.decode(code_page)
     except LookupError as error:
-        raise InputError(f"There is no encoding called {code_page!r}. Name one like cp1252 or cp1250.") from error
+        raise no_such_encoding(code_page) from error
     except UnicodeError as error:
         raise InputError(f"{name} is not {code_page} text throughout. Save it as UTF-8.") from error
+
+
+def no_such_encoding(name: str) -> InputError:
+    return InputError(f"There is no encoding called {name!r}. Name one like cp1252 or cp1250.")
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

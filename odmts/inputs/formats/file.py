@@ -28,7 +28,7 @@ class File:
     path: Path | None = None
 
     @classmethod
-    def at(cls, path: str | Path) -> Self:
+    def at(cls, path: str | Path, name: str = "") -> Self:
         path = Path(path)
         if not path.exists():
             raise InputError(f"There is no file or folder at {path}. Check the spelling.")
@@ -36,7 +36,7 @@ class File:
             # A pipe can be read only once.
             with path.open("rb") as pipe:
                 return cls.of(path.name, pipe.read(limits.UNPACKED_MB.most * limits.MEGABYTE + 1))
-        return cls(path.resolve().name if path.is_dir() else path.name, lambda: path.open("rb"), path)
+        return cls(name or (path.resolve() if path.is_dir() else path).name, lambda: path.open("rb"), path)
 
     @classmethod
     def of(cls, name: str, content: bytes) -> Self:

@@ -2,14 +2,17 @@
 
 import json
 import re
+from functools import partial
 from typing import Any
 
-import pyarrow as pa
-
+from odmts import limits
 from odmts.errors import InputError
-from odmts.inputs.formats.geometry import geojson_columns
-from odmts.inputs.formats.table import Table, table_from_columns
-from odmts.inputs.formats.typed_tables import cell_text
+from odmts.inputs.formats.decoding import decode, noting_guess
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.geometry import geojson_table
+from odmts.inputs.formats.table import Parts, Table, read_parts, table_from_columns
+from odmts.inputs.formats.topojson import is_topology, topology_layers
+from odmts.inputs.formats.typed_tables import text_cells
 
 FEATURE_ID = "feature id"
 
@@ -33,7 +36,21 @@ def parse_json(name: str, text: str) -> Any:
         raise InputError(f"{name} is not JSON that odmts can read. Export it again.") from error
 
 
-def json_table(name: str, document: Any) -> Table:
+def read_json(file: File, wanted: str | None, encoding: str | None) -> Parts | Table:
+    """Only TopoJSON has layers."""
+    text, guessed = decode(file.read(limits.DOCUMENT_MB), file.name, encoding)
+    document = parse_json(file.name, text)
+
+    def table(layer: Any) -> Table:
+        return noting_guess(_json_table(file.name, layer), guessed)
+
+    if not is_topology(document):
+        return table(document)
+    layers = topology_layers(file.name, document)
+    return read_parts({title: partial(table, layer) for title, layer in layers.items()}, wanted)
+
+
+def _json_table(name: str, document: Any) -> Table:
     """Rows are numbered as the features or records are, from 1."""
     crs = None
     if isinstance(document, dict):
@@ -46,11 +63,11 @@ def json_table(name: str, document: Any) -> Table:
     records = [_flat(_properties(item) if "geometry" in item else item) for item in document]
     header = list({key: None for record in records for key in record})
     try:
-        columns = {key: pa.array([cell_text(record.get(key)) for record in records], pa.string()) for key in header}
+        columns = {key: text_cells(record.get(key) for record in records) for key in header}
     except UnicodeError as error:
         raise InputError(f"{name} holds text that is not valid Unicode. Export it again.") from error
     if any("geometry" in item for item in document):
-        columns |= geojson_columns(name, [item.get("geometry") for item in document], crs)
+        return geojson_table(name, columns, [item.get("geometry") for item in document], crs)
     return table_from_columns(name, list(columns), list(columns.values()), 0)
 
 

@@ -2,7 +2,9 @@
 
 import dataclasses
 import re
+import time
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -11,18 +13,15 @@ from odmts import limits
 from odmts.errors import InputError
 from odmts.inputs.doubts import MOST_LISTED, Fit, likeliest, settle
 from odmts.inputs.formats.archives import ZIP_SIGNATURES, Archive
-from odmts.inputs.formats.decoding import CHOOSE_CODE_PAGE, decode, describe_guess
+from odmts.inputs.formats.decoding import decode, noting_guess
 from odmts.inputs.formats.delimited import read_delimited
 from odmts.inputs.formats.file import File
-from odmts.inputs.formats.json_tables import json_table, looks_like_json, parse_json
-from odmts.inputs.formats.layers import (
-    GEOPACKAGE_SIGNATURE,
-    SHAPEFILE_SIGNATURE,
-    read_geopackage,
-    read_shapefile,
-    read_zipped_shapefile,
-)
-from odmts.inputs.formats.table import HeaderScore, Table, joined_parts, listed
+from odmts.inputs.formats.geopackage import GEOPACKAGE_SIGNATURE, read_geopackage
+from odmts.inputs.formats.guard import guarded, stopped_at
+from odmts.inputs.formats.json_tables import looks_like_json, read_json
+from odmts.inputs.formats.omx_files import HDF5_SIGNATURE, read_omx_counts
+from odmts.inputs.formats.shapefiles import SHAPEFILE_SIGNATURE, read_shapefile, read_zipped_shapefile
+from odmts.inputs.formats.table import HeaderScore, Parts, Table, joined_parts, listed, read_parts
 from odmts.inputs.formats.typed_tables import check_sheet_sizes, is_workbook, read_frame, read_parquet, read_sheets
 
 Source = str | Path | File | pd.DataFrame
@@ -42,6 +41,7 @@ TABLE_SUFFIXES = (
     "json",
     ".shp",
     ".gpkg",
+    ".omx",
 )
 
 
@@ -98,21 +98,20 @@ class TableReader:
         if archive or head.startswith(OLD_EXCEL_SIGNATURE):
             if archive:
                 check_sheet_sizes(archive)
-            return self._best(file.name, read_sheets(file.name, file.read(limits.DOCUMENT_MB), self.score))
+            return self._best_readable(file.name, guarded(read_sheets, file, self.sheet, self.score))
         if head.startswith(PARQUET_SIGNATURE):
-            return read_parquet(file.name, file.read(), self.row_limit)
+            return guarded(read_parquet, file, self.row_limit)
+        if head.startswith(HDF5_SIGNATURE):
+            return guarded(read_omx_counts, file, self.sheet, self.sheet_option, self.row_limit)
         if head.startswith(GEOPACKAGE_SIGNATURE):
-            return self._best(file.name, read_geopackage(file))
+            return self._best_readable(file.name, guarded(read_geopackage, file, self.sheet, self.row_limit))
         if head.startswith(SHAPEFILE_SIGNATURE):
-            return read_shapefile(file, self.encoding)
+            return read_shapefile(file, self.encoding, self.row_limit)
         if looks_like_json(head):
-            text, guessed = decode(file.read(limits.DOCUMENT_MB), file.name, self.encoding)
-            table = json_table(file.name, parse_json(file.name, text))
-        else:
-            text, guessed = decode(file.read(row_limit=self.row_limit), file.name, self.encoding)
-            table = read_delimited(file.name, text, self.score)
-        table = dataclasses.replace(table, guessed_encoding=guessed)
-        return table.noting(*describe_guess(file.name, guessed, CHOOSE_CODE_PAGE))
+            read = guarded(read_json, file, self.sheet, self.encoding)
+            return read if isinstance(read, Table) else self._best_readable(file.name, read)
+        text, guessed = decode(file.read(row_limit=self.row_limit), file.name, self.encoding)
+        return noting_guess(read_delimited(file.name, text, self.score), guessed)
 
     def _read_archive(self, archive: Archive) -> Table:
         inner = dataclasses.replace(self, sheet=None)
@@ -122,24 +121,32 @@ class TableReader:
         members = [name for name in sorted(archive.members) if name.lower().endswith(TABLE_SUFFIXES)]
         if len(members := members or list(archive.members)) == 1:
             return self._read_member(archive, members[0])
-        tables: dict[str, Table] = {}
-        errors: list[InputError] = []
+        parts: Parts = {}
+        started, most_s = time.monotonic(), limits.READING_S.at(archive.size_mb)
         for member in members:
-            try:
-                tables[member] = inner._read_member(archive, member)
-            except InputError as error:
-                errors.append(error)
-            limits.CELLS.check(sum(len(table) * len(table.columns) for table in tables.values()), archive.label)
-        if errors and not any(self.score(table.header) > 1 for table in tables.values()):
-            raise errors[0]
-        return self._best(archive.label, tables, joins_parts=True).noting(*(f"Not read: {error}" for error in errors))
+            # Many files must not each take all the time that one may.
+            if time.monotonic() - started > most_s:
+                raise stopped_at(f"{most_s:,.0f} seconds", archive.label)
+            parts |= read_parts({member: partial(inner._read_member, archive, member)})
+            tables = (table for table in parts.values() if isinstance(table, Table))
+            limits.CELLS.check(sum(len(table) * len(table.columns) for table in tables), archive.label)
+        return self._best_readable(archive.label, parts, joins_parts=True)
 
     def _read_member(self, archive: Archive, member: str) -> Table:
         if member.lower().endswith(".shp"):
-            return read_zipped_shapefile(archive, member, self.encoding)
+            return read_zipped_shapefile(archive, member, self.encoding, self.row_limit)
         return self.read(archive.file(member), nested=True)
 
-    def _best(self, holder: str, tables: dict[str, Table], *, joins_parts: bool = False) -> Table:
+    def _best_readable(self, holder: str, parts: Parts, *, joins_parts: bool = False) -> Table:
+        """A part that cannot be read is only noted, if another is like a table of this kind."""
+        tables = {title: part for title, part in parts.items() if isinstance(part, Table)}
+        errors = {title: part for title, part in parts.items() if isinstance(part, InputError)}
+        if errors and not any(self.score(table.header) > 1 for table in tables.values()):
+            raise next(iter(errors.values()))
+        notes = (f"{listed([title])} in {holder} was not read: {error}" for title, error in errors.items())
+        return self._best(holder, tables, joins_parts=joins_parts).noting(*notes)
+
+    def _best(self, holder: str, tables: dict[str, Table], *, joins_parts: bool) -> Table:
         if not tables:
             raise InputError(f"{holder} holds no table. Give a CSV, Excel or Parquet file.")
         if self.sheet:

@@ -112,6 +112,20 @@ class Table:
             )
 
 
+Parts = dict[str, Table | InputError]
+
+
+def read_parts(readers: Mapping[str, Callable[[], Table]], wanted: str | None = None) -> Parts:
+    """The sheets or layers of a file, or only the wanted one. One that cannot be read does not stop the rest."""
+    parts: Parts = {}
+    for title in [wanted] if wanted and wanted in readers else readers:
+        try:
+            parts[title] = readers[title]()
+        except InputError as error:
+            parts[title] = error
+    return parts
+
+
 def joined_parts(name: str, parts: Mapping[str, Table]) -> Table:
     """One table of several with the same headings. Rows keep their numbers."""
     tables = list(parts.values())
@@ -206,7 +220,7 @@ def table_from_columns(
         filled_count += filled
         if like_header.any():
             like_header &= mask(pc.equal(cells, given.strip()))
-        if heading in named and not cells.equals(named[heading]):
+        if heading == SHAPE or (heading in named and not cells.equals(named[heading])):
             heading = f"{heading} (column {position})"
         named[heading or f"Column {position}"] = cells
     if not named:

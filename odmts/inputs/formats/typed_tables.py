@@ -3,6 +3,8 @@
 import datetime
 import io
 import re
+from collections.abc import Iterable
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -12,7 +14,8 @@ import pyarrow.compute as pc
 from odmts import limits
 from odmts.errors import InputError
 from odmts.inputs.formats.archives import Archive
-from odmts.inputs.formats.table import Cells, HeaderScore, Table, table_from_columns, table_from_rows
+from odmts.inputs.formats.file import File
+from odmts.inputs.formats.table import Cells, HeaderScore, Parts, Table, read_parts, table_from_columns, table_from_rows
 
 
 def is_workbook(archive: Archive) -> bool:
@@ -29,21 +32,25 @@ def check_sheet_sizes(archive: Archive) -> None:
                 limits.CELLS.check(width * int(corner[2]), archive.label)
 
 
-def read_sheets(name: str, content: bytes, score: HeaderScore) -> dict[str, Table]:
+def read_sheets(file: File, wanted: str | None, score: HeaderScore) -> Parts:
     """Each sheet of an Excel or OpenDocument workbook that holds anything."""
     from python_calamine import CalamineError, CalamineWorkbook
 
-    tables = {}
+    readers = {}
     try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for title in workbook.sheet_names:
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.read(limits.DOCUMENT_MB)))
+        for title in [wanted] if wanted and wanted in workbook.sheet_names else workbook.sheet_names:
             sheet = workbook.get_sheet_by_name(title)
-            if sheet.height:
-                rows = ([cell_text(cell) for cell in row] for row in sheet.iter_rows())
-                tables[title] = table_from_rows(name, rows, score)
+            if sheet.height or title == wanted:
+                rows = ([cell_text(cell) for cell in row] for row in (sheet.iter_rows() if sheet.height else ()))
+                readers[title] = partial(table_from_rows, file.name, rows, score)
+        return read_parts(readers)
     except (CalamineError, OSError) as error:
-        raise InputError(f"{name} is damaged, or has a password. Save it again as .xlsx or CSV.") from error
-    return tables
+        raise InputError(f"{file.name} is damaged, or has a password. Save it again as .xlsx or CSV.") from error
+
+
+def text_cells(values: Iterable[Any]) -> Cells:
+    return pa.array(list(map(cell_text, values)), pa.string())
 
 
 def cell_text(cell: Any) -> str:
@@ -60,11 +67,12 @@ def cell_text(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
-def read_parquet(name: str, content: bytes, row_limit: limits.Limit) -> Table:
+def read_parquet(source: File, row_limit: limits.Limit) -> Table:
     import pyarrow.parquet
 
+    name = source.name
     try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content))
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(source.read()))
         shape = file.metadata
         row_limit.check(shape.num_rows, name)
         limits.CELLS.check(shape.num_rows * shape.num_columns, name)
@@ -87,7 +95,7 @@ def read_frame(name: str, frame: pd.DataFrame) -> Table:
 
 def _column_text(name: str, column: Any) -> Cells:
     if pa.types.is_duration(column.type):
-        return pa.array([cell_text(cell) for cell in column.to_pylist()], pa.string())
+        return text_cells(column.to_pylist())
     try:
         return pc.cast(column, pa.string())
     except (pa.ArrowInvalid, pa.ArrowNotImplementedError) as error:

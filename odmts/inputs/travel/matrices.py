@@ -17,12 +17,13 @@ from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ImportOptions
 from odmts.inputs.formats.decoding import decode_text
 from odmts.inputs.formats.file import File
 from odmts.inputs.formats.json_tables import looks_like_json, parse_json
+from odmts.inputs.formats.omx_files import HDF5_SIGNATURE
 from odmts.inputs.formats.reading import Source, TableReader, only_file
 from odmts.inputs.formats.table import Table, listed, mask
 from odmts.inputs.places.stops import Stops
-from odmts.inputs.travel.omx import HDF5_SIGNATURE, matrix_titles, read_omx
+from odmts.inputs.travel.omx import matrix_titles, read_omx
 from odmts.inputs.travel.osrm import read_osrm
-from odmts.inputs.travel.skims import Measure, Skims
+from odmts.inputs.travel.skims import Measure, Skims, role_of
 from odmts.support.arrays import Floats
 
 NO_VALUE = r"^(?i:|-+|na|n/a|#n/a|nan|null|none|\\N|-?inf(inity)?)$"
@@ -42,7 +43,7 @@ def read_skims(source: Source, stops: Stops, options: ImportOptions) -> Skims:
     if _is_long(table):
         skims = _read_long(table, TRAVEL_HEADINGS.guess(table, options.columns), stops)
     else:
-        skims = _read_square(table, stops)
+        skims = _read_square(table, stops, options)
     skims.notes += table.notes
     return skims
 
@@ -120,7 +121,7 @@ def _read_long(table: Table, found: dict[str, str], stops: Stops) -> Skims:
     return skims
 
 
-def _read_square(table: Table, stops: Stops) -> Skims:
+def _read_square(table: Table, stops: Stops, options: ImportOptions) -> Skims:
     """Origins down the side, and destinations along the top."""
     first, *others = table.columns
     limits.MATRIX_STOPS.check(len(others), table.name)
@@ -130,7 +131,7 @@ def _read_square(table: Table, stops: Stops) -> Skims:
         r"0([.,]0*)?", table.header[0]
     )
     if bare:
-        return _read_bare_square(table, stops)
+        return _read_bare_square(table, stops, options)
     for ends in (origins, destinations):
         if len(np.unique(ends[ends >= 0])) < (ends >= 0).sum():
             raise InputError(f"{table.name} has two rows or columns for one stop. Keep one of them.")
@@ -141,20 +142,16 @@ def _read_square(table: Table, stops: Stops) -> Skims:
         )
     rows, columns = (np.argsort(ends)[np.searchsorted(np.sort(ends), stop_rows)] for ends in (origins, destinations))
     matrix = np.column_stack([_numbers(table, others[column])[rows] for column in columns])
-    corner_has_unit = unit_in(table.header[0], MINUTES_PER_UNIT | KM_PER_UNIT)
-    return Skims(table.name, stop_rows, _named_measure(table.header[0] if corner_has_unit else table.name, matrix))
+    corner = table.header[0]
+    label = corner if unit_in(corner, MINUTES_PER_UNIT | KM_PER_UNIT) else table.name
+    role = role_of(corner if re.search("(?i)time|duration|distance", corner) else label, options)
+    return Skims(table.name, stop_rows, {role: Measure(label, matrix)})
 
 
-def _read_bare_square(table: Table, stops: Stops) -> Skims:
+def _read_bare_square(table: Table, stops: Stops, options: ImportOptions) -> Skims:
     """Numbers alone, so that what was taken for the header is the first stop's row."""
     top = plain_numbers(pa.array(table.header, pa.string()))
     matrix = np.vstack([top, np.column_stack([_numbers(table, heading) for heading in table.columns])])
     note = f"{table.name} has no stop ids, so its rows and columns were taken in the order of {stops.name}."
-    return Skims(table.name, np.arange(len(matrix)), _named_measure(table.name, matrix), notes=[note])
-
-
-def _named_measure(label: str, matrix: Floats) -> dict[str, Measure]:
-    """A square holds times, unless its corner or its file's name speaks of distance."""
-    is_time = unit_in(label, MINUTES_PER_UNIT) or re.search("time|duration", label.lower())
-    is_distance = not is_time and (unit_in(label, KM_PER_UNIT) or re.search("dist(?!rict)", label.lower()))
-    return {"travel_distance" if is_distance else "travel_time": Measure(label, matrix)}
+    measures = {role_of(table.name, options): Measure(table.name, matrix)}
+    return Skims(table.name, np.arange(len(matrix)), measures, notes=[note])

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import dijkstra
 from odmts import limits
 from odmts.errors import InputError
 from odmts.inputs.formats.file import File
+from odmts.inputs.formats.guard import guarded
 from odmts.inputs.formats.json_tables import looks_like_json
 from odmts.inputs.formats.reading import only_file
 from odmts.inputs.places.coordinates import Places
@@ -36,7 +37,10 @@ MOST_SHAPES_PER_HUB = 30
 
 
 def read_roads(source: str | Path | File, around: Places) -> RoadEdges:
-    file = only_file(source)
+    return guarded(_parse_roads, only_file(source), around, classes=[RoadEdges])
+
+
+def _parse_roads(file: File, around: Places) -> RoadEdges:
     head = file.head()
     if b"OSMHeader" in head[:64]:
         return read_osm(file, "pbf", around)

@@ -1,5 +1,6 @@
 """From a matrix as it was read, in any units and with gaps, to minutes and km between stops that reach each other."""
 
+import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -94,8 +95,9 @@ class Skims:
             return unit
         # Hardly any file is in hours, so where only they fit, it is likelier that something else is off.
         if fitting in ([], ["hours"]):
+            other = " If they are distances, give their unit (--distance-unit)." * (not self.columns)
             raise choice_needed(
-                f"{self.name} does not say whether its times are minutes, seconds or hours.", "time_unit"
+                f"{self.name} does not say whether its times are minutes, seconds or hours.{other}", "time_unit"
             )
         self.notes.append(
             f"{self.name} states no unit of time. It was read as {fitting[0]}: no other gives road speeds."
@@ -113,6 +115,14 @@ class Skims:
         raise choice_needed(
             f"{self.name} does not say whether {distance.label} is in miles or km.{hint}", "distance_unit"
         )
+
+
+def role_of(label: str, options: ImportOptions) -> str:
+    """A lone square holds times, unless its label speaks of distance, or only a unit of distance was given."""
+    if unit_in(label, MINUTES_PER_UNIT) or re.search("time|duration", label.lower()):
+        return "travel_time"
+    by_label = unit_in(label, KM_PER_UNIT) or re.search("dist(?!rict)", label.lower())
+    return "travel_distance" if by_label or (options.distance_unit and not options.time_unit) else "travel_time"
 
 
 def _without_marks(values: Floats, straight_km: Floats) -> Floats:

@@ -168,3 +168,8 @@ def test_thousands_marks_follow_the_files_convention(separator, counts, riders):
 def test_a_comma_that_may_mark_decimals_or_thousands_is_refused():
     with pytest.raises(InputError, match=r"row 2: riders is '1,200'.*decimals or thousands"):
         run_import("from\tto\triders\n007\tNA\t1,200\nNA\t12\t7\n")
+
+
+def test_a_sheet_that_cannot_be_read_does_not_stop_the_others():
+    imported = run_import(workbook(Blank=[[" "]], Trips=cells(TRIPS)))
+    assert len(imported.scenario.trips) == 4

@@ -1,6 +1,5 @@
 import io
 import json
-import sys
 
 import h5py
 import numpy as np
@@ -134,8 +133,8 @@ def test_repair_takes_km_along_the_faster_path_and_leaves_tiny_gaps():
     assert (matrix.minutes[1, 3], matrix.km[1, 3], matrix.repaired_pairs) == (2 + 5e-7, 1, 2)
 
 
-def test_a_missing_extra_names_itself(monkeypatch):
-    monkeypatch.setitem(sys.modules, "h5py", None)
+def test_a_missing_extra_names_itself(uninstall):
+    uninstall("h5py")
     with pytest.raises(MissingExtraError, match=r"\[omx\]"):
         run_import(travel=FORMS["omx"][0])
 
@@ -209,3 +208,24 @@ def test_two_swapped_places_among_many_in_order_are_found():
 def test_times_that_fit_only_as_hours_are_asked_about():
     with pytest.raises(ChoiceNeededError, match="--time-unit"):
         run_import(travel=long_table(time=MINUTES / 30))
+
+
+@pytest.mark.parametrize(
+    "travel",
+    [square_table(KM * 1000), pd.DataFrame(KM * 1000).to_csv(header=False, index=False), omx(IDS, skim=KM * 1000)],
+    ids=["square", "bare square", "omx"],
+)
+def test_a_unit_of_distance_alone_says_that_a_nameless_square_holds_distances(travel):
+    matrix = run_import(
+        travel=File.of("skim", travel if isinstance(travel, bytes) else travel.encode()), distance_unit="metres"
+    ).scenario.matrix
+    np.testing.assert_allclose(matrix.km, KM)
+
+
+def test_a_square_s_corner_outranks_a_unit_that_was_given_and_a_question_names_both_readings():
+    timed = run_import(travel=square_table(MINUTES, "Time"), distance_unit="km")
+    np.testing.assert_allclose(timed.scenario.matrix.minutes, MINUTES)
+    with pytest.raises(ChoiceNeededError, match="miles or km"):
+        run_import(travel=square_table(KM, "Distance"))
+    with pytest.raises(ChoiceNeededError, match=r"--distance-unit.*--time-unit"):
+        run_import(travel=square_table(KM * 3280))

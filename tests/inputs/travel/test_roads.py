@@ -1,6 +1,5 @@
 import io
 import json
-import sys
 
 import networkx
 import numpy as np
@@ -114,7 +113,7 @@ def test_wrong_road_files_name_their_flaw(roads, cause):
 
 
 @pytest.mark.parametrize(("library", "roads"), [("networkx", "<graphml>"), ("osmium", "OSMHeader")])
-def test_a_missing_extra_names_itself(library, roads, monkeypatch):
-    monkeypatch.setitem(sys.modules, library, None)
+def test_a_missing_extra_names_itself(library, roads, uninstall):
+    uninstall(library)
     with pytest.raises(MissingExtraError, match=r"\[roads\]"):
         run_import(roads=roads)

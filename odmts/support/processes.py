@@ -1,0 +1,21 @@
+"""Processes that run one of our modules. A fork can hang, and `multiprocessing` would run a Streamlit script again."""
+
+import contextlib
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+
+
+def start_module(module: str, **options: Any) -> "subprocess.Popen[bytes]":
+    """The new process must find this very copy of odmts, which need not be installed."""
+    search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(search_path)}
+    return subprocess.Popen([sys.executable, "-P", "-m", module], env=environment, **options)
+
+
+def offer_to_end_first() -> None:
+    """When memory runs out, Linux should end this process and not the server."""
+    with contextlib.suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")
