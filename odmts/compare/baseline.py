@@ -9,6 +9,7 @@ import pandas as pd
 
 from odmts.errors import InputError
 from odmts.inputs.gtfs import Feed, read_feed
+from odmts.inputs.places.stops import places_of
 from odmts.period import Period
 from odmts.scenario import Scenario
 from odmts.timetable.routing import route_trips
@@ -68,11 +69,17 @@ def assess_today(
     `date` is a typical weekday of the feed unless given. For several periods, read the feed once with `read_feed`.
     """
     feed = feed if isinstance(feed, Feed) else read_feed(feed)
+    feed = feed.seen_from(*places_of(scenario.stops).centre)
     settings, period = settings or TodaySettings(), scenario.period
     day = feed.typical_date() if date is None else _parse_date(date)
     runs = feed.runs_between(day, period.start_min, period.end_min + settings.max_trip_min)
     service = measure_service(scenario, feed, day)
-    notes = [*_area_notes(scenario, feed), *feed.notes]
+    notes = [*_area_notes(scenario, feed), *feed.notes, *feed.notes_between(day, period.start_min, period.end_min)]
+    if service.booked_hours:
+        notes.append(
+            f"Of today's {service.hours:,.1f} vehicle-hours, {service.booked_hours:,.1f} are on trips that run only "
+            "when booked. They are costed and ridden as if all ran, so today may really cost less."
+        )
     if not service.hours:
         _require_service(feed, day)
         notes.insert(0, f"No vehicle runs in {period} on {day}.")

@@ -25,7 +25,8 @@ from odmts.inputs.formats.json_tables import parse_json
 from odmts.inputs.formats.reading import TableReader
 from odmts.inputs.formats.table import Table, listed
 from odmts.inputs.gtfs.feed import FEED_FILE
-from odmts.inputs.places.coordinates import STRAY_STOP_KM, SWAPPED_AT_SEA, Places
+from odmts.inputs.places.coordinates import SWAPPED_AT_SEA, Places
+from odmts.inputs.plausibility import STRAY_STOP_KM, is_made_up_town
 from odmts.inputs.travel.repair import repair_matrix
 from odmts.inputs.trips.row_choice import only_day
 from odmts.inputs.writing import (
@@ -153,8 +154,7 @@ def _read_stops(file: File, *, places_matter: bool) -> tuple[pd.DataFrame, list[
     # Where a file spells out the other stops, a blank is a value that was lost.
     table.refuse((marks == "").to_numpy() & ((marks != "") & ~stops["is_hub"]).any(), found["is_hub"], HUB_MARK_REMEDY)
     notes = _encoding_notes(table)
-    # A made-up town may lie around 0, 0.
-    if not np.abs(places).max() < 1 and (strays := places.far_off(STRAY_STOP_KM)).any():
+    if not is_made_up_town(*places) and (strays := places.far_off(STRAY_STOP_KM)).any():
         remedy = "That is far from the other stops. Correct its latitude and longitude, which may be zero or swapped."
         table.refuse(strays & places_matter, found["stop_lat"], remedy)
         notes.append(str(table.error_at(int(strays.argmax()), found["stop_lat"], remedy)))

@@ -95,7 +95,8 @@ def test_random_trips_on_random_timetables(seed):
         (*random.choice(places, 2, replace=False), format_clock(int(random.integers(470, 530))), 1) for _ in range(60)
     ]
     settings = TodaySettings(max_walk_m=[0, 500, 800][seed % 3], max_trip_min=70)
-    feed = make_feed(timetable, km_marks, transfers=transfers)
+    # As aircraft, so that the reader believes their speeds.
+    feed = make_feed(timetable, km_marks, transfers=transfers, routes="route_id,route_type\nr,1100\n")
     routed = compare_routers(riders_between(trips), feed, runs, WEDNESDAY, settings, rules)
     assert (routed["transfers"] > 0).any()
     assert routed["travel_min"].isna().any()

@@ -4,17 +4,29 @@ import numpy as np
 import pandas as pd
 
 from odmts.errors import InputError
-from odmts.inputs.gtfs.tables import FeedFiles, FeedTable
-from odmts.period import DAY_MIN
+from odmts.inputs.formats.table import listed
+from odmts.inputs.gtfs.tables import FeedFiles
+from odmts.inputs.gtfs.times import mend_times, slack_km
+from odmts.inputs.plausibility import FAR_OFF_KM, WIDEST_DETOUR, far_off, too_fast
 from odmts.support.arrays import Bools, Floats
 from odmts.travel import great_circle_km
 
-NOT_AVAILABLE = 1
+NOT_AVAILABLE, BY_PHONE = 1, 2
+DOORS = ["can_board", "can_alight"]
 FLEX_COLUMNS = ["location_id", "location_group_id", "start_pickup_drop_off_window", "end_pickup_drop_off_window"]
+UNBELIEVABLE = (
+    "the vehicle would go too fast, go back in time, or take hours between two stops. "
+    "They were worked out from the distances and the trip's other times."
+)
 
 
-def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame) -> pd.DataFrame:
-    """`trip`, `stop`, `arrival_min`, `departure_min`, `can_board` and `can_alight`, by trip and in order."""
+def read_calls(
+    files: FeedFiles, trips: pd.DataFrame, stops: pd.DataFrame, placeless_ids: "pd.Index[str]"
+) -> pd.DataFrame:
+    """`trip`, `stop`, `arrival_min`, `departure_min`, `can_board`, `can_alight` and `must_book`, by trip and in order.
+
+    Calls with the same sequence number go by their times.
+    """
     optional = ["stop_id", "arrival_time", "departure_time", "pickup_type", "drop_off_type", "shape_dist_traveled"]
     table = files.required_table("stop_times.txt", ["trip_id", "stop_sequence"], [*optional, *FLEX_COLUMNS])
     if (on_demand := np.any([table.filled(column) for column in FLEX_COLUMNS], axis=0)).any():
@@ -27,78 +39,90 @@ def read_calls(files: FeedFiles, trip_ids: "pd.Index[str]", stops: pd.DataFrame)
         if not (table.filled(column).any() or (column == "arrival_time" and table.filled("departure_time").any())):
             raise InputError(f"stop_times.txt has no column {column}, or nothing in it. Give the whole GTFS feed.")
     arrival, departure = (table.minutes(column, required=False) for column in ("arrival_time", "departure_time"))
+    pickup = table.codes("pickup_type", range(4), blank=0)
     calls = pd.DataFrame(
         {
-            "trip": table.rows_in("trip_id", trip_ids),
+            "trip": table.rows_in("trip_id", trips.index),
             "stop": table.rows_in("stop_id", pd.Index(stops["stop_id"], dtype=object)),
             "sequence": table.whole_numbers("stop_sequence"),
             "arrival_min": np.where(np.isnan(arrival), departure, arrival),
             "departure_min": np.where(np.isnan(departure), arrival, departure),
-            "can_board": table.codes("pickup_type", range(4), blank=0) != NOT_AVAILABLE,
+            "can_board": pickup != NOT_AVAILABLE,
             "can_alight": table.codes("drop_off_type", range(4), blank=0) != NOT_AVAILABLE,
+            "must_book": pickup == BY_PHONE,
             "distance": table.numbers("shape_dist_traveled", required=False, low=-np.inf),
         }
     )
 
+    def note(chosen: Bools, done: str, why: str) -> None:
+        if chosen.any():
+            rows = np.isin(np.arange(len(table)), calls.index[chosen])
+            files.notes.append(f"{done.format(table.describe(rows))}: {why}")
+
     def leave_out(wrong: "pd.Series[bool]", reason: str) -> pd.DataFrame:
-        if wrong.any():
-            files.notes.append(f"Left out {_describe(table, calls, wrong.to_numpy())}: {reason}.")
+        note(wrong.to_numpy(), "Left out {}", f"{reason}.")
         return calls[~wrong] if wrong.any() else calls
 
+    placeless = table.rows_in("stop_id", placeless_ids) >= 0
     calls = leave_out(calls["trip"] < 0, "the trip is not in trips.txt")
-    calls = leave_out(calls["stop"] < 0, "the stop is not in stops.txt")
-    calls = calls.sort_values(["trip", "sequence"], kind="stable")
+    calls = leave_out((calls["stop"] < 0) & ~placeless[calls.index], "the stop is not in stops.txt")
+    calls = calls.iloc[np.lexsort((calls.groupby("trip")["arrival_min"].ffill(), calls["sequence"], calls["trip"]))]
+    calls = leave_out(_is_depot_run(calls, trips), "the vehicle is closed to riders there, as on a run to a depot")
     times = calls.groupby("trip")["arrival_min"]
     calls = leave_out(times.ffill().isna() | times.bfill().isna(), "a trip must have a time at its first and last stop")
     calls = leave_out(~calls["trip"].duplicated(keep=False), "the trip has only one stop")
-    if (mended := _make_times_advance(calls)).any():
-        files.notes.append(f"Moved the times in {_describe(table, calls, mended)} later: they ran backward.")
-    _fill_blank_times(calls, stops)
-    return calls.drop(columns=["sequence", "distance"]).reset_index(drop=True)
+    note(placeless[calls.index], "Nobody boards or alights in {}", "the stop has no place.")
+    calls = _passing(calls, placeless[calls.index], stops)
+    if calls.empty:
+        raise InputError(" ".join([f"{files.label} has no trip with times at two stops.", *files.notes]))
+    calls["fastest_kph"] = trips["fastest_kph"].to_numpy()[calls["trip"]]
+    if (misplaced := _is_misplaced(calls, stops)).any():
+        check = f"Check the place of {listed(stops['stop_id'][np.unique(calls['stop'][misplaced])], 5)} in stops.txt."
+        note(misplaced, "Nobody boards or alights in {}", f"no vehicle could reach the stop in that time. {check}")
+        calls = _passing(calls, misplaced, stops)
+    moved, replaced = mend_times(calls)
+    note(moved, "Moved the times in {} later", "they ran backward.")
+    note(replaced, "Did not believe the times in {}", UNBELIEVABLE)
+    return calls.drop(columns=["sequence", "distance", "km", "fastest_kph"]).reset_index(drop=True)
 
 
-def _describe(table: FeedTable, calls: pd.DataFrame, chosen: Bools) -> str:
-    rows = np.zeros(len(table), dtype=bool)
-    rows[calls.index[chosen]] = True
-    return table.describe(rows)
+def _is_depot_run(calls: pd.DataFrame, trips: pd.DataFrame) -> "pd.Series[bool]":
+    """The closed calls at a trip's ends, and trips that nobody can board or leave, unless riders may stay aboard."""
+    trip, is_open = calls["trip"], calls[DOORS].any(axis=1)
+    so_far, in_all = is_open.groupby(trip).cumsum(), is_open.groupby(trip).transform("sum")
+    at_an_end = ~is_open & ((so_far == 0) | (so_far == in_all))
+    one_way = ~calls.groupby("trip")[DOORS].transform("any").all(axis=1) & (trips["block"].to_numpy()[trip] < 0)
+    return (at_an_end | one_way) & ~trips["is_through"].to_numpy()[trip]
 
 
-def _make_times_advance(calls: pd.DataFrame) -> Bools:
-    """Read 23:58 followed by 00:04 as crossing midnight, and hold any other earlier time at the one before it."""
-    columns = ["arrival_min", "departure_min"]
-    given = calls[columns].to_numpy()
-    trips = calls["trip"].to_numpy(dtype=np.int32).repeat(2)
-    times = pd.Series(given.ravel(), copy=False)
-    steps_min = times.ffill().diff().where(np.diff(trips, prepend=-1) == 0)
-    if not (steps_min < 0).any():
-        return np.zeros(len(calls), dtype=bool)
-    times = times + DAY_MIN * (steps_min < -DAY_MIN / 2).groupby(trips).cumsum()
-    calls[columns] = advancing = times.groupby(trips).cummax().to_numpy().reshape(-1, 2)
-    return np.asarray((advancing > given).any(axis=1))
-
-
-def _fill_blank_times(calls: pd.DataFrame, stops: pd.DataFrame) -> None:
-    """Spread the time between two timed stops by `shape_dist_traveled`, or else straight-line distance, or evenly."""
-    arrival, departure = calls["arrival_min"].to_numpy(), calls["departure_min"].to_numpy()
-    blank, timed = np.flatnonzero(np.isnan(arrival)), np.flatnonzero(~np.isnan(arrival))
-    if not len(blank):
-        return
-    following = np.searchsorted(timed, blank)
-    before, after = timed[following - 1], timed[following]
-
-    def share_by(steps: Floats) -> Floats:
-        """NaN where a step between the two timed stops is unknown or backward, or all are zero."""
-        known = steps >= 0
-        covered, unknown = (np.append(0, values.cumsum()) for values in (np.where(known, steps, 0), ~known))
-        span = covered[after] - covered[before]
-        usable = (span > 0) & (unknown[after] == unknown[before])
-        return np.asarray((covered[blank] - covered[before]) / np.where(usable, span, np.nan))
-
+def _km_between(calls: pd.DataFrame, stops: pd.DataFrame, back: int = 1) -> Floats:
+    """In a straight line from the call that is `back` calls earlier in the trip, or 0 if there is none."""
     lat, lon = (stops[column].to_numpy()[calls["stop"]] for column in ("stop_lat", "stop_lon"))
-    share = share_by(np.diff(calls["distance"]))
-    for steps in (great_circle_km(lat[:-1], lon[:-1], lat[1:], lon[1:]), np.ones(len(calls) - 1)):
-        share = np.where(np.isnan(share), share_by(steps), share)
-    # Whole seconds, like every other time in a feed.
-    filled = np.round((departure[before] + share * (arrival[after] - departure[before])) * 60) / 60
-    filled = filled.clip(departure[before], arrival[after])
-    calls.loc[calls.index[blank], "arrival_min"] = calls.loc[calls.index[blank], "departure_min"] = filled
+    km = great_circle_km(np.roll(lat, back), np.roll(lon, back), lat, lon)
+    return np.where(calls["trip"] == calls["trip"].shift(back), km, 0)
+
+
+def _is_misplaced(calls: pd.DataFrame, stops: pd.DataFrame) -> Bools:
+    """Calls that are out of reach in the time given, and lie far from the other stops or far off their trip's way."""
+    km, trip, kph, slack = calls["km"], calls["trip"], calls["fastest_kph"], slack_km(calls)
+    left, due = calls["departure_min"].ffill().shift(), calls["arrival_min"].bfill()
+    is_far = pd.Series(far_off(stops["stop_lat"].to_numpy(), stops["stop_lon"].to_numpy())[calls["stop"]], calls.index)
+    leaps = (is_far != is_far.shift()) & (km > FAR_OFF_KM) & (due > left) & too_fast(km, due - left, kph, slack)
+    detour_km, detour_min = km + km.shift(-1), due.shift(-1) - left
+    is_inner = (trip == trip.shift()) & (trip == trip.shift(-1))
+    is_aside = is_inner & (detour_km > WIDEST_DETOUR * np.roll(_km_between(calls, stops, 2), -1)) & (detour_min > 0)
+    return np.asarray(
+        (is_far & leaps.groupby(trip).transform("any")) | (is_aside & too_fast(detour_km, detour_min, kph, slack))
+    )
+
+
+def _passing(calls: pd.DataFrame, placeless: Bools, stops: pd.DataFrame) -> pd.DataFrame:
+    """The vehicle keeps its hours, so these calls stay: closed to riders, and at the stop before or after.
+
+    All calls get the `km` from the one before.
+    """
+    if placeless.any():
+        stop = calls["stop"].mask(placeless).groupby(calls["trip"]).ffill().groupby(calls["trip"]).bfill()
+        doors = {door: calls[door] & ~placeless for door in DOORS}
+        calls = calls.assign(stop=stop, **doors).dropna(subset="stop").astype({"stop": np.int64})
+    return calls.assign(km=_km_between(calls, stops))

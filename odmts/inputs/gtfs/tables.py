@@ -18,6 +18,8 @@ from odmts import limits
 from odmts.errors import InputError
 from odmts.inputs.formats.archives import Archive
 from odmts.inputs.formats.decoding import decode, describe_guess
+from odmts.inputs.formats.table import listed
+from odmts.inputs.plausibility import repeats
 from odmts.support.arrays import Bools, Floats, Ints
 
 LATEST_HOUR = 7 * 24
@@ -73,6 +75,15 @@ class FeedTable:
 
         bounds = f"of {low:g} or more" if high == math.inf else f"from {low:g} to {high:g}"
         return self._parsed(column, parse, f"a number {bounds}", float)
+
+    def numbers_or_nan(self, column: str) -> Floats:
+        def parse(text: str) -> float:
+            try:
+                return float(text.replace(",", "."))
+            except ValueError:
+                return math.nan
+
+        return self._parsed(column, parse, "text", float)
 
     def whole_numbers(self, column: str, *, low: float = 0) -> Floats:
         """1,200 or 1.200 must not pass as a little over 1."""
@@ -146,6 +157,8 @@ class FeedFiles:
         self._anchor = self._archive.find("stops.txt")
         if self._anchor is None and self._archive.find("locations.geojson"):
             raise InputError(f"{self.label} has only on-demand service (GTFS Flex), which today's figures leave out.")
+        if self._anchor is None and (zips := [name for name in self._archive.members if name.lower().endswith(".zip")]):
+            raise InputError(f"{self.label} holds {listed(sorted(zips))}. Unzip it, and give one feed's own zip.")
         if self._anchor is None:
             raise InputError(f"{self.label} is not a GTFS feed: it has no stops.txt.")
 
@@ -169,7 +182,9 @@ class FeedFiles:
         if not len(table):
             fault = f"has no rows in {name}" if self.has(name) else f"has no {name}"
             raise InputError(f"{self.label} {fault}. Give the whole GTFS feed, as the agency publishes it.")
-        return table
+        if (repeated := repeats(table.cells)).any():
+            self.notes.append(f"Left out {table.describe(repeated)}: an earlier row says the same.")
+        return table.where(~repeated)
 
 
 def _has_thousands_mark(text: str) -> bool:

@@ -6,13 +6,13 @@ import numpy as np
 import pyarrow.compute as pc
 
 from odmts.errors import InputError
+from odmts.inputs import plausibility
 from odmts.inputs.cells.values import parse_numbers, plain_numbers
 from odmts.inputs.formats.table import Table
+from odmts.inputs.plausibility import FAR_OFF_KM
 from odmts.support.arrays import Bools, Floats, Ints
 from odmts.travel import EARTH_RADIUS_KM, great_circle_km
 
-FAR_OFF_KM = 50
-STRAY_STOP_KM = 1000
 INHABITED_LATITUDES = (-56, 72)
 SEA_SAMPLE_POINTS = 40
 SWAP_REMEDY = "Swap the two columns, or choose them the other way round (--column)."
@@ -48,24 +48,14 @@ class Places(NamedTuple):
 
     @property
     def on_earth(self) -> Bools:
-        """Known, in range, and not the 0 that stands for a missing position."""
-        in_range = (np.abs(self.lat) <= 90) & (np.abs(self.lon) <= 180)
-        return np.asarray(in_range & ((self.lat != 0) | (self.lon != 0)))
+        return plausibility.on_earth(*self)
 
     @property
     def centre(self) -> tuple[float, float]:
-        """The median of the points that are given. It may be out of range."""
-        given = np.isfinite(self.lat + self.lon) & ((self.lat != 0) | (self.lon != 0))
-        lat, lon = (float(np.quantile(each[given], 0.5, method="lower")) if given.any() else np.nan for each in self)
-        return lat, lon
+        return plausibility.centre(*self)
 
     def far_off(self, least_km: float = FAR_OFF_KM) -> Bools:
-        """Not on earth, or farther out than `least_km` and five times as far as most of the others."""
-        if not self.on_earth.any():
-            return ~self.on_earth
-        km = great_circle_km(*self, *self.centre)
-        reach_km = max(least_km, 5 * float(np.quantile(km[self.on_earth], 0.75, method="lower")))
-        return ~(self.on_earth & (km <= reach_km))
+        return plausibility.far_off(*self, least_km)
 
     def nearest(self, targets: "Places") -> tuple[Ints, Floats]:
         """For each point, the nearest target and its km. A point that is not known is infinitely far from target 0."""

@@ -15,8 +15,9 @@ from odmts.inputs.cells.values import parse_flags
 from odmts.inputs.choices import ImportOptions
 from odmts.inputs.formats.reading import Source
 from odmts.inputs.formats.table import Table, quoted
-from odmts.inputs.places.coordinates import FAR_OFF_KM, Places
+from odmts.inputs.places.coordinates import Places
 from odmts.inputs.places.stops import Stops, guess_stop_columns, read_places, stop_reader
+from odmts.inputs.plausibility import FAR_OFF_KM
 from odmts.support.arrays import Floats, Ints
 from odmts.travel import great_circle_km
 

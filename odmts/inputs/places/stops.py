@@ -17,10 +17,11 @@ from odmts.inputs.choices import ImportOptions
 from odmts.inputs.formats.decoding import CHOOSE_CODE_PAGE
 from odmts.inputs.formats.geometry import inner_points
 from odmts.inputs.formats.reading import Source, TableReader, as_archive, as_file
-from odmts.inputs.formats.table import SHAPE, Cells, Table
+from odmts.inputs.formats.table import SHAPE, Cells, Table, listed
 from odmts.inputs.gtfs import read_feed_stops
-from odmts.inputs.places.coordinates import STRAY_STOP_KM, Places
+from odmts.inputs.places.coordinates import Places
 from odmts.inputs.places.stop_ids import ROW_NUMBER, choose_id_column, possible_keys, with_row_numbers
+from odmts.inputs.plausibility import STRAY_STOP_KM
 from odmts.inputs.report import FAR_OFF, LEFT_OUT_COLUMNS, RowLedger
 from odmts.scenario_tables import HUB_MARK_REMEDY
 from odmts.support.arrays import Ints
@@ -108,10 +109,11 @@ def read_stop_table(source: Source, options: ImportOptions) -> Table | Stops:
         file = as_file(source)
         if (archive := as_archive(file)) and archive.find("stops.txt"):
             stops, notes = read_feed_stops(file.path or file.read(), file.name, options.encoding)
-            notes = [f"{note} {CHOOSE_CODE_PAGE}" for note in notes]
-            placed = places_of(stops).on_earth
+            notes = [f"{note} {CHOOSE_CODE_PAGE}" if "UTF-8" in note else note for note in notes]
+            placed = ~places_of(stops).far_off(STRAY_STOP_KM)
             if not placed.all():
-                notes.append(f"{(~placed).sum():,} stops of {file.name} lie at 0, 0 and were left out.")
+                strays = listed(stops["stop_id"][~placed], 5)
+                notes.append(f"Left out {(~placed).sum():,} of the stops of {file.name}, far from the others: {strays}")
             return _checked(Stops(file.name, stops[placed], notes=notes))
     return with_row_numbers(stop_reader(options, "stops").read(source))
 

@@ -9,9 +9,10 @@ from odmts.errors import InputError
 from odmts.inputs.cells.headings import LAT, TRIP_HEADINGS, squashed
 from odmts.inputs.choices import ImportOptions
 from odmts.inputs.formats.table import Table
-from odmts.inputs.places.coordinates import FAR_OFF_KM, Places
+from odmts.inputs.places.coordinates import Places
 from odmts.inputs.places.stops import Stops, virtual_stops
 from odmts.inputs.places.zones import containing_zones
+from odmts.inputs.plausibility import FAR_OFF_KM
 from odmts.inputs.report import FAR_OFF, TOO_FAR_FROM_STOP, UNKNOWN_STOP, RowLedger
 from odmts.inputs.trips.columns import ENDS
 from odmts.support.arrays import Ints

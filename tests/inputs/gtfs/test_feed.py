@@ -190,7 +190,7 @@ def test_what_is_left_out_or_mended_is_reported(calls, arrivals_min, note):
         ({"trips": "trip_id\nt\n"}, "trips.txt has no column service_id"),
         ({"trips": "a,b\n1,2\n"}, "trips.txt has no column trip_id"),
         ({"trips": 'service_id,trip_id\n"weekdays,t\n'}, "quotation mark"),
-        ({"trips": "service_id,trip_id\nweekdays,t\n\nweekdays,t\n"}, "row 4: trip_id is 't'. It must be different"),
+        ({"trips": "service_id,trip_id\nweekdays,t\n\nsundays,t\n"}, "row 4: trip_id is 't'. It must be different"),
         ({"trips": "service_id,trip_id\nweekdays,u\n"}, "no trip with times at two stops.*not in trips.txt"),
         ({"calendar": None}, "gives no date on which its trips run"),
         ({"calendar": f"{CALENDAR}weekdays,1,1,1,1,1,0,0,01/06/2026,20260630"}, "row 2: start_date is '01/06/2026'"),
