@@ -8,12 +8,10 @@ import threading
 import time
 from typing import IO, cast
 
-import psutil
-
 from odmts.result import Progress, Result
 from odmts.runs.messages import Kind, Message, receive, send
 from odmts.runs.payload import OUT_OF_MEMORY_ADVICE, OnProgress, Payload, RunError, ShouldStop
-from odmts.support.processes import start_module
+from odmts.support.processes import resident_bytes, start_module
 
 POLL_S = 0.05
 PATIENCE_WITH_DESIGN_S = 20.0
@@ -64,13 +62,7 @@ class _Worker:
 
     def is_reusable(self) -> bool:
         """A process may hold on to the memory of a large solve, and should then make way for a new one."""
-        with contextlib.suppress(psutil.Error):
-            if self._process.poll() is None:
-                # In a Windows venv, the process that was started is a small launcher, and the worker is its child.
-                started = psutil.Process(self._process.pid)
-                family = [started, *started.children(recursive=True)]
-                return sum(each.memory_info().rss for each in family) < REUSE_LIMIT_BYTES
-        return False
+        return 0 < resident_bytes(self._process) < REUSE_LIMIT_BYTES
 
     def solve(self, payload: Payload, on_progress: OnProgress, should_stop: ShouldStop) -> Result:
         self._tell("solve", *payload)

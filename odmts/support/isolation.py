@@ -22,11 +22,12 @@ import psutil
 
 from odmts.errors import OdmtsError
 from odmts.support import plain_data
-from odmts.support.processes import offer_to_end_first, start_module
+from odmts.support.processes import family, offer_to_end_first, resident_bytes, start_module
 
 Value = TypeVar("Value")
 IDLE_S = 60
-_POLL_S = 0.01
+_POLL_S = 0.02
+_REUSE_LIMIT_BYTES = 2**29
 # A process whose parent was killed ends itself this long after its time is up.
 _GRACE_S = 10
 _ANSWER = "answer"
@@ -44,8 +45,8 @@ def call_isolated(
     function: Callable[..., Value], *args: Any, most_s: float, most_bytes: float, classes: Iterable[type] = ()
 ) -> Value:
     """Its answer must be `plain_data`, with the dataclasses and errors in `classes`. Such an error is raised here."""
-    child = _take_child()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        child = _take_child()
         try:
             child.call(function, args, Path(folder), most_s, most_bytes)
             kind, answer = _read_answer(Path(folder, _ANSWER), classes)
@@ -73,41 +74,28 @@ class _Child:
         quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
         self.process = start_module(__name__, stdin=subprocess.PIPE, start_new_session=True, **quiet)
         self._orders = cast(IO[bytes], self.process.stdin)
-        self._own = [psutil.Process(self.process.pid)]
         self.timer = threading.Timer(IDLE_S, self._retire)
 
     def call(self, function: Callable[..., Any], args: Any, folder: Path, most_s: float, most_bytes: float) -> None:
         deadline = time.monotonic() + most_s
         # If the process is gone, the loop says so.
         with contextlib.suppress(OSError):
-            pickle.dump((folder, most_s), self._orders)
-            pickle.dump((function, args), self._orders)
+            # The call is wrapped, so that if it fails to load, no rest of an upload is taken for the next order.
+            pickle.dump((folder, most_s, pickle.dumps((function, args))), self._orders)
             self._orders.flush()
         while not (folder / _ANSWER).exists():
             if time.monotonic() > deadline:
                 raise CallStoppedError("time")
             if self.process.poll() is not None:
                 raise CallStoppedError("crash", f"The process ended with code {self.process.returncode}.")
-            if self._resident_bytes() > most_bytes:
+            if resident_bytes(self.process) > most_bytes:
                 raise CallStoppedError("memory")
             time.sleep(_POLL_S)
-
-    def _processes(self) -> list[psutil.Process]:
-        """In a virtual environment on Windows, `python` is a launcher, and its child does the work."""
-        if sys.platform == "win32" and len(self._own) == 1:
-            with contextlib.suppress(psutil.Error):
-                self._own += self._own[0].children()
-        return self._own
-
-    def _resident_bytes(self) -> int:
-        with contextlib.suppress(psutil.Error):
-            return sum(each.memory_info().rss for each in self._processes())
-        return 0
 
     def rest(self) -> None:
         """Wait for the next call, unless another process does so already, or this one kept much memory."""
         with _lock:
-            if not _resting and self._resident_bytes() < 2**29:
+            if not _resting and resident_bytes(self.process) < _REUSE_LIMIT_BYTES:
                 _resting.append(self)
                 self.timer = threading.Timer(IDLE_S, self._retire)
                 self.timer.daemon = True
@@ -122,9 +110,10 @@ class _Child:
 
     def end(self) -> None:
         self.timer.cancel()
-        for each in self._processes():
+        for each in family(self.process):
             with contextlib.suppress(psutil.Error):
                 each.kill()
+        self.process.kill()
         self.process.wait()
         with contextlib.suppress(OSError):
             self._orders.close()
@@ -154,20 +143,21 @@ def _serve() -> None:
     offer_to_end_first()
     orders = sys.stdin.buffer
     while orders.peek(1):  # type: ignore[union-attr]
-        folder, most_s = pickle.load(orders)
+        folder, most_s, call = pickle.load(orders)
         # This watchdog works even while native code holds the interpreter.
         faulthandler.dump_traceback_later(most_s + _GRACE_S, exit=True)
         # The parent removes the folder, however this process ends.
         tempfile.tempdir = str(folder)
-        plain_data.write(folder / "draft", _answer(orders))
+        plain_data.write(folder / "draft", _answer(call))
         faulthandler.cancel_dump_traceback_later()
+        del call
         (folder / "draft").rename(folder / _ANSWER)
     os._exit(0)
 
 
-def _answer(orders: IO[bytes]) -> tuple[str, Any]:
+def _answer(call: bytes) -> tuple[str, Any]:
     try:
-        function, args = pickle.load(orders)
+        function, args = pickle.loads(call)
         return "value", function(*args)
     except OdmtsError as error:
         return "error", error

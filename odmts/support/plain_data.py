@@ -15,7 +15,7 @@ import pyarrow as pa
 
 # No heading or title holds this character.
 _KIND = "\0"
-_CONTAINERS = (tuple, set, Counter)
+_CONTAINERS = (tuple, Counter)
 
 
 def write(path: Path, value: Any) -> None:
@@ -42,11 +42,7 @@ def write(path: Path, value: Any) -> None:
 
 
 def _kept_whole(value: Any) -> Any:
-    return (
-        {_KIND: type(value).__name__, "items": list(value) if isinstance(value, set) else value}
-        if type(value) in _CONTAINERS
-        else value
-    )
+    return {_KIND: type(value).__name__, "items": value} if type(value) in _CONTAINERS else value
 
 
 def _text_schema() -> Any:

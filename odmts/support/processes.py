@@ -7,12 +7,29 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 
 def start_module(module: str, **options: Any) -> "subprocess.Popen[bytes]":
     """The new process must find this very copy of odmts, which need not be installed."""
     search_path = filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")])
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(search_path)}
     return subprocess.Popen([sys.executable, "-P", "-m", module], env=environment, **options)
+
+
+def family(process: "subprocess.Popen[bytes]") -> list[psutil.Process]:
+    """In a Windows venv, the process that was started is a small launcher, and its child does the work."""
+    with contextlib.suppress(psutil.Error):
+        if process.poll() is None:
+            started = psutil.Process(process.pid)
+            return [started, *started.children(recursive=True)]
+    return []
+
+
+def resident_bytes(process: "subprocess.Popen[bytes]") -> int:
+    with contextlib.suppress(psutil.Error):
+        return sum(each.memory_info().rss for each in family(process))
+    return 0
 
 
 def offer_to_end_first() -> None:

@@ -31,7 +31,7 @@ def zone_library(name: str) -> Any:
     try:
         return importlib.import_module(name)
     except ImportError as error:
-        raise MissingExtraError("Reading shapefiles, GeoPackages or projected coordinates", "zones") from error
+        raise MissingExtraError("Reading shapefiles, curves or projected coordinates", "zones") from error
 
 
 def geojson_table(name: str, columns: dict[str, Cells], geometries: Sequence[Any], crs: Any) -> Table:
