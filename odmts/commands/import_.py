@@ -10,11 +10,15 @@ from odmts.inputs import settings
 from odmts.inputs.cells.headings import ALL_ROLES
 from odmts.inputs.choices import OPTION_CHOICES, ImportOptions, parse_keep, parse_pairs
 from odmts.inputs.folder import save_scenario
+from odmts.inputs.gtfs import read_feed
 from odmts.inputs.gtfs.feed import FEED_FILE, zipped_feed
 from odmts.inputs.importer import import_scenario
+from odmts.inputs.places.stops import places_of
 from odmts.inputs.writing import SCENARIO_FILES
+from odmts.scenario import Scenario
 from odmts.support.files import write_atomically
 from odmts.support.safe_text import shell_word
+from odmts.timetable.speeds import compare_speeds
 from odmts.views.words.text import count
 
 REPORT_FILE, LEFT_OUT_FILE = "import_report.txt", "left_out.csv"
@@ -93,7 +97,7 @@ def run(options: argparse.Namespace) -> int:
     if len(report.left_out) or len(report.left_out_stops):
         print(f"Every row that was left out is listed in {out / LEFT_OUT_FILE}.")
     if options.stops:
-        _keep_feed(Path(options.stops), out)
+        _keep_feed(Path(options.stops), out, scenario)
     demand = f"{count(len(scenario.trips), 'trip')} with {count(scenario.trips['passengers'].sum(), 'rider')}"
     places = f"{count(len(scenario.stops), 'stop')} with {count(len(scenario.hubs), 'hub')}"
     print(f"Wrote {out}: {demand} in {scenario.period}, and {places}.")
@@ -101,11 +105,18 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _keep_feed(stops: Path, out: Path) -> None:
+def _keep_feed(stops: Path, out: Path, scenario: Scenario) -> None:
     """Stops that came as a whole GTFS feed are today's network too, unless the folder has one."""
     if (stops.is_file() or stops.is_dir()) and not (out / FEED_FILE).exists() and (feed := zipped_feed(stops)):
         write_atomically(out / FEED_FILE, feed)
         print(f"The feed was kept as {out / FEED_FILE}, for odmts baseline.")
+        try:
+            today = read_feed(feed, stops.name).seen_from(*places_of(scenario.stops).centre)
+        except InputError as error:
+            print(f"Note: Its stops were read, but its timetable cannot be. {error}")
+            return
+        if speeds := compare_speeds(scenario, today, today.typical_date()):
+            print(f"Note: {speeds}")
 
 
 def _check_nothing_is_lost(out: Path, sources: list[Path]) -> None:

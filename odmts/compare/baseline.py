@@ -15,6 +15,7 @@ from odmts.scenario import Scenario
 from odmts.timetable.routing import route_trips
 from odmts.timetable.service import measure_service
 from odmts.timetable.settings import TodaySettings, TypedFigures
+from odmts.timetable.speeds import compare_speeds
 from odmts.timetable.walking import stop_tree
 
 FAR_KM = 3
@@ -26,7 +27,8 @@ class Baseline:
     """Today's network in one period. `mean_travel_min` is over the `served_riders`, and None if there are none.
 
     `trips` is the table of `route_trips`. Typed figures have none, nor the fields after it. `vehicle_hours`
-    include `layover_hours`, and `fleet` is the most vehicles in service at once.
+    include `layover_hours`, and `fleet` is the most vehicles in service at once. `speed_note` is the one of
+    the `notes` that compares the feed's speeds with the scenario's, and so is no warning.
     """
 
     period: Period
@@ -44,6 +46,7 @@ class Baseline:
     layover_hours: float | None = None
     vehicle_km: float | None = None
     fleet: int | None = None
+    speed_note: str = ""
 
     @property
     def unserved_riders(self) -> int:
@@ -83,6 +86,7 @@ def assess_today(
     if not service.hours:
         _require_service(feed, day)
         notes.insert(0, f"No vehicle runs in {period} on {day}.")
+    speed_note = str(compare_speeds(scenario, feed, day) or "")
     trips = route_trips(scenario, feed, runs, settings)
     served = trips.dropna(subset="travel_min")
     return Baseline(
@@ -91,7 +95,7 @@ def assess_today(
         riders=int(trips["riders"].sum()),
         served_riders=int(served["riders"].sum()),
         mean_travel_min=rider_mean(served, "travel_min"),
-        notes=notes,
+        notes=[*notes, *filter(None, [speed_note])],
         trips=trips,
         vehicle_hours=service.hours,
         date=day,
@@ -101,6 +105,7 @@ def assess_today(
         layover_hours=service.layover_hours,
         vehicle_km=service.km,
         fleet=service.fleet,
+        speed_note=speed_note,
     )
 
 

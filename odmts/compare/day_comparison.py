@@ -71,6 +71,15 @@ class DayComparison:
             subset=[f"{name}_min" for name in (*self.days, *["today"] * (self.baseline.trips is not None))]
         )
 
+    @property
+    def unlike_share(self) -> float:
+        """Of the riders whom any system serves, the share that another does not."""
+        if self.baseline.trips is None:
+            served = self.trips["riders"].sum()
+        else:
+            served = self.trips.dropna(subset=[f"{name}_min" for name in self.table.index], how="all")["riders"].sum()
+        return float(1 - self.compared["riders"].sum() / served) if served else 0.0
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """One row a system. Costs, vehicles and hours are for all riders, and times and shares for the compared."""

@@ -14,12 +14,19 @@ FAR_OFF_KM = 50
 STRAY_STOP_KM = 1000
 FASTEST_BUS_KPH, FASTEST_ROAD_KPH, FASTEST_TRAIN_KPH, FASTEST_PLANE_KPH = 150, 200, 500, 1200
 SLOWEST_KPH = 4
+LONGEST_DRIVE_MIN = 3 * 24 * 60
+# Places this near may be no time apart.
+NEXT_DOOR_KM = 0.5
 # The way by a stop, as a multiple of the way past it.
 WIDEST_DETOUR = 5
 LONGEST_STANDSTILL_MIN = 120
 SHORTEST_BUS_HEADWAY_S = 60
 # No way is shorter than the straight line, but its ends may be placed roughly.
-SHORTEST_SHARE_OF_STRAIGHT = 0.5
+SHORTEST_SHARE_OF_STRAIGHT = 0.1
+
+
+def is_road_speed(kph: float) -> bool:
+    return 1 <= kph <= FASTEST_ROAD_KPH
 
 
 def too_fast(km: ArrayLike, minutes: ArrayLike, fastest_kph: ArrayLike, slack_km: ArrayLike = 0) -> Bools:
@@ -33,7 +40,8 @@ def too_slow(km: ArrayLike, minutes: ArrayLike) -> Bools:
 
 
 def too_short(km: Floats, straight_km: Floats, slack_km: float) -> Bools:
-    return np.asarray(km + slack_km < SHORTEST_SHARE_OF_STRAIGHT * straight_km)
+    """Whether a way is much shorter than the straight line between its ends."""
+    return np.asarray(km < SHORTEST_SHARE_OF_STRAIGHT * (straight_km - slack_km))
 
 
 def on_earth(lat: Floats, lon: Floats) -> Bools:

@@ -34,7 +34,7 @@ def test_the_mean_is_over_served_riders_and_the_rest_are_counted(feed):
     today = assess_today(riders_between(RIDERS), feed)
     assert (today.riders, today.served_riders, today.unserved_riders) == (6, 4, 2)
     assert today.mean_travel_min == pytest.approx((3 * 30 + 20) / 4)
-    assert today.notes == []
+    assert today.notes == [today.speed_note]
 
 
 def test_a_date_with_no_service_is_refused_with_one_that_has(feed):

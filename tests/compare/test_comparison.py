@@ -59,7 +59,8 @@ def test_the_comparison_in_words(town, live):
     assert today_words.headline(live).startswith(
         f"At the same rates, the design costs ${cost:,.0f} a morning, {cost / 24 - 1:.0%} more than today's $24.00."
     )
-    assert today_words.verdict(live).startswith("Today's network is cheapest, and ")
+    assert today_words.verdict(live).startswith(today_words.NO_WINNER)
+    assert "It serves 10 riders, and today's network 8. For the riders whom all serve" in today_words.headline(live)
     assert today_words.verdict(live).endswith("Today's network leaves 2 riders unserved, whom its cost does not cover.")
     assert today_words.served_sentence(town[1]).startswith("Today's network cannot serve 2 of the 10 riders.")
     assert today_words.side_by_side(live)["Today"]["Cost for each rider served"] == "$3.00"
@@ -96,6 +97,16 @@ def test_where_today_serves_nobody_only_costs_compare(town):
     )
     assert comparison.systems["design"] == pytest.approx((16, None, None, None, None, None))
     assert today_words.headline(comparison.live).endswith("so there are no times to compare.")
+    assert today_words.verdict(comparison.live).startswith(today_words.NO_WINNER)
+
+
+@pytest.mark.parametrize(("served", "names_a_winner"), [(1, False), (20, False), (99, True)])
+def test_no_winner_is_named_unless_nearly_all_riders_are_the_same(served, names_a_winner):
+    scenario = riders_between([(0, 8, "08:00", served), (8, 0, "08:00", 1)], "07:00-09:00")
+    today = assess_today(scenario, make_feed({"t": "A 08:00, C 08:10"}))
+    verdict = today_words.verdict(compare_with_today(scenario, today, day=DayOptions()).live)
+    assert any(word in verdict for word in ("best", "cheapest", "quickest")) == names_a_winner
+    assert verdict.endswith("Today's network leaves 1 rider unserved, whom its cost does not cover.")
 
 
 @pytest.mark.parametrize("merge_trips", [False, True])

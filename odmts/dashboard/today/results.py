@@ -29,7 +29,10 @@ def show_comparison(service: Service, baseline: Baseline) -> None:
     st.markdown(f"**{markdown_text(today_words.verdict(comparison))}**")
     badge = " :orange-badge[Synthetic timetable]" if baseline.synthetic else ""
     st.caption(markdown_text(today_words.source_sentence(baseline)) + badge)
-    show_warnings([*today_words.shortfalls(comparison), " ".join(baseline.notes)])
+    if baseline.speed_note:
+        st.caption(markdown_text(baseline.speed_note))
+    cautions = " ".join(note for note in baseline.notes if note != baseline.speed_note)
+    show_warnings([*today_words.shortfalls(comparison), cautions])
 
     columns = st.columns(1 + has_times)
     with columns[0]:

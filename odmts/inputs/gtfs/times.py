@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from odmts.inputs.plausibility import too_fast, too_slow
+from odmts.inputs.plausibility import NEXT_DOOR_KM, too_fast, too_slow
 from odmts.parameters import TravelSettings
 from odmts.period import DAY_MIN
 from odmts.support.arrays import Bools, Floats
@@ -14,7 +14,6 @@ TIMES = ["arrival_min", "departure_min"]
 HELD_WITHIN_MIN = 2
 # Minor stops often repeat the time of the stop before. That passes for this share of a trip, up to this far.
 ROUGH_SHARE, ROUGH_KM = 0.25, 15
-NEXT_DOOR_KM = 0.5
 # The search for the times that agree grows with the square of their number.
 MOST_SEARCHED_TIMES = 2_000
 

@@ -54,6 +54,7 @@ def read_osm(file: File, file_format: str, around: Places) -> RoadEdges:
                 continue
             roads.left_out[UNPLACED] += any(place is None for _, place in listed)
             speeds = {way: rules.speed_kph(tags, way) for way in rules.DIRECTIONS if rules.may_drive(tags, way)}
+            roads.false_speeds += rules.states_false_speed(tags)
             boards, street = rules.may_stop(tags), rules.street_name(tags)
             for (one, here), (other, there) in pairwise(nodes):
                 if here and there:

@@ -17,7 +17,15 @@ from odmts.inputs.formats.decoding import decode_text
 from odmts.inputs.formats.file import File
 from odmts.inputs.formats.json_tables import parse_json
 from odmts.inputs.places.coordinates import Places
-from odmts.inputs.travel.road_rules import Tags, is_blocked, may_stop, speed_kph, street_name, why_unusable
+from odmts.inputs.travel.road_rules import (
+    Tags,
+    is_blocked,
+    may_stop,
+    speed_kph,
+    states_false_speed,
+    street_name,
+    why_unusable,
+)
 from odmts.travel import great_circle_km
 
 BARRIERS = "barriers such as bollards"
@@ -28,7 +36,8 @@ class RoadEdges:
     """Nodes are numbered by their place in `lat` and `lon`. Each edge is (tail, head, km, minutes).
 
     Each has a name in `streets`, which may be empty.
-    Nobody boards beside the edges in `no_stopping`. `left_out` counts what cannot be driven, by its kind.
+    Nobody boards beside the edges in `no_stopping`. `left_out` counts what cannot be driven, by its kind, and
+    `false_speeds` the roads whose stated speed was passed over.
     """
 
     name: str
@@ -39,6 +48,7 @@ class RoadEdges:
     times_given: bool = False
     no_stopping: list[int] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
+    false_speeds: int = 0
 
     def add_node(self, lat: float, lon: float) -> int:
         self.lat.append(lat)
@@ -127,6 +137,7 @@ def _add_link(roads: RoadEdges, tail: int, head: int, link: Tags, *, both_ways: 
         lat, lon = (np.array([degrees[node] for node in chain]) for degrees in (roads.lat, roads.lon))
         steps_km = great_circle_km(lat[:-1], lon[:-1], lat[1:], lon[1:]) + 1e-12
         shares, km = (steps_km / steps_km.sum()).tolist(), float(steps_km.sum()) if km is None else km
+    roads.false_speeds += "travel_time" not in link and states_false_speed(link)
     roads.times_given |= "travel_time" in link
     minutes = float(link["travel_time"]) / 60 if "travel_time" in link else km / speed_kph(link) * 60
     if not (0 <= km < math.inf and 0 <= minutes < math.inf):

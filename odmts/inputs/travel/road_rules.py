@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from odmts.inputs.choices import KM_PER_UNIT
+from odmts.inputs.plausibility import is_road_speed
 from odmts.parameters import TravelSettings
 
 Tags = Mapping[str, Any]
@@ -30,6 +31,9 @@ ZONE_KPH = {
     "living_street": 10, "walk": 7, "bicycle_road": 30, "urban": 50, "nsl_restricted": 48, "rural": 80,
     "nsl_single": 80, "nsl_dual": 100, "trunk": 90, "motorway": 100,
 }  # fmt: skip
+# These say where a limit comes from, often in free text. A number in them is a speed only in a zone like DE:zone30.
+ZONE_KEYS = ("maxspeed:type", "source:maxspeed", "zone:maxspeed")
+_NUMBERED_ZONE = re.compile(r"([a-z]{2}(-[a-z]+)?:)?(zone:?)?\d+( ?mph)?")
 # From the most particular to the most general: the first that is tagged decides.
 VEHICLES = ("bus", "psv", "motorcar", "motor_vehicle", "vehicle")
 CLOSED = {"no", "private", "permit", "agricultural", "forestry", "emergency", "military", "delivery"}
@@ -106,16 +110,26 @@ def may_stop(tags: Tags) -> bool:
 
 def speed_kph(tags: Tags, direction: str = "forward") -> float:
     """A stated speed, or else the speed limit, or else what is usual for the kind of road. Of a list, the mean."""
-    limits = (f"maxspeed:{direction}", "maxspeed", "maxspeed:type", "source:maxspeed", "zone:maxspeed")
-    for key in ("speed_kph", "speed_kmph", *limits):
-        if speeds := [kph for text in values(tags, key) if (kph := _limit_kph(text))]:
+    for key in ("speed_kph", "speed_kmph", f"maxspeed:{direction}", "maxspeed", *ZONE_KEYS):
+        if speeds := [kph for kph in _stated_kph(tags, key) if is_road_speed(kph)]:
             return statistics.fmean(speeds)
     usual = [(ROAD_KPH | SHARED_WAY_KPH).get(kind.removesuffix("_link")) for kind in values(tags, "highway")]
     return min(filter(None, usual), default=TravelSettings.speed_kph)
 
 
-def _limit_kph(text: str) -> float | None:
-    if (number := re.search(r"\d+(\.\d+)?", text)) and float(number[0]) >= 1:
-        is_miles = "mph" in text or text.startswith(("gb:", "uk:", "us:"))
-        return float(number[0]) * (KM_PER_UNIT["miles"] if is_miles else 1)
-    return ZONE_KPH.get(text.rpartition(":")[2])
+def states_false_speed(tags: Tags) -> bool:
+    """Whether `speed_kph` passes over a speed that no road has."""
+    keys = ("speed_kph", "speed_kmph", "maxspeed", *(f"maxspeed:{way}" for way in DIRECTIONS))
+    return not all(is_road_speed(kph) for key in keys if key in tags for kph in _stated_kph(tags, key))
+
+
+def _stated_kph(tags: Tags, key: str) -> list[float]:
+    speeds = []
+    for text in values(tags, key):
+        number = re.search(r"\d+(\.\d+)?", text)
+        if number and float(number[0]) and (key not in ZONE_KEYS or _NUMBERED_ZONE.fullmatch(text)):
+            is_miles = "mph" in text or text.startswith(("gb:", "uk:", "us:"))
+            speeds.append(float(number[0]) * (KM_PER_UNIT["miles"] if is_miles else 1))
+        elif (zone := text.rpartition(":")[2]) in ZONE_KPH:
+            speeds.append(ZONE_KPH[zone])
+    return speeds

@@ -17,6 +17,7 @@ from odmts.inputs.formats.guard import guarded
 from odmts.inputs.formats.json_tables import looks_like_json
 from odmts.inputs.formats.reading import only_file
 from odmts.inputs.places.coordinates import Places
+from odmts.inputs.plausibility import FAR_OFF_KM, FASTEST_ROAD_KPH, is_road_speed, too_fast, too_short, too_slow
 from odmts.inputs.travel.osm import read_osm
 from odmts.inputs.travel.road_files import RoadEdges, read_graphml, read_node_link
 from odmts.inputs.travel.skims import largest_component
@@ -34,6 +35,8 @@ STEPS_PER_TICK = 2**25
 FARTHEST_FROM_ROAD_KM = 0.5
 PAST_A_CUT_OFF_ROAD_KM = 0.2
 MOST_SHAPES_PER_HUB = 30
+# What rounded times and roughly placed nodes may hide of one edge.
+ROUGH_KM = 0.1
 
 
 def read_roads(source: str | Path | File, around: Places) -> RoadEdges:
@@ -57,6 +60,26 @@ def holds_roads(source: File) -> bool:
     """Whether a file is a road network rather than a travel matrix."""
     head = only_file(source).head().replace(b"\0", b"")
     return bool(re.search(rb'OSMHeader|<graphml|<osm|"(nodes|links|multigraph)"\s*:', head))
+
+
+def _believed(roads: RoadEdges, straight_km: Floats, km: Floats, minutes: Floats) -> tuple[Floats, Floats, list[str]]:
+    """The edges' km and minutes, with those that cannot be true replaced, and notes on them."""
+    # Where the ends are very far apart, it is a node's place that is wrong.
+    short = too_short(km, straight_km, ROUGH_KM) & (straight_km < FAR_OFF_KM)
+    km = np.where(short, straight_km, km)
+    fast, slow = too_fast(km, minutes, FASTEST_ROAD_KPH, ROUGH_KM), too_slow(km, minutes)
+    sound = ~(fast | slow) & (km > 0) & (minutes > 0)
+    usual_kph = np.median(60 * km[sound] / minutes[sound]) if sound.any() else np.inf
+    usual_kph = usual_kph if is_road_speed(usual_kph) else TravelSettings.speed_kph
+    found = {
+        "speeds that no road has, which give way to the road's other tags or its kind": roads.false_speeds,
+        "lengths far under the straight line, which take that instead": short.sum(),
+        "times too short for their length, which take the usual speed": fast.sum(),
+        "times of hours for a short way, whose links count as closed": slow.sum(),
+    }
+    doubts = "; ".join(f"{what} ({count:,})" for what, count in found.items() if count)
+    notes = [f"Not believed in {roads.name}: {doubts}."] if doubts else []
+    return km, np.where(fast, 60 * km / usual_kph, minutes), notes
 
 
 def _weights(minutes: Floats, km: Floats) -> Floats:
@@ -100,10 +123,13 @@ class RoadNetwork:
             raise InputError(
                 f"{roads.name} has no roads near the stops. Check that it covers the same area. {left_out}".strip()
             )
+        km, minutes, doubts = _believed(roads, great_circle_km(*places.at(tails), *places.at(heads)), km, minutes)
+        placed &= ~too_slow(km, minutes)
         graph = _graph(tails[placed], heads[placed], _weights(minutes, km)[placed], len(places.lat))
         joined = np.flatnonzero(largest_component(graph))
         if len(joined) < 2:
-            raise InputError(f"{roads.name} has no two places that can be driven between both ways. Check its links.")
+            cause = f"{roads.name} has no two places that can be driven between both ways. Check its links."
+            raise InputError(" ".join([cause, *doubts]))
         speeds = "its own travel times" if roads.times_given else "speed limits or usual speeds, with no traffic"
         note = f"Travel follows the fastest path on {roads.name}, at {speeds}."
         boards, beside = (
@@ -113,7 +139,7 @@ class RoadNetwork:
         boards[beside] = True
         if not boards[joined].any():
             raise InputError(f"{roads.name} has only motorways and tunnels, where nobody can board. Add the streets.")
-        boarding, notes = np.flatnonzero(boards[joined]), [note, *[left_out] * bool(left_out)]
+        boarding, notes = np.flatnonzero(boards[joined]), [note, *[left_out] * bool(left_out), *doubts]
         return cls(
             graph[joined][:, joined],
             places.at(joined),

@@ -12,6 +12,7 @@ from odmts.errors import InputError
 from odmts.inputs.cells.units import unit_in
 from odmts.inputs.choices import KM_PER_UNIT, MINUTES_PER_UNIT, ImportOptions, choice_needed
 from odmts.inputs.places.coordinates import Places
+from odmts.inputs.plausibility import FASTEST_ROAD_KPH, LONGEST_DRIVE_MIN, NEXT_DOOR_KM, too_fast, too_short
 from odmts.inputs.travel.repair import describe_repair, repair_matrix
 from odmts.parameters import TravelSettings
 from odmts.support.arrays import Bools, Floats, Ints
@@ -21,8 +22,8 @@ from odmts.travel import TravelMatrix, great_circle_km
 LIKELY_STRAIGHT_KPH = (3, 120)
 LIKELY_CIRCUITY = (0.95, 3)
 NO_WAY_MARKS = (9_999, 99_999, 999_999, 9_999_999)
-LONGEST_MIN = 3 * 24 * 60
-NEXT_DOOR_KM = 0.5
+# A zone's trips may start well away from its middle.
+ROUGH_KM = 2
 
 
 class Measure(NamedTuple):
@@ -67,13 +68,16 @@ class Skims:
         if distance:
             given_km = _without_marks(distance.values, straight_km)
             given_km *= KM_PER_UNIT[self._distance_unit(distance, given_km, straight_km, options)]
+            given_km[self._doubted(too_short(given_km, straight_km, ROUGH_KM), given_km, "distances")] = np.nan
         if time:
             minutes = _without_marks(time.values, straight_km)
             minutes *= MINUTES_PER_UNIT[self._time_unit(time, minutes, straight_km, options)]
+            impossible = too_fast(straight_km, minutes, FASTEST_ROAD_KPH, ROUGH_KM)
+            minutes[self._doubted(impossible, minutes, "times")] = np.nan
         else:
             minutes = given_km / defaults.speed_kph * 60
             self.notes.append(f"{self.name} gives no times, so its distances are driven at {defaults.speed_kph} km/h.")
-        minutes[minutes > LONGEST_MIN] = np.nan
+        minutes[minutes > LONGEST_DRIVE_MIN] = np.nan
         minutes *= options.traffic_factor
         estimated = np.isfinite(minutes) & (np.isnan(given_km) if distance else True) & (straight_km > 0)
         if estimated.any():
@@ -82,6 +86,21 @@ class Skims:
                 f"times {defaults.circuity}."
             )
         return minutes, np.where(np.isnan(given_km), km, given_km) if distance else km
+
+    def _doubted(self, impossible: Bools, values: Floats, what: str) -> Bools:
+        """The pairs to take as missing. Where most of a stop's pairs are impossible, its place or the unit is wrong."""
+        wrong, given = (pairs.sum(axis=0) + pairs.sum(axis=1) for pairs in (impossible, values > 0))
+        is_sound = 2 * wrong <= given
+        doubted = impossible & is_sound & is_sound[:, None]
+        said = f"{self.name} gives {what} that are too short for the straight line between the stops"
+        if doubted.any():
+            self.notes.append(f"{said}. Those of {doubted.sum():,} pairs were not believed, and count as missing.")
+        if not is_sound.all():
+            self.notes.append(
+                f"{said}, on most ways to and from {(~is_sound).sum():,} of the stops. They were kept: "
+                "check the unit and the stops' places."
+            )
+        return np.asarray(doubted)
 
     def _time_unit(self, time: Measure, values: Floats, straight_km: Floats, options: ImportOptions) -> str:
         km_per_unit = 1 / _typical_ratio(values, straight_km)

@@ -48,7 +48,8 @@ def who_gains(day: Day, comparison: DayComparison | None) -> tuple[str, pd.DataF
 def gains_line(comparison: DayComparison) -> str:
     """Empty unless every trip was routed on today's timetable."""
     better, worse = (comparison.table[share]["design"] for share in ("better_share", "worse_share"))
-    return "" if pd.isna(better) else f"{percent(better)} of riders gain time and {percent(worse)} lose time."
+    riders = "the riders whom both serve" if comparison.unlike_share else "riders"
+    return "" if pd.isna(better) else f"{percent(better)} of {riders} gain time and {percent(worse)} lose time."
 
 
 def uncertainties(day: Day, result: Result, comparison: DayComparison | None) -> dict[str, str]:

@@ -16,6 +16,7 @@ from odmts.views.words.text import UNKNOWN, count, listed, minutes, money, perce
 SYSTEM_NAMES = {"today": "today's network", "design": "the design", "shuttles_only": "a service of shuttles only"}
 MOST_GROUPS = 12
 COMPARED_NOTE = "Shuttles only is the same vans, with no buses. Trip times are for riders whom every system serves."
+NO_WINNER = "These systems do not serve the same riders, so no winner is named."
 TRIP_HEADINGS = {
     "trip_id": "Trip",
     "group": "Group",
@@ -41,21 +42,41 @@ def headline(comparison: DayComparison) -> str:
         against = f"{_against(change, percent(abs(change)), 'less', 'more')} today's {money(today_cost)}"
     opening = "At the same rates, " if comparison.baseline.settings else ""
     sentence = _capital(f"{opening}{SYSTEM_NAMES[name]} costs {money(cost)} {when}, {against}.")
+    if _serve_unlike_riders(comparison):
+        served, today_served = (_served(comparison, each) for each in (name, "today"))
+        sentence += f" It serves {count(served, 'rider')}, and today's network {today_served:,}."
     if table["mean_travel_min"].isna().any():
         return f"{sentence} No trip is served by all, so there are no times to compare."
     trip_min, today_min = (round(table["mean_travel_min"][each], 1) for each in (name, "today"))
     time = _against(trip_min - today_min, minutes(abs(trip_min - today_min)), "shorter", "longer")
-    return f"{sentence} Its mean trip of {minutes(trip_min)} is {time} today's."
+    whose = "For the riders whom all serve, its" if _serve_unlike_riders(comparison) else "Its"
+    return f"{sentence} {whose} mean trip of {minutes(trip_min)} is {time} today's."
 
 
 def verdict(comparison: DayComparison) -> str:
-    """Which system wins: on cost, on trip time, and on both weighed together."""
+    """Which system wins: on cost, on trip time, and on both weighed together. None does on unlike riders."""
+    sentences = [NO_WINNER] if _serve_unlike_riders(comparison) else _winners(comparison)
+    for name in comparison.table.index:
+        if left := comparison.baseline.riders - _served(comparison, name):
+            riders = count(left, "rider")
+            sentences.append(f"{SYSTEM_NAMES[name]} leaves {riders} unserved, whom its cost does not cover.")
+    return " ".join(map(_capital, sentences))
+
+
+def _serve_unlike_riders(comparison: DayComparison) -> bool:
+    """A few riders more or less move a cost no more than chance does."""
+    return comparison.unlike_share > day_words.CHANCE_SHARE or comparison.compared.empty
+
+
+def _served(comparison: DayComparison, name: str) -> int:
+    """Typed figures are taken to serve all."""
+    return int(comparison.table["served_riders"].fillna(comparison.baseline.riders)[name])
+
+
+def _winners(comparison: DayComparison) -> list[str]:
     table, parameters = comparison.table, comparison.any_day.scenario.parameters
     costs, trips_min = table["cost"], table["mean_travel_min"]
-    cheapest = _best(costs)
-    if trips_min.isna().any():
-        return _capital(f"{_are(cheapest)} cheapest.")
-    quickest = _best(trips_min)
+    cheapest, quickest = _best(costs), _best(trips_min)
     if both := [name for name in cheapest if name in quickest]:
         sentences = [f"{_are(both)} best on both cost and trip time."]
     else:
@@ -64,10 +85,7 @@ def verdict(comparison: DayComparison) -> str:
             riders, value = comparison.compared["riders"].sum(), alpha_to_dollars_per_hour(parameters.alpha)
             overall = _best(costs + value * trips_min / 60 * riders)
             sentences.append(f"With riders' time worth {money(value)} an hour, {_are(overall)} best overall.")
-    for name in table.index[table["served_riders"] < comparison.baseline.riders]:
-        left = count(comparison.baseline.riders - table["served_riders"][name], "rider")
-        sentences.append(f"{SYSTEM_NAMES[name]} leaves {left} unserved, whom its cost does not cover.")
-    return " ".join(map(_capital, sentences))
+    return sentences
 
 
 def _best(values: "pd.Series[float]") -> list[str]:
@@ -124,9 +142,9 @@ def assumptions(comparison: DayComparison) -> list[str]:
     if baseline.trips is None:
         return remarks
     layovers = (
-        f"include {baseline.layover_hours:,.1f} of layovers, each of up to {LONGEST_LAYOVER_MIN} minutes within a block"
+        f"include {baseline.layover_hours:,.1f} of layovers, each of up to {LONGEST_LAYOVER_MIN} minutes between trips"
         if baseline.layover_hours
-        else "include no layovers, as the feed's blocks show none, so today really costs somewhat more"
+        else "include no layovers, as the feed shows none, so today really costs somewhat more"
     )
     timetable = (
         f"Today's hours end at {end}. They {layovers}. "

@@ -229,3 +229,18 @@ def test_a_square_s_corner_outranks_a_unit_that_was_given_and_a_question_names_b
         run_import(travel=square_table(KM, "Distance"))
     with pytest.raises(ChoiceNeededError, match=r"--distance-unit.*--time-unit"):
         run_import(travel=square_table(KM * 3280))
+
+
+def test_one_impossible_pair_does_not_shorten_the_others():
+    minutes, km = MINUTES.copy(), KM.copy()
+    minutes[0, 2], km[3, 0] = 0.2, 0.016
+    imported = run_import(travel=long_table(minutes=minutes, km=km))
+    assert imported.scenario.matrix.minutes[0].tolist() == [0, 5, 21, 26]
+    assert imported.scenario.matrix.km[3, 0] > 12
+    assert notes(imported).count("were not believed") == 2
+
+
+def test_times_that_are_impossible_throughout_are_kept_with_a_warning():
+    imported = run_import(travel=long_table(minutes=MINUTES / 60))
+    np.testing.assert_allclose(imported.scenario.matrix.minutes, MINUTES / 60, atol=1e-9)
+    assert "check the unit and the stops' places" in notes(imported)

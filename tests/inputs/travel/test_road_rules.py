@@ -77,6 +77,12 @@ def test_access_barriers_and_one_way_exceptions_in_both_formats(tags, middle, ex
         ({"maxspeed": "AT:rural"}, 80, 80),
         ({"maxspeed": "DE:zone:20"}, 20, 20),
         ({"maxspeed:type": "FR:urban"}, 50, 50),
+        ({"source:maxspeed": "DE:zone20"}, 20, 20),
+        ({"source:maxspeed": "survey 2019"}, 30, 30),
+        ({"source:maxspeed": "sign 60, seen on 2019-05-01"}, 30, 30),
+        ({"maxspeed:type": "2019"}, 30, 30),
+        ({"maxspeed": "500"}, 30, 30),
+        ({"maxspeed": "5050", "maxspeed:type": "FR:urban"}, 50, 50),
         ({"maxspeed": "none"}, 30, 30),
         ({"maxspeed": "40", "maxspeed:backward": "25 mph"}, 40, 40.2),
     ],
@@ -84,6 +90,11 @@ def test_access_barriers_and_one_way_exceptions_in_both_formats(tags, middle, ex
 def test_speed_limits(tags, there_kph, back_kph):
     matrix = run_import(TRIPS, STOPS, roads=two_ways(tags)).scenario.matrix
     assert (60 * matrix.km[[0, 1], [1, 0]] / matrix.minutes[[0, 1], [1, 0]]).round(1).tolist() == [there_kph, back_kph]
+
+
+def test_a_speed_that_is_not_believed_is_counted():
+    assert "speeds that no road has" in notes(run_import(TRIPS, STOPS, roads=two_ways({"maxspeed": "500"})))
+    assert "Not believed" not in notes(run_import(TRIPS, STOPS, roads=two_ways({"maxspeed": "130"})))
 
 
 def test_what_is_left_out_is_named():

@@ -10,7 +10,7 @@ from odmts import InputError, MissingExtraError
 from odmts.inputs.places.coordinates import Places
 from odmts.inputs.travel.road_files import RoadEdges
 from odmts.inputs.travel.roads import RoadNetwork
-from tests.inputs.city import IDS, LAT, LON, STOPS, TRIPS, left_out, run_import
+from tests.inputs.city import IDS, LAT, LON, STOPS, TRIPS, left_out, notes, run_import
 
 BEND = (-83.74, 42.29)
 
@@ -47,6 +47,28 @@ def test_one_way_streets_and_shapes_along_them(save):
     assert imported.with_hubs(IDS[1:3]).scenario.line_shapes["NA", "12"] == points[1:3]
 
 
+@pytest.mark.parametrize(
+    ("link", "minutes", "said"),
+    [
+        ({"length": 4000, "travel_time": 0}, 6, "times too short for their length, which take the usual speed (1)"),
+        ({"length": 4000, "travel_time": 6}, 6, "times too short"),
+        ({"length": 3.2, "travel_time": 300}, 5, "lengths far under the straight line"),
+        ({"length": 4000, "speed_kph": 4000, "maxspeed": "60"}, 4, "speeds that no road has"),
+        ({"length": 4000, "travel_time": 99_999}, 9, "count as closed (1)"),
+    ],
+)
+def test_a_link_that_cannot_be_true_is_not_believed(link, minutes, said):
+    graph = networkx.MultiDiGraph()
+    for node in range(4):
+        graph.add_node(node, y=LAT[node], x=LON[node])
+        graph.add_edge(node, (node + 1) % 4, length=6000, travel_time=540)
+    graph.add_edge(2, 3, **link)
+    imported = run_import(roads=node_link(graph))
+    assert imported.scenario.matrix.minutes[2, 3] == pytest.approx(minutes, abs=1e-3)
+    assert imported.scenario.matrix.km[2, 3] > 3
+    assert said in notes(imported)
+
+
 def test_stops_off_the_roads_or_down_a_dead_end_are_unreachable():
     graph = ring()
     graph.add_node(9, y=42.275, x=-83.749)
@@ -80,16 +102,16 @@ def test_paths_equal_those_of_networkx_on_random_roads(seed):
     random = np.random.default_rng(seed)
     roads, graph = RoadEdges("roads"), networkx.DiGraph()
     for node in range(60):
-        roads.add_node(45 + node / 100, 7)
+        roads.add_node(45 + node / 10_000, 7)
     links = [(node, (node + 1) % 60) for node in range(60)] + random.integers(60, size=(12, 2)).tolist()
     for tail, head in links:
         for ends in [(tail, head), (head, tail)][: 2 if tail // 10 % 2 else 1]:
             if not graph.has_edge(*ends):
-                km, minutes = random.uniform(0.1, 2, 2).round(4)
+                km, minutes = random.uniform(0.6, 2, 2).round(4)
                 roads.add_edge(*ends, km, minutes, street="", may_stop=True)
                 graph.add_edge(*ends, km=km, minutes=minutes)
     nodes = random.choice(60, 7, replace=False)
-    matrix = RoadNetwork.of(roads).matrix(Places(45 + nodes / 100, np.full(7, 7.0)))
+    matrix = RoadNetwork.of(roads).matrix(Places(45 + nodes / 10_000, np.full(7, 7.0)))
     paths = [[networkx.shortest_path(graph, a, b, "minutes") for b in nodes] for a in nodes]
     for name, values in (("minutes", matrix.minutes), ("km", matrix.km)):
         np.testing.assert_allclose(values, [[networkx.path_weight(graph, path, name) for path in row] for row in paths])
