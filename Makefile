@@ -7,7 +7,7 @@ INSTALL := $(if $(UV),"$(UV)" pip install --python $(BIN)/python,$(BIN)/python -
 # Without this, each process would compile the files that it imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run kernels test test-browser test-kernels lint benchmarks
+.PHONY: run kernels test test-browser test-kernels test-lowest lint benchmarks
 
 run: .venv/installed
 	$(BIN)/odmts dashboard
@@ -24,6 +24,15 @@ test-browser: .venv/installed-test
 
 test-kernels: .venv/installed-test
 	NUMBA_BOUNDSCHECK=1 $(PYTEST) -m kernels
+
+# The oldest release of each dependency that is allowed, in a venv and a kernel cache of its own. It needs uv.
+LOWEST := build/lowest
+TESTS ?= -n 2 --dist worksteal -m "not browser"
+test-lowest:
+	$(if $(UV),,$(error make test-lowest needs uv))
+	"$(UV)" venv --quiet --clear --python $(PYTHON) $(LOWEST)
+	"$(UV)" pip install --python $(LOWEST) --resolution lowest-direct --editable ".[test]"
+	NUMBA_CACHE_DIR=$(abspath $(LOWEST))/kernels $(LOWEST)/bin/python -m pytest $(TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

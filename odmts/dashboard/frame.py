@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from odmts.dashboard.state.deployment import is_view_only, street_map_by_default
+from odmts.dashboard.state.local_work import bring_back, earlier_work, mark_if_local
 from odmts.dashboard.state.prepared import prepare_other_pages
 from odmts.dashboard.state.visitor import meet_browser
 from odmts.dashboard.state.workspace import collect_finished_job, open_saved_run, workspace, workspace_if_open
@@ -30,6 +31,7 @@ def show_in_frame(page: "StreamlitPage") -> None:
         key="street_map",
         help="Draws streets under the maps. Your browser fetches them from CARTO, so it needs the internet.",
     )
+    _offer_earlier_work()
     current = workspace_if_open()
     with guard(), shown_in(current.scenario.display if current else Display()):
         if _open_link():
@@ -71,6 +73,18 @@ def scenario_line(scenario: Scenario) -> str:
 def synthetic_badge(scenario: Scenario) -> str:
     """Markdown for the label that must go wherever made-up data is shown. Empty for real data."""
     return f":orange-badge[{scenario.data_label}]" if scenario.data_label else ""
+
+
+def _offer_earlier_work() -> None:
+    mark_if_local()
+    help_text = (
+        "This computer holds saved runs or uploads from another browser, or from before this one lost its cookie. "
+        "This moves them to your lists on the Compare and Data pages."
+    )
+    with st.sidebar, guard():
+        if earlier_work() and st.button("Bring back earlier work", icon=":material/history:", help=help_text):
+            bring_back()
+            st.rerun()
 
 
 def _open_link() -> bool:

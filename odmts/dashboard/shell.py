@@ -15,6 +15,9 @@ ASSETS = Path(__file__).parent / "assets"
 
 def set_up_page() -> None:
     """Call it before `st.navigation`, which would fetch a page's icon from the internet for the browser's tab."""
+    if str(st.get_option("client.showErrorDetails")).lower() == "false":
+        # Community Cloud puts this in place of our setting, and it still shows tracebacks.
+        st.set_option("client.showErrorDetails", "none")
     icon = str(ASSETS / "icon.svg")
     st.set_page_config(page_icon=icon, layout="wide")
     st.logo(str(ASSETS / "logo.svg"), icon_image=icon, size="large")

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from odmts.errors import InputError
 from odmts.result import RESULT_FORMAT, Result
-from odmts.runs.home import odmts_home
 from odmts.support.files import write_atomically
+from odmts.support.home import odmts_home
 
 STORE_LIMIT_BYTES = 2 * 1024**3
 ABANDONED_DRAFT_S = 3600

@@ -1,5 +1,6 @@
 """The one way kernels are compiled, so that all are cached on disk and release the interpreter lock."""
 
+import functools
 import hashlib
 import re
 import sys
@@ -12,6 +13,8 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from odmts.support.home import odmts_home
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 # numba compiles a callee again for each width of integer that it is given, and for each literal.
 widen = cast(Callable[[Any], int], np.int64)
@@ -20,7 +23,7 @@ _compiled_modules: set[str] = set()
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function with numba on first use. numba keeps its cache beside the source or in the home folder.
+    """Compile a function with numba on first use. Its cache is beside the source, or else under `ODMTS_HOME`.
 
     That cache notices changes only to the kernel's own file, and not whether indices are checked. So the name under
     which it is kept gets a digest of both.
@@ -30,14 +33,17 @@ def kernel(function: Function) -> Function:
     digest = hashlib.sha256(sources + bytes([bool(numba.config.BOUNDSCHECK)])).hexdigest()
     function.__qualname__ = f"{function.__name__}_{digest[:12]}"
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    chosen = numba.config.CACHE_DIR
+    if not chosen and not _is_writable(Path(function.__code__.co_filename).with_name("__pycache__")):
+        # numba's own second choice is the user's cache folder, which a host may lack or wipe.
+        numba.config.CACHE_DIR = str(odmts_home() / "kernels")
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
-        # Neither place can be written to, as on some hosts.
-        if numba.config.CACHE_DIR:
-            return cast(Function, numba.njit(**options)(function))
-        numba.config.CACHE_DIR = tempfile.mkdtemp(prefix="odmts-kernels-")
-        return kernel(function)
+        # No place can be written to.
+        return cast(Function, numba.njit(**options)(function))
+    finally:
+        numba.config.CACHE_DIR = chosen
 
 
 def inner_kernel(function: Function) -> Function:
@@ -59,6 +65,16 @@ def formula(function: Function) -> Function:
     """Arithmetic that Python calls with arrays, and kernels with numbers."""
     _compiled_modules.add(function.__module__)
     return cast(Function, register_jitable(**_INNER_OPTIONS)(function))
+
+
+@functools.cache
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
 
 
 def _imports(module: str) -> set[str]:

@@ -61,3 +61,15 @@ def test_a_hub_edit_is_compared_and_shared_without_the_owners_list(new_visitor, 
     file = {"name": download.value.suggested_filename, "mimeType": "application/zip"}
     guest.page.locator("input[type=file]").set_input_files(file | {"buffer": download.value.path().read_bytes()})
     expect(guest.page.get_by_role("button", name="Rename")).to_have_count(1)
+
+
+def test_on_localhost_a_run_comes_back_after_the_cookie_is_lost(new_visitor):
+    before = new_visitor()
+    before.open_with_result()
+    save_as(before, "Kept through a lost cookie")
+    after = new_visitor()
+    after.open("compare")
+    assert "Kept through a lost cookie" not in shown_text(after)
+    after.click("Bring back earlier work")
+    after.sees("Kept through a lost cookie")
+    expect(after.page.get_by_role("button", name="Bring back earlier work")).to_have_count(0)

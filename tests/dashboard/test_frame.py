@@ -18,11 +18,11 @@ from odmts.dashboard.state import library, prepared, studies, workspace
 from odmts.day.simulator import Simulator
 from odmts.exports.downloads import DOWNLOADS
 from odmts.parameters import Parameters, SolverSettings
-from odmts.runs.home import odmts_home
 from odmts.runs.job_queue import JobQueue
 from odmts.runs.payload import RunError, solve_payload
 from odmts.runs.solved_ahead import StoreWithExamples
 from odmts.support.bundled import bundled_root
+from odmts.support.home import odmts_home
 from odmts.views.words.settings import setting_title
 from tests.runs.fakes import wait_until
 from tests.towns import random_town
@@ -383,3 +383,13 @@ def test_the_share_page_gives_the_command_for_a_download_that_is_too_large(runne
     assert "With 6 trips, the workbook may take longer" in words(app.run().warning)
     run_file = DOWNLOADS["run"].file_name(app.session_state["workspace"].shown.scenario)
     assert f"odmts export {run_file} --only workbook" in words(app.code)
+
+
+def test_a_host_that_turns_tracebacks_on_is_overruled(runner):
+    before = st.get_option("client.showErrorDetails")
+    try:
+        st.set_option("client.showErrorDetails", False)
+        finish(visit())
+        assert st.get_option("client.showErrorDetails") == "none"
+    finally:
+        st.set_option("client.showErrorDetails", before)

@@ -10,10 +10,10 @@ import grimp
 import pytest
 
 from odmts import SolverSettings
-from odmts.runs.home import odmts_home
 from odmts.runs.machine import worker_count, workers_for
 from odmts.runs.request import RunRequest, solver_files, solver_revision
 from odmts.runs.store import ResultStore
+from odmts.support.home import odmts_home
 from tests.runs.fakes import made_up_result, request
 
 KEY, RESULT = request().key, made_up_result(request().scenario)

@@ -12,7 +12,6 @@ from pathlib import Path
 from odmts.dashboard.state.deployment import require_editable
 from odmts.errors import InputError
 from odmts.inputs.formats.archives import Archive
-from odmts.runs.home import odmts_home
 from odmts.runs.run_file import (
     RUN_FILE_SUFFIX,
     RunLabel,
@@ -23,6 +22,7 @@ from odmts.runs.run_file import (
     run_to_file,
 )
 from odmts.support.files import write_atomically
+from odmts.support.home import odmts_home
 
 _RUN_ID = re.compile(r"[0-9a-f]{32}")
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from odmts.runs.home import odmts_home
+from odmts.support.home import odmts_home
 
 COOKIE, TAB_COOKIE = "odmts_visitor", "odmts_tab"
 LAPTOP_PX = (1366, 900)

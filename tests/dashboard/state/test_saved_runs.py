@@ -12,8 +12,8 @@ import odmts
 from odmts.dashboard.state.saved_runs import delete_run, load_run, own_runs, rename_run, save_run
 from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs import read_feed
-from odmts.runs.home import odmts_home
 from odmts.runs.run_file import RunLabel, SavedRun, run_from_file, run_to_file
+from odmts.support.home import odmts_home
 from tests.towns import random_town
 
 FROZEN = Path(__file__).parent / "samples" / "format-1.odmts.zip"

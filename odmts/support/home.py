@@ -1,4 +1,4 @@
-"""The folder in which odmts keeps what it has solved and saved."""
+"""The folder in which odmts keeps what it has solved, saved and compiled."""
 
 import functools
 import os
