@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from odmts.inputs.folder import load_scenario, save_scenario
     from odmts.inputs.importer import import_scenario
     from odmts.line_rules import ExistingLine, LineRules
+    from odmts.network import Line, Network, Zone
     from odmts.parameters import Parameters, SolverSettings, TravelSettings
     from odmts.period import Period
     from odmts.plan.solver import solve
@@ -45,6 +46,7 @@ _HOMES = {
     "day.day": ["Day"],
     "day.settings": ["DayOptions"],
     "day.simulation": ["fleet_curve", "simulate"],
+    "network": ["Line", "Network", "Zone"],
     "parameters": ["Parameters", "SolverSettings", "TravelSettings"],
     "period": ["Period"],
     "result": ["Progress", "Result"],
@@ -59,8 +61,10 @@ __all__ = [
     "ExistingLine",
     "ImportOptions",
     "InputError",
+    "Line",
     "LineRules",
     "MissingExtraError",
+    "Network",
     "OdmtsError",
     "Parameters",
     "Period",
@@ -70,6 +74,7 @@ __all__ = [
     "SolverSettings",
     "TooLargeError",
     "TravelSettings",
+    "Zone",
     "fleet_curve",
     "import_scenario",
     "load_example",

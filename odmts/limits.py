@@ -53,6 +53,11 @@ SOLVED_STOPS = Limit(
     "Choose a shorter period, keep one area, or import with a wider --stop-spacing-m.",
 )
 
+LINES = Limit(1_000, "lines", "Keep the lines of the area that you study.")
+LINE_STOPS = Limit(1_000, "stops on one line", "Split it, or leave out its minor stops.")
+LINE_CALLS = Limit(10_000_000, "calls of buses at stops", "Run buses less often, or choose a shorter period.")
+ZONES = Limit(100, "zones", "Join some of them.")
+
 FEED_ROWS = Limit(10_000_000, "rows in one file of a feed", "Cut the feed to your area.")
 FEED_DEPARTURES = Limit(5_000_000, "departures", "Check headway_secs, or cut the feed to your area.")
 FEED_CALLS = Limit(50_000_000, "calls at stops in the period", "Choose a shorter period, or cut the feed to your area.")

@@ -1,5 +1,6 @@
 """Clock times, as minutes after midnight, and the period that a design covers."""
 
+import datetime
 import re
 from dataclasses import dataclass
 from typing import Self
@@ -16,6 +17,13 @@ def parse_clock(text: str) -> float:
     if not match:
         raise InputError(f"{text!r} is not a time of day. Write it like 06:30.")
     return int(match[1]) * 60 + int(match[2]) + float(match[3] or 0) / 60
+
+
+def parse_date(date: object) -> datetime.date:
+    try:
+        return datetime.datetime.fromisoformat(str(date).strip()).date()
+    except ValueError as error:
+        raise InputError(f"{date!r} is not a date. Write it like 2026-06-10.") from error
 
 
 def format_clock(minute: float, *, seconds: bool = False) -> str:

@@ -50,7 +50,7 @@ class Scenario:
     out or empty. `line_shapes` holds the (lon, lat) points of the road between two hubs, where roads are known.
     `notes` tell what was assumed or looked wrong when its folder was read. They are not saved with it.
     `zones` are the areas that the demand was given by, if it was, and `road_shapes` are (lon, lat) paths to draw under
-    its maps. `currency` and `units` say how it is shown, and change no value.
+    its maps. `currency` and `units` say how it is shown, and change no value. `today_feed` is the zip of today's GTFS.
     """
 
     name: str
@@ -69,6 +69,7 @@ class Scenario:
     road_shapes: tuple[list[list[float]], ...] = ()
     currency: str = Display.currency
     units: str = Display.units
+    today_feed: bytes | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", checked_stops(self.stops))
@@ -82,6 +83,8 @@ class Scenario:
         for name, kind in (kinds | {"name": str, "source": str, "synthetic": bool}).items():
             if not isinstance(getattr(self, name), kind):
                 raise InputError(f"{name} must be a {kind.__name__}, not {getattr(self, name)!r}.")
+        if not isinstance(self.today_feed, bytes | None):
+            raise InputError("today_feed must be the bytes of a GTFS zip.")
         Display(self.currency, self.units)
         if not self.hubs:
             raise InputError("The scenario has no hubs. Mark at least one stop as a hub.")

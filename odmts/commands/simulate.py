@@ -6,13 +6,15 @@ from pathlib import Path
 from odmts.commands import flags
 from odmts.day.fleets import curve_table
 from odmts.day.simulation import affordable_day, prepare
+from odmts.network import Network
 from odmts.parameters import Parameters
 from odmts.views.words import day as day_words
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     flags.add_scenario_arguments(parser)
-    parser.add_argument("--result", metavar="RESULT.json", help="run this design's lines (default: shuttles alone)")
+    parser.add_argument("--network", metavar="NETWORK.json", help="run these lines and zones (default: shuttles alone)")
+    parser.add_argument("--result", metavar="RESULT.json", help="run this plan's lines, under its own parameters")
     parser.add_argument("--curve", action="store_true", help="also print the service and cost of other fleets")
     parser.add_argument(
         "--out", metavar="DAY.json", type=Path, help="write every vehicle's and rider's day to this file"
@@ -24,9 +26,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     changes = flags.given_values(options, Parameters) | flags.read_day_options(options).to_dict()
     if options.out:
-        flags.require_writable(options.out, "day.json", inputs=[options.folder, options.result])
+        flags.require_writable(options.out, "day.json", inputs=[options.folder, options.result, options.network])
     scenario, result = flags.read_folder(options), flags.read_result(options.result) if options.result else None
-    fleets, choices = prepare(scenario, result, changes | {"period": options.period, "preset": options.preset})
+    network = Network.load(options.network) if options.network else None
+    fleets, choices = prepare(scenario, result, changes | {"period": options.period, "preset": options.preset}, network)
     day = affordable_day(fleets, choices)
     try:
         if options.out:

@@ -7,10 +7,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from odmts.errors import InputError
 from odmts.inputs.gtfs import Feed, read_feed
 from odmts.inputs.places.stops import places_of
-from odmts.period import Period
+from odmts.period import Period, parse_date
 from odmts.scenario import Scenario
 from odmts.timetable.routing import route_trips
 from odmts.timetable.service import measure_service
@@ -27,8 +26,9 @@ class Baseline:
     """Today's network in one period. `mean_travel_min` is over the `served_riders`, and None if there are none.
 
     `trips` is the table of `route_trips`. Typed figures have none, nor the fields after it. `vehicle_hours`
-    include `layover_hours`, and `fleet` is the most vehicles in service at once. `speed_note` is the one of
-    the `notes` that compares the feed's speeds with the scenario's, and so is no warning.
+    include `layover_hours`, and `fleet` is the most vehicles in service at once. `cost` is for those hours, which
+    lie within the period. `hours_after_period` come on top, until each vehicle's last rider is off. `speed_note` is
+    the one of the `notes` that compares the feed's speeds with the scenario's, and so is no warning.
     """
 
     period: Period
@@ -47,6 +47,7 @@ class Baseline:
     vehicle_km: float | None = None
     fleet: int | None = None
     speed_note: str = ""
+    hours_after_period: float | None = None
 
     @property
     def unserved_riders(self) -> int:
@@ -74,7 +75,7 @@ def assess_today(
     feed = feed if isinstance(feed, Feed) else read_feed(feed)
     feed = feed.seen_from(*places_of(scenario.stops).centre)
     settings, period = settings or TodaySettings(), scenario.period
-    day = feed.typical_date() if date is None else _parse_date(date)
+    day = feed.typical_date() if date is None else parse_date(date)
     runs = feed.runs_between(day, period.start_min, period.end_min + settings.max_trip_min)
     service = measure_service(scenario, feed, day)
     notes = [*_area_notes(scenario, feed), *feed.notes, *feed.notes_between(day, period.start_min, period.end_min)]
@@ -84,10 +85,10 @@ def assess_today(
             "when booked. They are costed and ridden as if all ran, so today may really cost less."
         )
     if not service.hours:
-        _require_service(feed, day)
+        feed.require_service(day)
         notes.insert(0, f"No vehicle runs in {period} on {day}.")
     speed_note = str(compare_speeds(scenario, feed, day) or "")
-    trips = route_trips(scenario, feed, runs, settings)
+    trips, overtime_hours = route_trips(scenario, feed, runs, settings)
     served = trips.dropna(subset="travel_min")
     return Baseline(
         period=period,
@@ -106,6 +107,7 @@ def assess_today(
         vehicle_km=service.km,
         fleet=service.fleet,
         speed_note=speed_note,
+        hours_after_period=overtime_hours,
     )
 
 
@@ -118,20 +120,6 @@ def typed_baseline(scenario: Scenario, *, cost: float, mean_travel_min: float) -
 
 def rider_mean(trips: pd.DataFrame, column: str) -> float | None:
     return float(np.average(trips[column], weights=trips["riders"])) if len(trips) else None
-
-
-def _parse_date(date: datetime.date | str) -> datetime.date:
-    try:
-        return datetime.datetime.fromisoformat(str(date).strip()).date()
-    except ValueError as error:
-        raise InputError(f"{date!r} is not a date. Write it like 2026-06-10.") from error
-
-
-def _require_service(feed: Feed, day: datetime.date) -> None:
-    calendar = feed.calendar
-    if not calendar.trips_running(day.toordinal()).any():
-        dates = f"Its dates go from {calendar.first_date} to {calendar.last_date}"
-        raise InputError(f"The feed has no service on {day}. {dates}: try {feed.typical_date()}.")
 
 
 def _area_notes(scenario: Scenario, feed: Feed) -> list[str]:

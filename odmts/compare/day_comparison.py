@@ -26,6 +26,7 @@ class DayComparison:
     """`days` has `shuttles_only`, and `design` if there is one. `curves` may hold each one's days for other fleets.
 
     Today's vehicles and the simulated buses are paid at one rate: today's for each hour, and the days' for each km.
+    Both are paid after the period until their last rider is off.
     """
 
     baseline: Baseline
@@ -84,12 +85,14 @@ class DayComparison:
     def table(self) -> pd.DataFrame:
         """One row a system. Costs, vehicles and hours are for all riders, and times and shares for the compared."""
         baseline, compared, is_routed = self.baseline, self.compared, self.baseline.trips is not None
+        overtime_hours = baseline.hours_after_period or 0.0
+        overtime_cost = overtime_hours * baseline.settings.cost_per_hour if baseline.settings else 0.0
         today = {
-            "cost": baseline.cost + (self.any_day.rates.bus_per_km or 0) * (baseline.vehicle_km or 0),
+            "cost": baseline.cost + overtime_cost + (self.any_day.rates.bus_per_km or 0) * (baseline.vehicle_km or 0),
             "mean_travel_min": rider_mean(compared, "today_min") if is_routed else baseline.mean_travel_min,
             "served_riders": baseline.served_riders if is_routed else None,
             "bus_fleet": baseline.fleet,
-            "bus_hours": baseline.vehicle_hours,
+            "bus_hours": baseline.vehicle_hours and baseline.vehicle_hours + overtime_hours,
         }
         rows = {"today": today}
         for name, day in self.days.items():

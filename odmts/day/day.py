@@ -1,8 +1,9 @@
-"""A simulated day: what every vehicle and rider did, what that costs, and its JSON form."""
+"""A simulated day: what every vehicle and rider did, and what that costs."""
 
 import dataclasses
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
@@ -10,38 +11,44 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from odmts.day.settings import STANDARD_SHARE, DayOptions, DayRates, DaySettings, Funding
+from odmts import limits
+from odmts.day.day_file import day_fields, day_to_dict
+from odmts.day.figures import SAME_MOMENT_MIN, money_figures, rider_figures, service_table
+from odmts.day.settings import DayOptions, DayRates, DaySettings, Funding
+from odmts.day.standard import STANDARD_SHARE, OnTime, judge_waits
+from odmts.day.tables import FEED_STOP_COLUMNS, all_stops
+from odmts.errors import InputError
+from odmts.inputs.formats.json_tables import read_document
 from odmts.line_rules import Line
 from odmts.modes import SHUTTLE_MODES, Mode, Vehicle
-from odmts.parameters import require_known
+from odmts.network import Network
+from odmts.parameters import alpha_to_dollars_per_hour, require_known
 from odmts.result import LINE_COLUMNS
 from odmts.scenario import Scenario
 from odmts.support.arrays import Floats, Ints
 from odmts.support.files import write_atomically
-
-DAY_FORMAT = 1
-# Times that differ by less than this are the same moment.
-SAME_MOMENT_MIN = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Day:
     """Times are minutes after midnight. A *vehicle* is one shift of a shuttle or a bus, numbered from 0.
 
-    `shuttles` is the most that were allowed on duty at once, as the `options` chose it. `frequencies` are the
-    buses an hour of each line, in its busiest period, and None for door-to-door service.
+    `fleets` are the most shuttles that were allowed on duty at once in each zone of the `network`, and `shuttles` is
+    their sum. `frequencies` are the buses an hour from stop to stop, and None for door-to-door service.
+    `feed_stops` are the stops of today's routes that the scenario lacks. A `service` is a line's or a zone's name.
 
-    `visits`: vehicle, kind, visit, stop_id, arrive_min, leave_min, and the riders aboard and km of the drive after it.
+    `visits`: vehicle, kind, visit, stop_id, arrive_min, leave_min, service, and the riders aboard, the km and the
+    bus's trip (or -1) of the drive after it.
 
     `parties`: trip_id, riders, group, origin, destination, departure_min, drive_min (alone, by car), served,
-    journey_type, arrival_min, travel_min, wait_min (in all), shuttle_wait_min (the longest for a shuttle), walk_min,
-    transfers.
+    refused_by (a zone that had no shuttle for it), journey_type, arrival_min, travel_min, felt_min, wait_min (in all),
+    shuttle_wait_min (the longest for a shuttle), walk_min, transfers.
 
-    `legs`, in order: party (its row), mode, origin, destination, ready_min, start_min, end_min, and the vehicle with
-    its board and alight visits, which are -1 on foot and on an existing line.
+    `legs`, in order: party (its row), mode, origin, destination, ready_min, start_min, end_min, service, and the
+    vehicle with its board and alight visits, which are -1 on foot and on an existing line.
 
-    `runs`, of buses: origin, destination, leave_min, arrive_min, extra (to the headway), loop (its hubs), riders,
-    vehicle.
+    `runs`, of buses from stop to stop: origin, destination, leave_min, arrive_min, riders, vehicle, line, trip, and
+    loop, which is a drawn line's round. No run is `extra`.
     """
 
     scenario: Scenario
@@ -52,6 +59,14 @@ class Day:
     parties: pd.DataFrame
     legs: pd.DataFrame
     runs: pd.DataFrame
+    network: Network = field(default_factory=Network.shuttles_alone)
+    fleets: Mapping[str, int] = field(default_factory=dict)
+    feed_stops: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=FEED_STOP_COLUMNS))
+
+    @cached_property
+    def stops(self) -> pd.DataFrame:
+        """The scenario's, and then the `feed_stops`."""
+        return all_stops(self.scenario, self.feed_stops)
 
     @cached_property
     def settings(self) -> DaySettings:
@@ -68,7 +83,7 @@ class Day:
         return self.options.rates.filled(self.scenario.parameters)
 
     def priced(self, **changes: float | None) -> Self:
-        """The same day at other rates, or with another fare or number of service days."""
+        """The same driving at other rates, or with another fare or number of service days."""
         require_known(changes, DayRates.specs() | Funding.specs())
         return self.under(self.options.replace(**changes))
 
@@ -78,7 +93,9 @@ class Day:
 
     @cached_property
     def vehicles(self) -> pd.DataFrame:
-        """Each shift's kind, number (from 1 within its kind), start_min, end_min, hours, km, empty_km and cost."""
+        """Each shift's kind, number (from 1 within its kind), start_min, end_min, hours, km, empty_km, cost, and the
+        service that it begins with.
+        """
         visits, vehicle = self.visits, self.visits["vehicle"].to_numpy()
         firsts, lasts = visits[np.diff(vehicle, prepend=-1) != 0], visits[np.diff(vehicle, append=-1) != 0]
         minutes = lasts["leave_min"].to_numpy() - firsts["arrive_min"].to_numpy()
@@ -92,6 +109,7 @@ class Day:
             "km": km,
             "empty_km": empty_km,
             "cost": sum(self.rates.of(kind).dollars(minutes, km) * (firsts["kind"].array == kind) for kind in Vehicle),
+            "service": firsts["service"].array,
         }
         return pd.DataFrame(columns).rename_axis("vehicle")
 
@@ -113,21 +131,47 @@ class Day:
 
     @cached_property
     def lines(self) -> pd.DataFrame:
-        """The riders on each line, with the columns of `Result.lines`."""
+        """The riders from each stop to the next over all lines, with the columns of `Result.lines`."""
         ends, existing = ["origin", "destination"], self.legs[self.legs["mode"] == Mode.EXISTING]
-        riders: dict[Any, Any] = dict.fromkeys(self.scenario.line_rules.existing_min if self.has_design else (), 0)
+        riders: dict[Any, Any] = dict.fromkeys((link[:2] for link in self.network.existing), 0)
         riders |= existing.join(self.parties["riders"], on="party").groupby(ends)["riders"].sum().to_dict()
         rows = [(*line, count, True, np.nan) for line, count in riders.items()]
-        by_bus, frequencies = self.runs.groupby(ends)[["riders"]].sum().reset_index(), self.frequencies or {}
-        rows += [(a, b, count, False, frequencies[a, b]) for a, b, count in _rows(by_bus, *ends, "riders")]
+        by_bus: dict[Any, Any] = self.runs.groupby(ends)["riders"].sum().to_dict()
+        rows += [(*line, count, False, (self.frequencies or {}).get(line, 0.0)) for line, count in by_bus.items()]
         return pd.DataFrame(rows, columns=LINE_COLUMNS)
+
+    @cached_property
+    def services(self) -> pd.DataFrame:
+        """One row for each line and zone, in the network's order. See `service_table`."""
+        return service_table(self)
 
     @cached_property
     def is_missed(self) -> "pd.Series[bool]":
         """For each party, whether it was refused, or waited for a shuttle for longer than the standard."""
-        return ~self.parties["served"] | (
-            self.parties["shuttle_wait_min"] > self.settings.max_wait_min + SAME_MOMENT_MIN
-        )
+        is_late = self.parties["shuttle_wait_min"] > self.settings.max_wait_min + SAME_MOMENT_MIN
+        return is_late | (self.parties["refused_by"] != "")
+
+    @cached_property
+    def has_no_service(self) -> "pd.Series[bool]":
+        """For each party, whether no line or zone could carry it within the longest trip."""
+        return ~self.parties["served"] & (self.parties["refused_by"] == "")
+
+    @cached_property
+    def felt_min(self) -> "pd.Series[float]":
+        """For each party, with the longest trip for one that was not served."""
+        return self.parties["felt_min"].fillna(self.settings.max_trip_min)
+
+    @cached_property
+    def on_time(self) -> OnTime:
+        """The shares of the wait standard. Riders who are turned away are not on time."""
+        parties, rides = self.parties, self.legs[self.legs["mode"].isin(SHUTTLE_MODES)]
+        refused = parties["refused_by"][(parties["refused_by"] != "") & self.settings.turn_away]
+        names = [*(zone.name for zone in self.network.zones), *rides["service"].tolist(), *refused.tolist()]
+        zone, known = pd.factorize(np.array(names, dtype=object))
+        is_late = rides["start_min"] - rides["ready_min"] > self.settings.max_wait_min + SAME_MOMENT_MIN
+        each_ride = np.append(rides["party"], refused.index).astype(int), zone[len(self.network.zones) :]
+        each_party = parties["riders"].to_numpy(), parties["departure_min"].to_numpy()
+        return judge_waits(*each_party, *each_ride, np.append(is_late, np.ones(len(refused), bool)), len(known))
 
     def on_duty(self, vehicle: Vehicle, minutes: Floats) -> Ints:
         """The vehicles of one kind, and so the drivers, on duty at each of these times."""
@@ -148,61 +192,11 @@ class Day:
 
     @cached_property
     def figures(self) -> dict[str, float]:
-        """Means are over the riders served, and 0 where there are none."""
-        return self._money_figures() | self._rider_figures()
-
-    def _money_figures(self) -> dict[str, float]:
-        shifts, end_min = self.vehicles, self.scenario.period.end_min
-        served, starts_min = int(self.parties["riders"] @ self.parties["served"]), shifts["start_min"].to_numpy()
-        cost, hours = float(shifts["cost"].sum()), float(shifts["hours"].sum())
-        figures = {
-            "operating_cost": cost,
-            "cost_per_rider": cost / served if served else 0.0,
-            "riders_per_hour": served / hours if hours else 0.0,
-            "hours_after_period": float(np.maximum(shifts["end_min"] - np.maximum(starts_min, end_min), 0).sum() / 60),
-            "extra_bus_runs": int(self.runs["extra"].sum()),
-        }
-        loaded = self.drives[(self.drives["kind"] == Vehicle.SHUTTLE) & (self.drives["riders"] > 0)]
-        # With the model's own time at each stop, so that the share can be given back to it.
-        loaded_min = (loaded["end_min"] - loaded["start_min"] + self.scenario.parameters.stop_min).sum()
-        on_duty = {kind: self.on_duty(kind, starts_min) for kind in Vehicle}
-        for kind in Vehicle:
-            is_own = (shifts["kind"] == kind).to_numpy()
-            figures |= {
-                f"{kind}_{column}": float(shifts[column].to_numpy() @ is_own)
-                for column in ("hours", "km", "empty_km", "cost")
-            }
-            figures[f"{kind}_fleet"] = int(on_duty[kind].max(initial=0))
-        figures["loaded_share"] = float(loaded_min / 60 / figures["shuttle_hours"]) if len(loaded) else 0.0
-        return figures | {"peak_drivers": int(np.sum(list(on_duty.values()), axis=0).max(initial=0))}
-
-    def _rider_figures(self) -> dict[str, float]:
-        parties, riders, served = self.parties, self.parties["riders"].to_numpy(), self.parties["served"].to_numpy()
-        end_min, missed = self.scenario.period.end_min, self.is_missed.to_numpy()
-        waits_min = parties["shuttle_wait_min"].to_numpy()
-        by_shuttle = int(riders @ (~np.isnan(waits_min) | ~served))
-
-        def of_each_rider(column: str) -> Floats:
-            values = np.repeat(parties[column].to_numpy(dtype=float), riders * served)
-            return values if len(values) else np.zeros(1)
-
-        return {
-            "riders": int(riders.sum()),
-            "served_riders": int(riders @ served),
-            **{
-                f"mean_{name}": float(of_each_rider(name).mean())
-                for name in ("travel_min", "wait_min", "drive_min", "transfers")
-            },
-            "median_travel_min": float(np.median(of_each_rider("travel_min"))),
-            "p90_travel_min": float(np.percentile(of_each_rider("travel_min"), 90)),
-            "on_time_share": (by_shuttle - int(riders @ missed)) / by_shuttle if by_shuttle else 1.0,
-            "late_riders": int(riders @ (missed & served)),
-            "longest_wait_min": float(np.nan_to_num(waits_min).max(initial=0)),
-            "backlog_riders": int(self.waiting(np.array([end_min]))[0]),
-            "last_arrival_min": float(of_each_rider("arrival_min").max()),
-            "bus_riders": int(riders @ (parties["journey_type"] == "bus").to_numpy()),
-            "riders_who_walk": int(riders @ parties.index.isin(self.legs["party"][self.legs["mode"] == Mode.WALK])),
-        }
+        """Means are over the riders served, and 0 where there are none. Only `mean_felt_min` is over all."""
+        figures = money_figures(self) | rider_figures(self)
+        felt_hours = figures["mean_felt_min"] * figures["riders"] / 60
+        time_cost = felt_hours and felt_hours * alpha_to_dollars_per_hour(self.scenario.parameters.alpha)
+        return figures | {"total_cost": figures["operating_cost"] + time_cost}
 
     @property
     def is_whole_day(self) -> bool:
@@ -224,39 +218,10 @@ class Day:
 
     @property
     def meets_standard(self) -> bool:
-        return self.figures["on_time_share"] >= STANDARD_SHARE
+        return self.on_time.worst >= STANDARD_SHARE
 
     def to_dict(self) -> dict[str, Any]:
-        scenario, parameters = self.scenario, self.scenario.parameters
-        vehicles: list[dict[str, Any]] = [{"kind": kind, "visits": []} for kind in self.vehicles["kind"]]
-        for vehicle, *visit in _rows(self.visits, "vehicle", "stop_id", "arrive_min", "leave_min"):
-            vehicles[vehicle]["visits"].append(visit)
-        parties: list[dict[str, Any]] = [
-            {"trip_id": trip, "passengers": riders, "served": served, "legs": []}
-            for trip, riders, served in _rows(self.parties, "trip_id", "riders", "served")
-        ]
-        columns = ("party", "mode", "vehicle", "board", "alight", "destination", "start_min", "end_min")
-        for party, mode, vehicle, board, alight, stop, start_min, end_min in _rows(self.legs, *columns):
-            leg = {"vehicle": vehicle, "board": board, "alight": alight}
-            if mode == Mode.WALK:
-                leg = {"walk_to": stop}
-            elif mode == Mode.EXISTING:
-                leg = {"existing_to": stop, "leave_min": start_min, "arrive_min": end_min}
-            parties[party]["legs"].append(leg)
-        return {
-            "format": DAY_FORMAT,
-            "scenario_name": scenario.name,
-            "synthetic": scenario.synthetic,
-            "period": scenario.period.to_dict(),
-            "parameters": parameters.to_dict() | {"hub_wait_min": parameters.bus_wait_min},
-            "settings": self.settings.to_dict(),
-            "rates": self.rates.to_dict(),
-            "shuttles": self.shuttles,
-            "funding": self.options.funding.to_dict() | self.budget,
-            "figures": self.figures,
-            "vehicles": vehicles,
-            "parties": parties,
-        }
+        return day_to_dict(self)
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), allow_nan=False, separators=(",", ":"))
@@ -264,6 +229,15 @@ class Day:
     def save(self, path: str | Path) -> None:
         write_atomically(Path(path), self.to_json().encode())
 
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any], scenario: Scenario) -> Self:
+        return cls(*day_fields(data, scenario))
 
-def _rows(table: pd.DataFrame, *columns: str) -> Any:
-    return zip(*(table[column].tolist() for column in columns), strict=True)
+    @classmethod
+    def load(cls, path: str | Path, scenario: Scenario) -> Self:
+        """A saved day. It has its own period and parameters, and the scenario must have its stops and trips."""
+        data = read_document(path, limits.UNPACKED_MB)
+        try:
+            return cls.from_dict(data, scenario)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error

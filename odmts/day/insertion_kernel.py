@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from odmts.day.plan_kernel import adopt_draft, draft_with, draft_without, time_plan
-from odmts.day.state import NONE, SLACK_MIN, Fleet, Record, Rules
+from odmts.day.state import NONE, SLACK_MIN, Fleet, Rules
+from odmts.support.arrays import Record
 from odmts.support.compiling import inner_kernel, widen
 
 # A move must save more than rounding, or two equal places would swap a ride for ever.
@@ -35,8 +36,8 @@ def _late_cost(rules: Rules, ride: Record, board_min: float) -> float:
 
 
 @inner_kernel
-def best_offer(fleet: Fleet, number: int, now: float, best: Offer) -> Offer:
-    """The cheapest place for a ride that keeps every promise, if it beats `best`.
+def best_offer(fleet: Fleet, number: int, zone: int, now: float, best: Offer) -> Offer:
+    """The cheapest place for a ride in a zone's shuttles that keeps every promise, if it beats `best`.
 
     A place is timed in full only if its driving and the party's own time leave it a chance. Every test of time before
     that fails only where the full one would, so no feasible place is missed.
@@ -46,9 +47,9 @@ def best_offer(fleet: Fleet, number: int, now: float, best: Offer) -> Offer:
     to_origin, from_origin = fleet.into[origin], fleet.out_of[origin]
     alone_min, alone_cost = from_origin[ride.destination, 0] + rules.stop_min, from_origin[ride.destination, 1]
     last_board_min = min(ride.latest_min, ride.due_min - alone_min) + SLACK_MIN
-    for shuttle in range(len(fleet.shuttles)):
+    for shuttle in range(widen(fleet.zones[zone].first_shuttle), widen(fleet.zones[zone].end_shuttle)):
         steps = widen(fleet.shuttles[shuttle].steps)
-        if fleet.shuttles[shuttle].shift == NONE or steps + 2 >= plans.shape[1]:
+        if (fleet.shuttles[shuttle].shift == NONE) | fleet.shuttles[shuttle].is_held | (steps + 2 >= plans.shape[1]):
             continue
         for first in range(steps + 1):
             before = plans[shuttle, first]
@@ -110,7 +111,7 @@ def accept(fleet: Fleet, number: int, offer: Offer, now: float) -> None:
 
 
 @inner_kernel
-def withdraw(fleet: Fleet, number: int, now: float) -> float:
+def _withdraw(fleet: Fleet, number: int, now: float) -> float:
     """Take a ride that has not boarded out of its plan, and return what that saves.
 
     It stays, and saves -inf, if others would then board so early that their ride grew too long.
@@ -129,17 +130,17 @@ def withdraw(fleet: Fleet, number: int, now: float) -> float:
 
 @inner_kernel
 def move_ride(fleet: Fleet, number: int, now: float) -> None:
-    """Give a ride that has not boarded to the shuttle for which it is now cheapest."""
+    """Give a ride that has not boarded to the shuttle of its zone for which it is now cheapest."""
     shuttle = widen(fleet.rides[number].shuttle)
     vehicle, plan, spare = fleet.shuttles[shuttle], fleet.plans[shuttle], fleet.plans[-2]
     steps, cost = vehicle.steps, vehicle.cost
     for place in range(steps + 1):
         spare[place] = plan[place]
-    offer = best_offer(fleet, number, now, no_offer(withdraw(fleet, number, now) - _LEAST_SAVING))
+    offer = best_offer(fleet, number, widen(vehicle.zone), now, no_offer(_withdraw(fleet, number, now) - _LEAST_SAVING))
     if offer.shuttle != NONE:
         accept(fleet, number, offer, now)
         return
-    fleet.counts[0].steps += steps - vehicle.steps
+    fleet.zones[vehicle.zone].steps += steps - vehicle.steps
     vehicle.steps, vehicle.cost = steps, cost
     for place in range(steps + 1):
         plan[place] = spare[place]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from odmts.day.state import NONE, SLACK_MIN, Fleet, Record, Records
+from odmts.day.state import NONE, SLACK_MIN, Fleet
+from odmts.support.arrays import Record, Records
 from odmts.support.compiling import inner_kernel
 
 
@@ -30,7 +31,8 @@ def time_plan(fleet: Fleet, plan: Records, steps: int, now: float) -> float:
                 return np.inf
         else:
             step.load, step.leave_min = before.load - ride.seats, max(step.leave_min, step.arrive_min + rules.stop_min)
-            if step.arrive_min > min(ride.board_min + ride.longest_min, ride.due_min) + SLACK_MIN:
+            last_min = min(ride.board_min + ride.longest_min, ride.due_min)
+            if (step.arrive_min > last_min + SLACK_MIN) | (step.arrive_min < ride.soonest_min - SLACK_MIN):
                 return np.inf
             step.riders_cost = ride.minute_cost * (step.arrive_min - ride.ready_min)
         cost += step.drive_cost + step.riders_cost
@@ -64,7 +66,7 @@ def draft_without(fleet: Fleet, shuttle: int, ride: int) -> int:
 def adopt_draft(fleet: Fleet, shuttle: int, steps: int, now: float) -> None:
     """Make the draft, which must be feasible, the shuttle's plan."""
     plan, draft, vehicle = fleet.plans[shuttle], fleet.plans[-1], fleet.shuttles[shuttle]
-    fleet.counts[0].steps += steps - vehicle.steps
+    fleet.zones[vehicle.zone].steps += steps - vehicle.steps
     vehicle.cost, vehicle.steps, vehicle.next_min = time_plan(fleet, draft, steps, now), steps, -np.inf
     latest_min = np.inf
     for place in range(steps, 0, -1):
@@ -82,8 +84,17 @@ def begin_visit(fleet: Fleet, vehicle: Record, here: Record, stop: int, arrive_m
     vehicle.visit = fleet.counts[0].visits
     fleet.counts[0].visits += 1
     visit = fleet.visits[vehicle.visit]
-    visit.shift, visit.stop, visit.arrive_min, visit.leave_min = vehicle.shift, stop, arrive_min, arrive_min
+    visit.shift, visit.zone = vehicle.shift, vehicle.zone
+    visit.stop, visit.arrive_min, visit.leave_min = stop, arrive_min, arrive_min
     here.stop, here.arrive_min, here.leave_min = stop, arrive_min, arrive_min
+
+
+@inner_kernel
+def begin_shift(fleet: Fleet, shuttle: int, stop: int, start_min: float) -> None:
+    vehicle = fleet.shuttles[shuttle]
+    vehicle.shift, vehicle.on_duty_min = fleet.counts[0].shifts, start_min
+    fleet.counts[0].shifts += 1
+    begin_visit(fleet, vehicle, fleet.plans[shuttle, 0], stop, start_min)
 
 
 @inner_kernel
@@ -111,6 +122,6 @@ def advance(fleet: Fleet, shuttle: int, now: float) -> None:
             ride.alight_visit = vehicle.visit
         here.load, here.leave_min, fleet.visits[vehicle.visit].leave_min = step.load, step.leave_min, step.leave_min
         vehicle.cost, vehicle.steps = vehicle.cost - step.riders_cost, vehicle.steps - 1
-        fleet.counts[0].steps -= 1
+        fleet.zones[vehicle.zone].steps -= 1
         for place in range(1, vehicle.steps + 1):
             plan[place] = plan[place + 1]

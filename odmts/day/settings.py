@@ -7,12 +7,11 @@ from typing import Any, ClassVar, Self
 from odmts.costs import Rates, vehicle_rates
 from odmts.errors import InputError
 from odmts.modes import Vehicle
+from odmts.network.parts import SHUTTLES
 from odmts.parameters import Described, Parameters, Spec, described, require_known
 from odmts.scenario import Scenario
 
 USUAL_STOP_MIN = 0.5
-# The share of shuttle riders whom a fleet must pick up within `max_wait_min`.
-STANDARD_SHARE = 0.9
 # The paper gets its costs for each km from costs for each hour at these speeds: $27 a shuttle and $72 a bus.
 PAPER_SPEED_KPH = {Vehicle.SHUTTLE: 27.0, Vehicle.BUS: 19.2}
 
@@ -30,10 +29,11 @@ class DaySettings(Described):
         int, 40, "Seats on a bus", "Add standing places if riders may stand.", unit="seats", low=1, high=1_000, step=5)
     least_shift_min: float = described(
         float, 120.0, "Shortest shift",
-        "No shuttle is on duty for less than this, or than the period if that is shorter.",
+        "No shuttle or bus is on duty for less than this, or than the period if that is shorter.",
         unit="minutes", high=1_440, step=30)
     max_wait_min: float = described(
-        float, 10.0, "Wait standard", "Nine shuttle riders in ten should be picked up within this time.",
+        float, 10.0, "Wait standard",
+        "Nine shuttle riders in ten should be picked up within this time, in each busy hour and zone.",
         unit="minutes", low=1, high=120)
     turn_away: bool = described(
         bool, False, "Turn riders away",
@@ -41,6 +41,15 @@ class DaySettings(Described):
     seed: int = described(
         int, 0, "Random seed", "The same seed gives the same day. It decides only where spare shuttles go.",
         high=2**31 - 1)
+    transfer_min: float = described(
+        float, 1.0, "Time to change", "Someone who changes to a bus reaches its stop this long before it leaves.",
+        unit="minutes", high=60, step=0.5)
+    notice_min: float = described(
+        float, 0.0, "Notice", "Riders book this long before they leave. Waits still count from when they leave.",
+        unit="minutes", high=10_080, step=15)
+    max_trip_min: float = described(
+        float, 180.0, "Longest trip", "A party that no line or zone can carry within this time is not served.",
+        unit="minutes", low=1, high=1_440, step=15)
 
     def stop_time_min(self, parameters: Parameters) -> float:
         return (parameters.stop_min if self.stop_min is None else self.stop_min) or USUAL_STOP_MIN
@@ -51,8 +60,9 @@ class FleetChoice(Described):
     """With neither, the fleet is the fewest shuttles that meet the wait standard."""
 
     shuttles: int | None = described(
-        int, None, "Most shuttles", "The most on duty at once. Unless set, the fewest that meet the wait standard.",
-        unit="shuttles", low=1, high=50_000, step=10)
+        int, None, "Most shuttles",
+        "The most on duty at once, where there is one zone. Unless set, the fewest that meet the wait standard.",
+        unit="shuttles", low=1, high=SHUTTLES.high, step=10)
     budget: float | None = described(
         float, None, "Budget", "The most that the period may cost. The fleet is then the largest that fits.",
         unit="$", low=1, high=1e10, step=1_000)
@@ -84,7 +94,7 @@ class Funding(Described):
 
 @dataclass(frozen=True)
 class DayRates(Described):
-    """What the day is paid at. A rate that is not set follows from the parameters. None changes what vehicles do."""
+    """What the day is paid at, and so what the dispatcher saves. A rate that is not set follows from the parameters."""
 
     shuttle_per_hour: float | None = described(
         float, None, "Shuttle rate",
@@ -141,6 +151,12 @@ class DayOptions:
             for title, group in self.groups.items()
         }
         return type(self)(**groups)
+
+    def driven(self, parameters: Parameters) -> Self:
+        """Just what changes how vehicles drive for a given fleet, so that equal options mean equal days."""
+        usual = DayRates().filled(parameters).to_dict()
+        rates = {name: rate for name, rate in self.rates.to_dict().items() if rate != usual[name]}
+        return type(self)(self.settings, rates=DayRates(**rates).replace(bus_per_km=None))
 
     def to_dict(self) -> dict[str, Any]:
         """Every value that is set."""

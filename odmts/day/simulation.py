@@ -1,4 +1,4 @@
-"""`simulate`: from a scenario, and a result if there is one, to a day."""
+"""`simulate`: from a scenario and a network to a day."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -10,29 +10,43 @@ from odmts.day.fleets import Fleets, curve_table
 from odmts.day.settings import DayOptions
 from odmts.day.simulator import Simulator
 from odmts.errors import InputError
+from odmts.network import Network
 from odmts.parameters import PARAMETER_KEYWORDS, require_known
 from odmts.period import Period
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.support.units import display
+from odmts.timetable.sources import network_of_plans
 
 
-def simulate(scenario: Scenario, result: Result | None = None, **changes: Any) -> Day:
-    """Live through the period request by request, on a result's lines, or with none by pooled shuttles alone.
+def simulate(
+    scenario: Scenario, result: Network | Result | None = None, *, network: Network | None = None, **changes: Any
+) -> Day:
+    """Live through the period request by request: on a network, on a result's lines, or by pooled shuttles alone.
 
-    The result's period, parameters, hubs and line rules apply, and the scenario's trips may be another day's. Keywords
-    set the `period`, a `preset`, any parameter and any of the `DayOptions`, as in `simulate(scenario, shuttles=100)`.
+    A network may come second or by name. A result's period, parameters, hubs and line rules apply, and the scenario's
+    trips may be another day's. Keywords set the `period`, a `preset`, any parameter and any of the `DayOptions`, as in
+    `simulate(scenario, shuttles=100)`.
     """
-    return affordable_day(*prepare(scenario, result, changes))
+    return affordable_day(*prepare(scenario, result, changes, network))
 
 
-def fleet_curve(scenario: Scenario, result: Result | None = None, **changes: Any) -> pd.DataFrame:
+def fleet_curve(
+    scenario: Scenario, result: Network | Result | None = None, *, network: Network | None = None, **changes: Any
+) -> pd.DataFrame:
     """The figures of `simulate` for several fleets, from far too small to ample, with one row for each."""
-    fleets, options = prepare(scenario, result, changes)
+    fleets, options = prepare(scenario, result, changes, network)
     return curve_table(fleets.curve(options))
 
 
-def prepare(scenario: Scenario, result: Result | None, changes: dict[str, Any]) -> tuple[Fleets, DayOptions]:
+def prepare(
+    scenario: Scenario, result: Network | Result | None, changes: dict[str, Any], network: Network | None = None
+) -> tuple[Fleets, DayOptions]:
+    """With both a result and a network, the network runs under the result's period and parameters."""
+    if isinstance(result, Network) and network is None:
+        result, network = None, result
+    if not (isinstance(result, Result | None) and isinstance(network, Network | None)):
+        raise InputError("Give one Network or Result to simulate. Network.load and Result.load read their files.")
     require_known(changes, {"period": None} | PARAMETER_KEYWORDS | DayOptions.specs())
     options = DayOptions().replace(**{name: value for name, value in changes.items() if name in DayOptions.specs()})
     others = {name: value for name, value in changes.items() if name not in DayOptions.specs()}
@@ -41,15 +55,14 @@ def prepare(scenario: Scenario, result: Result | None, changes: dict[str, Any]) 
     scenario = (as_solved(scenario, result) if result else scenario).replace(**others)
     if scenario.period_trips.empty:
         raise InputError(f"No trip leaves in the period {scenario.period}. Choose another period.")
-    return fleets_for(scenario, [result] if result else [], options), options
+    return fleets_for(scenario, network or ([result] if result else []), options), options
 
 
-def fleets_for(scenario: Scenario, results: Sequence[Result], options: DayOptions) -> Fleets:
-    """One result's lines run through the scenario's whole period. Those of several each run in their own."""
-    periods = [
-        (scenario.replace(period=each.period) if len(results) > 1 else scenario, each.design) for each in results
-    ]
-    return Fleets(Simulator(scenario, periods, options.settings))
+def fleets_for(scenario: Scenario, service: Network | Sequence[Result], options: DayOptions) -> Fleets:
+    """On a network, on the lines of some results, each for its own period, or with no result by shuttles alone."""
+    if not isinstance(service, Network) and service:
+        service = network_of_plans(scenario, service, options.settings.bus_seats)
+    return Fleets(Simulator(scenario, service if isinstance(service, Network) else None, options))
 
 
 def affordable_day(fleets: Fleets, options: DayOptions) -> Day:
@@ -64,6 +77,8 @@ def over_budget(day: Day) -> str:
     budget, cost = day.options.fleet.budget, day.figures["operating_cost"]
     if not budget or cost <= budget:
         return ""
+    if not day.shuttles:
+        return f"The network costs {display().money(cost, 0)}, which is over the budget, and has no shuttles to cut."
     why = "" if day.settings.turn_away else " Fewer shuttles only work for longer, unless riders are turned away."
     cheapest = f"The cheapest, of {day.shuttles:,}, costs {display().money(cost, 0)}."
     return f"No fleet was found that costs at most {display().money(budget, 0)}. {cheapest}{why}"
@@ -89,4 +104,4 @@ def compile_simulator() -> None:
     """Get the dispatcher's kernels compiled, or loaded from their cache, before a day needs them."""
     stops = {"stop_id": ["a", "b"], "stop_lat": 0.0, "stop_lon": [0, 0.01], "is_hub": True}
     trips = {"trip_id": ["t"], "origin": "a", "destination": "b", "departure_min": 360, "passengers": 1}
-    Simulator(Scenario("", pd.DataFrame(stops), pd.DataFrame(trips), Period(360, 361))).run(1)
+    Simulator(Scenario("", pd.DataFrame(stops), pd.DataFrame(trips), Period(360, 361))).run([1])

@@ -22,6 +22,29 @@ class Dispatching(NamedTuple):
     steps_a_minute: int = 300_000
     # A ride is offered again only once it is due within this many minutes. Before that, plans still change too much.
     moving_horizon_min: float = 10.0
+    # Keeping a bus on after the period counts for this share of its cost, since other late riders will share it.
+    overtime_weight: float = 0.3
+    # Starting a shift for a booked ride costs as much as this many minutes of driving.
+    call_in_drive_min: float = 10.0
+
+
+class Expecting(NamedTuple):
+    """A shuttle ride to or from a bus, as the search for a journey takes it before a real shuttle is asked."""
+
+    wait_min: float = 3.0
+    # The ride as a multiple of the drive.
+    detour: float = 1.1
+    # The share of the drive's cost that a pooled ride adds.
+    cost_share: float = 1.0
+
+
+class Booking(NamedTuple):
+    """Riders who give notice."""
+
+    # A booking is planned this long before it leaves at most. Earlier than that, plans would only be torn up.
+    horizon_min: float = 60.0
+    # With this much notice, a shuttle can start its shift at a rider's door. None then needs to stand by or move about.
+    call_in_min: float = 20.0
 
 
 class Rostering(NamedTuple):
@@ -58,17 +81,9 @@ class Repositioning(NamedTuple):
     most_targets: int = 1_000
 
 
-class Timetabling(NamedTuple):
-    """The buses."""
-
-    # Riders can book runs for this long after the period. Later than that, a shuttle takes them all the way.
-    overtime_min: float = 180.0
-    # A bus that would stand for longer than this between two turns ends its shift.
-    longest_stand_min: float = 30.0
-
-
 class Tuning(NamedTuple):
     dispatching: Dispatching = Dispatching()
     rostering: Rostering = Rostering()
     repositioning: Repositioning = Repositioning()
-    timetabling: Timetabling = Timetabling()
+    expecting: Expecting = Expecting()
+    booking: Booking = Booking()

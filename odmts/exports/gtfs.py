@@ -18,10 +18,9 @@ from odmts.inputs.gtfs.feed import SYNTHETIC_VERSION
 from odmts.period import DAY_MIN
 from odmts.result import Result
 from odmts.scenario import Scenario
-from odmts.support.safe_text import csv_text, spreadsheet_text
+from odmts.support.safe_text import csv_text, distinct_name, spreadsheet_text
 from odmts.views.theme import COLOURS, PAPER
 from odmts.views.words.shuttles import clock_seconds
-from odmts.views.words.text import distinct_name
 
 AGENCY_ID = SERVICE_ID = "design"
 BUS_ROUTE_TYPE = 3

@@ -67,11 +67,12 @@ def load_scenario(folder: str | Path) -> Scenario:
 def save_scenario(scenario: Scenario, folder: str | Path) -> None:
     """Write the clean form. Other files in the folder stay, and a full disk leaves the old scenario whole."""
     folder, files = Path(folder), scenario_files(scenario)
+    files |= {FEED_FILE: scenario.today_feed} if scenario.today_feed else {}
     folder.mkdir(parents=True, exist_ok=True)
     with drafts_in(folder) as drafts:
         for name, content in files.items():
             write_atomically(drafts / name, content)
-        for name in SCENARIO_FILES:
+        for name in dict.fromkeys([*SCENARIO_FILES, *files]):
             if name in files:
                 (drafts / name).replace(folder / name)
             else:
@@ -107,6 +108,8 @@ def read_scenario_files(archive: Archive) -> Scenario:
     if roads_file := files[ROADS_FILE]:
         features = _read_features(roads_file, lambda _, paths: list(map(_path, paths)), "draw no roads")
         fields["road_shapes"] = tuple(path for paths in features for path in paths)
+    if feed := archive.find(FEED_FILE, beside=anchor):
+        fields["today_feed"] = archive.read(feed)
     try:
         return Scenario(stops=stops, trips=trips, notes=tuple(notes), **fields)
     except BrokenRowError as error:

@@ -10,10 +10,8 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 import orjson
-import pandas as pd
 
 from odmts.day.day import Day
-from odmts.day.settings import DayOptions
 from odmts.errors import InputError
 from odmts.examples import example_folder, example_names, load_example
 from odmts.result import Result
@@ -28,9 +26,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
     **{f"seats-{seats}": {"capacity": seats} for seats in range(1, 5)},
     "agency": {"preset": "agency"},
 }
-_TABLES = ("visits", "parties", "legs", "runs")
-# Of minutes and km. The digits after these would double the files.
-_DECIMALS = 5
+# Of the times of visits. The digits after these would double the files.
+_DECIMALS = 7
 _days: WeakKeyDictionary[Result, Day] = WeakKeyDictionary()
 
 
@@ -63,8 +60,7 @@ def solve_ahead(scenario: Scenario, folder: Path) -> Iterator[Path]:
         if result.is_short_of_gap:
             raise InputError(f"{path} was not written. {result.shortfall}")
         day = simulate(variant, result)
-        content = {"scenario": variant.model_fingerprint, "result": result.to_dict(), "shuttles": day.shuttles}
-        content |= {table: _columns(getattr(day, table)) for table in _TABLES}
+        content = {"scenario": variant.model_fingerprint, "result": result.to_dict(), "day": _rounded(day.to_dict())}
         write_atomically(path, lzma.compress(orjson.dumps(content), preset=9 | lzma.PRESET_EXTREME))
         _require_same_figures(day, read(path, variant))
         yield path
@@ -78,11 +74,7 @@ def read(path: Path, scenario: Scenario) -> Result | None:
         if content["scenario"] != scenario.model_fingerprint:
             return None
         result = Result.from_dict(content["result"])
-        frequencies, tables = (
-            result.design.frequencies(scenario.parameters),
-            (_table(content[name]) for name in _TABLES),
-        )
-        _days[result] = Day(scenario, DayOptions(), content["shuttles"], frequencies, *tables)
+        _days[result] = dataclasses.replace(Day.from_dict(content["day"], scenario), scenario=scenario)
     except (OSError, lzma.LZMAError, ValueError, KeyError, TypeError):
         return None
     return result
@@ -108,18 +100,10 @@ def _path(folder: Path, variant: str) -> Path:
     return folder / FOLDER / f"{variant}.json.xz"
 
 
-def _columns(table: pd.DataFrame) -> dict[str, Any]:
-    return {str(name): [str(column.dtype), column.tolist()] for name, column in table.round(_DECIMALS).items()}
-
-
-def _table(columns: dict[str, Any]) -> pd.DataFrame:
-    """A column of objects holds tuples, such as the hubs of a loop."""
-    return pd.DataFrame(
-        {
-            name: pd.Series(list(map(tuple, values)) if kind == "object" else values, dtype=kind)
-            for name, (kind, values) in columns.items()
-        }
-    )
+def _rounded(day: dict[str, Any]) -> dict[str, Any]:
+    for visit in (visit for vehicle in day["vehicles"] for visit in vehicle["visits"]):
+        visit[1:] = (round(minute, _DECIMALS) for minute in visit[1:])
+    return day
 
 
 def _require_same_figures(day: Day, result: Result | None) -> None:

@@ -55,6 +55,12 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
 
 
+def inlined_kernel(function: Function) -> Function:
+    """An inner kernel that is so short and so often called that passing its arguments would cost more than its work."""
+    _compiled_modules.add(function.__module__)
+    return cast(Function, numba.njit(**_INNER_OPTIONS, forceinline=True)(function))
+
+
 def unordered_kernel(function: Function) -> Function:
     """An inner kernel that may take its numbers in any order, and so several at once. None may be inf or NaN."""
     _compiled_modules.add(function.__module__)

@@ -4,6 +4,7 @@ import re
 import shlex
 import sys
 import unicodedata
+from collections.abc import Collection
 
 import pandas as pd
 
@@ -53,3 +54,9 @@ def shell_word(path: str) -> str:
     if sys.platform == "win32":
         return path if re.fullmatch(r"[\w\\/:.-]+", path) else f'"{path}"'
     return shlex.quote(path)
+
+
+def distinct_name(name: str, taken: Collection[str]) -> str:
+    """The name, with a number where it is taken."""
+    numbered = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
+    return next(each for each in numbered if each not in taken)

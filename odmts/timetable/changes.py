@@ -11,8 +11,10 @@ import pandas as pd
 from odmts import limits
 from odmts.inputs.gtfs import Feed
 from odmts.inputs.gtfs.transfers import ANY, ENDS, IN_SEAT, TIMED
-from odmts.timetable.settings import TodaySettings
-from odmts.timetable.walking import Walks, near_pairs, walk_minutes, walks_of
+from odmts.timetable.walking import Walking, Walks, near_pairs, transfer_minutes, walk_minutes, walks_of
+
+# The columns of a stop that no rule names.
+PLAIN_STOP = {"base": ANY, "route": ANY, "trip": ANY, "is_open": True}
 
 
 def with_own_stops(feed: Feed, running_trips: "pd.Series[int]") -> Feed:
@@ -40,7 +42,7 @@ def with_own_stops(feed: Feed, running_trips: "pd.Series[int]") -> Feed:
         }
     )[has_own]
     calls.loc[has_own, "stop"] = len(feed.stops) + own.groupby(list(own), sort=False).ngroup()
-    plain = pd.DataFrame({"base": np.arange(len(feed.stops)), "route": ANY, "trip": ANY, "is_open": True})
+    plain = pd.DataFrame(PLAIN_STOP | {"base": np.arange(len(feed.stops))})
     stops = pd.concat([plain, own.drop_duplicates()], ignore_index=True).join(
         feed.stops[["stop_lat", "stop_lon"]], on="base"
     )
@@ -48,24 +50,27 @@ def with_own_stops(feed: Feed, running_trips: "pd.Series[int]") -> Feed:
     return dataclasses.replace(feed, stops=stops, calls=calls, transfers=rules)
 
 
-def find_changes(feed: Feed, settings: TodaySettings) -> Walks:
-    """For a feed `with_own_stops`. A rule allows a change however far the walk, and at a timed one the bus waits."""
-    stops, rules = feed.stops, feed.transfers.rename_axis("order").reset_index()
-    for end in ENDS:
-        rules = pd.concat(_at_own_stops(rules, stops, end, what) for what in ("stop", "route", "trip"))
-        limits.FEED_WALKS.check(len(rules), "The feed")
-    is_open = stops["is_open"].to_numpy()
-    rules = rules[(rules["kind"] == IN_SEAT) | (is_open[rules["from"]] & is_open[rules["to"]])]
-    near = pd.DataFrame(dict(zip(ENDS, near_pairs(stops, stops, settings), strict=True)))
-    near = near[is_open[near["from"]]]
-    changes = pd.concat([rules.sort_values("order"), near]).drop_duplicates(list(ENDS)).sort_values(list(ENDS))
+def find_changes(stops: pd.DataFrame, rules: pd.DataFrame | None, walking: Walking) -> Walks:
+    """Among the stops of a feed `with_own_stops`, and any others that are a `PLAIN_STOP`.
+
+    A rule allows a change however far the walk, and at a timed one the bus waits.
+    """
+    is_open = stops["is_open"].to_numpy(dtype=bool)
+    near = pd.DataFrame(dict(zip(ENDS, near_pairs(stops, stops, walking), strict=True)))
+    changes = near[is_open[near["from"]]].assign(kind=np.nan, least_min=np.nan)
+    if rules is not None and len(rules):
+        rules = rules.rename_axis("order").reset_index()
+        for end in ENDS:
+            rules = pd.concat(_at_own_stops(rules, stops, end, what) for what in ("stop", "route", "trip"))
+            limits.FEED_WALKS.check(len(rules), "The feed")
+        rules = rules[(rules["kind"] == IN_SEAT) | (is_open[rules["from"]] & is_open[rules["to"]])]
+        changes = pd.concat([rules.sort_values("order"), changes]).drop_duplicates(list(ENDS)).sort_values(list(ENDS))
     start, stop = (changes[each].to_numpy(dtype=np.int64) for each in ENDS)
-    takes_no_time = changes["kind"].isin([TIMED, IN_SEAT]).to_numpy()
-    walk_min = np.where(
-        takes_no_time, 0, walk_minutes(stops, start, stops, stop, settings, changes["kind"].notna().to_numpy())
-    )
-    total_min = np.fmax(walk_min, changes["least_min"].to_numpy(dtype=float))
-    return walks_of(len(stops), start, stop, walk_min, total_min, (changes["kind"] == IN_SEAT).to_numpy())
+    kind = changes["kind"].to_numpy(dtype=float)
+    takes_time = ~np.isin(kind, [TIMED, IN_SEAT])
+    walk_min = np.where(takes_time, walk_minutes(stops, start, stops, stop, walking, ~np.isnan(kind)), 0)
+    change_min = np.fmax(walk_min + takes_time * transfer_minutes(stops)[stop], changes["least_min"].to_numpy(float))
+    return walks_of(len(stops), start, stop, walk_min, change_min, kind == IN_SEAT)
 
 
 def _at_own_stops(rules: pd.DataFrame, stops: pd.DataFrame, end: str, what: str) -> pd.DataFrame:

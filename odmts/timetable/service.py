@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from odmts.inputs.gtfs import Feed
 from odmts.scenario import Scenario
@@ -30,15 +32,10 @@ class Service(NamedTuple):
 def measure_service(scenario: Scenario, feed: Feed, day: datetime.date) -> Service:
     """Only what lies within the period counts. Km are straight lines between stops, times the scenario's circuity."""
     start_min, end_min = scenario.period.start_min, scenario.period.end_min
-    runs = feed.runs_between(day, start_min - LONGEST_LAYOVER_MIN, end_min + LONGEST_LAYOVER_MIN).sort_values(
-        "start_min"
-    )
-    gap_min = runs.groupby("block")["start_min"].shift(-1) - runs["end_min"]
-    gap_min = _linked_gap_min(feed, runs).fillna(gap_min.where(runs["block"] >= 0))
-    layover_min = gap_min.where(gap_min.between(0, LONGEST_LAYOVER_MIN), 0)
+    runs = chain_runs(feed, feed.runs_between(day, start_min - LONGEST_LAYOVER_MIN, end_min + LONGEST_LAYOVER_MIN))
     starts, ends, frees = (
         times.clip(start_min, end_min).to_numpy()
-        for times in (runs["start_min"], runs["end_min"], runs["end_min"] + layover_min)
+        for times in (runs["start_min"], runs["end_min"], runs["end_min"] + runs["layover_min"])
     )
     lat, lon = (feed.stops[column].to_numpy()[feed.calls["stop"]] for column in ("stop_lat", "stop_lon"))
     reached_km = np.append(0, great_circle_km(lat[:-1], lon[:-1], lat[1:], lon[1:]).cumsum())
@@ -56,11 +53,30 @@ def measure_service(scenario: Scenario, feed: Feed, day: datetime.date) -> Servi
     )
 
 
-def _linked_gap_min(feed: Feed, runs: pd.DataFrame) -> "pd.Series[float]":
-    """For each run, the wait for the next run that the feed's transfers give to the same vehicle. NaN if none."""
-    ends = runs[["trip", "end_min"]].reset_index(names="run").merge(feed.links, left_on="trip", right_on="from_trip")
-    starts = runs[["trip", "start_min"]].rename(columns={"trip": "to_trip"})
+def chain_runs(feed: Feed, runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs in order of time, each with the `layover_min` that is paid after it, and its shift as `vehicle`.
+
+    A vehicle goes on to the run that the feed's transfers link it to, or else to the next of its block.
+    """
+    runs = runs.sort_values(["start_min", "end_min"], kind="stable", ignore_index=True)
+    numbered = runs[["trip", "start_min", "end_min", "block"]].reset_index(names="run")
+    in_block = numbered.groupby("block")["run"].shift(-1).where(runs["block"] >= 0)
+    following = _linked_runs(feed, numbered).reindex(runs.index).fillna(in_block).fillna(-1).to_numpy().astype(int)
+    gap_min = runs["start_min"].to_numpy()[following] - runs["end_min"].to_numpy()
+    goes_on = (following >= 0) & (gap_min >= 0) & (gap_min <= LONGEST_LAYOVER_MIN)
+    # Where trains are joined, the one that came last goes on.
+    by_arrival = np.flatnonzero(goes_on)[np.argsort(gap_min[goes_on], kind="stable")]
+    onward, first = np.unique(following[by_arrival], return_index=True)
+    turns = coo_array((np.ones(len(onward)), (by_arrival[first], onward)), shape=(len(runs), len(runs)))
+    vehicle = connected_components(turns, directed=False)[1] if len(runs) else np.zeros(0, dtype=int)
+    return runs.assign(layover_min=np.where(goes_on, gap_min, 0), vehicle=vehicle)
+
+
+def _linked_runs(feed: Feed, runs: pd.DataFrame) -> "pd.Series[float]":
+    """By each run that has one, the next run that the feed's transfers give to the same vehicle."""
+    ends = runs[["run", "trip", "end_min"]].merge(feed.links, left_on="trip", right_on="from_trip")
+    starts = runs[["run", "trip", "start_min"]].rename(columns={"trip": "to_trip", "run": "onward"})
     onward = pd.merge_asof(
         ends.sort_values("end_min"), starts, left_on="end_min", right_on="start_min", by="to_trip", direction="forward"
     )
-    return (onward["start_min"] - onward["end_min"]).groupby(onward["run"]).min().reindex(runs.index)
+    return onward.groupby("run")["onward"].min()

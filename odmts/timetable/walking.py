@@ -1,4 +1,4 @@
-"""Walks to, from and between a feed's stops."""
+"""Walks to, from and between a timetable's stops."""
 
 from typing import NamedTuple
 
@@ -7,57 +7,72 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from odmts import limits
-from odmts.support.arrays import Bools, Floats, Ints
-from odmts.timetable.settings import TodaySettings
+from odmts.support.arrays import Bools, Floats, Ints, Records, record
 from odmts.travel import EARTH_RADIUS_KM, great_circle_km
+
+# `change_min` is the walk with the time that a change needs. One that `is_seated` is no walk: the rider stays aboard
+# into the vehicle's next trip.
+WALK = record("stop", "walk_min change_min", "is_seated")
+
+
+class Walking(NamedTuple):
+    max_walk_m: float
+    walk_kph: float
 
 
 class Walks(NamedTuple):
-    """The walks from place `p` are `offsets[p]` to `offsets[p + 1]`. `total_min` includes any time set for a change.
-
-    One that `is_seated` is none: the rider stays aboard into the vehicle's next trip.
-    """
+    """Those from `p` are `walks[offsets[p]:offsets[p + 1]]`."""
 
     offsets: Ints
-    stop: Ints
-    walk_min: Floats
-    total_min: Floats
-    is_seated: Bools
+    walks: Records
+    is_any_seated: bool
 
 
-def find_walks(places: pd.DataFrame, stops: pd.DataFrame, settings: TodaySettings) -> Walks:
+def find_walks(places: pd.DataFrame, stops: pd.DataFrame, walking: Walking) -> Walks:
     """From each place to every open stop within the longest walk."""
-    place, stop = near_pairs(places, stops, settings)
-    walk_min = walk_minutes(places, place, stops, stop, settings)
-    return walks_of(len(places), place, stop, walk_min, walk_min, np.zeros(len(place), dtype=bool))
+    place, stop = near_pairs(places, stops, walking)
+    walk_min = walk_minutes(places, place, stops, stop, walking)
+    return walks_of(len(places), place, stop, walk_min, walk_min + transfer_minutes(stops)[stop])
 
 
-def near_pairs(places: pd.DataFrame, stops: pd.DataFrame, settings: TodaySettings) -> tuple[Ints, Ints]:
+def transfer_minutes(stops: pd.DataFrame) -> Floats:
+    """How early someone who changes to a bus must be at each stop: its `transfer_min`, if the stops have one."""
+    return stops["transfer_min"].to_numpy(dtype=float) if "transfer_min" in stops else np.zeros(len(stops))
+
+
+def near_pairs(places: pd.DataFrame, stops: pd.DataFrame, walking: Walking) -> tuple[Ints, Ints]:
     """The rows of each place and open stop that may lie within the longest walk, in order."""
     from_tree, to_tree = stop_tree(places), stop_tree(stops)
     # A chord is shorter than its arc, so this finds every pair, and `walk_minutes` decides.
-    reach_km = settings.max_walk_m / 1000 + 1e-6
-    limits.FEED_WALKS.check(from_tree.count_neighbors(to_tree, reach_km), "The feed")
-    pairs = np.sort(from_tree.sparse_distance_matrix(to_tree, reach_km, output_type="ndarray"), order=["i", "j"])
-    pairs = pairs[stops["is_open"].to_numpy()[pairs["j"]]]
-    return pairs["i"].astype(np.int64), pairs["j"].astype(np.int64)
+    reach_km = walking.max_walk_m / 1000 + 1e-6
+    limits.FEED_WALKS.check(from_tree.count_neighbors(to_tree, reach_km), "The network")
+    pairs = from_tree.sparse_distance_matrix(to_tree, reach_km, output_type="ndarray")
+    place, stop = np.divmod(np.sort(pairs["i"].astype(np.int64) * len(stops) + pairs["j"]), max(len(stops), 1))
+    may = stops["is_open"].to_numpy(dtype=bool)[stop]
+    if not walking.max_walk_m and "row" in places and "row" in stops:
+        # With no walking, two of a scenario's stops stay apart even where they are drawn in one spot.
+        rows = places["row"].to_numpy()[place], stops["row"].to_numpy()[stop]
+        may = may & ((rows[0] == rows[1]) | (np.minimum(*rows) < 0))
+    return place[may], stop[may]
 
 
-def walks_of(place_count: int, place: Ints, stop: Ints, walk_min: Floats, total_min: Floats, is_seated: Bools) -> Walks:
+def walks_of(
+    place_count: int, place: Ints, stop: Ints, walk_min: Floats, change_min: Floats, is_seated: Bools | bool = False
+) -> Walks:
     """Those of these walks, sorted by place, that are possible."""
-    possible = np.isfinite(total_min)
-    offsets = np.searchsorted(place[possible], np.arange(place_count + 1))
-    return Walks(offsets, stop[possible], walk_min[possible], total_min[possible], is_seated[possible])
+    walks, possible = np.zeros(len(place), WALK), np.isfinite(change_min)
+    walks["stop"], walks["walk_min"], walks["change_min"], walks["is_seated"] = stop, walk_min, change_min, is_seated
+    return Walks(np.searchsorted(place[possible], np.arange(place_count + 1)), walks[possible], bool(np.any(is_seated)))
 
 
 def walk_minutes(
-    starts: pd.DataFrame, start_rows: Ints, ends: pd.DataFrame, end_rows: Ints, settings: TodaySettings,
+    starts: pd.DataFrame, start_rows: Ints, ends: pd.DataFrame, end_rows: Ints, walking: Walking,
     is_unlimited: Bools | bool = False,
 ) -> Floats:  # fmt: skip
     """The walk between rows of two stop tables, or infinity where it is too long."""
     start, end = starts[["stop_lat", "stop_lon"]].to_numpy(float), ends[["stop_lat", "stop_lon"]].to_numpy(float)
     km = great_circle_km(*start[start_rows].T, *end[end_rows].T)
-    return np.where((km * 1000 <= settings.max_walk_m) | is_unlimited, km / settings.walk_kph * 60, np.inf)
+    return np.where((km * 1000 <= walking.max_walk_m) | is_unlimited, km / walking.walk_kph * 60, np.inf)
 
 
 def stop_tree(stops: pd.DataFrame) -> KDTree:

@@ -108,19 +108,26 @@ DAY_FIGURES: dict[str, Figure] = {
     "operating_cost": Figure("Operating cost", "$", 0, "All hours on duty and all driving, loaded or not."),
     "cost_per_rider": Figure("Cost for each rider", "$", 2, "The operating cost divided by the riders served."),
     "riders": FIGURES["riders"],
-    "served_riders": Figure("Riders served", "riders", 0, "Everyone, unless riders may be turned away."),
+    "served_riders": Figure("Riders served", "riders", 0, "All but those who have no service or are turned away."),
+    "riders_with_no_service": Figure(
+        "Riders with no service", "riders", 0, "No line or zone can carry them within the longest trip."),
     "riders_per_hour": Figure("Riders for each vehicle-hour", "riders", 1, "Over shuttles and buses together."),
     "shuttle_fleet": Figure("Shuttles", "shuttles", 0, "The most on duty at once, with no spares."),
-    "bus_fleet": Figure("Buses", "buses", 0, "The most on duty at once, extra runs included, with no spares."),
+    "bus_fleet": Figure("Buses", "buses", 0, "The most on duty at once, with no spares."),
     "peak_drivers": Figure("Drivers at the peak", "drivers", 0, "The most shuttles and buses on duty at one time."),
     **{name: figure for kind in reversed(Vehicle) for name, figure in _vehicle_figures(kind).items()},
     "hours_after_period": Figure("Hours after the period", "hours", 1, "For the last riders, and to finish shifts."),
-    "extra_bus_runs": Figure("Extra bus runs", "runs", 0, "Added to the timetable where the plan's loads need seats."),
     **{name: FIGURES[name] for name in ("mean_travel_min", "median_travel_min", "p90_travel_min", "mean_wait_min")},
     **{name: FIGURES[name] for name in ("mean_drive_min", "mean_transfers", "bus_riders", "riders_who_walk")},
+    "mean_felt_min": Figure(
+        "Mean trip as it feels", "min", 1,
+        "With the weight of walking and the penalty for boarding. A rider who is not served counts the longest trip."),
+    "total_cost": Figure("Total cost", "$", 0, "The operating cost, plus all riders' felt time at its value."),
     "loaded_share": Figure("Loaded share", "%", 0, "The share of shuttles' hours that is spent driving riders."),
     "on_time_share": Figure(
         "Picked up in time", "%", 1, "Shuttle riders whose every wait for a shuttle is within the standard."),
+    "worst_on_time_share": Figure(
+        "Picked up in time, at worst", "%", 1, "The least of that share in the period, a busy hour or a zone."),
     "late_riders": Figure("Riders picked up late", "riders", 0, "Riders who wait for a shuttle beyond the standard."),
     "longest_wait_min": Figure("Longest wait", "min", 0, "The longest that anyone waits for a shuttle."),
     "backlog_riders": Figure(

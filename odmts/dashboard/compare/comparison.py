@@ -17,6 +17,7 @@ from odmts.dashboard.widgets.maps import map_view, show_map
 from odmts.dashboard.widgets.saving import comparison_link, show_link
 from odmts.dashboard.widgets.status import SHORT_BADGE, go_on_label, warn_short
 from odmts.runs.run_file import SavedRun
+from odmts.support.safe_text import distinct_name
 from odmts.support.units import set_display
 from odmts.views.charts.design import cost_comparison_chart
 from odmts.views.charts.network import network_chart
@@ -25,7 +26,7 @@ from odmts.views.maps.lines import change_legend, is_same_city, line_changes
 from odmts.views.words.comparison import Compared, certainty, change_sentence, change_table, figure_comparison
 from odmts.views.words.day import CHANCE_NOTE, shortfall
 from odmts.views.words.settings import period_text
-from odmts.views.words.text import distinct_name, download_name, markdown_text
+from odmts.views.words.text import download_name, markdown_text
 
 MOST_RUNS = 4
 

@@ -38,11 +38,11 @@ class Service(NamedTuple):
     @property
     def _solved_ahead(self) -> Day | None:
         day = day_solved_ahead(self.results[0]) if len(self.results) == 1 else None
-        asked = self.scenario.model_fingerprint, self.options.settings
-        return day if day and (day.scenario.model_fingerprint, day.options.settings) == asked else None
+        asked = self.scenario.model_fingerprint, self.options.driven(self.scenario.parameters)
+        return day if day and (day.scenario.model_fingerprint, day.options) == asked else None
 
     def _fleets(self, check: Check) -> Fleets:
-        key = self.scenario.model_fingerprint, self.results, self.options.settings
+        key = self.scenario.model_fingerprint, self.results, self.options.driven(self.scenario.parameters)
         with _lock:
             fleets = _fleets.pop(key, None)
             if fleets is None:

@@ -16,7 +16,7 @@ from odmts.examples import example_folder, example_names, load_example
 from odmts.inputs.folder import scenario_from_zip, scenario_to_zip
 from odmts.scenario import Scenario
 from odmts.support.files import write_atomically
-from odmts.views.words.text import distinct_name
+from odmts.support.safe_text import distinct_name
 
 _OWN_KEY = re.compile(r"[0-9a-f]{16}")
 _example = functools.cache(load_example)

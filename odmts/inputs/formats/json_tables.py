@@ -3,6 +3,7 @@
 import json
 import re
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from odmts import limits
@@ -34,6 +35,14 @@ def parse_json(name: str, text: str) -> Any:
         raise InputError(f"{name} is not valid JSON at line {error.lineno}: {error.msg}. Export it again.") from error
     except (RecursionError, ValueError) as error:
         raise InputError(f"{name} is not JSON that odmts can read. Export it again.") from error
+
+
+def read_document(path: str | Path, limit: limits.Limit = limits.DOCUMENT_MB) -> Any:
+    """A JSON file, in whatever encoding it was saved."""
+    file = File.at(path)
+    if file.is_folder:
+        raise InputError(f"{path} is a folder. Give a JSON file.")
+    return parse_json(file.name, decode(file.read(limit), file.name).text)
 
 
 def read_json(file: File, wanted: str | None, encoding: str | None) -> Parts | Table:

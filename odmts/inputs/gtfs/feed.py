@@ -2,13 +2,16 @@
 
 import datetime
 import math
+import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from odmts.errors import InputError
 from odmts.inputs.formats.archives import Archive, write_zip
 from odmts.inputs.formats.file import File
 from odmts.inputs.formats.reading import as_archive
@@ -60,6 +63,17 @@ class Feed:
         """A weekday with the feed's usual service, as near to the present as the feed allows."""
         return self.calendar.typical_date(near=datetime.date.today())
 
+    @cached_property
+    def route_names(self) -> dict[str, str]:
+        """By `route_id`, in the order in which riders would list them."""
+        named = self.trips.drop_duplicates("route_id")[["route_id", "route_name"]].to_numpy().tolist()
+        return dict(sorted(named, key=lambda route: re.sub(r"\d+", lambda digits: digits[0].zfill(9), route[1])))
+
+    def require_service(self, day: datetime.date) -> None:
+        if not self.calendar.trips_running(day.toordinal()).any():
+            dates = f"Its dates go from {self.calendar.first_date} to {self.calendar.last_date}"
+            raise InputError(f"The feed has no service on {day}. {dates}: try {self.typical_date()}.")
+
     def seen_from(self, lat: float, lon: float) -> Self:
         """The same on the clock of the stop nearest to a place, for a feed that spans time zones."""
         nearest = great_circle_km(lat, lon, self.stops["stop_lat"], self.stops["stop_lon"]).argmin()
@@ -108,7 +122,9 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
     """Read a GTFS folder, zip file or zip's bytes. `label` is what messages call it."""
     files = FeedFiles(source, label)
     stops, placeless_ids = read_stops(files)
-    trip_table = files.required_table("trips.txt", ["trip_id", "service_id"], ["block_id", "route_id"])
+    trip_table = files.required_table(
+        "trips.txt", ["trip_id", "service_id"], ["block_id", "route_id", "direction_id", "trip_headsign"]
+    )
     trips, calendar, rules = read_trips(files, trip_table), read_calendar(files, trip_table), transfer_table(files)
     links = read_links(rules, trips.index)
     trips["is_through"] = np.isin(np.arange(len(trips)), links.loc[links["in_seat"], ["from_trip", "to_trip"]])

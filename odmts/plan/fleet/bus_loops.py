@@ -151,7 +151,9 @@ def bus_runs(
             math.floor((first_min - start_min) / headway_min),
             math.ceil((last_min - start_min - SLACK_MIN) / headway_min),
         )
-        for line, after_min in _spaced(into_loop_min, headway_min, placed).items():
+        delay_min = spaced_delay_min(into_loop_min, headway_min, placed)
+        for line, into_min in into_loop_min.items():
+            after_min = into_min + delay_min
             buses_ahead = math.floor((after_min + SLACK_MIN) / headway_min)
             for headway in headways:
                 leaves_min = start_min + after_min + (headway - buses_ahead) * headway_min
@@ -161,8 +163,8 @@ def bus_runs(
     return sorted(runs)
 
 
-def _spaced(after_min: dict[Line, float], headway_min: float, placed: dict[Line, list[float]]) -> dict[Line, float]:
-    """Delay a loop so that riders wait least on the lines that it shares with those `placed`, and place it."""
+def spaced_delay_min(after_min: dict[Line, float], headway_min: float, placed: dict[Line, list[float]]) -> float:
+    """Place a loop where riders wait least on the lines that it shares with those `placed`, and return its delay."""
 
     def times(line: Line, delay_min: float) -> list[float]:
         own = np.arange((after_min[line] + delay_min) % headway_min, _JUDGED_MIN, headway_min)
@@ -179,7 +181,7 @@ def _spaced(after_min: dict[Line, float], headway_min: float, placed: dict[Line,
 
     delay_min = min((headway_min * step / _OFFSETS_TRIED for step in range(_OFFSETS_TRIED)), key=waiting)
     placed |= {line: times(line, delay_min) for line in after_min}
-    return {line: minutes + delay_min for line, minutes in after_min.items()}
+    return delay_min
 
 
 def departures(runs: Iterable[BusRun]) -> dict[Line, list[float]]:

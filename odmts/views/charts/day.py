@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 
 from odmts.day.day import Day
-from odmts.day.settings import STANDARD_SHARE
+from odmts.day.standard import STANDARD_SHARE
 from odmts.day.usage import pictured_span
 from odmts.period import format_clock
 from odmts.support.arrays import Floats

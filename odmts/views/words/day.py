@@ -5,8 +5,9 @@ import math
 import pandas as pd
 
 from odmts.day.day import Day
-from odmts.day.settings import STANDARD_SHARE, Funding
+from odmts.day.settings import Funding
 from odmts.day.simulation import over_budget
+from odmts.day.standard import STANDARD_SHARE
 from odmts.modes import Vehicle
 from odmts.parameters import Parameters
 from odmts.period import DAY_MIN, Period, format_clock

@@ -7,7 +7,7 @@ goes where Streamlit reads Markdown (text, captions, labels, alerts, metric valu
 import math
 import re
 import textwrap
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from odmts.result import gap_rounded_up
@@ -51,12 +51,6 @@ def markdown_text(text: str) -> str:
 def map_text(text: str) -> str:
     """Text for a row of a pydeck layer, where a leading `@@` would start an expression."""
     return f"\N{WORD JOINER}{text}" if text.startswith("@@") else text
-
-
-def distinct_name(name: str, taken: Collection[str]) -> str:
-    """The name, with a number where it is taken."""
-    numbered = (f"{name} ({number})" if number > 1 else name for number in range(1, len(taken) + 2))
-    return next(each for each in numbered if each not in taken)
 
 
 def line_name(scenario: Scenario, *stops: str) -> str:

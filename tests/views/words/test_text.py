@@ -1,6 +1,7 @@
 import pytest
 
-from odmts.views.words.text import count, distinct_name, gap_percent, map_text, markdown_text, money, signed
+from odmts.support.safe_text import distinct_name
+from odmts.views.words.text import count, gap_percent, map_text, markdown_text, money, signed
 
 
 def test_markdown_characters_are_escaped_and_lines_joined():
