@@ -178,7 +178,7 @@ def test_groups_too_large_to_search_whole_still_get_a_valid_bound(monkeypatch):
 def test_no_city_makes_a_kernel_compile_again():
     for scenario in (random_town(0, capacity=1, hub_count=1), random_town(4, trip_count=70, minutes=5, capacity=4)):
         odmts.solve(scenario, method="decomposition", gap=0)
-    modules = [module for name, module in sys.modules.items() if re.fullmatch(r"odmts\.design\..*_kernel", name)]
+    modules = [module for name, module in sys.modules.items() if re.fullmatch(r"odmts\.plan\..*_kernel", name)]
     assert len(modules) >= 6
     kernels = {name: each for module in modules for name, each in vars(module).items() if name[0] != "_"}
     # The kernels that Python calls. One that only others call is part of them.

@@ -29,7 +29,9 @@ print(first(numpy.arange(9)[:2]), len(first.stats.cache_hits))
 
 def run(folder, index, checked="0"):
     (folder / "town").mkdir(exist_ok=True)
-    (folder / "town" / "caller.py").write_text(CALLER)
+    if not (folder / "town" / "caller.py").exists():
+        # Older releases of numba go by the time at which this file was written.
+        (folder / "town" / "caller.py").write_text(CALLER)
     (folder / "town" / "callee.py").write_text(CALLEE.format(index))
     settings = os.environ | {"PYTHONPATH": str(bundled_root()), "NUMBA_BOUNDSCHECK": checked, "NUMBA_CACHE_DIR": ""}
     done = subprocess.run([sys.executable, "-Bc", PROGRAM], cwd=folder, env=settings, capture_output=True, text=True)
