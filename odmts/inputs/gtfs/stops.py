@@ -31,7 +31,7 @@ def read_stops(files: FeedFiles) -> tuple[pd.DataFrame, "pd.Index[str]"]:
     places = pd.DataFrame(dict(zip(PLACE, (lat, lon), strict=True)))[is_known].reindex(stops.index)
     places = places.fillna(places.reindex(station).set_axis(stops.index)).fillna(places.groupby(station).mean())
     placed = places.notna().all(axis=1).to_numpy()
-    if placed.sum() <= len(placed) / 2:
+    if not placed.any():
         _refuse_places(table.where(~placed))
     if not placed.all():
         files.notes.append(f"Left out {table.describe(~placed)}: the stop's place is missing, impossible or 0, 0.")
