@@ -60,6 +60,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ROLE=NAME",
         help=f"use this column, or OMX matrix or lookup, or none with an empty NAME. Roles: {', '.join(ALL_ROLES)}",
     )
+    add(
+        "--ignore",
+        action="append",
+        metavar="COLUMN",
+        help="neither use this column of the trips nor ask about it. Repeat it for more columns",
+    )
     add("--sheet", metavar="NAME", help="the sheet of a workbook, or the file in a zip, that holds the trips")
     for kind in ("stops", "hubs", "travel"):
         add(f"--{kind}-sheet", metavar="NAME", help=f"the sheet, layer or zipped file to read for --{kind}")

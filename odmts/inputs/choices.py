@@ -56,6 +56,7 @@ class ImportOptions:
     """Each is a flag of `odmts import`. None leaves the matter to the files.
 
     A `date` in words, like `Tuesday` or `Weekday`, becomes `day_name`. `keep` lists the values to keep, by column.
+    `ignore` names columns of the trips that are neither to be used nor asked about.
     """
 
     name: str | None = None
@@ -83,6 +84,7 @@ class ImportOptions:
     travel_sheet: str | None = None
     currency: str = Display.currency
     units: str = Display.units
+    ignore: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         Display(self.currency, self.units)
@@ -90,6 +92,7 @@ class ImportOptions:
             object.__setattr__(self, "period", Period.parse(self.period))
         keep = {name: [values] if isinstance(values, str) else list(values) for name, values in self.keep.items()}
         object.__setattr__(self, "keep", keep)
+        object.__setattr__(self, "ignore", (self.ignore,) if isinstance(self.ignore, str) else tuple(self.ignore))
         if isinstance(self.date, str) and not any(map(str.isdigit, self.date)):
             object.__setattr__(self, "day_name", self.date.strip() or None)
             object.__setattr__(self, "date", None)

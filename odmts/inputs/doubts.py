@@ -1,7 +1,8 @@
 """Settling which of several columns, sheets, matrices or lookups is meant. Their order in the file never decides."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from odmts.errors import InputError
 from odmts.inputs.formats.table import listed
@@ -9,6 +10,7 @@ from odmts.inputs.formats.table import listed
 MOST_LISTED = 60
 # A candidate that explains this share of what the best one does is still in the running.
 _AS_GOOD = 0.9
+_ROLE_WORDS = {"departure": "gives the departure times", "date": "gives the dates", "passengers": "counts the riders"}
 
 
 class ChoiceNeededError(InputError):
@@ -24,6 +26,52 @@ class ChoiceNeededError(InputError):
     def __str__(self) -> str:
         flag = f"--column {self.role}=NAME" if self.role else f"--{self.option.replace('_', '-')}"
         return f"{self.cause} Say which with {flag}: {listed(self.choices, MOST_LISTED)}."
+
+
+class ColumnQuestion(NamedTuple):
+    """About unused columns. One may take one of the `roles`, or rows be kept by its `values`, or all be ignored."""
+
+    cause: str
+    headings: Sequence[str]
+    roles: Sequence[str] = ()
+    values: Sequence[str] = ()
+
+    @property
+    def answers(self) -> dict[str, dict[str, Any]]:
+        """The options of an import that give each answer, by its words."""
+        first, *others = self.headings
+        answers: dict[str, dict[str, Any]] = {
+            f"{heading} {_ROLE_WORDS[role]}": {"columns": {role: heading}}
+            for role in self.roles
+            for heading in self.headings
+        }
+        answers |= {f"Keep only the rows with {value}": {"keep": {first: [value]}} for value in self.values}
+        ignoring = "Ignore these columns" if others else "Ignore this column"
+        return answers | {ignoring + ", and add the rows up" * any(self.values): {"ignore": list(self.headings)}}
+
+    def __str__(self) -> str:
+        name = "NAME" if self.headings[1:] else self.headings[0]
+        ways = [f"use it with --column {_as_typed(f'{role}={name}')}" for role in self.roles]
+        ways += [f"keep some rows, as with --keep {_as_typed(f'{name}={value}')}" for value in self.values[:1]]
+        ignoring = f"--ignore {_as_typed(name)}" + " for each" * any(self.headings[1:])
+        return f"{self.cause} Either {', '.join(ways)}, or say {ignoring}."
+
+
+def _as_typed(text: str) -> str:
+    """In double quotes where needed, as the shells of all systems take those."""
+    return text if re.fullmatch(r"[\w=.:/-]+", text) else f'"{text}"'
+
+
+class UnusedColumnsError(ChoiceNeededError):
+    """Columns that play no role would change the demand, going by their values."""
+
+    def __init__(self, questions: Sequence[ColumnQuestion]) -> None:
+        headings = [heading for question in questions for heading in question.headings]
+        super().__init__(" ".join(question.cause for question in questions), "ignore", headings)
+        self.questions, self.args = questions, (questions,)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.questions))
 
 
 class Fit(NamedTuple):

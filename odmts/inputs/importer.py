@@ -26,15 +26,14 @@ from odmts.inputs.travel.matrices import read_skims
 from odmts.inputs.travel.roads import RoadNetwork, read_roads
 from odmts.inputs.trips.columns import (
     RIDE_FILE,
-    describe_unused,
     guess_trip_columns,
     read_trip_table,
-    refuse_counts_side_by_side,
     with_departures_filled,
 )
 from odmts.inputs.trips.departures import Departures
 from odmts.inputs.trips.ends import TripEnds, end_ids
-from odmts.inputs.trips.row_choice import describe_mixed, keep_chosen_rows
+from odmts.inputs.trips.row_choice import keep_chosen_rows
+from odmts.inputs.trips.unused import UnusedColumns
 from odmts.parameters import TravelSettings, require_known
 from odmts.period import format_clock
 from odmts.scenario import Scenario
@@ -117,9 +116,11 @@ def import_tables(
     found = guess_trip_columns(table, options, key_columns(stop_table))
     table = with_departures_filled(table, found)
     ledger, ends = RowLedger(table), TripEnds(table, found)
-    refuse_counts_side_by_side(table, found)
     keep_chosen_rows(ledger, options)
+    chosen_rows = ledger.kept
     departures = Departures.read(ledger, found, options)
+    unused = UnusedColumns(table, chosen_rows, found, departures, options)
+    unused.ask()
     most_stops = COMFORTABLE_STOPS if roads is None else COMFORTABLE_MATRIX_STOPS
     if stop_table is None:
         stops, end_rows = ends.at_virtual_stops(ledger, options.stop_spacing_m, most_stops)
@@ -174,8 +175,8 @@ def import_tables(
     )
     needs_period = options.period is None and "departure" not in found
     mean_speed_kph, speed_note = _driving_speed(scenario, options)
-    notes = [*[NEEDS_PERIOD] * needs_period, *table.notes, *describe_unused(table, found)]
-    notes += [*describe_mixed(ledger, found, options), *departures.notes, *trip_notes, *stops.notes, speed_note]
+    notes = [*[NEEDS_PERIOD] * needs_period, *table.notes, *unused.notes()]
+    notes += [*departures.notes, *trip_notes, *stops.notes, speed_note]
     notes += _idle_period_notes(scenario) if options.period is None and not needs_period else []
     report = ImportReport(
         len(table), ledger.left_out, stops.left_out, found | stops.columns, list(dict.fromkeys(notes)),

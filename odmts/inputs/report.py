@@ -13,6 +13,7 @@ from odmts.support.safe_text import csv_bytes
 
 OTHER_DAY = "on another day"
 NOT_CHOSEN = "not among the values to keep"
+TOTAL = "a total of other rows"
 OUTSIDE_PERIOD = "outside the period"
 SAME_ENDS = "same origin and destination"
 FAR_OFF = "far-off or zero coordinates"

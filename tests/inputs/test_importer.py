@@ -251,7 +251,7 @@ def test_a_trip_time_is_a_departure_only_if_it_reads_like_one(value, departure):
 @pytest.mark.parametrize("parts", ["AM,MD", "7:00,8:00", "6-7,7-8"])
 def test_counts_side_by_side_need_a_choice(parts):
     trips = f"from,to,{parts}\n007,NA,3,5\n"
-    with pytest.raises(InputError, match="counts for each part of the day"):
+    with pytest.raises(InputError, match="are not used, but may hold counts of riders"):
         run_import(trips)
     assert len(run_import(trips, columns={"passengers": parts.split(",")[1]}).scenario.trips) == 5
 

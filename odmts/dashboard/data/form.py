@@ -14,10 +14,10 @@ from odmts.dashboard.data.files import KEPT, Uploads, WaitingForAnswer, remember
 from odmts.dashboard.widgets.elements import number_table
 from odmts.inputs.cells.headings import ALL_ROLES, STOP_HEADINGS, TRIP_HEADINGS
 from odmts.inputs.choices import OPTION_CHOICES, PROFILES, TRAFFIC_FACTORS, ImportOptions, parse_keep
-from odmts.inputs.doubts import ChoiceNeededError
+from odmts.inputs.doubts import ChoiceNeededError, ColumnQuestion, UnusedColumnsError
 from odmts.inputs.formats.decoding import LATIN_CODE_PAGES, OTHER_CODE_PAGES
 from odmts.inputs.formats.file import File
-from odmts.inputs.formats.table import SHAPE, Table
+from odmts.inputs.formats.table import SHAPE, Table, listed
 from odmts.inputs.importer import Imported, import_tables, ride_feed_stops
 from odmts.inputs.places.stops import Stops, guess_stop_columns, key_columns, read_stop_table
 from odmts.inputs.travel.matrices import matrix_choices
@@ -68,6 +68,9 @@ def import_form(uploads: Uploads) -> Imported:
         raise WaitingForAnswer(
             "These trips name their stops and give no coordinates. Add the stops in step 1."
         ) from None
+    except UnusedColumnsError as error:
+        _keep_column_questions(uploads, error.questions)
+        raise WaitingForAnswer(ANSWER_FIRST) from None
     except ChoiceNeededError as error:
         questions, key = _questions(uploads), error.role or error.option
         if key not in questions or questions[key].args != error.args:
@@ -77,6 +80,7 @@ def import_form(uploads: Uploads) -> Imported:
             raise
         column_area.caption("The columns are shown once the question in step 3 is answered.")
         raise WaitingForAnswer(ANSWER_FIRST) from None
+    _keep_column_questions(uploads, [])
     if imported.report.needs_period:
         raise WaitingForAnswer(
             "These are counts with no times. In step 3, type the **Period** that they were counted in, such as "
@@ -112,6 +116,34 @@ def _questions(uploads: Uploads) -> dict[str, ChoiceNeededError]:
     return remembered("questions", uploads.ids, dict[str, ChoiceNeededError])
 
 
+def _column_questions(uploads: Uploads) -> dict[str, ColumnQuestion]:
+    """Those on unused columns, by the key of the box that answers each."""
+    return remembered("column questions", uploads.ids["trips"], dict[str, ColumnQuestion])
+
+
+def _keep_column_questions(uploads: Uploads, raised: Sequence[ColumnQuestion]) -> None:
+    """Show those that are raised now or were answered. Another choice, such as one in step 2, may settle the rest."""
+    shown = _column_questions(uploads)
+    wanted = {key: question for key, question in shown.items() if st.session_state.get(key)}
+    wanted |= {f"data_unused_{uploads.ids['trips']}_{hash(str(question))}": question for question in raised}
+    if wanted != shown:
+        shown.clear()
+        shown.update(wanted)
+        st.rerun()
+
+
+def _column_answers(uploads: Uploads) -> list[dict[str, Any]]:
+    """The options that each answer so far stands for."""
+    given = []
+    for key, question in _column_questions(uploads).items():
+        with st.container(border=True):
+            st.markdown(f":material/help: {markdown_text(question.cause)}")
+            answers, label = question.answers, markdown_text(f"What to do with {listed(question.headings, 3)}")
+            if answer := st.selectbox(label, list(answers), None, placeholder="Choose one", key=key, **KEPT):
+                given.append(answers[answer])
+    return given
+
+
 def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
     """The options, the number of hubs to propose, and whether a question is open."""
     left, middle, right = st.columns(3, gap="medium")
@@ -137,6 +169,7 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
     chosen["traffic_factor"] = right.number_input(
         "Traffic factor", *TRAFFIC_FACTORS, 1.0, 0.1, help=TRAFFIC_HELP, key="data_traffic", **KEPT
     )
+    answers = _column_answers(uploads)
     with st.expander("More options"):
         cells = _grid()
         chosen["profile"] = next(cells).selectbox(
@@ -180,6 +213,10 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
             if option not in chosen and option in (*OPTION_CHOICES, "timezone", "encoding"):
                 with next(cells):
                     chosen[option] = _choice(option, OPTION_CHOICES.get(option, ()), AUTOMATIC, uploads)
+    for answer in answers:
+        chosen["columns"] |= answer.get("columns", {})
+        chosen["keep"] = answer.get("keep", {}) | chosen["keep"]
+    chosen["ignore"] = [heading for answer in answers for heading in answer.get("ignore", ())]
     return ImportOptions(period=Period.parse(period) if period.strip() else None, **chosen), hub_count, unanswered
 
 
@@ -208,9 +245,17 @@ def _columns_form(
     titles = ["Trips", *["Stops"] * (stops is not None), *["Travel times"] * has_matrix]
     tabs = dict(zip(titles, st.tabs(titles), strict=True)) if len(titles) > 1 else {"Trips": st.container()}
     with tabs["Trips"]:
-        key = trips, stops, options.columns
+        key = trips, stops, options.columns, options.ignore
         guess = remembered("trip guess", key, lambda: guess_trip_columns(trips, options, key_columns(stops)))
         chosen = _table_form(trips, list(TRIP_HEADINGS.roles), guess, uploads.ids["trips"])
+        # A box that was left empty is no answer to the question whether some column plays its role.
+        untouched = {
+            role for role in ("departure", "date", "passengers") if chosen.get(role) == "" and role not in guess
+        }
+        if untouched:
+            others = dataclasses.replace(options, columns={role: chosen[role] for role in chosen.keys() - untouched})
+            untouched -= guess_trip_columns(trips, others, key_columns(stops)).keys()
+            chosen = {role: name for role, name in chosen.items() if role not in untouched}
     if isinstance(stops, Table):
         with tabs["Stops"]:
             ids = end_ids(trips, guess | chosen)
@@ -231,7 +276,7 @@ def _table_form(table: Table, roles: list[str], guess: Mapping[str, str], key: s
     st.caption(markdown_text(f"{table.name} has {count(len(table), 'row')}. These are the first, as they were read."))
     number_table(table.preview(PREVIEW_ROWS), index=True)
     names = [NO_COLUMN, *(heading for heading in table.columns if heading != SHAPE)]
-    return _role_boxes(roles, names, guess, f"{key}{hash((*names, *guess.items()))}")
+    return _role_boxes(roles, names, guess, f"{key}{hash(tuple(names))}")
 
 
 def _role_boxes(roles: list[str], names: list[str], guess: Mapping[str, str], key: str) -> dict[str, str]:
@@ -239,7 +284,7 @@ def _role_boxes(roles: list[str], names: list[str], guess: Mapping[str, str], ke
     shown = {}
     for role, cell in zip(roles, _grid(), strict=False):
         index = names.index(guess.get(role, NO_COLUMN))
-        shown[role] = cell.selectbox(ALL_ROLES[role].label, names, index, key=f"data_{role}_{key}", **KEPT)
+        shown[role] = cell.selectbox(ALL_ROLES[role].label, names, index, key=f"data_{role}_{key}_{index}", **KEPT)
     if all(name == guess.get(role, NO_COLUMN) for role, name in shown.items()):
         return {}
     return {role: "" if name == NO_COLUMN else name for role, name in shown.items() if name != AUTOMATIC}

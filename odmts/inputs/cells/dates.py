@@ -26,7 +26,7 @@ def parse_dates(cells: Cells, where: str, options: ImportOptions, notes: list[st
     texts: list[str] = encoded.dictionary[:MOST_DATES].to_pylist()
     of_row = encoded.indices.to_numpy()
     days = np.full(len(encoded.dictionary), np.nan)
-    days[: len(texts)] = [_plain_date(text) for text in texts]
+    days[: len(texts)] = [plain_date(text) for text in texts]
     either_way = {position: match for position, text in enumerate(texts) if (match := YEAR_LAST.fullmatch(text))}
     if either_way:
         days[list(either_way)] = _settle_order(list(either_way.values()), where, options, notes)
@@ -44,7 +44,7 @@ def _ordinal(year: int, month: int, day: int) -> float:
         return np.nan
 
 
-def _plain_date(text: str) -> float:
+def plain_date(text: str) -> float:
     if match := YEAR_FIRST.fullmatch(text):
         return _ordinal(*(int(part) for part in match.groups() if part))
     if re.fullmatch(r"[0-9]{5}", text) and EXCEL_DAYS[0] < int(text) < EXCEL_DAYS[1]:

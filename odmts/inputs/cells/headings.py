@@ -55,6 +55,8 @@ DISTANCE_UNIT = "(?:km|kms|kilomet(?:er|re)s?|miles?|mi|met(?:er|re)s?|m|feet|ft
 DRIVEN = "(?:travel|drive|driving|car|auto|sov|hwy|road|network|total|trip){0,3}"
 SKIM_PART = "(?:ea|am|md|pm|ev|peak|offpeak|p50)"
 MOST_HEADINGS_SCORED = 200
+# Whether two columns say the same for a role, in different spellings.
+Twins = Callable[[str, str, str], bool]
 
 
 class Role(NamedTuple):
@@ -119,7 +121,11 @@ class Headings:
         }
 
     def guess(
-        self, table: Table, chosen: Mapping[str, str], share: Callable[[str, str], float] = lambda role, heading: 1
+        self,
+        table: Table,
+        chosen: Mapping[str, str],
+        share: Callable[[str, str], float] = lambda role, heading: 1,
+        twins: Twins | None = None,
     ) -> dict[str, str]:
         """The heading for each role found. `chosen` overrules the guess, and an empty choice leaves a role out.
 
@@ -138,10 +144,10 @@ class Headings:
             if role not in found and (free := {name: fit for name, fit in own.items() if name not in found.values()})
         }:
             role = min(open_roles, key=lambda each: open_roles[each][likeliest(open_roles[each])[0]].rank)
-            found[role] = self.settle(table, role, open_roles[role])
+            found[role] = self.settle(table, role, open_roles[role], twins)
         return {name: found[name] for name in self.roles if name in found}
 
-    def settle(self, table: Table, role: str, fits: Mapping[str, Fit]) -> str:
+    def settle(self, table: Table, role: str, fits: Mapping[str, Fit], twins: Twins | None = None) -> str:
         """The likeliest of these columns, or a question. One with a namesake is in doubt too."""
         about = self.roles[role]
         namesakes = {
@@ -151,7 +157,9 @@ class Headings:
             {**fits, **namesakes},
             f"In {table.name}, the {about.label.lower()}",
             role=role,
-            agree=lambda one, other: about.only_labels or table[one].equals(table[other]),
+            agree=lambda one, other: (
+                about.only_labels or table[one].equals(table[other]) or bool(twins and twins(role, one, other))
+            ),
         )
 
     def require(self, table: Table, found: Mapping[str, str], *roles: str, remedy: str = "") -> None:

@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from odmts.errors import InputError
+from odmts.inputs.cells.bands import plain_bands
 from odmts.inputs.cells.dates import EXCEL_DAY_ZERO, EXCEL_DAYS, UNIX_DAY_ZERO, parse_dates
 from odmts.inputs.cells.headings import squashed
 from odmts.inputs.cells.units import unit_in
@@ -93,7 +94,7 @@ def _read_column(table: Table, heading: str, options: ImportOptions) -> Times:
     minute = clock_minutes(cells)
     times = Times(np.full(len(cells), np.nan), minute, np.zeros(len(cells)))
     if np.isnan(minute).any():
-        times = _read_stamps(cells, where, options)
+        times = _read_stamps(plain_bands(cells), where, options)
         numbers = np.where(np.isnan(times.minute), plain_numbers(cells), np.nan)
         if np.isfinite(numbers[of_row]).sum() > np.isfinite(times.minute[of_row]).sum():
             times = _read_numbers(numbers, cells, heading, where, options)
@@ -237,6 +238,9 @@ def _unit_in(heading: str) -> str | None:
 def _only_fitting_unit(given: Floats) -> str | None:
     """The unit, where the numbers themselves rule out all others."""
     top = given.max()
+    # Smaller ones may number the parts of the day.
+    if given.min() >= 5 and top <= 24 and not (given % 1).any():
+        return "hours"
     as_clock = given * 100 if top < 49 else given
     fits_clock = (as_clock.round(6) % 100 < 60).all() and (top <= 4800 or (given // 100 % 100 < 60).all())
     if fits_clock:

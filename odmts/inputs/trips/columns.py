@@ -1,7 +1,8 @@
 """Reading a table of trips, and telling which column is which."""
 
+import functools
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -10,39 +11,42 @@ import pyarrow.compute as pc
 
 from odmts import limits
 from odmts.errors import InputError
+from odmts.inputs.cells.bands import are_bands
+from odmts.inputs.cells.dates import parse_dates
 from odmts.inputs.cells.headings import (
     MAYBE_DURATION,
-    MOST_HEADINGS_SCORED,
     PAPERWORK,
     PAPERWORK_OR_REQUEST,
     TO,
     TRIP_HEADINGS,
+    heading_called,
     squashed,
 )
-from odmts.inputs.cells.times import half_day_heading, looks_like_times, minute_heading
+from odmts.inputs.cells.kinds import LARGEST_USUAL_PARTY, may_be_clock, may_be_counts
+from odmts.inputs.cells.times import looks_like_times, minute_heading, parse_times
 from odmts.inputs.cells.values import known_share, plain_numbers
 from odmts.inputs.choices import ImportOptions
-from odmts.inputs.doubts import MOST_LISTED, Fit
+from odmts.inputs.doubts import Fit
 from odmts.inputs.formats.reading import Source, TableReader
-from odmts.inputs.formats.table import PART, Cells, Table, listed, mask, table_from_columns
+from odmts.inputs.formats.table import PART, Cells, Table, mask, table_from_columns
 
 ENDS = ("origin", "destination")
 RIDE_FILE = "rider_trip.txt"
 MONEY = "fare|price|cost|paid|^tips?$"
-NOT_A_COUNT = (
-    f"{MONEY}|id$|no$|code|dist|km|mile|min|dur|time|^column|^unnamed|route|line|zone|mode|type|purpose|^age$"
-    "|^year|^month|^week$|^day$"
+CALENDAR = "day|date|week|month|year|period|hour|time"
+# Values cannot tell a count from a fare or a route's number. A heading that is not known here gets its question.
+SOMETHING_ELSE = (
+    rf"{MONEY}|\b(km|miles?|mi|min|minutes|age|sex|runs?|vans?|bus|zip|lines?|zones?|modes?)\b|(id| no| nr|key)$"
+    "|code|dist|durat|speed|route|vehicle|driver|type|purpose|income|gender|direction|rating|seq"
 )
-PART_OF_DAY = (
-    r"(?i)\d\d?([:h]\d\d|\s?[-\N{EN DASH}]\s?\d|\s?[ap]m).*|([ap]m|md|midday|ev|evening|night|off)[ _]?(peak)?"
-)
-LARGEST_USUAL_PARTY = 12
+COUNTED = rf"\b(trips|rides|count|volume|traffic|flow|riders|passengers|per ({CALENDAR}))\b"
 # The share of a column that names no known stop, which may yet be all there is.
 _FAINT = 1e-9
 ONE_PERSONS_TRIP = "(?:person|hh|household|tour)(?:id|no|num)|tripnum"
-LOOKALIKES = {"weight": "a survey weight", "passengers": "a count of riders", "date": "a date", "departure": "a time"}
-DATE_START = r"\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\.\d\d?\.\d{4}"
-NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptime|duration|wait|travel|length|updated"
+# A spreadsheet gives a time with no date a day in 1899 or 1900.
+DATE_START = r"(?!1899|1900)\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d?\.\d\d?\.\d{4}"
+NOT_A_DEPARTURE = rf"^{TO}(?:date)?(?:time|at|ts)|arriv|alight|drop|^end|stoptime|updated"
+DURATION = "duration|wait|travel|length"
 
 
 def read_trip_table(source: Source, options: ImportOptions) -> Table:
@@ -89,7 +93,12 @@ def guess_trip_columns(table: Table, options: ImportOptions, stop_keys: Sequence
     """By name, and where no name fits, by what a column holds. `stop_keys` are the columns that may name the stops."""
     has_rivals = Counter(role for heading in table.columns for role in TRIP_HEADINGS.ranks(heading))
 
+    ignored = {heading_called(table, name) for name in options.ignore}
+    twins = functools.partial(_are_twins, table, options)
+
     def share(role: str, heading: str) -> float:
+        if heading in ignored:
+            return 0
         if role in ENDS:
             if looks_like_times(table, heading):
                 return 0
@@ -99,7 +108,7 @@ def guess_trip_columns(table: Table, options: ImportOptions, stop_keys: Sequence
             if heading == "trip_id" and "rider_id" in table.columns:
                 return 0
             return len(table[heading].unique()) / len(table) if has_rivals[role] > 1 else 1
-        if role == "passengers" and not _may_count_riders(table, heading):
+        if role == "passengers" and not may_count_riders(table, heading):
             return 0
         if role == "departure" and any(heading == minute_heading(table, each) for each in table.columns):
             return 0
@@ -111,23 +120,23 @@ def guess_trip_columns(table: Table, options: ImportOptions, stop_keys: Sequence
                 return 0
         return float(mask(pc.not_equal(table[heading], "")).any())
 
-    found = TRIP_HEADINGS.guess(table, options.columns, share)
+    found = TRIP_HEADINGS.guess(table, options.columns, share, twins)
 
     def look_through(role: str, holds: Callable[[Table, str], bool]) -> None:
         """Where no name fits, or only that of a booking, a column that holds such values may."""
-        if role not in options.columns and (role not in found or _is_paperwork(found[role])):
+        if role not in options.columns and (role not in found or is_paperwork(found[role])):
             spare = [each for each in table.columns if each not in found.values() and holds(table, each)]
-            if fits := {each: Fit(0) for each in spare if not _is_paperwork(each)}:
-                found[role] = TRIP_HEADINGS.settle(table, role, fits)
+            if fits := {each: Fit(0) for each in spare if not is_paperwork(each) and each not in ignored}:
+                found[role] = TRIP_HEADINGS.settle(table, role, fits, twins)
 
-    look_through("departure", _may_hold_departures)
+    look_through("departure", may_hold_departures)
     has_times = (
-        "date" in found and looks_like_times(table, found["date"]) and not _holds_only_dates(table, found["date"])
+        "date" in found and looks_like_times(table, found["date"]) and not holds_only_dates(table, found["date"])
     )
     if has_times and "departure" not in found.keys() | options.columns.keys():
         found["departure"] = found.pop("date")
-    has_date = "date" in options.columns or ("date" in found and not _is_paperwork(found["date"]))
-    if "departure" in found and not has_date and _holds_only_dates(table, found["departure"]):
+    has_date = "date" in options.columns or ("date" in found and not is_paperwork(found["date"]))
+    if "departure" in found and not has_date and holds_only_dates(table, found["departure"]):
         found["date"] = found.pop("departure")
     if not _holds_dates(table, found.get("departure")):
         look_through("date", _holds_dates)
@@ -136,14 +145,56 @@ def guess_trip_columns(table: Table, options: ImportOptions, stop_keys: Sequence
         not {"departure", "passengers", "weight"} & found.keys()
         and "passengers" not in options.columns
         and len(spare) == 1
+        and spare[0] not in ignored
+        and _is_the_count(table, spare[0], found)
     ):
-        numbers = plain_numbers(pa.array(table.sample(spare[0]), pa.string()))
-        if len(numbers) and np.isfinite(numbers).all() and not re.search(NOT_A_COUNT, squashed(spare[0])):
-            found["passengers"] = spare[0]
+        found["passengers"] = spare[0]
     return {role: found[role] for role in TRIP_HEADINGS.roles if role in found}
 
 
-def _is_paperwork(heading: str) -> bool:
+def _is_the_count(table: Table, heading: str, found: dict[str, str]) -> bool:
+    """For the one column beside the places. Where pairs of places recur, it may as well give their times."""
+    sample = table.sample(heading)
+    if says_otherwise(heading) or names_a_time(heading) or re.match("column|unnamed", squashed(heading)):
+        return False
+    if not may_be_clock(sample):
+        return may_be_counts(sample, or_ids=True)
+    ends = [table[each] for role, each in found.items() if role.startswith(ENDS)]
+    pairs = len(pc.binary_join_element_wise(*ends, "|").unique()) if ends else 0
+    return pairs == len(table) and may_be_counts(sample, or_ids=True)
+
+
+def _are_twins(table: Table, options: ImportOptions, role: str, one: str, other: str) -> bool:
+    """Whether two columns say the same in different spellings. Times may differ in their seconds."""
+    try:
+        if role == "departure":
+            first, second = (parse_times(table, each, options) for each in (one, other))
+            same_days = not (np.abs(first.day - second.day) > 0).any()
+            return same_days and np.allclose(first.minute, second.minute, rtol=0, atol=0.99, equal_nan=True)
+        values = [
+            parse_dates(table[each], table.name, options, []) if role == "date" else plain_numbers(table[each])
+            for each in (one, other)
+        ]
+    except InputError:
+        return False
+    return role not in ENDS and bool(np.isfinite(values).any()) and np.array_equal(values[0], values[1], equal_nan=True)
+
+
+def _words(heading: str) -> str:
+    return re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading).lower().strip()
+
+
+def says_otherwise(heading: str) -> bool:
+    """Whether a heading says that its values are no counts, times or days."""
+    return bool(re.search(SOMETHING_ELSE, _words(heading))) and not re.search(f"{CALENDAR}|{COUNTED}", _words(heading))
+
+
+def names_a_time(heading: str) -> bool:
+    """As `Year` and `Travel time` do, and `Trips per day` does not."""
+    return bool(re.search(rf"({CALENDAR})s?\b", _words(heading))) and not re.search(COUNTED, _words(heading))
+
+
+def is_paperwork(heading: str) -> bool:
     return bool(re.search(PAPERWORK, squashed(heading)))
 
 
@@ -159,7 +210,7 @@ def with_departures_filled(table: Table, found: dict[str, str]) -> Table:
     return table
 
 
-def _may_count_riders(table: Table, heading: str) -> bool:
+def may_count_riders(table: Table, heading: str) -> bool:
     """A Total beside a fare is money, and a Rider or Passenger No may be one person's name or number.
 
     Where each row is one person's trip, a count of trips is that of their tour or their day.
@@ -176,21 +227,15 @@ def _may_count_riders(table: Table, heading: str) -> bool:
     return bool((numbers <= (LARGEST_USUAL_PARTY if single_trips else np.inf)).sum() * 2 > len(numbers))
 
 
-def _may_hold_departures(table: Table, heading: str) -> bool:
-    if not looks_like_times(table, heading) or re.search(NOT_A_DEPARTURE, squashed(heading)):
-        return False
-    all_short = all(re.fullmatch(r"0?[0-3]:[\d:]+", cell) for cell in table.sample(heading))
-    return not (all_short and re.match(MAYBE_DURATION, squashed(heading)))
+def may_hold_departures(table: Table, heading: str) -> bool:
+    has_times = looks_like_times(table, heading) or are_bands(table.sample(heading), surely=True)
+    return has_times and not re.search(NOT_A_DEPARTURE, squashed(heading)) and not holds_durations(table, heading)
 
 
-def refuse_counts_side_by_side(table: Table, found: dict[str, str]) -> None:
-    """With a column of counts for each hour or part of the day, a row is not one rider."""
-    parts = [heading for heading in table.columns if re.fullmatch(PART_OF_DAY, heading)]
-    if len(parts) > 1 and not found.keys() & {"departure", "passengers", "weight"}:
-        raise InputError(
-            f"{table.name} has a column of counts for each part of the day: {listed(parts, 6)}. "
-            "Choose one (--column passengers=NAME), and give its period."
-        )
+def holds_durations(table: Table, heading: str) -> bool:
+    key = squashed(heading)
+    all_short = all(re.fullmatch(r"0?[0-3]:[\d:]+|[\d.,]+", cell) for cell in table.sample(heading))
+    return bool(re.search(DURATION, key) or (all_short and re.match(MAYBE_DURATION, key)))
 
 
 def _holds_dates(table: Table, heading: str | None) -> bool:
@@ -200,7 +245,7 @@ def _holds_dates(table: Table, heading: str | None) -> bool:
     return bool(sample) and all(re.match(date, cell) for cell in sample)
 
 
-def _holds_only_dates(table: Table, heading: str) -> bool:
+def holds_only_dates(table: Table, heading: str) -> bool:
     """Dates with no time of day. A workbook gives those as stamps at midnight, and so does a database's date column."""
     as_stamps = not table.delimiter or re.search("(date|day)$", squashed(heading))
     midnight = r"([ T]0?0:00(:00(.0+)?)?| 12:00(:00)? AM)?" if as_stamps else ""
@@ -208,39 +253,3 @@ def _holds_only_dates(table: Table, heading: str) -> bool:
     date = rf"(?!\d\d?\.\d\d\.\d\d$)\d+([-/.])\w+\1\d{{2,4}}{midnight}"
     sample = table.sample(heading)
     return bool(sample) and all(re.fullmatch(date, cell) for cell in sample)
-
-
-def describe_unused(table: Table, found: dict[str, str]) -> list[str]:
-    used = {*found.values(), minute_heading(table, found.get("departure", "")), half_day_heading(table), PART}
-    if found.get("date", "").endswith("-month-day"):
-        used |= {heading for heading in table.columns if re.search("(year|month|day)$", squashed(heading))}
-    unused = [heading for heading in table.columns if heading not in used]
-    notes = [f"These columns of {table.name} were not used: {listed(unused, MOST_LISTED)}."] if unused else []
-    notes += [
-        f"Check {found[role]}: it was taken as {LOOKALIKES[role]} of travel, but may be that of the booking."
-        for role in ("departure", "date")
-        if _is_paperwork(found.get(role, ""))
-    ]
-    alike: dict[str, list[str]] = defaultdict(list)
-    for heading in unused[:MOST_HEADINGS_SCORED]:
-        if role := _resembled_role(table, heading):
-            alike[role].append(heading)
-    notes += [
-        f"Check {listed(headings, MOST_LISTED)}: not used, though like {LOOKALIKES[role]}. "
-        f"If that is the one, choose it (--column {role}=NAME)."
-        for role, headings in alike.items()
-    ]
-    if not found.keys() & {"passengers", "weight"}:
-        remedy = " If one of the others counts them, choose it (--column passengers=NAME)." if unused else ""
-        notes.append(f"{table.name} has no column of rider counts, so each row is one rider.{remedy}")
-    return notes
-
-
-def _resembled_role(table: Table, heading: str) -> str | None:
-    if re.search("weight|wgh?t|expan|factor|^wt", squashed(heading)):
-        return "weight"
-    if _may_hold_departures(table, heading) and not _holds_only_dates(table, heading):
-        return "departure"
-    if _holds_only_dates(table, heading):
-        return "date"
-    return next((role for role in LOOKALIKES if role in TRIP_HEADINGS.ranks(heading)), None)

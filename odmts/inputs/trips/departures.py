@@ -12,13 +12,13 @@ import pyarrow.compute as pc
 from odmts import limits
 from odmts.inputs.cells.dates import day_text, parse_dates
 from odmts.inputs.cells.headings import squashed
+from odmts.inputs.cells.kinds import LARGEST_USUAL_PARTY
 from odmts.inputs.cells.times import Times, parse_times
 from odmts.inputs.cells.values import parse_numbers
 from odmts.inputs.choices import PROFILES, ImportOptions, not_a_day
 from odmts.inputs.formats.table import mask
 from odmts.inputs.report import BAD_RIDERS, NO_RIDERS, NO_TIME, OTHER_DAY, OUTSIDE_PERIOD, RowLedger
-from odmts.inputs.trips.columns import LARGEST_USUAL_PARTY
-from odmts.inputs.trips.row_choice import choose_day, keep_one_weekday
+from odmts.inputs.trips.row_choice import choose_day, keep_one_weekday, leave_out_totals
 from odmts.period import DAY_MIN, Period
 from odmts.scenario import MADE_UP_TIMES
 from odmts.support.arrays import Bools, Floats, Ints
@@ -63,6 +63,7 @@ class Departures:
                 raise not_a_day(options.day_name)
             if options.date and np.isnan(day):
                 times.notes.append(f"{table.name} gives no dates, so the chosen day made no difference.")
+        leave_out_totals(ledger, found, times, period)
         minute = _on_one_clock(times, day, ledger, headings, options)
         if options.period is None and ledger.kept.any():
             last_hour = np.max((minute + np.maximum(times.band_min - 1, 0))[ledger.kept]) // 60

@@ -80,11 +80,17 @@ class TripEnds:
                 continue
             places.check_degrees(self.table.name, stops.places, stops.name)
             named_km = np.where(places.on_earth, great_circle_km(*places, *stops.places.at(row)), 0)
+            by_id = row.copy()
             named = (row >= 0) & (named_km * 1000 <= options.max_snap_m)
             if stops.has_zones:
                 row[~named] = containing_zones(stops, places.at(~named))
                 named = row >= 0
             nearest, km = places.nearest(stops.places.at(boarded))
+            # A zone's trips start all over it, so its id holds where no stop is near and none is much nearer.
+            named |= (
+                (by_id >= 0) & ~named & (km * 1000 > options.max_snap_m) & (named_km <= np.minimum(2 * km, FAR_OFF_KM))
+            )
+            row[named & (row < 0)] = by_id[named & (row < 0)]
             row[~named] = boarded[nearest[~named]]
             ledger.leave_out(~named & (km > FAR_OFF_KM), FAR_OFF, *self.headings)
             ledger.leave_out(~named & (km * 1000 > options.max_snap_m), TOO_FAR_FROM_STOP, *self.headings)

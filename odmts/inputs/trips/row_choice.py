@@ -7,18 +7,31 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from odmts.errors import InputError
+from odmts.inputs.cells.bands import MOST_BANDS
 from odmts.inputs.cells.dates import day_text
 from odmts.inputs.cells.headings import heading_called, squashed
 from odmts.inputs.cells.times import Times
+from odmts.inputs.cells.values import parse_numbers
 from odmts.inputs.choices import ImportOptions
-from odmts.inputs.doubts import ChoiceNeededError
+from odmts.inputs.doubts import ChoiceNeededError, ColumnQuestion, UnusedColumnsError
 from odmts.inputs.formats.table import Table, listed, mask, quoted
-from odmts.inputs.report import NOT_CHOSEN, OTHER_DAY, RowLedger
+from odmts.inputs.report import NOT_CHOSEN, OTHER_DAY, TOTAL, RowLedger
+from odmts.inputs.trips.columns import ENDS
+from odmts.inputs.trips.repeats import codes, joined
 from odmts.period import DAY_MIN, Period
 
-SPLITS_ROWS = "day(type|ofweek)?$|period$|status$|^dow$|^month$|^year$|cancell?ed$|noshow$"
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 KINDS_OF_DAY = "(?:average|avg)?week(?:day|end).*|(?:sunday)?holidays?"
+# In Spanish, French, German, Italian, Portuguese and Dutch.
+OTHER_WEEKDAYS = (
+    "lunes|lundi|montag|lunedi|segunda(feira)?|maandag",
+    "martes|mardi|dienstag|martedi|terca(feira)?|dinsdag",
+    "miercoles|mercredi|mittwoch|mercoledi|quarta(feira)?|woensdag",
+    "jueves|jeudi|donnerstag|giovedi|quinta(feira)?|donderdag",
+    "viernes|vendredi|freitag|venerdi|sexta(feira)?|vrijdag",
+    "sabado|samedi|samstag|sabato|zaterdag",
+    "domingo|dimanche|sonntag|domenica|zondag",
+)
 MOST_KINDS = 31
 
 
@@ -38,7 +51,7 @@ def keep_chosen_rows(ledger: RowLedger, options: ImportOptions) -> None:
 def keep_one_weekday(ledger: RowLedger, options: ImportOptions) -> bool:
     """For a table with no dates. False if it has no column of names like Tuesday or Weekday either."""
     table = ledger.table
-    heading = next((each for each in table.columns if _holds_day_names(table, each)), None)
+    heading = weekday_heading(table, options)
     if heading is None:
         return False
     names = _kinds(ledger, heading)
@@ -54,16 +67,40 @@ def keep_one_weekday(ledger: RowLedger, options: ImportOptions) -> bool:
     return True
 
 
-def describe_mixed(ledger: RowLedger, found: dict[str, str], options: ImportOptions) -> list[str]:
-    """Notes on columns, such as a booking's status, by which the rows that are kept may not belong together."""
-    settled = {*found.values(), *(heading_called(ledger.table, name) for name in options.keep)}
-    return [
-        f"Check {heading}: rows were kept together whatever it says ({listed(kinds, 7)}). "
-        f"To choose, add --keep '{heading}={kinds[0]}'."
-        for heading in ledger.table.columns
-        if heading not in settled and re.search(SPLITS_ROWS, squashed(heading))
-        if 1 < len(kinds := _kinds(ledger, heading)) <= MOST_KINDS
-    ]
+def weekday_heading(table: Table, options: ImportOptions) -> str | None:
+    ignored = {heading_called(table, name) for name in options.ignore}
+    return next((each for each in table.columns if each not in ignored and _holds_day_names(table, each)), None)
+
+
+def leave_out_totals(ledger: RowLedger, found: dict[str, str], times: Times, period: Period) -> None:
+    """Leave out the counts for a band, such as the whole day, whose riders are counted again in shorter bands."""
+    table, count_heading = ledger.table, found.get("passengers") or found.get("weight")
+    rows = ledger.kept & (times.band_min > 0)
+    if not count_heading or len(np.unique(times.band_min[rows])) < 2:
+        return
+    bands, band = np.unique(times.minute[rows] + 1j * times.band_min[rows], return_inverse=True)
+    if len(bands) > MOST_BANDS:
+        return
+    start, width = bands.real, bands.imag
+    holds = ((start - start[:, None]) % DAY_MIN + width <= width[:, None]) | (width[:, None] >= DAY_MIN)
+    holds &= width < width[:, None]
+    ends = (codes(table[heading].filter(rows)) for role, heading in found.items() if role.startswith(ENDS))
+    pair, counts = joined(np.zeros_like(band), ends), np.nan_to_num(parse_numbers(table, count_heading, "count")[rows])
+    minutes = np.arange(period.start_min, period.end_min)
+    covers = (minutes - start[:, None]) % DAY_MIN < width[:, None]
+    for wide in np.flatnonzero(holds.any(axis=1)):
+        parts = holds[wide] & ~holds.any(axis=1)
+        total, summed = np.bincount(pair, counts * (band == wide)), np.bincount(pair, counts * parts[band])
+        # Riders' own windows overlap too, but do not add up.
+        if not summed.any() or (total >= 0.9 * summed)[summed > 0].mean() < 0.8:
+            continue
+        heading, is_total = found["departure"], np.zeros(len(table), dtype=bool)
+        is_total[rows] = band == wide
+        if summed.sum() < 0.9 * total.sum() and (covers[wide] & ~covers[parts].any(axis=0)).any():
+            name, values = table[heading][int(is_total.argmax())].as_py(), _kinds(ledger, heading)
+            cause = f"In {table.name}, {heading} has a total, {quoted(name)}, whose parts leave out some of {period}."
+            raise UnusedColumnsError([ColumnQuestion(cause, [heading], values=values)])
+        ledger.leave_out(is_total, TOTAL, heading)
 
 
 def _kinds(ledger: RowLedger, heading: str) -> list[str]:
@@ -73,9 +110,12 @@ def _kinds(ledger: RowLedger, heading: str) -> list[str]:
 
 
 def _weekday(name: str) -> str | None:
-    """`tuesday`, for `Tue` or `Tuesdays`."""
+    """`tuesday`, for `Tue`, `Tuesdays` or `martes`."""
     key = squashed(name)
-    return next((day for day in WEEKDAYS if len(key) >= 3 and f"{day}s".startswith(key)), None)
+    for day, others in zip(WEEKDAYS, OTHER_WEEKDAYS, strict=True):
+        if (len(key) >= 3 and f"{day}s".startswith(key)) or re.fullmatch(others, key):
+            return day
+    return None
 
 
 def _holds_day_names(table: Table, heading: str) -> bool:
