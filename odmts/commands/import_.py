@@ -46,7 +46,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN=VALUE",
         help="keep only the trip rows with this value, like Status=Completed. Repeat it for more values or columns",
     )
-    add("--traffic-factor", type=float, metavar="X", help="multiply every driving time by this, such as 1.5 at a peak")
+    add(
+        "--traffic-factor",
+        type=float,
+        metavar="X",
+        help="multiply every driving time by this, such as 1.5 (default: fitted to recorded rides, or else 1)",
+    )
     add("--spread-zones", action="store_true", help="spread the riders of a large zone over it, at random")
     add("--out", required=True, metavar="FOLDER", type=Path, help="the scenario folder to write")
     add("--name", help="the scenario's name (default: the folder's)")

@@ -13,7 +13,7 @@ from odmts.support.units import KM_IN_A_MILE, METRES_IN_A_FOOT, Display
 MINUTES_PER_UNIT = {"minutes": 1, "seconds": 1 / 60, "hours": 60}
 KM_PER_UNIT = {"km": 1, "miles": KM_IN_A_MILE, "metres": 0.001, "feet": METRES_IN_A_FOOT / 1000}
 CLOCK_UNITS = ("hhmm", *MINUTES_PER_UNIT)
-TRAFFIC_FACTORS = (0.5, 10.0)
+TRAFFIC_FACTORS = (0.25, 10.0)
 DATE_ORDERS = ("day-first", "month-first")
 PROFILES = {
     "even": "evenly",
@@ -27,6 +27,13 @@ OPTION_CHOICES: dict[str, Sequence[str]] = {
     "time_unit": list(MINUTES_PER_UNIT),
     "distance_unit": list(KM_PER_UNIT),
 }
+
+
+class _NotGiven(float):
+    """A default that counts as its number, yet can be told from the same number given."""
+
+
+NO_TRAFFIC_FACTOR = _NotGiven(1.0)
 
 
 def choice_needed(cause: str, option: str) -> ChoiceNeededError:
@@ -56,7 +63,8 @@ class ImportOptions:
     """Each is a flag of `odmts import`. None leaves the matter to the files.
 
     A `date` in words, like `Tuesday` or `Weekday`, becomes `day_name`. `keep` lists the values to keep, by column.
-    `ignore` names columns of the trips that are neither to be used nor asked about.
+    `ignore` names columns of the trips that are neither to be used nor asked about. A `traffic_factor` that
+    is given, even as 1, is never replaced by one fitted to recorded rides.
     """
 
     name: str | None = None
@@ -78,7 +86,7 @@ class ImportOptions:
     day_name: str | None = None
     band_min: float | None = None
     spread_zones: bool = False
-    traffic_factor: float = 1.0
+    traffic_factor: float = NO_TRAFFIC_FACTOR
     stops_sheet: str | None = None
     hubs_sheet: str | None = None
     travel_sheet: str | None = None
@@ -114,3 +122,7 @@ class ImportOptions:
             raise InputError(f"traffic_factor must be from {low:g} to {high:g}, not {self.traffic_factor!r}.")
         if not isinstance(self.seed, int) or self.seed < 0:
             raise InputError(f"seed must be a whole number of 0 or more, not {self.seed!r}.")
+
+    @property
+    def has_traffic_factor(self) -> bool:
+        return not isinstance(self.traffic_factor, _NotGiven)

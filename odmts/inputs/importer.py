@@ -33,6 +33,7 @@ from odmts.inputs.trips.columns import (
 from odmts.inputs.trips.departures import Departures
 from odmts.inputs.trips.ends import TripEnds, end_ids
 from odmts.inputs.trips.row_choice import keep_chosen_rows
+from odmts.inputs.trips.traffic import Traffic, with_traffic
 from odmts.inputs.trips.unused import UnusedColumns
 from odmts.parameters import TravelSettings, require_known
 from odmts.period import format_clock
@@ -114,7 +115,7 @@ def import_tables(
     if travel is not None and (roads is not None or stop_table is None):
         raise InputError("A travel matrix needs the stops that it is for, and cannot be given together with roads.")
     found = guess_trip_columns(table, options, key_columns(stop_table))
-    table = with_departures_filled(table, found)
+    recorded, table = table, with_departures_filled(table, found)
     ledger, ends = RowLedger(table), TripEnds(table, found)
     keep_chosen_rows(ledger, options)
     chosen_rows = ledger.kept
@@ -167,20 +168,21 @@ def import_tables(
         period=departures.period,
         travel_settings=TravelSettings(speed_kph=TravelSettings.speed_kph / (1 if matrix else options.traffic_factor)),
         matrix=matrix,
-        source=_source(ledger, departures, options),
         zones=spread.outlined(stops, kept & used),
         road_shapes=network.streets.backdrop(stops.places.at(kept)) if network else (),
         currency=options.currency,
         units=options.units,
     )
+    traffic = with_traffic(scenario, recorded, rows, found, options, has_matrix=travel is not None)
+    scenario = traffic.scenario.replace(source=_source(ledger, departures, options, traffic.factor))
     needs_period = options.period is None and "departure" not in found
-    mean_speed_kph, speed_note = _driving_speed(scenario, options)
-    notes = [*[NEEDS_PERIOD] * needs_period, *table.notes, *unused.notes()]
-    notes += [*departures.notes, *trip_notes, *stops.notes, speed_note]
+    mean_speed_kph, speed_note = _driving_speed(traffic)
+    notes = [*[NEEDS_PERIOD] * needs_period, *table.notes, *unused.notes(traffic.columns.values())]
+    notes += [*departures.notes, *trip_notes, *stops.notes, *traffic.notes, speed_note]
     notes += _idle_period_notes(scenario) if options.period is None and not needs_period else []
     report = ImportReport(
-        len(table), ledger.left_out, stops.left_out, found | stops.columns, list(dict.fromkeys(notes)),
-        bool(departures.band_min.any()), needs_period, mean_speed_kph,
+        len(table), ledger.left_out, stops.left_out, found | traffic.columns | stops.columns,
+        list(dict.fromkeys(notes)), bool(departures.band_min.any()), needs_period, mean_speed_kph,
     )  # fmt: skip
     imported = Imported(scenario, report, network)
     return imported.with_hubs(scenario.hubs) if network else imported
@@ -210,7 +212,7 @@ def _spread(stops: Stops, end_rows: Ints, options: ImportOptions, most_stops: in
     return Spread.over_zones(stops, used, options.stop_spacing_m, most_stops)
 
 
-def _source(ledger: RowLedger, departures: Departures, options: ImportOptions) -> str:
+def _source(ledger: RowLedger, departures: Departures, options: ImportOptions, traffic_factor: float) -> str:
     """What a report says about where the data is from."""
     table, reasons = ledger.table, count_reasons(ledger.left_out)
     why = "; ".join(f"{rows:,} {reason}" for reason, rows, _ in reasons.itertuples(index=False))
@@ -219,25 +221,25 @@ def _source(ledger: RowLedger, departures: Departures, options: ImportOptions) -
         f"Rows left out: {reasons['rows'].sum():,} of {len(table):,}{why and f' ({why})'}.",
         *departures.made_up(options),
         *["Riders were spread at random over their zones."] * options.spread_zones,
-        *[f"Driving times are multiplied by {options.traffic_factor:g} for traffic."] * (options.traffic_factor != 1),
+        *[f"Driving times are multiplied by {traffic_factor:g} for traffic."] * (traffic_factor != 1),
     ]
     return " ".join(sentences)
 
 
-def _driving_speed(scenario: Scenario, options: ImportOptions) -> tuple[float, str]:
+def _driving_speed(traffic: Traffic) -> tuple[float, str]:
     """The riders' mean speed if each drove alone, and a note on it. A planner knows at once if it is too good."""
-    trips = scenario.trips
+    scenario, trips = traffic.scenario, traffic.scenario.trips
     minutes, km = scenario.driving.between(*(scenario.stop_rows(trips[end]) for end in ("origin", "destination")))
     mean_min, mean_km = (float(np.average(values, weights=trips["passengers"])) for values in (minutes, km))
     speed_kph = 60 * mean_km / mean_min if mean_min else 0.0
-    traffic = (
+    advice = (
         "If traffic makes it slower, give a traffic factor (--traffic-factor)."
-        if options.traffic_factor == 1
-        else f"That is with a traffic factor of {options.traffic_factor:g}."
+        if traffic.factor == 1 and not traffic.columns
+        else f"That is with a traffic factor of {traffic.factor:g}."
     )
     factor, unit = scenario.display.factor("km"), scenario.display.unit("km")
     trip = f"{mean_min:.1f} minutes for a trip of {mean_km * factor:.1f} {unit}"
-    return speed_kph, f"Driving averages {speed_kph * factor:.0f} {unit} an hour, or {trip}. {traffic}"
+    return speed_kph, f"Driving averages {speed_kph * factor:.0f} {unit} an hour, or {trip}. {advice}"
 
 
 def _given_hubs(hubs: Hubs, stops: Stops, options: ImportOptions, *, stops_are_virtual: bool) -> Ints:

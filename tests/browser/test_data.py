@@ -79,6 +79,39 @@ def test_from_messy_files_to_a_design_and_on_as_one_zip(visitor):
     visitor.sees("trips: 3 riders in 00:00 to 24:00, 3 stops and 3 hubs")
 
 
+def test_unused_columns_are_asked_about_and_a_corrected_column_stays(visitor):
+    rows = [f"W,E,{day},{hour},{count}" for day in ("laborable", "festivo") for hour, count in (("07", 30), ("18", 2))]
+    visitor.open("data")
+    upload(visitor, "stops", "stops.csv", STOPS.encode())
+    upload(visitor, "trips", "trips.csv", "\n".join(["desde,destino,tipo,periodo,viajes", *rows]).encode())
+    visitor.sees("has no column for the origin stop")
+    visitor.settle()
+    visitor.choose("Origin stop", "desde")
+    for heading, answer in (
+        ("viajes", "viajes counts the riders"),
+        ("periodo", "periodo gives the departure times"),
+        ("tipo", "Keep only the rows with laborable"),
+    ):
+        visitor.sees(f"What to do with {heading}")
+        visitor.settle()
+        visitor.choose(f"What to do with {heading}", answer)
+    visitor.sees("2 of 4 rows kept: 32 riders")
+    visitor.settle()
+    visitor.choose("What to do with tipo", "Ignore this column")
+    visitor.sees("4 of 4 rows kept: 64 riders")
+
+
+def test_the_traffic_factor_is_fitted_until_one_is_typed(visitor):
+    rides = "from,to,pickup time,dropoff time\n" + "".join(f"W,E,{hour}:00,{hour}:06\n" for hour in range(7, 17))
+    visitor.open("data")
+    upload(visitor, "stops", "stops.csv", STOPS.encode())
+    upload(visitor, "trips", "trips.csv", rides.encode())
+    visitor.sees("was fitted to them")
+    visitor.settle()
+    visitor.fill("Traffic factor", 1)
+    visitor.sees("It was not used, as you gave 1")
+
+
 def test_ypsilantis_counts_import_and_solve(visitor, shared_data):
     visitor.open("data")
     for box, name in (("trips", "core-trips.csv"), ("stops", "stops.csv"), ("hubs", "hubs.csv")):

@@ -12,8 +12,8 @@ from streamlit.delta_generator import DeltaGenerator
 from odmts import limits
 from odmts.dashboard.data.files import KEPT, Uploads, WaitingForAnswer, remembered
 from odmts.dashboard.widgets.elements import number_table
-from odmts.inputs.cells.headings import ALL_ROLES, STOP_HEADINGS, TRIP_HEADINGS
-from odmts.inputs.choices import OPTION_CHOICES, PROFILES, TRAFFIC_FACTORS, ImportOptions, parse_keep
+from odmts.inputs.cells.headings import ALL_ROLES, RIDE_ROLES, STOP_HEADINGS, TRIP_HEADINGS
+from odmts.inputs.choices import NO_TRAFFIC_FACTOR, OPTION_CHOICES, PROFILES, TRAFFIC_FACTORS, ImportOptions, parse_keep
 from odmts.inputs.doubts import ChoiceNeededError, ColumnQuestion, UnusedColumnsError
 from odmts.inputs.formats.decoding import LATIN_CODE_PAGES, OTHER_CODE_PAGES
 from odmts.inputs.formats.file import File
@@ -31,7 +31,10 @@ NO_COLUMN, AUTOMATIC = "(none)", "Automatic"
 PREVIEW_ROWS = 5
 ANSWER_FIRST = "Your files can be read in more than one way. Answer the question in step 3."
 BAND_HELP = "For counts by the quarter hour and the like: riders are spread over this long from each row's time."
-TRAFFIC_HELP = "Every driving time is multiplied by this. At 1, roads are driven at their speed limits."
+TRAFFIC_HELP = (
+    "Every driving time is multiplied by this. At 1, roads are driven at their speed limits. Left empty, it is fitted "
+    "to the rides that your trips record, and is 1 if they record none."
+)
 SPREAD_HELP = (
     "Otherwise they all start at one point, which makes sharing look easy, and trips within a zone are left out."
 )
@@ -124,8 +127,8 @@ def _column_questions(uploads: Uploads) -> dict[str, ColumnQuestion]:
 def _keep_column_questions(uploads: Uploads, raised: Sequence[ColumnQuestion]) -> None:
     """Show those that are raised now or were answered. Another choice, such as one in step 2, may settle the rest."""
     shown = _column_questions(uploads)
-    wanted = {key: question for key, question in shown.items() if st.session_state.get(key)}
-    wanted |= {f"data_unused_{uploads.ids['trips']}_{hash(str(question))}": question for question in raised}
+    asked = {f"data_unused_{uploads.ids['trips']}_{hash(tuple(each.headings))}": each for each in raised}
+    wanted = {key: question for key, question in shown.items() if key in asked or st.session_state.get(key)} | asked
     if wanted != shown:
         shown.clear()
         shown.update(wanted)
@@ -166,9 +169,17 @@ def _options_form(uploads: Uploads) -> tuple[ImportOptions, int | None, bool]:
             (columns if question.role else chosen)[key] = _choice(key, question.choices, "Choose one", uploads)
     unanswered = None in (*chosen.values(), *columns.values())
     chosen["columns"] = {role: name for role, name in columns.items() if name}
-    chosen["traffic_factor"] = right.number_input(
-        "Traffic factor", *TRAFFIC_FACTORS, 1.0, 0.1, help=TRAFFIC_HELP, key="data_traffic", **KEPT
+    factor = right.number_input(
+        "Traffic factor",
+        *TRAFFIC_FACTORS,
+        None,
+        0.1,
+        help=TRAFFIC_HELP,
+        placeholder=AUTOMATIC,
+        key="data_traffic",
+        **KEPT,
     )
+    chosen["traffic_factor"] = factor or NO_TRAFFIC_FACTOR
     answers = _column_answers(uploads)
     with st.expander("More options"):
         cells = _grid()
@@ -256,6 +267,9 @@ def _columns_form(
             others = dataclasses.replace(options, columns={role: chosen[role] for role in chosen.keys() - untouched})
             untouched -= guess_trip_columns(trips, others, key_columns(stops)).keys()
             chosen = {role: name for role, name in chosen.items() if role not in untouched}
+        with st.expander("Recorded rides, for the traffic factor"):
+            names, automatic = [AUTOMATIC, NO_COLUMN, *trips.columns], dict.fromkeys(RIDE_ROLES, AUTOMATIC)
+            chosen |= _role_boxes(list(RIDE_ROLES), names, automatic, uploads.ids["trips"])
     if isinstance(stops, Table):
         with tabs["Stops"]:
             ids = end_ids(trips, guess | chosen)

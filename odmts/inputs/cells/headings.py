@@ -311,8 +311,15 @@ TRAVEL_HEADINGS = Headings(
     }
 )
 LOOKUP_ROLE = "travel_lookup"
+# These are found by how their values follow the drives.
+RIDE_ROLES = {
+    "ride_start": Role("Recorded pickup", []),
+    "ride_end": Role("Recorded dropoff", []),
+    "ride_time": Role("Recorded time on board", []),
+}
 ALL_ROLES = {
     **TRIP_HEADINGS.roles,
+    **RIDE_ROLES,
     **STOP_HEADINGS.roles,
     **TRAVEL_HEADINGS.roles,
     LOOKUP_ROLE: Role("Zone lookup", []),

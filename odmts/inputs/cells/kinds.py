@@ -15,7 +15,12 @@ from odmts.support.arrays import Floats
 LARGEST_USUAL_PARTY = 12
 # Hours, minutes, the 100 of 0800, and seconds.
 _CLOCK_UNITS_IN_AN_HOUR = (1, 60, 100, 3600)
-_MOST_DAYS = 800
+_LARGEST_GROUP, _MOST_DAYS = 100, 800
+_MONTH = "(jan|ene|feb|fev|mar|apr|abr|avr|ma[yi]|ju[nli]|aug|ago|aou|sep|o[ck]t|nov|de[cz]|dic)"
+_PART_OF_A_DATE = (
+    rf"(?i)(\w{{2,9}},? )?(\d\d?(/\d\d?(/\d+)?|\.\d\d?\.\d*)|{_MONTH}\w*\W+\d\d?|\d\d?\W+(de )?{_MONTH}.*)"
+    r"|(day|d[ií]a|tag|jour)\W*\d+|mo|tu|we|th|fr|sa|su|di|mi|do|so"
+)
 _ENOUGH_FOR_A_SHAPE = 30
 
 
@@ -48,10 +53,12 @@ def _are_ids(sample: Sequence[str]) -> bool:
 def are_party_sizes(sample: Sequence[str], least_kinds: int = 2) -> bool:
     """Mostly ones, and ever fewer of each larger number. Codes like 1 and 2 for a direction are about as common."""
     numbers = numbers_in(sample)
-    if not len(numbers) or (numbers % 1).any() or numbers.min() < 0 or numbers.max() > 4 * LARGEST_USUAL_PARTY:
+    if not len(numbers) or (numbers % 1).any() or numbers.min() < 0 or numbers.max() > _LARGEST_GROUP:
         return False
     none, ones, twos, *_ = sizes = np.bincount(numbers.astype(int), minlength=3) / len(numbers)
-    has_shape = ones >= 0.5 and none < 0.1 and (ones > 2 * twos or len(numbers) < _ENOUGH_FOR_A_SHAPE)
+    mostly_ones = ones >= 0.5 and (ones > 2 * twos or len(numbers) < _ENOUGH_FOR_A_SHAPE)
+    long_tail = len(numbers) >= _ENOUGH_FOR_A_SHAPE and ones + twos > 0.3 and numbers.max() > 3 * np.median(numbers) + 5
+    has_shape = (mostly_ones or long_tail) and none < 0.02
     return bool(has_shape and np.count_nonzero(sizes[1:]) >= least_kinds and not _is_padded(sample))
 
 
@@ -83,6 +90,11 @@ def may_be_clock(sample: Sequence[str]) -> bool:
         np.quantile(numbers, 0.3) >= 5 * unit and numbers.max() <= 28 * unit and np.ptp(numbers) >= unit / 6
         for unit in _CLOCK_UNITS_IN_AN_HOUR
     )
+
+
+def name_days(kinds: Sequence[str]) -> bool:
+    """Like `Jun 10`, `6/10`, `Day 3` or `Mo`, which tell days apart and yet give no date."""
+    return all(re.fullmatch(_PART_OF_A_DATE, kind) for kind in kinds)
 
 
 def are_dates(sample: Sequence[str]) -> bool:

@@ -238,8 +238,8 @@ def _unit_in(heading: str) -> str | None:
 def _only_fitting_unit(given: Floats) -> str | None:
     """The unit, where the numbers themselves rule out all others."""
     top = given.max()
-    # Smaller ones may number the parts of the day.
-    if given.min() >= 5 and top <= 24 and not (given % 1).any():
+    # A few small ones may number the parts of the day.
+    if (given.min() >= 5 or top >= 17) and top <= 24 and not (given % 1).any():
         return "hours"
     as_clock = given * 100 if top < 49 else given
     fits_clock = (as_clock.round(6) % 100 < 60).all() and (top <= 4800 or (given // 100 % 100 < 60).all())

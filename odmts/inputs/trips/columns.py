@@ -37,7 +37,7 @@ CALENDAR = "day|date|week|month|year|period|hour|time"
 # Values cannot tell a count from a fare or a route's number. A heading that is not known here gets its question.
 SOMETHING_ELSE = (
     rf"{MONEY}|\b(km|miles?|mi|min|minutes|age|sex|runs?|vans?|bus|zip|lines?|zones?|modes?)\b|(id| no| nr|key)$"
-    "|code|dist|durat|speed|route|vehicle|driver|type|purpose|income|gender|direction|rating|seq"
+    "|code|dist|durat|speed|wait|delay|charge|subsid|client|route|vehicle|driver|type|purpose|income|gender|direction|rating|seq"
 )
 COUNTED = rf"\b(trips|rides|count|volume|traffic|flow|riders|passengers|per ({CALENDAR}))\b"
 # The share of a column that names no known stop, which may yet be all there is.
@@ -94,7 +94,7 @@ def guess_trip_columns(table: Table, options: ImportOptions, stop_keys: Sequence
     has_rivals = Counter(role for heading in table.columns for role in TRIP_HEADINGS.ranks(heading))
 
     ignored = {heading_called(table, name) for name in options.ignore}
-    twins = functools.partial(_are_twins, table, options)
+    twins = functools.partial(are_twins, table, options)
 
     def share(role: str, heading: str) -> float:
         if heading in ignored:
@@ -164,7 +164,7 @@ def _is_the_count(table: Table, heading: str, found: dict[str, str]) -> bool:
     return pairs == len(table) and may_be_counts(sample, or_ids=True)
 
 
-def _are_twins(table: Table, options: ImportOptions, role: str, one: str, other: str) -> bool:
+def are_twins(table: Table, options: ImportOptions, role: str, one: str, other: str) -> bool:
     """Whether two columns say the same in different spellings. Times may differ in their seconds."""
     try:
         if role == "departure":
@@ -191,7 +191,7 @@ def says_otherwise(heading: str) -> bool:
 
 def names_a_time(heading: str) -> bool:
     """As `Year` and `Travel time` do, and `Trips per day` does not."""
-    return bool(re.search(rf"({CALENDAR})s?\b", _words(heading))) and not re.search(COUNTED, _words(heading))
+    return bool(re.search(rf"\b({CALENDAR})s?\b|time\b", _words(heading))) and not re.search(COUNTED, _words(heading))
 
 
 def is_paperwork(heading: str) -> bool:

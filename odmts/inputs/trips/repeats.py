@@ -48,9 +48,12 @@ def tells_apart(key: Ints, label: Ints) -> bool:
 
 
 def dimensions(key: Ints, labels: Mapping[str, Ints]) -> list[str]:
-    """The few labels that together tell rows with one key apart, such as a day type and a part of the day."""
+    """The few labels that together tell rows with one key apart, such as a day type and a part of the day.
+
+    Of two that would do, the earlier is taken.
+    """
     needed, least = dict(labels), _equal_pairs(joined(key, labels.values()))
-    for heading in sorted(labels, key=lambda each: (-labels[each].max(), each)):
+    for heading in reversed(list(labels)):
         others = {each: label for each, label in needed.items() if each != heading}
         if _equal_pairs(joined(key, others.values())) == least:
             needed = others

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from odmts.inputs.cells.kinds import (
     are_serial,
     may_be_clock,
     may_be_counts,
+    name_days,
     numbers_in,
 )
 from odmts.inputs.cells.times import half_day_heading, looks_like_times, minute_heading
@@ -26,6 +28,7 @@ from odmts.inputs.doubts import MOST_LISTED, ColumnQuestion, UnusedColumnsError
 from odmts.inputs.formats.table import PART, Cells, Table, listed, quoted
 from odmts.inputs.trips.columns import (
     ENDS,
+    are_twins,
     holds_durations,
     holds_only_dates,
     is_paperwork,
@@ -40,8 +43,8 @@ from odmts.inputs.trips.row_choice import weekday_heading
 from odmts.support.arrays import Bools, Ints
 
 LOOKALIKES = {"weight": "a survey weight", "passengers": "a count of riders", "date": "a date", "departure": "a time"}
-# Rows with these values may not have been made, or not at all as they were booked.
-NOT_MADE = r"(?i)cancel|no.?show|denied|missed|storn|annul|anulad"
+# A column with one of these among its values tells whether trips were made.
+STATUS = r"(?i)status|complet|cancel|no.?show|denied|reject|missed|storn|annul|anulad"
 MOST_VALUES = 1000
 _FEW_ROWS, _ROWS_COMPARED, _MOST_LABELS = 20, 100_000, 20
 
@@ -63,7 +66,8 @@ class UnusedColumns:
             roles = self._roles(heading)
             if split := self._split(heading):
                 values = self._values(heading)
-                cause = f"In {self.table.name}, {heading} {split} ({listed(values, 6)}), and they would be added up."
+                cause = f"In {self.table.name}, {heading} {split} ({listed(values, 6)}), and all would be added up."
+                cause += f" It may hold {' or '.join(roles.values())}." * any(roles)
                 questions.append(ColumnQuestion(cause, [heading], list(roles), values))
             elif roles:
                 alike[tuple(roles.items())].append(heading)
@@ -76,10 +80,10 @@ class UnusedColumns:
         if questions:
             raise UnusedColumnsError(questions)
 
-    def notes(self) -> list[str]:
+    def notes(self, used_since: Collection[str]) -> list[str]:
         """On what was not used, and on doubts too slight for a question."""
         table, found = self.table, self.found
-        unused = [heading for heading in table.columns if heading not in self._used]
+        unused = [heading for heading in table.columns if heading not in {*self._used, *used_since}]
         notes = [f"These columns of {table.name} were not used: {listed(unused, MOST_LISTED)}."] if unused else []
         notes += [
             f"Check {found[role]}: it was taken as {LOOKALIKES[role]} of travel, but may be that of the booking."
@@ -97,11 +101,13 @@ class UnusedColumns:
         ]
         if not found.keys() & {"passengers", "weight"}:
             numeric = [each for each in self._open if may_count_riders(table, each) and not says_otherwise(each)]
-            numeric = [each for each in numeric if each in unused and may_be_counts(table.sample(each))]
+            numeric = [each for each in numeric if each in unused and may_be_counts(table.sample(each), False)]
             remedy = f" If {' or '.join(numeric[:6])} counts them, choose it (--column passengers=NAME)."
             notes.append(
                 f"{table.name} has no column of rider counts, so each row is one rider.{remedy * any(numeric)}"
             )
+        if numbered := [each for each in self._open if each in unused and self._may_number_days(each)]:
+            notes.append(f"If {' or '.join(numbered[:6])} numbers the days, keep one of them (--keep NAME=VALUE).")
         return notes + [
             f"Check {heading}: rows were kept together whatever it says ({listed(values, 7)}). "
             f"To choose, add --keep '{heading}={values[0]}'."
@@ -132,7 +138,8 @@ class UnusedColumns:
 
     def _values(self, heading: str) -> list[str]:
         kinds = self._cells(heading).unique()
-        return list(kinds.filter(pc.not_equal(kinds, ""))[:MOST_VALUES].to_pylist())
+        values: list[str] = kinds.filter(pc.not_equal(kinds, ""))[:MOST_VALUES].to_pylist()
+        return sorted(values, key=int) if all(value.isascii() and value.isdigit() for value in values) else values
 
     @cached_property
     def _count_heading(self) -> str | None:
@@ -147,8 +154,13 @@ class UnusedColumns:
     @cached_property
     def _is_counts(self) -> bool:
         if not self._count_heading or self._is_timed:
-            return not self._count_heading and bool(self.departures.band_min.all())
+            return not self._is_timed and bool(self.departures.band_min.all()) and self._is_grid
         return bool(self.departures.band_min.all()) or not are_party_sizes(self.table.sample(self._count_heading), 1)
+
+    @cached_property
+    def _is_grid(self) -> bool:
+        """Whether rows never repeat by chance, as single trips do and counts do not. A handful cannot show it."""
+        return len(self._key) < _FEW_ROWS or not repeated_share(self._key) or bool(self._dimensions)
 
     def _roles(self, heading: str) -> dict[str, str]:
         """The roles that are still free and that a column's values fit, each with its words."""
@@ -171,7 +183,9 @@ class UnusedColumns:
             if as_numbers or looks_like_times(table, heading) or (are_bands(sample) and not says_otherwise(heading)):
                 roles["departure"] = "times of day"
         if not taken & {"passengers", "weight"} and may_count_riders(table, heading):
-            fits = are_party_sizes(sample) or (not self._is_timed and may_be_counts(sample, self._is_counts))
+            fits = are_party_sizes(sample) or (
+                not self._is_timed and may_be_counts(sample, self._is_counts) and self._is_grid
+            )
             if fits and not says_otherwise(heading) and not names_a_time(heading):
                 roles["passengers"] = "counts of riders"
         return roles
@@ -188,7 +202,8 @@ class UnusedColumns:
                 return f"has a total, {quoted(name)}, beside its parts"
         if "departure" not in self.found and are_named_parts(values):
             return "holds parts of the day"
-        if heading == self.found.get("date"):
+        is_undated = not self.departures.day and not is_paperwork(heading) and not says_otherwise(heading)
+        if heading == self.found.get("date") or (is_undated and name_days(values) and not are_dates(values)):
             return "holds several days"
         if heading in self._used or says_otherwise(heading):
             return None
@@ -201,7 +216,7 @@ class UnusedColumns:
         return "may number several days" if self._numbers_days(heading) else None
 
     def _numbers_days(self, heading: str) -> bool:
-        """Serial numbers, each with its own stretch of the file in which the clock starts anew."""
+        """Serial numbers, in stretches of the file in which the clock starts anew."""
         if not are_serial(self._values(heading)) or self.departures.band_min.all():
             return False
         if re.search(
@@ -210,7 +225,7 @@ class UnusedColumns:
             return True
         label, minute = codes(self._cells(heading)), self.departures.minute[self.rows]
         starts = np.flatnonzero(np.diff(label, prepend=-1))
-        if len(starts) > label.max() + 1 or len(label) < 3 * len(starts):
+        if len(label) < 3 * len(starts):
             return False
         first, last = np.fmin.reduceat(minute, starts), np.fmax.reduceat(minute, starts)
         return bool(
@@ -218,17 +233,28 @@ class UnusedColumns:
         )
 
     def _may_not_belong_together(self, heading: str) -> bool:
-        if heading not in self._labels and not re.search(NOT_MADE, heading):
+        if heading not in self._labels:
             return False
         values = self._values(heading)
-        not_made = len(values) < _FEW_ROWS and any(re.search(NOT_MADE, text) for text in (heading, *values))
-        return not_made or (self._is_counts and heading in self._dimensions)
+        if len(values) < _FEW_ROWS and any(re.search(STATUS, text) for text in (heading, *values)):
+            return True
+        return self._is_counts and heading in self._dimensions
+
+    def _may_number_days(self, heading: str) -> bool:
+        """A week or more of serial numbers, each about as common. Those of vans look just the same."""
+        if self.departures.day or self._is_counts or heading not in self._labels or says_otherwise(heading):
+            return False
+        sizes = np.bincount(self._labels[heading])
+        is_even = len(sizes) >= 5 and sizes.max() < 3 * sizes.mean()
+        return bool(is_even and not is_paperwork(heading) and are_serial(self._values(heading)))
 
     def _resembled_role(self, heading: str) -> str | None:
         if holds_only_dates(self.table, heading):
             return "date"
         if may_hold_departures(self.table, heading):
-            return "departure"
+            some = self.table.where(np.arange(len(self.table)) < MOST_VALUES)
+            is_twin = are_twins(some, self.options, "departure", heading, self.found.get("departure", heading))
+            return None if is_twin and "departure" in self.found else "departure"
         return next((role for role in LOOKALIKES if role in TRIP_HEADINGS.ranks(heading)), None)
 
     @cached_property
@@ -264,5 +290,9 @@ class UnusedColumns:
 
     @cached_property
     def _dimensions(self) -> list[str]:
-        coarsest = sorted(self._labels, key=lambda heading: self._labels[heading].max())[:_MOST_LABELS]
-        return dimensions(self._key, {heading: self._labels[heading] for heading in coarsest})
+        def unlikeness(heading: str) -> tuple[bool, int, str]:
+            sample = self.table.sample(heading)
+            return may_be_counts(sample) and not are_serial(sample), self._labels[heading].max(), heading
+
+        likeliest = sorted(self._labels, key=unlikeness)[:_MOST_LABELS]
+        return dimensions(self._key, {heading: self._labels[heading] for heading in likeliest})

@@ -71,6 +71,16 @@ def test_dates_under_any_heading(days):
     assert riders(trips, date="2026-06-11", **asked(trips)["giorno"]["giorno gives the dates"]) == 15
 
 
+@pytest.mark.parametrize("days", [["Jun 10", "Jun 11"], ["6/10", "6/11"], ["Day 1", "Day 2"], ["Mo", "Di"]], ids=str)
+def test_days_with_no_whole_date(days):
+    trips = text(bookings(30).assign(x=days * 15))
+    assert riders(trips, **asked(trips)["x"][f"Keep only the rows with {days[1]}"]) == 15
+
+
+def test_numbers_that_may_be_days_or_vans_get_a_note():
+    assert "If x numbers the days" in notes(run_import(text(bookings(60).assign(x=[1, 2, 3, 4, 5, 6] * 10))))
+
+
 def test_dates_that_cannot_be_read_are_still_days():
     trips = text(bookings(30).assign(fecha=["10 de junio de 2026", "11 de junio de 2026"] * 15))
     assert riders(trips, **asked(trips)["fecha"]["Keep only the rows with 10 de junio de 2026"]) == 15
