@@ -1,14 +1,12 @@
 """An agency's stops, from a table, zones or a GTFS feed, and virtual stops for where there are none."""
 
 import math
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import shapely
 
 from odmts import limits
@@ -17,11 +15,12 @@ from odmts.inputs.cells.headings import STOP_HEADINGS, squashed
 from odmts.inputs.cells.values import find_ids, parse_flags
 from odmts.inputs.choices import ImportOptions
 from odmts.inputs.formats.decoding import CHOOSE_CODE_PAGE
-from odmts.inputs.formats.geometry import geometry_columns, inner_points
+from odmts.inputs.formats.geometry import inner_points
 from odmts.inputs.formats.reading import Source, TableReader, as_archive, as_file
 from odmts.inputs.formats.table import SHAPE, Cells, Table, listed
 from odmts.inputs.gtfs import read_feed_stops
 from odmts.inputs.places.coordinates import Places
+from odmts.inputs.places.outlines import with_outlines
 from odmts.inputs.places.stop_ids import ROW_NUMBER, choose_id_column, possible_keys, with_row_numbers
 from odmts.inputs.plausibility import STRAY_STOP_KM
 from odmts.inputs.report import FAR_OFF, LEFT_OUT_COLUMNS, RowLedger
@@ -31,7 +30,6 @@ from odmts.travel import EARTH_RADIUS_KM
 
 DEFAULT_SPACING_M = 250
 NEIGHBOUR_DEGREES = 0.003
-WKT_POLYGON = r"(?i)(SRID=\d+;)?(MULTI)?POLYGON\b"
 METRES_PER_DEGREE = math.radians(EARTH_RADIUS_KM * 1000)
 
 
@@ -118,25 +116,7 @@ def read_stop_table(source: Source, options: ImportOptions) -> Table | Stops:
                 strays = listed(stops["stop_id"][~placed], 5)
                 notes.append(f"Left out {(~placed).sum():,} of the stops of {file.name}, far from the others: {strays}")
             return _checked(Stops(file.name, stops[placed], notes=notes))
-    return with_row_numbers(_with_outlines(stop_reader(options, "stops").read(source)))
-
-
-def _with_outlines(table: Table) -> Table:
-    """A column of polygons in degrees, as GIS programs and data portals write them into a CSV, makes rows zones."""
-    for heading in [] if SHAPE in table.columns else table.columns:
-        if any(re.match(WKT_POLYGON, cell) for cell in table.sample(heading, 5)):
-            texts = pc.replace_substring_regex(table[heading], r"^(?i)SRID=\d+;", "").to_numpy(zero_copy_only=False)
-            outlines = shapely.from_wkt(texts, on_invalid="ignore")
-            if np.nanmax(np.abs(shapely.bounds(outlines)), initial=0) > 180:
-                continue
-            columns = geometry_columns(table.name, outlines, None)
-            if SHAPE in columns:
-                has_points = {"stop_lat", "stop_lon"} <= {
-                    role for each in table.columns for role in STOP_HEADINGS.ranks(each)
-                }
-                others = {each: cells for each, cells in table.columns.items() if each != heading}
-                return replace(table, columns=others | ({SHAPE: columns[SHAPE]} if has_points else columns))
-    return table
+    return with_row_numbers(with_outlines(stop_reader(options, "stops").read(source)))
 
 
 def key_columns(stops: Table | Stops | None) -> list[Cells]:

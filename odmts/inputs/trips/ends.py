@@ -87,10 +87,9 @@ class TripEnds:
                 named = row >= 0
             nearest, km = places.nearest(stops.places.at(boarded))
             # A zone's trips start all over it, so its id holds where no stop is near and none is much nearer.
-            named |= (
-                (by_id >= 0) & ~named & (km * 1000 > options.max_snap_m) & (named_km <= np.minimum(2 * km, FAR_OFF_KM))
-            )
-            row[named & (row < 0)] = by_id[named & (row < 0)]
+            holds = (by_id >= 0) & (km * 1000 > options.max_snap_m) & (named_km <= np.minimum(2 * km, FAR_OFF_KM))
+            row[holds & ~named] = by_id[holds & ~named]
+            named |= holds
             row[~named] = boarded[nearest[~named]]
             ledger.leave_out(~named & (km > FAR_OFF_KM), FAR_OFF, *self.headings)
             ledger.leave_out(~named & (km * 1000 > options.max_snap_m), TOO_FAR_FROM_STOP, *self.headings)

@@ -155,4 +155,4 @@ def rode_alone(table: Table, rows: Ints, rides: Rides, found: dict[str, str], op
     ends = starts + (end.minute - start.minute) % DAY_MIN
     calls = np.sort(np.append(starts, ends))
     on_the_way = np.searchsorted(calls, ends[rows]) - np.searchsorted(calls, starts[rows], side="right")
-    return np.asarray(on_the_way == 0) & (table.text(vehicle).to_numpy()[rows] != "")
+    return np.asarray((on_the_way == 0) & (table.text(vehicle).to_numpy()[rows] != ""))

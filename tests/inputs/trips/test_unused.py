@@ -287,6 +287,13 @@ def test_trips_find_their_zones_by_id_or_by_outline(stop_columns, trip_columns):
     assert len(scenario.zones) == (0 if "the_geom" in stop_columns else 2)
 
 
+def test_outlines_that_are_missing_broken_or_not_in_degrees_leave_points():
+    odd = ["", "POLYGON ((1 2", "POLYGON ((0 0, 900 0, 900 900, 0 0))"]
+    points = pd.DataFrame({"GEOID": ["13", "14", "15"], "lat": 42.4, "lon": [-83.5, -83.4, -83.3], "the_geom": odd})
+    scenario = run_import(IN_ZONES, text(pd.concat([points, ZONES]))).scenario
+    assert (len(scenario.stops), len(scenario.zones), len(scenario.trips)) == (5, 2, 1)
+
+
 def test_an_id_that_its_coordinates_contradict_does_not_hold():
     trips = IN_ZONES + "12,11,42.202,-83.698,42.288,-83.662,8:20\n"
     assert left_out(run_import(trips, text(ZONES.drop(columns="the_geom")))) == {3: "too far from a stop"}
