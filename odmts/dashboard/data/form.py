@@ -64,7 +64,7 @@ def import_form(uploads: Uploads) -> Imported:
         with st.spinner("Importing"):
             imported = remembered(
                 "import",
-                (uploads.ids, hub_count, options),
+                (uploads.ids, hub_count, options, options.has_traffic_factor),
                 lambda: import_tables(trips, stops, uploads.files.get("hubs", hub_count), roads, travel, options),
             )
     except StopsNeededError:
@@ -260,12 +260,13 @@ def _columns_form(
         guess = remembered("trip guess", key, lambda: guess_trip_columns(trips, options, key_columns(stops)))
         chosen = _table_form(trips, list(TRIP_HEADINGS.roles), guess, uploads.ids["trips"])
         # A box that was left empty is no answer to the question whether some column plays its role.
-        untouched = {
-            role for role in ("departure", "date", "passengers") if chosen.get(role) == "" and role not in guess
-        }
+        untouched = {role for role, name in chosen.items() if not name and role not in guess}
         if untouched:
             others = dataclasses.replace(options, columns={role: chosen[role] for role in chosen.keys() - untouched})
-            untouched -= guess_trip_columns(trips, others, key_columns(stops)).keys()
+            again = remembered(
+                "next guess", (key, others), lambda: guess_trip_columns(trips, others, key_columns(stops))
+            )
+            untouched -= again.keys()
             chosen = {role: name for role, name in chosen.items() if role not in untouched}
         with st.expander("Recorded rides, for the traffic factor"):
             names, automatic = [AUTOMATIC, NO_COLUMN, *trips.columns], dict.fromkeys(RIDE_ROLES, AUTOMATIC)

@@ -62,7 +62,10 @@ class UnusedColumns:
     def ask(self) -> None:
         """Raise every question at once, so that one more run can answer them all."""
         questions, alike = [], defaultdict(list)
+        turned_off = {role for role, name in self.options.columns.items() if not name}
         for heading in self._open if self.rows.any() else []:
+            if turned_off & TRIP_HEADINGS.ranks(heading).keys():
+                continue
             roles = self._roles(heading)
             if split := self._split(heading):
                 values = self._values(heading)
@@ -83,7 +86,8 @@ class UnusedColumns:
     def notes(self, used_since: Collection[str]) -> list[str]:
         """On what was not used, and on doubts too slight for a question."""
         table, found = self.table, self.found
-        unused = [heading for heading in table.columns if heading not in {*self._used, *used_since}]
+        used = {*self._used, *used_since, *(heading_called(table, name) for name in self.options.keep)}
+        unused = [heading for heading in table.columns if heading not in used]
         notes = [f"These columns of {table.name} were not used: {listed(unused, MOST_LISTED)}."] if unused else []
         notes += [
             f"Check {found[role]}: it was taken as {LOOKALIKES[role]} of travel, but may be that of the booking."

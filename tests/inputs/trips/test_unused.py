@@ -212,6 +212,10 @@ def test_arrivals_alone_are_not_replaced_by_made_up_times_unasked():
     assert list(asked("from,to,arrival\n007,NA,8:05\n")) == ["arrival"]
 
 
+def test_a_column_whose_role_was_turned_off_is_not_asked_about():
+    assert riders(text(grid("date", {"2026-06-10": 3, "2026-06-11": 5})), columns={"date": ""}) == 8 * len(PAIRS)
+
+
 def test_an_ignored_column_takes_no_role():
     assert riders("from,to,time,riders,day\n007,NA,8:00,5,Mon\nNA,12,8:00,5,Tue\n", ignore=["Riders", "day"]) == 2
 
