@@ -1,13 +1,16 @@
-"""Pairing a result with the scenario that it was solved for."""
+"""Pairing a result with the scenario that it was solved for, and a result or a network with its day."""
 
+import dataclasses
 import math
 from collections import Counter
 from itertools import chain
 
 from odmts.day.day import Day
 from odmts.day.settings import DayOptions
-from odmts.day.simulation import as_solved, fleets_for
+from odmts.day.simulation import as_solved, fleets_for, simulate
 from odmts.errors import InputError
+from odmts.line_rules import LineRules
+from odmts.network import Network
 from odmts.plan.replay.metrics import drive_totals, measure_design, objective_of
 from odmts.plan.replay.operations import Operations
 from odmts.result import Result
@@ -50,14 +53,53 @@ def checked_day(operations: Operations, day: Day | None) -> Day:
     """The day if it was simulated for this design, and the day under the default options if none is given."""
     if day is None:
         return fleets_for(operations.scenario, [operations.result], DayOptions()).chosen(DayOptions())
-    lines = set(zip(day.runs["origin"], day.runs["destination"], strict=True))
     if (
         day.scenario.model_fingerprint != operations.scenario.model_fingerprint
-        or not day.has_design
-        or not lines <= set(operations.result.design.lines)
+        or day.frequencies is None
+        or day.frequencies.keys() != set(operations.result.design.lines)
+        or [zone.stops for zone in day.network.zones] != [None]
     ):
         raise InputError("This day was simulated for another scenario or design. Simulate this result, as it is.")
     return day
+
+
+def day_of(scenario: Scenario, design: Result | Network, day: Day | None) -> Day:
+    """The checked day of a plan or a network, under the names, currency and units that the scenario has now."""
+    if isinstance(design, Result):
+        operations = checked_operations(scenario, design)
+        return dataclasses.replace(checked_day(operations, day), scenario=operations.scenario)
+    if not isinstance(design, Network):
+        raise InputError("Give a Network or a Result. Network.load and Result.load read their files.")
+    if day is None:
+        return simulate(scenario, design)
+    return dataclasses.replace(day, scenario=_as_simulated(scenario, design, day))
+
+
+def _as_simulated(scenario: Scenario, network: Network, day: Day) -> Scenario:
+    """The scenario under the day's own period and parameters."""
+    own = day.scenario
+    scenario = scenario.replace(
+        period=own.period, parameters=own.parameters, synthetic=scenario.synthetic or own.synthetic
+    )
+    has_routes = any(line.gtfs_route for line in network.lines)
+    if _city_fingerprint(scenario) != _city_fingerprint(own) or (has_routes and scenario.today_feed != own.today_feed):
+        raise InputError(
+            f"This day was simulated for another scenario: {own.name!r} had other stops, trips, driving times or "
+            f"routes than {scenario.name!r} has. Simulate the network on this one."
+        )
+    # A day fills in the date and the fleets that a network leaves open, and `shuttles=` overrides a fleet.
+    fleets = {zone.name: zone.shuttles or day.fleets.get(zone.name) or None for zone in network.zones}
+    ran = day.network.with_shuttles({name: most or None for name, most in day.fleets.items()})
+    given = dataclasses.replace(network, date=network.date or ran.date)
+    if given != day.network and given.with_shuttles(fleets) != ran:
+        raise InputError("This day was simulated for another network. Simulate this network, as it is.")
+    return scenario
+
+
+def _city_fingerprint(scenario: Scenario) -> str:
+    """Without its name, hubs and line rules, which mean nothing to a network."""
+    plain = scenario.with_hubs(scenario.stops["stop_id"][:1])
+    return plain.replace(name="city", synthetic=False, line_rules=LineRules()).model_fingerprint
 
 
 def _check_stops(scenario: Scenario, result: Result) -> None:

@@ -1,65 +1,121 @@
-"""A design as GeoJSON (RFC 7946), for a GIS."""
+"""A plan or a network as GeoJSON (RFC 7946), for a GIS."""
 
 import json
 import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import pandas as pd
+import shapely
 
-from odmts.exports.checks import checked_operations
+from odmts.day.day import Day
+from odmts.exports.checks import checked_day, checked_operations, day_of
+from odmts.exports.day_tables import DAY_TABLES, line_patterns, stop_labels
 from odmts.exports.tables import lines_table, routes_table
+from odmts.modes import Mode, Vehicle
+from odmts.network import Network
+from odmts.plan.replay.operations import Operations
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.support.units import Display, shown_in
-from odmts.views.maps.geometry import stop_places
+from odmts.views.maps.zones import zone_outline
+
+Places = dict[str, list[float]]
+# Its layer, the type and coordinates of its geometry, and its properties.
+_Feature = tuple[str, str, Any, dict[str, Any]]
 
 
 @shown_in(Display())
-def design_geojson(scenario: Scenario, result: Result, *, shuttle_routes: bool = False) -> str:
-    """The hubs and the lines, told apart by the property `layer`.
+def design_geojson(
+    scenario: Scenario, result: Result | Network, *, shuttle_routes: bool = False, day: Day | None = None
+) -> str:
+    """A plan's hubs and lines, or a network's zones, lines, loads and stops, told apart by the property `layer`.
 
-    `shuttle_routes` adds those and the walks, and so single trips.
+    `shuttle_routes` adds those and the walks, and so single trips. `day` is as for `report_html`.
     """
-    operations = checked_operations(scenario, result)
-    scenario = operations.scenario
-    place = dict(zip(scenario.stop_labels, stop_places(scenario).tolist(), strict=True))
-
-    def feature(layer: str, shape: str, coordinates: list[Any], properties: dict[str, Any]) -> dict[str, Any]:
-        return {
+    if isinstance(result, Result):
+        operations = checked_operations(scenario, result)
+        if day:
+            checked_day(operations, day)
+        scenario, found = operations.scenario, _plan_features(operations, shuttle_routes)
+    else:
+        day = day_of(scenario, result, day)
+        scenario, found = day.scenario, _day_features(day, shuttle_routes)
+    features = [
+        {
             "type": "Feature",
             "geometry": {"type": shape, "coordinates": coordinates},
             "properties": {"layer": layer, **properties, "synthetic": scenario.synthetic},
         }
-
-    features = [
-        feature("hub", "Point", place[hub], {"stop_id": hub, "name": scenario.stop_labels[hub]})
-        for hub in scenario.hubs
+        for layer, shape, coordinates, properties in found
     ]
-    for line in _properties(lines_table(operations)):
-        line |= {"cost": line["cost_dollars"], "currency": scenario.currency}
-        if not _is_dollars(scenario.currency):
-            line["cost_dollars"] = None
-        path = line_path(scenario, line["from_stop_id"], line["to_stop_id"])
-        features.append(feature("line", "LineString", path, line))
-    if shuttle_routes:
-        routes = routes_table(operations)
-        for row, route in zip(routes.index, _properties(routes), strict=True):
-            path = [place[stop] for stop in result.design.routes[row].stops]
-            features.append(feature("shuttle route", "LineString", path, route))
-        for party in result.design.parties:
-            for ends in (party.ends[mode] for mode in party.walks):
-                features.append(
-                    feature("walk", "LineString", [place[stop] for stop in ends], {"riders": party.passengers})
-                )
     collection = {"type": "FeatureCollection", "name": scenario.name, "features": features}
     return json.dumps(collection, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
 
 
-def line_path(scenario: Scenario, origin: str, destination: str) -> list[list[float]]:
-    """[lon, lat] from hub to hub: along the road where it is known, and else straight."""
-    first, last = stop_places(scenario)[scenario.stop_rows([origin, destination])].tolist()
-    road = ([round(lon, 5), round(lat, 5)] for lon, lat in scenario.line_shapes.get((origin, destination), []))
-    return [first, *(point for point in road if point not in (first, last)), last]
+def _plan_features(operations: Operations, shuttle_routes: bool) -> Iterator[_Feature]:
+    scenario, design, place = operations.scenario, operations.result.design, places_of(operations.scenario.stops)
+    for hub in scenario.hubs:
+        yield "hub", "Point", place[hub], {"stop_id": hub, "name": scenario.stop_labels[hub]}
+    for line in _properties(lines_table(operations)):
+        line |= {"cost": line["cost_dollars"], "currency": scenario.currency}
+        if not _is_dollars(scenario.currency):
+            line["cost_dollars"] = None
+        yield "line", "LineString", line_path(scenario, place, [line["from_stop_id"], line["to_stop_id"]]), line
+    if shuttle_routes:
+        routes = routes_table(operations)
+        for row, route in zip(routes.index, _properties(routes), strict=True):
+            yield "shuttle route", "LineString", [place[stop] for stop in design.routes[row].stops], route
+        for party in design.parties:
+            for ends in (party.ends[mode] for mode in party.walks):
+                yield "walk", "LineString", [place[stop] for stop in ends], {"riders": party.passengers}
+
+
+def _day_features(day: Day, shuttle_routes: bool) -> Iterator[_Feature]:
+    scenario, place, labels, patterns = day.scenario, places_of(day.stops), stop_labels(day), line_patterns(day)
+    services = DAY_TABLES["lines and zones"](day).rename(columns={f"Cost ({scenario.currency})": "Cost"})
+    for each in _properties(services.assign(currency=scenario.currency)):
+        if each.pop("kind") == "Zone":
+            pieces = shapely.get_parts(zone_outline(scenario, day.network.zone(each["name"])))
+            # The format wants outer rings anticlockwise.
+            area = shapely.MultiPolygon([shapely.geometry.polygon.orient(piece) for piece in pieces])
+            yield "zone", "MultiPolygon", area.__geo_interface__["coordinates"], each
+        else:
+            yield "line", "MultiLineString", [line_path(scenario, place, way) for way in patterns[each["name"]]], each
+    for load in _properties(DAY_TABLES["loads"](day)):
+        yield "load", "LineString", line_path(scenario, place, [load["from_stop_id"], load["to_stop_id"]]), load
+    for start, end, riders in day.lines[day.lines["existing"].astype(bool)][
+        ["origin", "destination", "riders"]
+    ].to_numpy():
+        link = {"from": labels[start], "to": labels[end], "riders": riders}
+        yield "existing line", "LineString", line_path(scenario, place, [start, end]), link
+    for stop in dict.fromkeys(stop for ways in patterns.values() for way in ways for stop in way):
+        yield "stop", "Point", place[stop], {"stop_id": stop, "name": labels[stop]}
+    for origin, riders in day.parties[day.has_no_service].groupby("origin")["riders"].sum().items():
+        yield "no service", "Point", place[str(origin)], {"riders": riders}
+    if shuttle_routes:
+        by_shuttle, walks = day.drives["kind"] == Vehicle.SHUTTLE, day.legs[day.legs["mode"] == Mode.WALK]
+        drives = _properties(DAY_TABLES["simulated drives"](day)[by_shuttle].drop(columns="Vehicle"))
+        for ends, drive in zip(day.drives[by_shuttle][["origin", "destination"]].to_numpy(), drives, strict=True):
+            yield "shuttle route", "LineString", [place[stop] for stop in ends], drive
+        walks = walks[walks["origin"] != walks["destination"]].join(day.parties["riders"], on="party")
+        for *ends, riders in walks[["origin", "destination", "riders"]].to_numpy():
+            yield "walk", "LineString", [place[stop] for stop in ends], {"riders": riders}
+
+
+def places_of(stops: pd.DataFrame) -> Places:
+    """Each stop's [lon, lat], to about a metre."""
+    return dict(zip(stops["stop_id"], stops[["stop_lon", "stop_lat"]].to_numpy(float).round(5).tolist(), strict=True))
+
+
+def line_path(scenario: Scenario, place: Places, stops: Sequence[str]) -> list[list[float]]:
+    """[lon, lat] from stop to stop: along the road where it is known, and else straight."""
+    path = [place[stops[0]]]
+    for hop in pairwise(stops):
+        road = ([round(lon, 5), round(lat, 5)] for lon, lat in scenario.line_shapes.get(hop, []))
+        path += [*(point for point in road if point not in (place[hop[0]], place[hop[1]])), place[hop[1]]]
+    return path
 
 
 def _is_dollars(currency: str) -> bool:

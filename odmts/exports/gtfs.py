@@ -2,7 +2,6 @@
 
 import datetime
 from collections.abc import Hashable
-from itertools import pairwise
 from typing import Any
 
 import pandas as pd
@@ -11,7 +10,7 @@ import tzfpy
 from odmts.day.day import Day
 from odmts.errors import InputError
 from odmts.exports.checks import checked_day, checked_operations
-from odmts.exports.geojson import line_path
+from odmts.exports.geojson import line_path, places_of
 from odmts.inputs.formats.archives import write_zip
 from odmts.inputs.gtfs.calendar import WEEKDAYS
 from odmts.inputs.gtfs.feed import SYNTHETIC_VERSION
@@ -127,8 +126,7 @@ def _turns(day: Day) -> list[list[dict[Hashable, Any]]]:
 
 
 def _path(scenario: Scenario, hubs: tuple[str, ...]) -> list[list[float]]:
-    first, *others = (line_path(scenario, *line) for line in pairwise(hubs))
-    return first + [point for path in others for point in path[1:]]
+    return line_path(scenario, places_of(scenario.stops), hubs)
 
 
 def _route(number: int, hub_names: list[str]) -> dict[str, Any]:

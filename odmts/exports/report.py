@@ -16,6 +16,7 @@ from odmts.day.day import Day
 from odmts.day.usage import line_loads
 from odmts.exports.checks import checked_day, checked_operations
 from odmts.modes import Vehicle
+from odmts.network import Network
 from odmts.plan.replay.metrics import named_warnings
 from odmts.result import Result
 from odmts.scenario import Scenario
@@ -62,7 +63,7 @@ class _TextRows(NamedTuple):
 
 def report_html(
     scenario: Scenario,
-    result: Result,
+    result: Result | Network,
     *,
     title: str = "",
     note: str = "",
@@ -75,6 +76,7 @@ def report_html(
     from `simulate(scenario, result, ...)`. Without one, the result is simulated under the default options.
     `today`, from `assess_today` or `typed_baseline`, is set against that day at the day's own rates.
     """
+    assert isinstance(result, Result)
     operations = checked_operations(scenario, result)
     day = dataclasses.replace(checked_day(operations, day), scenario=operations.scenario.with_hubs_named())
     if isinstance(today, Baseline):

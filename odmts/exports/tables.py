@@ -1,12 +1,15 @@
-"""A design as four tables under a reader's headings. Times are the replayed ones, with the model's beside them."""
+"""A plan as four tables under a reader's headings. Times are the replayed ones, with the model's beside them."""
 
 from collections.abc import Callable
 
 import pandas as pd
 
+from odmts.day.day import Day
 from odmts.errors import InputError
-from odmts.exports.checks import checked_operations
+from odmts.exports.checks import checked_day, checked_operations, day_of
+from odmts.exports.day_tables import DAY_TABLES
 from odmts.modes import JOURNEYS, Mode
+from odmts.network import Network
 from odmts.plan.replay.operations import Operations
 from odmts.result import Result
 from odmts.scenario import Scenario
@@ -16,14 +19,23 @@ from odmts.views.words.shuttles import DRIVE_LABELS, clock_seconds, duty_table
 from odmts.views.words.text import line_name
 
 CLOCK_COLUMNS = {"Leaves", "Arrives", "Leaves in the model", "Arrives in the model"}
+# A network has no plan, so its day answers for these of the plan's tables.
+_STAND_INS = {"lines": "lines and zones", "journeys": "simulated journeys", "shuttle schedules": "simulated drives"}
 
 
-def design_table(scenario: Scenario, result: Result, name: str) -> pd.DataFrame:
-    """The table called `lines`, `journeys`, `routes` or `shuttle schedules`. All but the first show single trips."""
-    if name not in TABLES:
-        raise InputError(f"There is no table called {name!r}. The tables are {', '.join(TABLES)}.")
-    with shown_in(Display(scenario.currency)):
-        return TABLES[name](checked_operations(scenario, result)).reset_index(drop=True)
+def design_table(scenario: Scenario, result: Result | Network, name: str, *, day: Day | None = None) -> pd.DataFrame:
+    """One of a plan's `TABLES`, or one of the `DAY_TABLES` of a plan or a network. `day` is as for `report_html`."""
+    if name not in TABLES | DAY_TABLES:
+        raise InputError(f"There is no table called {name!r}. The tables are {', '.join(TABLES | DAY_TABLES)}.")
+    if isinstance(result, Result) and name in TABLES:
+        operations = checked_operations(scenario, result)
+        if day:
+            checked_day(operations, day)
+        with shown_in(Display(scenario.currency)):
+            return TABLES[name](operations).reset_index(drop=True)
+    if (name := _STAND_INS.get(name, name)) not in DAY_TABLES:
+        raise InputError(f"Only a plan has the table {name!r}. A network has {', '.join(DAY_TABLES)}.")
+    return DAY_TABLES[name](day_of(scenario, result, day)).reset_index(drop=True)
 
 
 def lines_table(operations: Operations) -> pd.DataFrame:

@@ -1,6 +1,7 @@
-"""The Excel workbook: what the run is, the plan's figures and four tables, and the simulated day's figures."""
+"""The Excel workbook: what the run is, a plan's figures and tables, and those of the simulated day."""
 
 import io
+import math
 from typing import Any
 
 import pandas as pd
@@ -8,8 +9,10 @@ import xlsxwriter
 
 from odmts.day.day import Day
 from odmts.errors import TooLargeError
-from odmts.exports.checks import checked_day, checked_operations
+from odmts.exports.checks import checked_operations, day_of
+from odmts.exports.day_tables import DAY_TABLES
 from odmts.exports.tables import CLOCK_COLUMNS, TABLES
+from odmts.network import Network
 from odmts.period import DAY_MIN, parse_clock
 from odmts.plan.replay.metrics import named_warnings
 from odmts.result import Result
@@ -18,12 +21,13 @@ from odmts.support.units import Display, display, shown_in
 from odmts.views.figures import DAY_FIGURES, FIGURES
 from odmts.views.theme import INK, PAPER
 from odmts.views.words.day import basis, headline, shortfall
-from odmts.views.words.report import assumptions, data_sentence
+from odmts.views.words.report import assumptions, data_sentence, settings
 from odmts.views.words.settings import day_texts
 from odmts.views.words.summary import plan_sentence, proof
 
 SHEETS_NOTE = (
-    "The sheet Simulated day has the figures to quote. The others hold the plan, which knows every trip in advance. "
+    "The sheet Simulated day has the figures to quote, and the sheets after it have that day in detail. Those before "
+    "it hold the plan, which knows every trip in advance. "
     "Their replayed times hold each shuttle at its hub until its riders are there."
 )
 EXCEL_ROWS = 1_048_576
@@ -31,14 +35,16 @@ WIDEST_COLUMN = 48
 PROSE_COLUMNS = {"Value", "Meaning"}
 
 
-def design_workbook(scenario: Scenario, result: Result, *, day: Day | None = None) -> bytes:
+def design_workbook(scenario: Scenario, result: Result | Network, *, day: Day | None = None) -> bytes:
     """An .xlsx file. It shows single trips. No cell holds a formula or a link. `day` is as for `report_html`."""
-    operations = checked_operations(scenario, result)
-    day = checked_day(operations, day)
+    day, plan = day_of(scenario, result, day), result if isinstance(result, Result) else None
     with shown_in(Display(scenario.currency)):
-        sheets = {"About": _about(result, day), "Figures": _figures(result)}
-        sheets |= {name.capitalize(): make(operations) for name, make in TABLES.items()}
+        sheets = {"About": _about(plan, day)}
+        if plan:
+            operations, sheets["Figures"] = checked_operations(scenario, plan), _figures(plan)
+            sheets |= {name.capitalize(): make(operations) for name, make in TABLES.items()}
         sheets["Simulated day"] = _day_figures(day)
+        sheets |= {name.capitalize(): make(day) for name, make in DAY_TABLES.items()}
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         for name, table in sheets.items():
@@ -46,23 +52,22 @@ def design_workbook(scenario: Scenario, result: Result, *, day: Day | None = Non
                 raise TooLargeError(f"{name} would take {len(table):,} rows, more than Excel has. Use the CSV files.")
             sheet = book.add_worksheet(name)
             _fill_sheet(book, sheet, table)
-            if label := operations.scenario.data_label:
+            if label := day.scenario.data_label:
                 sheet.set_header(f"&C{label}")
     return buffer.getvalue()
 
 
-def _about(result: Result, day: Day) -> pd.DataFrame:
+def _about(plan: Result | None, day: Day) -> pd.DataFrame:
     scenario = day.scenario
     rows = [
         ("Scenario", scenario.name),
         ("Data", data_sentence(scenario)),
         ("Summary", " ".join(filter(None, [headline(day), shortfall(day), basis(day)]))),
-        ("Sheets", SHEETS_NOTE),
-        ("Plan", plan_sentence(result)),
-        ("Proof", proof(result)),
-        *(("Warning", warning) for warning in (result.shortfall, *named_warnings(scenario, result)) if warning),
-        *(assumptions(scenario) | day_texts(day)).items(),
     ]
+    if plan:
+        rows += [("Sheets", SHEETS_NOTE), ("Plan", plan_sentence(plan)), ("Proof", proof(plan))]
+        rows += [("Warning", warning) for warning in (plan.shortfall, *named_warnings(scenario, plan)) if warning]
+    rows += ((assumptions if plan else settings)(scenario) | day_texts(day)).items()
     return pd.DataFrame(rows, columns=["Item", "Value"])
 
 
@@ -108,7 +113,8 @@ def _fill_sheet(book: Any, sheet: Any, table: pd.DataFrame) -> None:
 
 def _write_cell(sheet: Any, row: int, column: int, value: str | float, look: Any) -> None:
     if not isinstance(value, str):
-        sheet.write_number(row, column, value, look)
+        # Riders' time has no price where it alone counts, and Excel has no infinity.
+        sheet.write(row, column, value if math.isfinite(value) else None, look)
     elif value.startswith("<r>"):
         # XlsxWriter would take this for its own markup, and leave it unescaped. In pieces it stays text.
         sheet.write_rich_string(row, column, value[0], value[1], value[2:], look)

@@ -33,7 +33,7 @@ def test_every_download_is_written_and_only_the_report_has_miles():
     for path in Path("downloads").glob("*.csv"):
         assert path.read_bytes().startswith(codecs.BOM_UTF8)
         assert b"miles" not in path.read_bytes()
-    assert "Length (km),Cost (€)".encode() in written("*lines*.csv")
+    assert "Length (km),Cost (€)".encode() in written("*-lines-one*.csv")
     assert b" miles" in written("*.html")
     assert b"Timetable of" in written("*.html")
     assert run_from_file(written("*.odmts.zip")).today_feed == Path("town/today.zip").read_bytes()

@@ -44,7 +44,10 @@ def test_an_unknown_table_is_refused():
 def test_the_workbook_holds_numbers_and_times_that_a_spreadsheet_can_work_with():
     scenario, result = worked_run()
     book = opened_workbook((scenario, result))
-    assert book.sheetnames == ["About", "Figures", "Lines", "Journeys", "Routes", "Shuttle schedules", "Simulated day"]
+    assert book.sheetnames == [
+        *("About", "Figures", "Lines", "Journeys", "Routes", "Shuttle schedules", "Simulated day"),
+        *("Lines and zones", "Loads", "Simulated journeys", "Simulated drives", "Not served"),
+    ]
     assert dict(book["About"].values)["Data"].startswith("Synthetic data")
     assert ("Planned fleet", 3, 2, "shuttles") in [row[:4] for row in book["Figures"].values]
     cost = pytest.approx(simulate(scenario, result).figures["operating_cost"])
@@ -69,7 +72,9 @@ def test_no_csv_cell_starts_a_formula(name):
 @pytest.mark.parametrize(("name", "run"), edge_runs().items())
 def test_empty_tables_keep_their_headings(name, run):
     book = opened_workbook(run)
-    assert [sheet["A1"].value for sheet in book][2:] == ["From", "Trip", "Route", "Shuttle", "Figure"]
+    assert [sheet["A1"].value for sheet in book][2:] == [
+        *("From", "Trip", "Route", "Shuttle", "Figure", "Kind", "Line", "Trip", "Vehicle", "Trip")
+    ]
     assert book["Journeys"].max_row == 1 + (name != "nobody")
 
 

@@ -1,0 +1,149 @@
+"""A simulated day as tables under a reader's headings. They are the same for a plan and for any other network."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import pandas as pd
+
+from odmts.day.day import Day
+from odmts.modes import JOURNEYS, Mode
+from odmts.views.words.shuttles import clock_seconds
+from odmts.views.words.text import ARROW
+
+NO_SERVICE, TURNED_AWAY = "No service", "Turned away"
+
+
+def stop_labels(day: Day) -> dict[str, str]:
+    """Those of the scenario's stops, and of the stops that only today's feed has."""
+    return {stop: name or stop for stop, name in zip(day.stops["stop_id"], day.stops["stop_name"], strict=True)}
+
+
+def line_patterns(day: Day) -> dict[str, list[tuple[str, ...]]]:
+    """The stops that each line's trips call at. A trip that the day cuts short adds none."""
+    patterns = {line.name: line.ways for line in day.network.lines}
+    runs = day.runs[day.runs["line"].isin([name for name, ways in patterns.items() if not ways])]
+    trips = {
+        (trip["line"].iloc[0], (trip["origin"].iloc[0], *trip["destination"])): None for _, trip in runs.groupby("trip")
+    }
+    for name, stops in sorted(trips, key=lambda trip: -len(trip[1])):
+        if not set(pairwise(stops)) <= {hop for known in patterns[name] for hop in pairwise(known)}:
+            patterns[name].append(stops)
+    return patterns
+
+
+def services_table(day: Day) -> pd.DataFrame:
+    services = day.services
+    return pd.DataFrame(
+        {
+            "Kind": services["kind"].map(str.capitalize),
+            "Name": services["name"],
+            "Riders": services["riders"],
+            "Vehicles": services["fleet"],
+            "Hours": services["hours"].round(2),
+            "Distance (km)": services["km"].round(2),
+            f"Cost ({day.scenario.currency})": services["cost"].round(2),
+            "Riders an hour": services["riders_per_hour"].round(2),
+            "Highest load": services["peak_load"],
+            "Picked up in time (%)": (100 * services["on_time_share"]).round(1),
+        }
+    )
+
+
+def loads_table(day: Day) -> pd.DataFrame:
+    """Each line from each stop to the next, in the network's order."""
+    runs, labels = day.runs, stop_labels(day)
+    order = {line.name: number for number, line in enumerate(day.network.lines)}
+    # A bus that is out when the period starts joins its line halfway, so the longest trips set the stops' order.
+    runs = runs.assign(number=runs["line"].map(order), shortness=-runs.groupby("trip")["trip"].transform("size"))
+    hops = runs.sort_values(["number", "shortness"], kind="stable").groupby(
+        ["line", "origin", "destination"], sort=False
+    )
+    loads = hops["riders"].agg(["sum", "size", "mean", "max"]).reset_index()
+    return pd.DataFrame(
+        {
+            "Line": loads["line"],
+            "From": loads["origin"].map(labels),
+            "To": loads["destination"].map(labels),
+            "Riders": loads["sum"],
+            "Runs": loads["size"],
+            "Mean load": loads["mean"].round(1),
+            "Highest load": loads["max"],
+            "From stop id": loads["origin"],
+            "To stop id": loads["destination"],
+        }
+    )
+
+
+def journeys_table(day: Day) -> pd.DataFrame:
+    """One row for each trip, or for each part of a trip that fills more than one shuttle, whether served or not."""
+    parties, legs, labels = day.parties, day.legs, day.scenario.stop_labels
+    steps: list[list[str]] = [[] for _ in parties.index]
+    for party, mode, service in zip(*(legs[name].tolist() for name in ("party", "mode", "service")), strict=True):
+        steps[party].append(service or Mode(mode).facts.label)
+    journeys = parties["journey_type"].map({name: journey.label for name, journey in JOURNEYS.items()})
+    by_shuttle = parties["shuttle_wait_min"].notna()
+    journeys = journeys.mask((parties["journey_type"] == "bus") & ~by_shuttle, "By bus")
+    return pd.DataFrame(
+        {
+            "Trip": parties["trip_id"],
+            "Group": parties["group"],
+            "Riders": parties["riders"],
+            "From": parties["origin"].map(labels),
+            "To": parties["destination"].map(labels),
+            "Journey": journeys.where(parties["served"], TURNED_AWAY).mask(day.has_no_service, NO_SERVICE),
+            "Lines and zones": pd.Series(map(ARROW.join, steps), dtype=str),
+            "Leaves": parties["departure_min"].map(clock_seconds),
+            "Arrives": parties["arrival_min"].map(clock_seconds, na_action="ignore"),
+            "Trip time (min)": parties["travel_min"].round(2),
+            "Waiting (min)": parties["wait_min"].round(2).abs(),
+            "Walking (min)": parties["walk_min"].round(2).where(parties["served"]),
+            "By car (min)": parties["drive_min"].round(2),
+            "Transfers": parties["transfers"].astype("Int64").where(parties["served"]),
+            "From stop id": parties["origin"],
+            "To stop id": parties["destination"],
+        }
+    )
+
+
+def _not_served(day: Day) -> pd.DataFrame:
+    columns = [
+        "Trip",
+        "Group",
+        "Riders",
+        "From",
+        "To",
+        "Journey",
+        "Leaves",
+        "By car (min)",
+        "From stop id",
+        "To stop id",
+    ]
+    return journeys_table(day).loc[~day.parties["served"], columns].rename(columns={"Journey": "Why"})
+
+
+def _drives(day: Day) -> pd.DataFrame:
+    drives, visits, labels = day.drives, day.visits, stop_labels(day)
+    following = visits.shift(-1)
+    moves = (following["vehicle"] == visits["vehicle"]) & (following["stop_id"] != visits["stop_id"])
+    return pd.DataFrame(
+        {
+            "Vehicle": drives["kind"].str.capitalize(),
+            "Shift": drives["number"],
+            "From": drives["origin"].map(labels),
+            "To": drives["destination"].map(labels),
+            "Leaves": drives["start_min"].map(clock_seconds),
+            "Arrives": drives["end_min"].map(clock_seconds),
+            "Riders": drives["riders"],
+            "Distance (km)": drives["km"].round(2),
+            "Line or zone": visits["service"][moves].array,
+        }
+    )
+
+
+DAY_TABLES: dict[str, Callable[[Day], pd.DataFrame]] = {
+    "lines and zones": services_table,
+    "loads": loads_table,
+    "simulated journeys": journeys_table,
+    "simulated drives": _drives,
+    "not served": _not_served,
+}
