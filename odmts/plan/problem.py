@@ -148,6 +148,10 @@ class Problem:
     def feeder_count(self) -> int:
         return len(self.feeder_party)
 
+    @property
+    def has_long_routes(self) -> bool:
+        return self.feeders.capacity >= self.tuning.long_routes.least_seats
+
     @cached_property
     def unshared_cost(self) -> Floats:
         """The cost of each feeder by itself, driven or walked."""

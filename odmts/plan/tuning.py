@@ -82,9 +82,6 @@ class LongRoutes(NamedTuple):
     least_feeders: int = 24
     window_share: float = 0.18
     most_windows: int = 12
-    # The dynamic program remembers this many feeders near each, and tells this many sizes of detour apart.
-    neighbours: int = 3
-    detour_steps: int = 16
 
 
 class Smoothing(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from odmts.plan.monitor import Monitor
-from odmts.plan.prices.finish_kernel import Finishes
+from odmts.plan.prices.finish_kernel import DETOUR_STEPS, LONG_STATES, MOVE_COLUMNS, NEIGHBOURS, PLAIN_STATES, Finishes
 from odmts.plan.prices.pair_kernel import FACT_ROWS, Extensions, Pairs
 from odmts.plan.prices.pricing_kernel import (
     LABEL_COLUMNS,
@@ -111,17 +111,22 @@ class Pricer:
         return Routes(rows[:count], found.cost[:count], len(pricing.duals))
 
     def _scratch(self, size: int, partners: int, cut_count: int) -> Scratch:
-        capacity, tuning = self._problem.feeders.capacity, self._problem.tuning.long_routes
-        neighbours, steps = (tuning.neighbours, tuning.detour_steps) if capacity >= tuning.least_seats else (0, 1)
+        capacity, is_long = self._problem.feeders.capacity, self._problem.has_long_routes
         entries = (size + 1) * min(size, partners) + 1
         (finish, onward, reach), row = np.empty((3, capacity, size), np.float32), np.empty(size, np.float32)
         (member, cursor, free), label = padded((3, capacity), np.int64), padded((capacity, LABEL_COLUMNS))
-        least = np.empty((capacity, size, 2**neighbours, steps))
+        finishes = Finishes(
+            least=np.zeros((capacity, size, *(LONG_STATES if is_long else PLAIN_STATES))),
+            site=np.empty(size, np.int64),
+            neighbours=np.empty((size, NEIGHBOURS * is_long), np.int64),
+            spare_min=np.empty(size),
+            step_min=np.empty(1),
+            moves=np.empty((entries * is_long, MOVE_COLUMNS), np.int8),
+            added=padded((DETOUR_STEPS,)),
+        )
         return Scratch(
             Pairs(np.empty((FACT_ROWS, size)), np.empty(size**2, np.float32), finish, onward, reach, row),
             Extensions(np.empty(size + 1, np.int64), np.empty(entries, np.int32), *np.empty((2, entries))),
-            Finishes(
-                least, np.empty(size, np.int64), np.empty((size, neighbours), np.int64), np.empty(size), np.empty(1)
-            ),
+            finishes,
             Path(member, cursor, free, label, padded((size + 1,), np.int64), np.zeros(cut_count, np.int32)),
         )

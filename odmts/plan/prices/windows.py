@@ -34,7 +34,7 @@ def windows_of(problem: Problem, among: Bools | None = None) -> Windows:
     low = np.minimum.reduceat(soonest, firsts)
     span_min = np.maximum.reduceat(np.where(feeders.is_pickup, latest, soonest), firsts) - low
     width_min = tuning.window_share * np.add.reduceat(hub_min, firsts) / sizes
-    is_cut = (feeders.capacity >= tuning.least_seats) & (sizes >= tuning.least_feeders) & (width_min > 0)
+    is_cut = problem.has_long_routes & (sizes >= tuning.least_feeders) & (width_min > 0)
     counts = np.ceil(span_min * is_cut / np.where(is_cut, width_min, 1)).clip(1, tuning.most_windows).astype(int)
 
     group, place = _spread(counts)
