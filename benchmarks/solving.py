@@ -70,7 +70,8 @@ def planned_runs(public_cases: list[str], peak: str) -> Iterator[Run]:
     yield from (Run(case, {"preset": "agency", "gap": 0.03}) for case in peaks)
     yield from (Run(peak, {"bus_cost_per_km": 3.0}, warm) for warm in (False, True))
     yield Run(peak, {"capacity": 8, "bucket_min": 5})
-    yield Run(peak, {"capacity": 12, "bucket_min": 10, "max_detour": 1})
+    vans = {"capacity": 12, "bucket_min": 10, "max_detour": 1}
+    yield from (Run(peak, vans | limit) for limit in ({}, {"time_limit": 30}))
     yield from (Run(f"{peak}, 50 hubs", keywords) for keywords in ({}, {"preset": "agency", "gap": 0.03}))
     yield from (Run(f"{peak}, {variant}") for variant in (_FEW_STOPS, *map(_times_the_riders, _SCALES)))
     yield Run(f"{peak}, {_times_the_riders(_SCALES[-1])}", {"gap": 0.05, "time_limit": 600})

@@ -34,6 +34,7 @@ class Candidates:
         self._effort = max(1.0, tuning.few_parties / len(problem.parties))
         # By what share rounding may reorder networks. It averages out as parties grow in number.
         self._doubt = tuning.doubt / math.sqrt(len(problem.parties)) * min(self._effort, tuning.most_doubt_factor)
+        self._doubt *= tuning.long_routes_doubt_factor if problem.has_long_routes else 1
         self._best: tuple[Plan, RestrictedMaster] | None = None
         self._moves, self._last_gain, self._polish_gain = tuning.first_moves, math.inf, 0.0
 

@@ -42,10 +42,6 @@ class Decomposition:
     def is_optimal(self) -> bool:
         return self.monitor.gap < OPTIMAL_GAP
 
-    @property
-    def is_cool(self) -> bool:
-        return self.master.temperature <= self._schedule.proof_temperature * self.problem.cost_scale
-
     def run(self, *, briefly: bool = False) -> None:
         """Work until the gap is reached or nothing helps. `briefly` leaves a long proof to another method."""
         lines, floor, schedule, candidates = self.problem.lines, self._floor, self._schedule, self._candidates
@@ -55,12 +51,18 @@ class Decomposition:
         self._sketch()
         self._generate_columns()
         # Where the rest may not fit in the time, a fair design and a first bound come before the best designs.
-        if is_pressed := self._is_slow or self.monitor.is_past_half_time:
+        is_pressed, has_slow_proof = self._is_pressed, self._has_slow_proof
+        if is_pressed:
             candidates.draft(self.master, self.mix.heaviest)
-        tree = self.tree = self._plant_tree()
-        self._search(tree, cut_rounds=int(is_pressed and not tree.has_ascended))
+        tree = self.tree = self.tree or self._first_tree(quickly=has_slow_proof)
         most = schedule.later_candidates if self._has_start else schedule.first_candidates
         candidates.design_best(self.master, self.mix, most=schedule.last_candidates if is_pressed else most)
+        if has_slow_proof and not self._is_done:
+            # That tree came from a quick proof. The full one may take the rest of the time, so a polish comes first.
+            candidates.polish_while_it_pays(least_gain=schedule.first_polish_gain, most_moves=schedule.early_moves)
+            tree = self._better_tree(tree)
+            self._search(tree, cut_rounds=int(not tree.has_ascended))
+            candidates.design_best(self.master, self.mix, most=schedule.later_candidates)
         self._search(tree, cut_rounds=int(not tree.has_ascended))
         if not self._is_warm:
             candidates.polish_while_it_pays(least_gain=schedule.first_polish_gain)
@@ -87,6 +89,15 @@ class Decomposition:
         while not (tree.finished or self._is_done):
             self._search(tree, cut_rounds=tree.cut_rounds + schedule.last_tree_rounds)
             candidates.design_best(self.master, self.mix, most=schedule.last_candidates)
+
+    @property
+    def _is_pressed(self) -> bool:
+        return self._is_slow or self.monitor.is_past_half_time
+
+    @property
+    def _has_slow_proof(self) -> bool:
+        """Whether a quick proof should come first. Among short routes it would be hardly any quicker."""
+        return self._is_pressed and self.problem.has_long_routes
 
     @property
     def _target(self) -> float:
@@ -125,8 +136,11 @@ class Decomposition:
             self._is_slow |= master.pool.feeders.size > schedule.slow_pool_seats
             is_enough = undercut < schedule.settled_undercut and master.is_settled
             is_enough |= self._is_slow and round_number >= schedule.most_slow_rounds
-            if self.monitor.is_past_half_time or (self.is_cool and is_enough):
+            if self.monitor.is_past_half_time or (master.is_cool and is_enough):
                 break
+            if self._has_slow_proof and round_number >= schedule.rounds_before_quick_proof:
+                self._candidates.draft(master, self.mix.heaviest)
+                self.tree = self.tree or self._first_tree(quickly=True)
             master.temperature = max(master.temperature * schedule.cooling, schedule.proof_temperature * scale)
 
     def _refine_duals(self, network: Bools) -> None:
@@ -156,9 +170,14 @@ class Decomposition:
         self.monitor.log_round(f"column generation: {len(master.pool):,} routes, {len(master.cuts):,} cuts")
         return 1 - lagrangian.cost(network) / max(mean_cost, 1e-12)
 
-    def _plant_tree(self) -> NetworkBound:
+    def _first_tree(self, *, quickly: bool) -> NetworkBound:
+        tree = self._plant_tree(quickly=quickly)
+        self._search(tree, cut_rounds=int(self._is_pressed and not tree.has_ascended))
+        return tree
+
+    def _plant_tree(self, *, quickly: bool = False) -> NetworkBound:
         self.monitor.enter(_PROVING)
-        lagrangian = self.master.proven_lagrangian()
+        lagrangian = self.master.proven_lagrangian(self.mix.networks, quickly=quickly)
         return NetworkBound(lagrangian, self.monitor, min(self.mix.networks, key=lagrangian.cost))
 
     def _better_tree(self, tree: NetworkBound) -> NetworkBound:

@@ -65,7 +65,7 @@ def find_design(scenario: Scenario, settings: SolverSettings, monitor: Monitor, 
     if monitor.has_reached_gap and status != "cancelled":
         status = "gap_reached"
     stored = (
-        warm_start.pack(problem, decomposition.master.duals, decomposition.mix, is_cool=decomposition.is_cool)
+        warm_start.pack(problem, decomposition.master.duals, decomposition.mix, is_cool=decomposition.master.is_cool)
         if decomposition
         else {}
     )

@@ -30,6 +30,8 @@ class Schedule(NamedTuple):
     # A pool with this many seats makes the rounds slow, so there are fewer.
     slow_pool_seats: int = 2_000_000
     most_slow_rounds: int = 8
+    # Slow rounds among long routes pause after this many for a quick proof, and from then on each ends with a draft.
+    rounds_before_quick_proof: int = 4
     # Times that a refinement looks for rounding cuts, as each set of cuts reveals the next.
     separations: int = 3
     # Once cool, refining ends when it leaves more than this share of the gap that the duals cause.
@@ -41,6 +43,8 @@ class Schedule(NamedTuple):
     # Polishing ends when it gains less than this share. It goes on for longer while the gap is still open.
     first_polish_gain: float = 1.5e-3
     later_polish_gain: float = 2e-4
+    # Between a quick proof and the full one, it stops at these moves a party.
+    early_moves: int = 15
     # Refining is more likely to close the gap, so polishing first stops at these moves a party, and then at more.
     open_moves: int = 45
     # Rounds of Benders cuts for a tree: near the gap, after the first refinements, and between the last designs.
@@ -82,6 +86,8 @@ class LongRoutes(NamedTuple):
     least_feeders: int = 24
     window_share: float = 0.18
     most_windows: int = 12
+    # Duals that are still cooling soon move on, so pricing for them takes this many times fewer steps and partners.
+    hot_saving: int = 2
 
 
 class Smoothing(NamedTuple):
@@ -124,9 +130,14 @@ class Duals(NamedTuple):
     # In typical costs a seat: the first discount on a group too dense to search to the end, and its growth.
     first_discount: float = 0.004
     discount_growth: float = 1.7
-    # With time left for fewer passes of the search than this, the discount grows faster.
+    # A quick proof gives every group this discount at once.
+    quick_discount: float = 0.01
+    # A feeder that no party would use takes up to this many discounts more, which prunes and costs the bound nothing.
+    unused_discounts: float = 5.0
+    # With time left for fewer passes than this, the discount grows faster, and a pass gets this many times fewer steps.
     passes_in_hand: int = 5
     hurried_growth: float = 4.0
+    hurried_saving: int = 3
     # A party's work in a sweep, in routes: its own, and for each network. They balance the two threads.
     party_work: float = 50.0
     network_work: int = 30
@@ -245,6 +256,8 @@ class Designing(NamedTuple):
     # Rounding may reorder networks by this share over the root of the parties, and by up to this factor more if few.
     doubt: float = 0.04
     most_doubt_factor: int = 2
+    # Long routes round less evenly.
+    long_routes_doubt_factor: int = 5
     # Sweeps that fit the duals to one network, before and after a pricing.
     sweeps_before_pricing: int = 3
     sweeps_after_pricing: int = 7

@@ -7,8 +7,11 @@ import pytest
 
 import odmts
 from odmts import InputError, Period, TooLargeError
+from odmts.plan.decomposition import Decomposition
 from odmts.plan.monitor import AFTER_GAP_S, Monitor
+from odmts.plan.problem import Problem
 from odmts.plan.solver import solve_monitored
+from odmts.plan.tuning import Schedule, Tuning
 from tests.plan.obvious import assert_valid, optimum
 from tests.test_quality import ANN_ARBOR_BEST
 from tests.towns import random_town, street
@@ -126,6 +129,18 @@ def test_a_late_run_still_ends_with_a_valid_design_and_a_bound(set_clock):
     late = odmts.solve(scenario, method="decomposition")
     assert_valid(scenario, late)
     assert (late.status, late.lower_bound <= on_time.objective) == ("gap_reached", True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_slow_rounds_among_vans_prove_a_valid_bound_on_the_way(seed):
+    scenario = random_town(seed, stop_count=9, trip_count=22, minutes=5, capacity=5 + seed, max_detour=1, bucket_min=5)
+    schedule = Schedule(slow_pool_seats=0, rounds_before_quick_proof=2, most_refinements=0)
+    problem, seen = Problem.of(scenario, tuning=Tuning(schedule=schedule)), []
+    monitor = Monitor(on_progress=seen.append)
+    Decomposition(problem, monitor, gap=0, seed=seed).run()
+    least = odmts.solve(scenario, method="mip", gap=0).objective
+    on_the_way = max(progress.lower_bound for progress in seen if "Pricing" in progress.stage)
+    assert 0.85 * least < on_the_way < monitor.lower_bound <= least + 1e-6 <= monitor.objective + 2e-6
 
 
 def test_a_shared_design_comes_before_the_first_pricing():

@@ -1,6 +1,7 @@
 """The restricted master problem of column generation: a pool of routes, and the duals that are fitted to it."""
 
 import copy
+from collections.abc import Sequence
 from typing import Self
 
 import numpy as np
@@ -81,6 +82,10 @@ class RestrictedMaster:
         return np.exp(np.clip(-self.reduced_costs / self.temperature, *_LOG_WEIGHT_RANGE))
 
     @property
+    def is_cool(self) -> bool:
+        return self.temperature <= self.problem.tuning.schedule.proof_temperature * self.problem.cost_scale
+
+    @property
     def is_settled(self) -> bool:
         """Whether next to no feeder in demand is held back by its ceiling."""
         return bool(self.demands[self._held_back].sum() <= self._tuning.settled_share * self.demands.sum())
@@ -100,7 +105,8 @@ class RestrictedMaster:
         affordable = max(columns.least_kept, columns.most_found // problem.feeder_count)
         keep = min(columns.kept_for_a_seat * problem.feeders.capacity, columns.most_kept, affordable)
         joining = columns.joining * self.temperature
-        search = Search(joining, columns.pricing_steps, keep, columns.partners, needless=joining)
+        saving = problem.tuning.long_routes.hot_saving if problem.has_long_routes and not self.is_cool else 1
+        search = Search(joining, columns.pricing_steps // saving, keep, columns.partners // saving, needless=joining)
         staying = self.pool.take((self.reduced_costs < columns.leaving * self.temperature) | ~self.pool.is_shared)
         self._set_pool(self.pricer.add_routes(staying, self.duals, self.cuts.charges(self.cut_duals), search))
         factors = np.where(self._held_back, tuning.headroom_growth, tuning.headroom_decay)
@@ -162,34 +168,49 @@ class RestrictedMaster:
         self.monitor.map(tighten, range(len(ends) - 1))
         return twin
 
-    def proven_lagrangian(self) -> Lagrangian:
-        """The relaxation at duals that no feasible route undercuts, so that its minimum is a Lagrangian bound."""
+    def proven_lagrangian(self, networks: Sequence[Bools] = (), *, quickly: bool = False) -> Lagrangian:
+        """The relaxation at duals that no feasible route undercuts, so that its minimum is a Lagrangian bound.
+
+        Lowering them is steered to cost little on `networks`. `quickly` lowers them further, to search less.
+        """
         tight = self.tightened()
-        tight._make_duals_feasible()
+        tight._make_duals_feasible(networks, quickly=quickly)
         # A group takes the duals that need no search if it was split, or if those are now the higher ones.
         problem, shares = self.problem, seat_share_duals(self.problem)
         gained = np.bincount(problem.feeder_group, self.demands * (shares - tight.duals))
         tight.duals = np.where(problem.in_split_group | (gained[problem.feeder_group] > 0), shares, tight.duals)
         return tight.lagrangian()
 
-    def _make_duals_feasible(self) -> None:
+    def _make_duals_feasible(self, networks: Sequence[Bools], *, quickly: bool) -> None:
         """A window too dense to search in full gets lower duals, which prune more, until it can be."""
         problem, tuning, columns, pricer = self.problem, self._tuning, self.problem.tuning.columns, self.pricer
         charges, tolerance = self.cuts.charges(self.cut_duals), _REPAIR_TOLERANCE * problem.cost_scale
         burden = (self.demands + tuning.repair_floor) ** -tuning.repair_power
-        unfinished, discount = pricer.can_share, 0.0
+        unfinished, unmissed = pricer.can_share, None
+        budget, discount = (0, tuning.quick_discount) if quickly else (columns.proving_steps, 0.0)
         while len(feeders := pricer.feeders_in(unfinished)):
-            self.duals[feeders] -= discount * problem.feeders.seats[feeders]
-            steps, started_s = (
-                max(columns.proving_steps // len(feeders), columns.least_proving_steps),
-                self.monitor.elapsed_s,
-            )
+            if discount:
+                unmissed = self._unmissed(networks) if unmissed is None else unmissed
+                lowered = discount * problem.cost_scale * problem.feeders.seats[feeders]
+                further = np.minimum(tuning.unused_discounts * lowered, unmissed[feeders])
+                self.duals[feeders] -= lowered + further
+                unmissed[feeders] -= further
+            steps, started_s = max(budget // len(feeders), columns.least_proving_steps), self.monitor.elapsed_s
             unfinished = pricer.repair(
                 self.duals, charges, Search(-tolerance, steps, needless=tolerance), burden, unfinished
             )
-            is_late = self.monitor.remaining_s < tuning.passes_in_hand * (self.monitor.elapsed_s - started_s)
+            # The passes of a quick proof get shorter, as fewer windows are left.
+            shrinking = len(pricer.feeders_in(unfinished)) / len(feeders) if quickly else 1
+            next_pass_s = (self.monitor.elapsed_s - started_s) * shrinking
+            is_late = self.monitor.remaining_s < tuning.passes_in_hand * next_pass_s
+            budget //= tuning.hurried_saving if is_late else 1
             growth = tuning.hurried_growth if is_late else tuning.discount_growth
-            discount = max(discount * growth, tuning.first_discount * problem.cost_scale)
+            discount = max(discount * growth, tuning.first_discount)
+
+    def _unmissed(self, networks: Sequence[Bools]) -> Floats:
+        """How far each dual can fall before a party takes to its feeder on any network, if its other end falls too."""
+        regrets = [self.problem.regrets(self.duals, network) for network in networks]
+        return np.min(regrets, axis=0) / 2 if regrets else np.zeros(self.problem.feeder_count)
 
     def _set_pool(self, pool: Routes) -> None:
         self.pool, self._usage = pool, self.cuts.usage(pool)

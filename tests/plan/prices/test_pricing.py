@@ -110,6 +110,18 @@ def test_no_long_route_undercuts_proven_duals_and_one_meets_them(seed):
     assert (routes.cost - routes.total(proven))[routes.is_shared].min() == pytest.approx(0, abs=1e-8)
 
 
+@pytest.mark.parametrize("quickly", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_no_long_route_undercuts_duals_that_were_lowered_to_end_the_search(seed, quickly):
+    problem, routes, duals = with_long_routes(seed)
+    thorough = RestrictedMaster(problem, Monitor(), duals, temperature=0.1).proven_lagrangian().duals
+    tuning = problem.tuning._replace(columns=Columns(proving_steps=2, least_proving_steps=2))
+    master = RestrictedMaster(dataclasses.replace(problem, tuning=tuning), Monitor(), duals, temperature=0.1)
+    proven = master.proven_lagrangian([problem.lines.allowed, problem.lines.forced], quickly=quickly).duals
+    assert (routes.cost - routes.total(proven)).min() > -1e-8
+    assert proven.sum() < thorough.sum()
+
+
 def owed_to_cuts(cuts, cut_duals, routes):
     """Route by route and cut by cut."""
     weights = cuts.members.toarray()
