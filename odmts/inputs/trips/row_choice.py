@@ -92,7 +92,8 @@ def leave_out_totals(ledger: RowLedger, found: dict[str, str], times: Times, per
         parts = holds[wide] & ~holds.any(axis=1)
         total, summed = np.bincount(pair, counts * (band == wide)), np.bincount(pair, counts * parts[band])
         # Riders' own windows overlap too, but do not add up.
-        if not summed.any() or (total >= 0.9 * summed)[summed > 0].mean() < 0.8:
+        both = (total > 0) & (summed > 0)
+        if not summed.any() or both[summed > 0].mean() < 0.5 or (total >= 0.8 * summed)[both].mean() < 0.8:
             continue
         heading, is_total = found["departure"], np.zeros(len(table), dtype=bool)
         is_total[rows] = band == wide

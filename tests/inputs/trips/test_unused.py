@@ -117,6 +117,11 @@ def test_a_total_whose_parts_leave_a_gap_in_the_period_needs_a_choice():
     assert riders(trips, **asked(trips)["x"]["Keep only the rows with All (12am-12am)"]) == 30 * len(PAIRS)
 
 
+def test_a_total_that_some_pairs_lack_is_still_one():
+    table = grid("x", {"All Day (12am-12am)": 30} | PARTS, pairs=PAIRS[:2])
+    assert riders(text(table[1:])) == 60
+
+
 def test_riders_own_windows_are_no_totals():
     trips = "from,to,time,riders\n007,NA,07:00-09:00,1\nNA,12,07:30-08:00,2\n12,B4,08:00-08:30,1\n"
     assert riders(trips) == 4
