@@ -1,14 +1,16 @@
 """The Present page's one component. It gets the whole period at once, so that playing needs no server."""
 
 import secrets
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import streamlit as st
 
 from odmts.compare.day_comparison import DayComparison
 from odmts.dashboard.shell import ASSETS
+from odmts.dashboard.state.networks import PLAN_NAME, chosen_name
 from odmts.dashboard.state.visitor import is_phone
+from odmts.dashboard.state.workspace import update_workspace, workspace
 from odmts.dashboard.today.form import today_baseline
 from odmts.dashboard.widgets.saving import shown_label
 from odmts.day.day import Day
@@ -29,13 +31,19 @@ SCRIPTS = ("motion.js", "drawing.js", "stage.js")
 WIDE_MAP, PHONE_MAP = (980, 500, 15), (360, 300, 9)
 
 
-def show_presentation(day: Day, result: Result) -> None:
-    scenario = day.scenario
-    label, (against_today, about_today) = shown_label(), _today_words(day)
-    small_print = [result.shortfall, shortfall(day), basis(day), about_today, *named_warnings(scenario, result)]
+def show_presentation(day: Day, result: Result | None) -> None:
+    """With no `result`, the day is that of the network chosen on Map."""
+    scenario, current, network = day.scenario, workspace(), chosen_name()
+    label = shown_label() if result else None
+    against_today, about_today = _today_words(day) if result or current.on_map != "today" else ("", "")
+    small_print = [shortfall(day), basis(day), about_today]
+    if result:
+        small_print = [result.shortfall, *small_print, *named_warnings(scenario, result)]
     words = {
         "title": label.name if label else scenario.name,
         "about": " \N{MIDDLE DOT} ".join([scenario.name] * bool(label) + [period_text(scenario)]),
+        "subject": network and (PLAN_NAME if result else network),
+        "other": network and f"Show the {'network' if result else 'plan'}",
         "dataLabel": scenario.data_label,
         "headline": headline(day),
         "today": against_today,
@@ -50,8 +58,9 @@ def show_presentation(day: Day, result: Result) -> None:
         js="\n".join(map(_asset, SCRIPTS)),
     )
     scene = _scene(day, PHONE_MAP if is_phone() else WIDE_MAP)
-    if stage(key="presentation", data={"words": words, **scene}, on_leave_change=lambda: None).leave:
-        st.switch_page("pages/design.py")
+    data, switch = {"words": words, **scene}, partial(update_workspace, shares_plan=result is None)
+    if stage(key="presentation", data=data, on_leave_change=lambda: None, on_other_change=switch).leave:
+        st.switch_page("pages/design.py" if result else "pages/map.py")
 
 
 def _today_words(day: Day) -> tuple[str, str]:

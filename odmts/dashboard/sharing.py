@@ -43,7 +43,7 @@ def show_report(shown: Shown, handout: Handout) -> None:
     if label or not is_view_only():
         st.caption("It is headed by the run's name and note." if label else "Save the run to give it a title and note.")
 
-    baseline, by_shuttle = None, service_of(shown)._replace(results=())
+    baseline, by_shuttle = None, service_of(shown)._replace(design=())
     with guard():
         baseline = today_baseline(shown.scenario)
     if baseline is None:

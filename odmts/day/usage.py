@@ -1,6 +1,7 @@
 """How a simulated day used its vehicles: hour by hour, line by line, and in km and CO2."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from odmts.day.day import Day
 from odmts.modes import Vehicle
 from odmts.plan.replay.operations import OperatingFactors
+from odmts.scenario import Scenario
 from odmts.support.arrays import Floats
 
 # A backlog can last for weeks. Pictures of the day end this long after its period.
@@ -19,6 +21,12 @@ def pictured_span(day: Day) -> tuple[float, float]:
     period = day.scenario.period
     last_min = max([period.end_min, *day.vehicles["end_min"]])
     return period.start_min, min(last_min, period.end_min + LONGEST_TAIL_MIN)
+
+
+@lru_cache(maxsize=4)
+def with_feed_stops(day: Day) -> Scenario:
+    """The day's scenario with every stop that its buses call at. It is for naming and drawing, and not for travel."""
+    return day.scenario if day.feed_stops.empty else day.scenario.replace(stops=day.stops, matrix=None)
 
 
 def shuttle_drives(day: Day) -> pd.DataFrame:
@@ -49,18 +57,24 @@ def _minutes_before(spans: pd.DataFrame, marks_min: Floats) -> Floats:
 
 
 def line_loads(day: Day) -> pd.DataFrame:
-    """Each bus line's ends, buses_per_hour, riders, runs, extra_runs, full_runs, mean_load and peak_load."""
+    """For each hop of the buses: its ends, buses_per_hour, riders, runs, full_runs, mean_load, peak_load and lines."""
     runs = day.runs.assign(full=day.runs["riders"] >= day.settings.bus_seats)
     loads = runs.groupby(["origin", "destination"], as_index=False).agg(
         riders=("riders", "sum"),
         runs=("riders", "size"),
-        extra_runs=("extra", "sum"),
         full_runs=("full", "sum"),
         mean_load=("riders", "mean"),
         peak_load=("riders", "max"),
+        lines=("line", lambda names: tuple(dict.fromkeys(names))),
     )
-    loads = loads.merge(day.lines[["origin", "destination", "buses_per_hour"]])
+    loads = loads.merge(day.lines[~day.lines["existing"].astype(bool)][["origin", "destination", "buses_per_hour"]])
     return loads.sort_values("riders", ascending=False, kind="stable", ignore_index=True)
+
+
+def trip_loads(day: Day) -> pd.DataFrame:
+    """For each trip of a bus from one end of its line to the other: line, leave_min, and the most riders aboard."""
+    trips = day.runs.groupby(["line", "trip"], as_index=False, sort=False)
+    return trips.agg(leave_min=("leave_min", "min"), riders=("riders", "max"))
 
 
 def footprint(day: Day, factors: OperatingFactors) -> pd.DataFrame:

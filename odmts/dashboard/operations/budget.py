@@ -22,10 +22,14 @@ from odmts.views.figures import DAY_FIGURES
 from odmts.views.words import day as day_words
 from odmts.views.words.riders import NO_GROUP
 from odmts.views.words.settings import period_text
-from odmts.views.words.text import download_name, markdown_text
+from odmts.views.words.text import download_name
 
 FLEET_CHOICES = {"": "The wait standard", "shuttles": "A number of shuttles", "budget": "A budget"}
-CURVES = ("on_time_share", "mean_wait_min", "mean_travel_min", "operating_cost")
+CURVES = ("worst_on_time_share", "mean_wait_min", "mean_travel_min", "operating_cost")
+MORE_SETTINGS = {
+    "Booking and changing": ("notice_min", "transfer_min", "max_trip_min"),
+    "Shifts and stops": ("least_shift_min", "stop_min", "seed"),
+}
 MOST_GROUPS = 12
 
 
@@ -120,9 +124,10 @@ def _fleet_inputs(shown: Shown) -> None:
         change_day(**{name: start if name == choice else None for name, start in starts.items()})
     for name in filter(None, [choice, "max_wait_min", "turn_away"]):
         day_input(name)
-    with st.expander("Shifts and stops"):
-        for name in ("least_shift_min", "stop_min", "seed"):
-            day_input(name)
+    for title, names in MORE_SETTINGS.items():
+        with st.expander(title):
+            for name in names:
+                day_input(name)
 
 
 def _show_curve(day: Day, days: list[Day]) -> None:
@@ -132,7 +137,10 @@ def _show_curve(day: Day, days: list[Day]) -> None:
             chart_card(DAY_FIGURES[name].label, curve_chart(curve, day, name))
     text_table(day_words.curve_texts(curve, day))
     backlog = "" if day.settings.turn_away else " Too few shuttles need not cost less: they work on after the period."
-    st.caption(markdown_text(f"Each dot is a simulated day on the same bus lines, and the ring is this one.{backlog}"))
+    st.caption(
+        "Each dot is a simulated day on the same bus lines, and the ring is this one. The wait standard must hold in "
+        f"each busy hour too, so the share picked up in time is that of the worst.{backlog}"
+    )
     csv_download(lambda: day_words.curve_texts(curve, day), download_name(day.scenario, "fleets"), key="download_curve")
 
 

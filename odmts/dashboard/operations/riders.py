@@ -16,9 +16,11 @@ from odmts.dashboard.widgets.headline import show_warnings
 from odmts.dashboard.widgets.maps import map_view, picked_rows, show_map
 from odmts.day.day import Day
 from odmts.day.itinerary import day_itinerary
+from odmts.day.usage import with_feed_stops
 from odmts.scenario import Scenario
 from odmts.views.charts.day import trip_time_chart
 from odmts.views.maps.base import HUB_ENTRY, LegendEntry, backdrop_layers, hub_layers
+from odmts.views.maps.day import ZONE_ENTRY, drawn_zones, runs_between_hubs, zone_layer
 from odmts.views.maps.gains import area_layer, square_side_km
 from odmts.views.maps.journey import journey_layers, start_layer
 from odmts.views.words.day import figure_cards
@@ -26,7 +28,6 @@ from odmts.views.words.riders import NO_GROUP, gains_sentence, gains_table, leg_
 from odmts.views.words.text import Card, count, distance, markdown_text, minutes
 
 TODAY, DRIVING = "Today's network", "Driving alone"
-TRIP_MAP = "operations_trip_map"
 TRIP_MAP_HEIGHT_PX = 440
 
 
@@ -58,7 +59,7 @@ def show_gains(shown: Shown) -> None:
     with lead:
         answer(("" if group is None else f"{_group_name(group)}: ") + gains_sentence(chosen, yardstick))
         if refused := day.figures["riders"] - day.figures["served_riders"]:
-            show_warnings([f"This leaves out {count(refused, 'rider')} whom the design turns away."])
+            show_warnings([f"This leaves out {count(refused, 'rider')} whom the design does not serve."])
 
     view = map_view(scenario, height_px=480)
     side_km = square_side_km(view)
@@ -92,12 +93,16 @@ def show_gains(shown: Shown) -> None:
 
 
 def show_one_trip(shown: Shown) -> None:
-    if not (day := _day_with_riders(shown)):
-        return
-    scenario, trips, names = day.scenario, day.parties[day.parties["served"]], _trip_names(day)
+    if day := _day_with_riders(shown):
+        show_trip(day, key="operations_trip_map")
+
+
+def show_trip(day: Day, *, key: str) -> None:
+    """Any trip that the day served, picked from a list or on the map."""
+    scenario, trips, names = with_feed_stops(day), day.parties[day.parties["served"]], _trip_names(day)
     lead = st.container()
     stops = dict(enumerate(scenario.stops["stop_id"].tolist()))
-    picked = next((stops.get(row["row"]) for rows in picked_rows(TRIP_MAP).values() for row in rows), None)
+    picked = next((stops.get(row["row"]) for rows in picked_rows(key).values() for row in rows), None)
     from_picked = set(trips.index[trips["origin"] == picked])
     if from_picked:
         names = {row: name for row, name in names.items() if row in from_picked}
@@ -109,9 +114,17 @@ def show_one_trip(shown: Shown) -> None:
 
     view = map_view(scenario, height_px=TRIP_MAP_HEIGHT_PX)
     journey, legend = journey_layers(scenario, trip, legs)
-    layers = [*backdrop_layers(scenario), start_layer(scenario, trips), *hub_layers(scenario, view), *journey]
-    legend += [HUB_ENTRY, LegendEntry("Stop where trips begin", "neutral", "dot")]
-    show_map(layers, view, key=TRIP_MAP, alt="The chosen trip", legend=legend, on_select="rerun")
+    hubs = hub_layers(scenario, view) if runs_between_hubs(day) else []
+    layers = [
+        zone_layer(day, pickable=False),
+        *backdrop_layers(scenario),
+        start_layer(scenario, trips),
+        *hubs,
+        *journey,
+    ]
+    legend += [HUB_ENTRY] * bool(hubs) + [ZONE_ENTRY] * bool(drawn_zones(day))
+    legend.append(LegendEntry("Stop where trips begin", "neutral", "dot"))
+    show_map(layers, view, key=key, alt="The chosen trip", legend=legend, on_select="rerun")
     st.caption("Click a stop to list the trips that begin there. Click it again, or an empty place, to list them all.")
     if legs:
         text_table(leg_table(scenario, legs))

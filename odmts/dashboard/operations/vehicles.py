@@ -8,31 +8,24 @@ import streamlit as st
 from odmts.dashboard.state.workspace import Shown
 from odmts.dashboard.widgets.controls import remembered_input
 from odmts.dashboard.widgets.day import day_input, simulated_day
-from odmts.dashboard.widgets.elements import answer, card_row, csv_download, number_table, text_table
+from odmts.dashboard.widgets.elements import answer, card_row, csv_download, text_table
 from odmts.dashboard.widgets.maps import map_view, show_map
+from odmts.dashboard.widgets.services import show_lines
 from odmts.day.day import Day
-from odmts.day.usage import car_km, footprint, line_loads, shuttle_drives, use_by_hour
+from odmts.day.usage import car_km, footprint, shuttle_drives, use_by_hour
 from odmts.modes import Vehicle
-from odmts.plan.fleet.bus_loops import bus_loops
 from odmts.plan.replay.metrics import ratio
 from odmts.plan.replay.operations import OperatingFactors
-from odmts.views.charts.buses import load_chart
 from odmts.views.charts.footprint import footprint_chart
 from odmts.views.charts.shuttles import timeline_chart, use_chart
-from odmts.views.maps.base import HUB_ENTRY, LegendEntry, network_layers
-from odmts.views.maps.lines import flagged_lines
-from odmts.views.words.buses import bus_sentence, load_table, loop_table
+from odmts.views.maps.day import day_map
+from odmts.views.words.buses import bus_sentence
 from odmts.views.words.day import per_period
 from odmts.views.words.footprint import footprint_sentence, footprint_table, kilograms
 from odmts.views.words.shuttles import drive_table, shuttle_sentence, use_table
-from odmts.views.words.text import Card, count, distance, download_name, line_name, percent
+from odmts.views.words.text import Card, count, distance, download_name, percent
 
 MOST_SHIFTS_ON_A_PAGE = 30
-LOAD_LEGEND = {
-    "bus": LegendEntry("Seats to spare", "bus"),
-    "worse": LegendEntry("Some runs are full", "worse"),
-    "existing": LegendEntry("Existing line", "existing"),
-}
 
 
 def show_shuttles(shown: Shown) -> None:
@@ -79,27 +72,10 @@ def show_buses(shown: Shown) -> None:
         answer(bus_sentence(day))
     if day.runs.empty:
         return
-    lines = line_loads(day)
-    view, flagged = map_view(scenario, height_px=460), flagged_lines(scenario, lines)
-    layers = network_layers(scenario, flagged, view)
-    legend = [entry for colour, entry in LOAD_LEGEND.items() if colour in set(flagged["colour"])]
-    show_map(layers, view, key="operations_loads", alt="Bus lines by their load", legend=[*legend, HUB_ENTRY])
-
-    st.subheader("Loads", anchor=False)
-    ridden = [(line["origin"], line["destination"]) for line in lines.to_dict("records") if line["riders"]]
-    if ridden:
-        names = {line: line_name(scenario, *line) for line in ridden}
-        origin, destination = st.selectbox("Line", ridden, format_func=names.__getitem__, width=480)
-        on_line = day.runs[(day.runs["origin"] == origin) & (day.runs["destination"] == destination)]
-        st.altair_chart(load_chart(day, on_line), alt="Riders on each bus of the line")
-    number_table(load_table(scenario, lines))
-    st.caption(
-        "Extra runs are added where the plan's riders would not fit. A rider who finds a bus full takes a later one, "
-        "or is given a shuttle. Buses go on after the period until the last rider is off, and those hours are paid."
-    )
-    st.subheader("Loops", anchor=False)
-    text_table(loop_table(scenario, bus_loops(scenario, day.frequencies or {}, layover_min=day.settings.stop_min)))
-    st.caption("These buses drive the regular runs. Extra runs take further buses.")
+    view = map_view(scenario, height_px=460)
+    layers, legend = day_map(day, view)
+    show_map(layers, view, key="operations_loads", alt="Bus lines by their load", legend=legend)
+    show_lines(day)
     _download_drives(day)
 
 

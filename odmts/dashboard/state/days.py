@@ -10,9 +10,11 @@ from odmts.day.day import Day
 from odmts.day.fleets import Fleets
 from odmts.day.settings import DayOptions, FleetChoice
 from odmts.day.simulation import fleets_for
+from odmts.network import Network
 from odmts.result import Result
 from odmts.runs.solved_ahead import day_solved_ahead
 from odmts.scenario import Scenario
+from odmts.timetable.sources import network_of_plans
 
 REMEMBERED_SERVICES = 8
 _fleets: dict[Hashable, Fleets] = {}
@@ -20,10 +22,10 @@ _lock = threading.Lock()
 
 
 class Service(NamedTuple):
-    """What to simulate: a scenario's trips on the lines of these results, or with none by shuttles alone."""
+    """What to simulate: a scenario's trips on a network, on the lines of some results, or by shuttles alone."""
 
     scenario: Scenario
-    results: tuple[Result, ...]
+    design: Network | tuple[Result, ...]
     options: DayOptions
 
     def day(self, check: Check) -> Day:
@@ -35,18 +37,23 @@ class Service(NamedTuple):
     def curve(self, check: Check) -> list[Day]:
         return list(map(self._labelled, self._fleets(check).curve(self.options)))
 
+    def prepare(self) -> None:
+        """Build the timetable, which refuses a network that cannot run here. No day is simulated yet."""
+        self._fleets(lambda: None)
+
     @property
     def _solved_ahead(self) -> Day | None:
-        day = day_solved_ahead(self.results[0]) if len(self.results) == 1 else None
+        day = day_solved_ahead(self.design[0]) if isinstance(self.design, tuple) and len(self.design) == 1 else None
         asked = self.scenario.model_fingerprint, self.options.driven(self.scenario.parameters)
         return day if day and (day.scenario.model_fingerprint, day.options) == asked else None
 
     def _fleets(self, check: Check) -> Fleets:
-        key = self.scenario.model_fingerprint, self.results, self.options.driven(self.scenario.parameters)
+        feed = self.scenario.today_feed if isinstance(self.design, Network) else None
+        key = self.scenario.model_fingerprint, feed, self.design, self.options.driven(self.scenario.parameters)
         with _lock:
             fleets = _fleets.pop(key, None)
             if fleets is None:
-                fleets = fleets_for(self.scenario, self.results, self.options)
+                fleets = fleets_for(self.scenario, self.design, self.options)
                 if ahead := self._solved_ahead:
                     fleets.take_standard(ahead)
             _fleets[key] = fleets
@@ -55,8 +62,18 @@ class Service(NamedTuple):
         return fleets.stopped_by(check)
 
     def _labelled(self, day: Day) -> Day:
-        """The same day may have been simulated under other names and units."""
-        return day if day.scenario is self.scenario else dataclasses.replace(day, scenario=self.scenario)
+        """The same day may have been simulated under other names and units. A plan's lines are named for their hubs."""
+        if day.scenario is self.scenario:
+            return day
+        if isinstance(self.design, tuple) and self.design and day.scenario.stop_labels != self.scenario.stop_labels:
+            day = _with_names_of(network_of_plans(self.scenario, self.design, day.settings.bus_seats), day)
+        return dataclasses.replace(day, scenario=self.scenario)
+
+
+def _with_names_of(network: Network, day: Day) -> Day:
+    names = {old.name: new.name for old, new in zip(day.network.lines, network.lines, strict=True)}
+    visits, legs = (table.replace({"service": names}) for table in (day.visits, day.legs))
+    return dataclasses.replace(day, network=network, visits=visits, legs=legs, runs=day.runs.replace({"line": names}))
 
 
 def days_of(services: Sequence[Service]) -> Work[list[Day]]:

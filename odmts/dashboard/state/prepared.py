@@ -9,7 +9,6 @@ from odmts.dashboard.state.background import Check, work_on
 from odmts.dashboard.state.days import Service
 from odmts.dashboard.state.today_feed import FeedSource, current_feed, open_feed, route_today
 from odmts.dashboard.state.workspace import workspace_if_open
-from odmts.day.settings import DayOptions
 from odmts.runs.solved_ahead import load_variants
 from odmts.support.processes import start_module
 from odmts.timetable.settings import TodaySettings
@@ -26,7 +25,8 @@ def prepare_other_pages() -> None:
         # On a first visit, this takes the core that the solver's own compiling leaves free.
         work_on("compiling", lambda _: _compile_simulator())
     elif current and current.shown and len(current.shown.result.design.parties) <= MOST_PARTIES:
-        service = Service(current.shown.scenario, (current.shown.result,), DayOptions(current.day.settings))
+        scenario, result = current.shown
+        service = Service(scenario, (result,), current.day.driven(scenario.parameters))
         work = work_on(("preparing", service), partial(_prepare, current.source, service, current_feed()), PATIENCE_S)
     if earlier and earlier is not work:
         earlier.give_up()
@@ -40,7 +40,7 @@ def _prepare(source: str, service: Service, feed: FeedSource | None, check: Chec
     if feed:
         opened = open_feed(feed)
         route_today(service.scenario, opened, opened.typical_date, TodaySettings())
-        service._replace(results=()).curve(check)
+        service._replace(design=()).curve(check)
 
 
 @cache

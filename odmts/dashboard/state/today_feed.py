@@ -34,6 +34,17 @@ def current_feed() -> FeedSource | None:
     return _upload_path() if has_uploaded_feed() else own_feed()
 
 
+def current_feed_bytes() -> bytes | None:
+    """The same object for as long as the file stays the same."""
+    source = current_feed()
+    return _content(source, source.stat().st_mtime_ns) if isinstance(source, Path) else source
+
+
+@functools.lru_cache(maxsize=4)
+def _content(path: Path, changed_ns: int) -> bytes:
+    return path.read_bytes()
+
+
 def own_feed() -> FeedSource | None:
     return workspace().saved_feed or today_feed_path(workspace().source)
 

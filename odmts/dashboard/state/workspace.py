@@ -12,7 +12,7 @@ import functools
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import streamlit as st
 
@@ -23,6 +23,7 @@ from odmts.dashboard.state.visitor import tab_id, visitor_id, visitor_memory
 from odmts.day.settings import DayOptions
 from odmts.errors import OdmtsError
 from odmts.examples import example_names
+from odmts.network import Network
 from odmts.parameters import SolverSettings
 from odmts.plan.lines.lines import check_line_rules
 from odmts.result import Result
@@ -34,6 +35,7 @@ from odmts.scenario import Scenario
 from odmts.support.units import set_display
 
 REMEMBERED_TABS = 12
+OnMap = Literal["plan", "today", "file"]
 
 
 class Shown(NamedTuple):
@@ -41,6 +43,13 @@ class Shown(NamedTuple):
 
     scenario: Scenario
     result: Result
+
+
+class NamedNetwork(NamedTuple):
+    """`name` is what pages call it."""
+
+    name: str
+    network: Network
 
 
 class Pending(NamedTuple):
@@ -58,7 +67,7 @@ class Workspace:
     `baseline` was shown before the first what-if change. `problem` and `notice` tell how the last solve went.
     `preset` is the one whose fields the form leads with, and `day` how the shown design is simulated and paid for.
     `saved_feed` is today's GTFS zip as it came with a saved run. Inputs put `form_key` in their keys, so that a
-    new one fills them afresh.
+    new one fills them afresh. While a network is `on_map`, Share and Present show it too, unless `shares_plan`.
     """
 
     source: str
@@ -75,6 +84,9 @@ class Workspace:
     preset: str = ""
     day: DayOptions = dataclasses.field(default_factory=DayOptions)
     saved_feed: bytes | None = None
+    on_map: OnMap = "plan"
+    network_file: NamedNetwork | None = None
+    shares_plan: bool = False
     form_key: str = dataclasses.field(default_factory=lambda: secrets.token_hex(4))
 
     def is_asking(self, scenario: Scenario, settings: SolverSettings) -> bool:

@@ -19,7 +19,7 @@ FRONTIER_NOTE = (
 
 
 def show_comparison(service: Service, baseline: Baseline) -> None:
-    services = {"design": service, "shuttles_only": service._replace(results=())}
+    services = {"design": service, "shuttles_only": service._replace(design=())}
     days = awaited(days_of([*services.values()]), "Simulating the design, and shuttles only")
     if days is None:
         return

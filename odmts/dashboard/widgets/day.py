@@ -16,7 +16,7 @@ from odmts.day.day import Day
 from odmts.day.settings import DayOptions, DayRates
 from odmts.scenario import Scenario
 
-# What needs no new day, such as another rate, is ready within this time and shows no progress.
+# What needs no new day, such as another fare, is ready within this time and shows no progress.
 QUICK_WAIT_S = 0.3
 SIMULATING = "Simulating the day, request by request"
 Value = TypeVar("Value")
@@ -28,7 +28,11 @@ def service_of(shown: Shown) -> Service:
 
 def simulated_day(shown: Shown) -> Day | None:
     """The design's day under the visitor's options, or else None, with the progress shown here."""
-    days = awaited(days_of([service_of(shown)]))
+    return day_of(service_of(shown))
+
+
+def day_of(service: Service) -> Day | None:
+    days = awaited(days_of([service]))
     return days[0] if days else None
 
 
@@ -68,7 +72,7 @@ def rate_inputs(scenario: Scenario) -> None:
     usual = DayRates().filled(scenario.parameters).to_dict()
     for name in ("shuttle_per_hour", "bus_per_hour"):
         day_input(name, usual.pop(name))
-    st.caption("Hourly rates include the driver.")
+    st.caption("Hourly rates include the driver. The dispatcher goes by the rates, so another rate is another day.")
     with st.expander("Rates for distance"):
         for name, rate in usual.items():
             day_input(name, rate)

@@ -13,7 +13,7 @@ from odmts.support.safe_text import csv_bytes, file_name, spreadsheet_table
 from odmts.support.units import Display, display, shown_in
 from odmts.views.maps.base import LegendEntry, legend_html
 from odmts.views.theme import Chart
-from odmts.views.words.text import Card, markdown_text
+from odmts.views.words.text import UNKNOWN, Card, markdown_text
 
 MOST_ROWS_IN_FULL = 30
 
@@ -83,7 +83,9 @@ def number_table(table: pd.DataFrame, column_config: Mapping[str, Any] | None = 
     height: Literal["auto", "content"] = "auto" if len(table) > MOST_ROWS_IN_FULL else "content"
     counts = {str(title): st.column_config.NumberColumn(format="%,d") for title in table.select_dtypes("integer")}
     formats = {**counts, **(column_config or {})}
-    st.dataframe(spreadsheet_table(table), height=height, hide_index=not index, column_config=formats)
+    st.dataframe(
+        spreadsheet_table(table), height=height, hide_index=not index, column_config=formats, placeholder=UNKNOWN
+    )
 
 
 def text_table(table: pd.DataFrame) -> None:

@@ -4,14 +4,13 @@
 """
 
 from collections.abc import Iterable
-from pathlib import Path
 from urllib.parse import urlsplit
 
 import streamlit as st
 
 from odmts.dashboard.state.deployment import is_view_only
 from odmts.dashboard.state.saved_runs import load_run, owns, save_run
-from odmts.dashboard.state.today_feed import current_feed
+from odmts.dashboard.state.today_feed import current_feed_bytes
 from odmts.dashboard.state.visitor import visitor_folder
 from odmts.dashboard.state.workspace import Shown, update_workspace, workspace
 from odmts.dashboard.widgets.guard import guard
@@ -48,8 +47,7 @@ def shown_label() -> RunLabel | None:
 def shown_run(shown: Shown) -> SavedRun:
     """The shown design as a run, under its saved name or a suggested one."""
     label = shown_label() or RunLabel(_suggested_name(shown), source=workspace().source)
-    feed = current_feed()
-    return SavedRun(label, *shown, workspace().day, feed.read_bytes() if isinstance(feed, Path) else feed)
+    return SavedRun(label, *shown, workspace().day, current_feed_bytes())
 
 
 def save_button(shown: Shown, label: str = "Save this run") -> None:

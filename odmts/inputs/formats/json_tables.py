@@ -37,9 +37,9 @@ def parse_json(name: str, text: str) -> Any:
         raise InputError(f"{name} is not JSON that odmts can read. Export it again.") from error
 
 
-def read_document(path: str | Path, limit: limits.Limit = limits.DOCUMENT_MB) -> Any:
+def read_document(path: str | Path | File, limit: limits.Limit = limits.DOCUMENT_MB) -> Any:
     """A JSON file, in whatever encoding it was saved."""
-    file = File.at(path)
+    file = path if isinstance(path, File) else File.at(path)
     if file.is_folder:
         raise InputError(f"{path} is a folder. Give a JSON file.")
     return parse_json(file.name, decode(file.read(limit), file.name).text)

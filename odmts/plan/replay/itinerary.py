@@ -22,7 +22,7 @@ class Leg(NamedTuple):
     """`kind` is `wait`, or the name of a `Mode`. `stops` are those passed, both ends included.
 
     A shuttle leg names its `routes`: one, or one for each rider of a direct ride. `riders` share each of them.
-    In a simulated day, it names its vehicle's number instead, and `riders` are the most aboard.
+    In a simulated day, it names its vehicle's number or a bus's line instead, and `riders` are the most aboard.
     """
 
     kind: str

@@ -5,27 +5,21 @@ import pandas as pd
 
 from odmts.day.day import Day
 from odmts.period import format_clock
-from odmts.views.charts.axes import LEGEND, clock_axis, count_axis
+from odmts.views.charts.axes import clock_axis, count_axis
 from odmts.views.theme import COLOURS
 from odmts.views.words.text import count
 
-RUN_LABELS = {False: "Regular run", True: "Extra run"}
 
-
-def load_chart(day: Day, runs: pd.DataFrame) -> alt.LayerChart:
-    """The riders on these rows of `Day.runs`, which are of one line, against the seats."""
+def load_chart(day: Day, trips: pd.DataFrame) -> alt.LayerChart:
+    """The most riders aboard on these rows of `trip_loads`, which are of one line, against the seats."""
     seats, period = day.settings.bus_seats, day.scenario.period
-    rows = runs[["leave_min", "riders"]].assign(
-        leaves=runs["leave_min"].map(format_clock), kind=runs["extra"].map(RUN_LABELS)
-    )
-    colours = alt.Scale(domain=list(RUN_LABELS.values()), range=[COLOURS["bus"], COLOURS["dropoff"]])
+    rows = trips[["leave_min", "riders"]].assign(leaves=trips["leave_min"].map(format_clock))
     bars = (
         alt.Chart(rows)
-        .mark_bar(size=alt.ExprRef(f"clamp(width / {3 * len(rows)}, 2, 18)"))
+        .mark_bar(size=alt.ExprRef(f"clamp(width / {3 * len(rows)}, 2, 18)"), color=COLOURS["bus"])
         .encode(
-            x=clock_axis("leave_min", period.start_min - 5, max(period.end_min, runs["leave_min"].max()) + 5),
-            y=alt.Y("riders:Q", title="Riders on each bus", axis=count_axis(seats), stack=None),
-            color=alt.Color("kind:N", scale=colours, legend=LEGEND),
+            x=clock_axis("leave_min", period.start_min - 5, max(period.end_min, trips["leave_min"].max()) + 5),
+            y=alt.Y("riders:Q", title="Most riders aboard", axis=count_axis(seats), stack=None),
             tooltip=[alt.Tooltip("leaves:N", title="Leaves"), alt.Tooltip("riders:Q", title="Riders")],
         )
     )

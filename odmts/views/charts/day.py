@@ -98,7 +98,7 @@ def curve_chart(curve: pd.DataFrame, chosen: Day, name: str) -> alt.LayerChart:
     )
     ring = base.transform_filter(alt.datum.shuttles == chosen.shuttles).mark_point(size=260, color=COLOURS["worse"])
     layers = [base.mark_line(color=CURVE_COLOUR), base.mark_circle(size=60, opacity=1, color=CURVE_COLOUR), ring]
-    if name == "on_time_share":
+    if name.endswith("on_time_share"):
         row = {"value": STANDARD_SHARE, "text": f"Standard: {percent(STANDARD_SHARE)}"}
         standard = alt.Chart({"values": [row]}).encode(y="value:Q")
         label = standard.mark_text(color=COLOURS["neutral"], align="left", x=4, dy=-8).encode(text="text:N")

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 from urllib.parse import quote
 
+import numpy as np
 import pandas as pd
 import pydeck as pdk
 from pydeck.bindings.json_tools import default_serialize
@@ -120,7 +121,7 @@ def hub_layers(scenario: Scenario, view: View, lines: pd.DataFrame | None = None
         line_width_units=literal("pixels"),
         pickable=True,
     )
-    font_px = 10 if narrow else 13
+    font_px = label_font_px(view)
     labels = [short_label(label) for label in labels]
     drawn = [] if lines is None else drawn_lines(scenario, lines, view, widest_px=0)
     offsets = label_offsets(view.to_pixels(*places.T), labels, view, font_px, drawn) * [1, -1]
@@ -128,13 +129,23 @@ def hub_layers(scenario: Scenario, view: View, lines: pd.DataFrame | None = None
         {"position": place, "label": map_text(label), "offset": offset}
         for place, label, offset in zip(places.tolist(), labels, offsets.round().tolist(), strict=True)
     ]
-    layers = [_text_layer(names, "hub-names", font_px, INK, PAPER), rings]
+    layers = [text_layer(names, "hub-names", font_px, INK, PAPER), rings]
     if lines is not None and (numbers := _frequency_numbers(lines, drawn, view)):
-        layers.append(_text_layer(numbers, "line-frequencies", font_px, PAPER, "bus"))
+        layers.append(text_layer(numbers, "line-frequencies", font_px, PAPER, "bus"))
     return layers
 
 
-def _text_layer(rows: list[dict[str, Any]], layer_id: str, font_px: int, ink: str, paper: str) -> pdk.Layer:
+def label_font_px(view: View) -> int:
+    return 10 if view.width_px < 500 else 13
+
+
+def dot_layer(rows: list[dict[str, Any]], layer_id: str, radius_px: float | str, **look: object) -> pdk.Layer:
+    """Each row is `at` a place. The radius may be the name of a field."""
+    size = {"get_radius": radius_px, "radius_units": literal("pixels")}
+    return pdk.Layer("ScatterplotLayer", rows, id=layer_id, get_position="at", **size, **look)
+
+
+def text_layer(rows: list[dict[str, Any]], layer_id: str, font_px: int, ink: str, paper: str) -> pdk.Layer:
     """Each row has a `label`, at an `offset` in pixels from its `position`."""
     return pdk.Layer(
         "TextLayer",
@@ -162,8 +173,9 @@ def short_label(label: str) -> str:
 
 
 def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk.Layer]:
-    """Lines with an arrow each and width by riders. `geometry.drawn_lines` lists the columns that `lines` may have."""
+    """Lines with width by riders, and an arrow where there is room. `geometry.drawn_lines` lists their columns."""
     widest_px = 6 if view.width_px < 500 else 10
+    drawn = drawn_lines(scenario, lines, view, widest_px=widest_px)
     # Sizes are in metres, like the shift between the two directions, so that a pair stays apart at any zoom.
     rows = [
         {
@@ -177,7 +189,7 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk
             "colour": rgba(line.colour),
             "tooltip": tooltip(line.title, line.detail),
         }
-        for line in drawn_lines(scenario, lines, view, widest_px=widest_px)
+        for line in drawn
     ]
     paths = pdk.Layer(
         "PathLayer",
@@ -195,7 +207,11 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk
     )
     arrows = pdk.Layer(
         "IconLayer",
-        [{name: value for name, value in row.items() if name != "path"} for row in rows],
+        [
+            {name: value for name, value in row.items() if name != "path"}
+            for row, line in zip(rows, drawn, strict=True)
+            if np.ptp(line.path, axis=0).max() > 3 * widest_px
+        ],
         id="line-arrows",
         icon_atlas=literal(f"data:image/svg+xml;charset=utf-8,{quote(_ARROW_SVG)}"),
         icon_mapping={"arrow": {"x": 0, "y": 0, "width": 64, "height": 64, "mask": True}},
@@ -233,13 +249,14 @@ class LegendEntry(NamedTuple):
 
     label: str
     colour: str
-    shape: Literal["line", "dot", "ring"] = "line"
+    shape: Literal["line", "dot", "ring", "area"] = "line"
 
 
 HUB_ENTRY = LegendEntry("Hub", INK, "ring")
 STOP_ENTRY = LegendEntry("Stop", "neutral", "dot")
 _SWATCHES = {
     "line": "width:22px;height:4px;border-radius:2px;background:{}",
+    "area": "width:18px;height:13px;border-radius:4px;box-sizing:border-box;border:2px solid {0};background:{0}2E",
     "dot": "width:9px;height:9px;border-radius:50%;background:{}",
     "ring": "width:13px;height:13px;border-radius:50%;box-sizing:border-box;background:#fff;border:2.5px solid {}",
 }

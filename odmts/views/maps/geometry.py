@@ -135,7 +135,8 @@ def drawn_lines(
     """Each line shifted to its own right, so that the two directions of a pair lie side by side.
 
     `lines` has `origin` and `destination`, as `Result.lines` does. It may have `riders` (for the width), `existing`,
-    `buses_per_hour`, `colour` (a key of `theme.COLOURS`, or `#RRGGBB`) and `note` (told in place of the riders).
+    `buses_per_hour`, `colour` (a key of `theme.COLOURS`, or `#RRGGBB`), `title` (told in place of its ends) and `note`
+    (in place of the riders).
     """
     places = stop_places(scenario)
     most_riders = most_riders or (max(lines["riders"], default=0) if "riders" in lines else 0)
@@ -151,7 +152,7 @@ def drawn_lines(
         colour = line.get("colour") or ("existing" if line.get("existing") else "bus")
         detail = line.get("note") or (count(line["riders"], "rider") if "riders" in line else "")
         headway = headway_text(buses) if (buses := line.get("buses_per_hour", 0)) > 0 else ""
-        detail, title = ", ".join(filter(None, [detail, headway])), line_name(scenario, *ends)
+        detail, title = ", ".join(filter(None, [detail, headway])), line.get("title") or line_name(scenario, *ends)
         before, arrow, after = _points_along(path, np.array([0.53, 0.55, 0.57]))
         east, north = after - before
         heading_deg = math.degrees(math.atan2(north, east))
@@ -175,7 +176,7 @@ def _points_along(path: Floats, shares: Floats) -> Floats:
     return np.stack([np.interp(shares * reached[-1], reached, path[:, axis]) for axis in (0, 1)], axis=1)
 
 
-def _points_every(step_px: float, path: Floats) -> Floats:
+def points_every(step_px: float, path: Floats) -> Floats:
     length_px = np.linalg.norm(np.diff(path, axis=0), axis=1).sum()
     return _points_along(path, np.linspace(0, 1, 2 + min(int(length_px / step_px), 200)))
 
@@ -187,7 +188,7 @@ def label_offsets(
 
     A label also keeps away from other points, whose name it could be taken for.
     """
-    on_lines = np.concatenate([np.empty((0, 2)), *(_points_every(font_px / 2, line.path) for line in lines)])
+    on_lines = np.concatenate([np.empty((0, 2)), *(points_every(font_px / 2, line.path) for line in lines)])
     half_view = np.array([view.width_px, view.height_px]) / 2
     halves = np.reshape([(0.26 * len(label) + 0.4, 0.72) for label in labels], (-1, 2)) * font_px
     choices, fixed_costs = [], []

@@ -7,9 +7,9 @@ import pydeck as pdk
 
 from odmts.plan.replay.itinerary import Leg
 from odmts.scenario import Scenario
-from odmts.views.maps.base import LegendEntry, literal, tooltip
+from odmts.views.maps.base import LegendEntry, dot_layer, literal, tooltip
 from odmts.views.maps.geometry import stop_places
-from odmts.views.theme import PAPER, rgba
+from odmts.views.theme import INK, PAPER, rgba
 from odmts.views.words.riders import LEG_LABELS
 from odmts.views.words.text import count
 
@@ -27,11 +27,11 @@ def start_layer(scenario: Scenario, trips: pd.DataFrame) -> pdk.Layer:
         )
     ]
     radius_px = 5 if len(rows) < 300 else 2.8
-    return _dots(rows, "starts", radius_px, get_fill_color=rgba("neutral", 0.5), auto_highlight=True, pickable=True)
+    return dot_layer(rows, "starts", radius_px, get_fill_color=rgba("neutral", 0.5), auto_highlight=True, pickable=True)
 
 
 def journey_layers(scenario: Scenario, trip: pd.Series, legs: list[Leg]) -> tuple[list[pdk.Layer], list[LegendEntry]]:
-    """The rides in their modes' colours, then the trip's two ends, and their legend. None of them takes a click."""
+    """The rides in their modes' colours, the changes, the trip's two ends, and their legend. None takes a click."""
     places, rides = stop_places(scenario), [leg for leg in legs if leg.kind != "wait"]
     paths = []
     for ride in rides:
@@ -44,15 +44,13 @@ def journey_layers(scenario: Scenario, trip: pd.Series, legs: list[Leg]) -> tupl
         {"at": places[scenario.stop_rows([trip[end]])[0]].tolist(), "colour": rgba(entry.colour)}
         for end, entry in END_ENTRIES.items()
     ]
+    changes = [{"at": path["path"][0]} for path in paths[1:]]
+    ring = {"stroked": True, "get_line_color": rgba(INK), "line_width_min_pixels": 1.5}
     outline = {"stroked": True, "get_line_color": rgba(PAPER), "line_width_min_pixels": 2}
     layers = [
         pdk.Layer("PathLayer", paths, id="journey", get_path="path", get_color="colour", **look),
-        _dots(ends, "journey-ends", 6, get_fill_color="colour", **outline),
+        dot_layer(changes, "journey-changes", 4, get_fill_color=rgba(PAPER), **ring),
+        dot_layer(ends, "journey-ends", 6, get_fill_color="colour", **outline),
     ]
     modes = [LegendEntry(LEG_LABELS[kind], kind) for kind in dict.fromkeys(ride.kind for ride in rides)]
     return layers, [*END_ENTRIES.values(), *modes]
-
-
-def _dots(rows: list[dict[str, object]], layer_id: str, radius_px: float, **look: object) -> pdk.Layer:
-    size = {"get_radius": radius_px, "radius_units": literal("pixels")}
-    return pdk.Layer("ScatterplotLayer", rows, id=layer_id, get_position="at", **size, **look)

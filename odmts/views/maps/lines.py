@@ -1,4 +1,4 @@
-"""Lines coloured by their load, or by how two designs differ."""
+"""Lines coloured by how two designs differ."""
 
 import math
 
@@ -7,19 +7,6 @@ import pandas as pd
 from odmts.scenario import Scenario
 from odmts.views.maps.base import LegendEntry, frequency_note
 from odmts.views.words.text import count, headway_text
-
-
-def flagged_lines(scenario: Scenario, lines: pd.DataFrame) -> pd.DataFrame:
-    """`line_loads` and the existing lines, with the colour and note that `maps.line_layers` draws."""
-    rows = []
-    for line in lines.to_dict("records"):
-        note = f"{count(line['riders'], 'rider')}, {line['full_runs']:,} of {count(line['runs'], 'run')} full"
-        rows.append(
-            (line["origin"], line["destination"], line["riders"], "worse" if line["full_runs"] else "bus", note)
-        )
-    rows += [(*line, 0, "existing", "Existing line: seats not checked") for line in scenario.line_rules.existing_min]
-    return pd.DataFrame(rows, columns=["origin", "destination", "riders", "colour", "note"])
-
 
 CHANGE_COLOURS = {"Kept": "bus", "Added": "better", "Removed": "worse"}
 

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from odmts.day.day import Day
-from odmts.day.usage import pictured_span, shuttle_drives
+from odmts.day.usage import pictured_span, shuttle_drives, with_feed_stops
 from odmts.modes import Vehicle
 from odmts.plan.replay.shuttles import busy_shuttles
 from odmts.views.maps.base import short_label
+from odmts.views.maps.day import drawn_zones, loaded_hops, part_names, runs_between_hubs, zone_rings
 from odmts.views.maps.geometry import DrawnLine, View, backdrop_pixels, drawn_lines, label_offsets, stop_places
 from odmts.views.theme import COLOURS
 from odmts.views.words.shuttles import STATE_LABELS
@@ -22,13 +23,20 @@ _DOWN = [1, -1]
 
 
 def playback_map(day: Day, view: View, *, font_px: int) -> dict[str, Any]:
-    """What stands still. Pixels count right and down from the view's centre, and lines are those of `Day.lines`."""
-    scenario = day.scenario
+    """What stands still. Pixels count right and down from the view's centre, and lines are those of `Day.lines`.
+
+    The `names` are those of the hubs where buses run between them, and otherwise those of the lines and zones.
+    """
+    scenario = with_feed_stops(day)
     places = view.to_pixels(*stop_places(scenario).T)
     lines = drawn_lines(scenario, day.lines, view, widest_px=0.45 * font_px)
-    hubs = places[scenario.stop_rows(scenario.hubs)]
-    names = [short_label(scenario.stop_labels[hub]) for hub in scenario.hubs]
-    name_places = hubs + label_offsets(hubs, names, view, font_px, lines)
+    if runs_between_hubs(day):
+        hubs = places[scenario.stop_rows(scenario.hubs)]
+        labels = [short_label(scenario.stop_labels[hub]) for hub in scenario.hubs]
+        name_places = list(hubs + label_offsets(hubs, labels, view, font_px, lines))
+    else:
+        hubs, names = places[:0], part_names(day, loaded_hops(day), lines, view, font_px)
+        labels, name_places = [name.label for name in names], [name.place for name in names]
     # The browser fits this size to its window, so room that the city does not use is left out.
     size = np.array([view.width_px, view.height_px])
     width, height = np.clip(2 * np.abs([*places, *name_places]).max(axis=0) + 2 * font_px, 0.7 * size, size).tolist()
@@ -39,10 +47,13 @@ def playback_map(day: Day, view: View, *, font_px: int) -> dict[str, Any]:
         "backdrop": [_on_screen(path) for path in backdrop_pixels(scenario, view)],
         "stops": _on_screen(places),
         "lines": [_line(line) for line in lines],
-        "hubs": [
-            {"name": name, "place": place, "namePlace": name_place}
-            for name, place, name_place in zip(names, _on_screen(hubs), _on_screen(name_places), strict=True)
+        "zones": [
+            [_on_screen(view.to_pixels(*np.array(ring).T)) for piece in zone_rings(day, zone) for ring in piece]
+            for zone in drawn_zones(day)
         ],
+        "zoneColour": COLOURS["shuttle"],
+        "hubs": _on_screen(hubs),
+        "names": [{"name": name, "place": _on_screen(at)} for name, at in zip(labels, name_places, strict=True)],
     }
 
 
@@ -58,17 +69,18 @@ def playback_motion(day: Day) -> dict[str, Any]:
     """What moves. Times are whole seconds after midnight.
 
     `shuttles` and `buses` have a track for each shift. By each of `arrivalTimes`, that many `arrivedRiders` have
-    arrived. `activity` is (time, shuttles with riders).
+    arrived. `activity` is (time, shuttles with riders), or buses with riders where the network has no zone.
     """
     first_min, last_min = pictured_span(day)
-    parties, drives = day.parties[day.parties["served"]].sort_values("arrival_min"), shuttle_drives(day)
+    parties = day.parties[day.parties["served"]].sort_values("arrival_min")
+    drives, states = (shuttle_drives(day), STATE_LABELS) if day.network.zones else (day.drives, {})
     busy = busy_shuttles(drives[(drives["riders"] > 0) & (drives["start_min"] < last_min)])
     busy = busy[busy["minute"] <= last_min]
     colours = {"loaded": COLOURS["pickup"], "empty": COLOURS["neutral"], "idle": COLOURS["neutral"]}
     return {
         "start": round(60 * first_min),
         "end": 60 * math.ceil(last_min),
-        "states": [{"name": state, "label": label, "colour": colours[state]} for state, label in STATE_LABELS.items()],
+        "states": [{"name": state, "label": label, "colour": colours[state]} for state, label in states.items()],
         "busColour": COLOURS["bus"],
         "shuttles": _shuttle_tracks(day),
         "buses": _bus_tracks(day),

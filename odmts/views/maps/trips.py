@@ -11,7 +11,7 @@ from odmts.modes import Mode
 from odmts.period import format_clock
 from odmts.result import Party, Result, Route
 from odmts.scenario import Scenario
-from odmts.views.maps.base import literal, tooltip
+from odmts.views.maps.base import dot_layer, literal, tooltip
 from odmts.views.maps.geometry import stop_places
 from odmts.views.theme import rgba
 from odmts.views.words.text import count, line_name
@@ -68,29 +68,34 @@ def trip_end_layer(scenario: Scenario, parties: list[Party], end: str) -> pdk.La
     riders: Counter[str] = Counter()
     for party in parties:
         riders[getattr(party, end)] += party.passengers
-    busiest, verb = max(riders.values(), default=1), "leaving" if end == "origin" else "arriving"
+    verb = "leaving" if end == "origin" else "arriving"
+    return rider_dots(scenario, riders, f"{end}s", END_COLOURS[end], verb, is_ring=end == "destination")
+
+
+def rider_dots(
+    scenario: Scenario, riders: Counter[str], layer_id: str, colour: str, what: str, *, is_ring: bool = False
+) -> pdk.Layer:
+    """The riders at each stop. In a tooltip, `what` follows their number."""
+    busiest = max(riders.values(), default=1)
     largest_px = min(4 * busiest**0.5, 16)
     rows = [
         {
             "at": place,
             "px": round(largest_px * (number / busiest) ** 0.5, 1),
-            "tooltip": tooltip(scenario.stop_labels[stop], f"{count(number, 'rider')} {verb}"),
+            "tooltip": tooltip(scenario.stop_labels[stop], f"{count(number, 'rider')} {what}"),
         }
         for (stop, number), place in zip(
             riders.items(), stop_places(scenario)[scenario.stop_rows(riders)].tolist(), strict=True
         )
     ]
-    return pdk.Layer(
-        "ScatterplotLayer",
+    return dot_layer(
         rows,
-        id=f"{end}s",
-        get_position="at",
-        get_radius="px",
-        radius_units=literal("pixels"),
+        layer_id,
+        "px",
         radius_min_pixels=2,
-        get_fill_color=rgba(END_COLOURS[end], 0.5 if end == "origin" else 0.05),
-        stroked=end == "destination",
-        get_line_color=rgba(END_COLOURS[end], 0.9),
+        get_fill_color=rgba(colour, 0.05 if is_ring else 0.5),
+        stroked=is_ring,
+        get_line_color=rgba(colour, 0.9),
         line_width_min_pixels=1.3,
         line_width_max_pixels=1.3,
         pickable=True,

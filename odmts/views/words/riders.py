@@ -3,14 +3,16 @@
 import pandas as pd
 
 from odmts.compare.gains import gains_by
-from odmts.modes import Mode
+from odmts.modes import Mode, Vehicle
 from odmts.period import format_clock
 from odmts.plan.replay.itinerary import Leg
 from odmts.scenario import Scenario
+from odmts.views.words.network import line_label
 from odmts.views.words.shuttles import clock_seconds
 from odmts.views.words.text import UNKNOWN, count, line_name, minutes, percent, signed
 
 NO_GROUP = "No group"
+MOST_STOPS_NAMED = 5
 
 
 def gains_sentence(changes: pd.DataFrame, yardstick: str) -> str:
@@ -53,7 +55,7 @@ def gains_table(gains: pd.DataFrame, heading: str, names: "pd.Series[str]", yard
     return table.loc[gains["change_min"].sort_values(kind="stable").index].astype(object).fillna(UNKNOWN)
 
 
-LEG_LABELS = {"wait": "Wait"} | {mode.value: mode.facts.label for mode in Mode}
+LEG_LABELS = {"wait": "Wait", Vehicle.SHUTTLE.value: "Shuttle"} | {mode.value: mode.facts.label for mode in Mode}
 
 
 def trip_names(scenario: Scenario, trips: pd.DataFrame) -> dict[int, str]:
@@ -87,7 +89,12 @@ def leg_table(scenario: Scenario, legs: list[Leg]) -> pd.DataFrame:
     rows = []
     for leg in legs:
         name = " ".join([LEG_LABELS[leg.kind], *leg.routes])
+        if leg.kind == Mode.BUS and leg.routes:
+            name = f"Bus: {line_label(leg.routes[0])}"
+        where = line_name(scenario, *leg.stops)
+        if len(leg.stops) > MOST_STOPS_NAMED:
+            where = f"{line_name(scenario, leg.stops[0], leg.stops[-1])} ({count(len(leg.stops) - 1, 'stop')})"
         aboard = f" (up to {leg.riders} riders)" if leg.riders > 1 else ""
         when = f"{clock_seconds(leg.start_min)} to {clock_seconds(leg.end_min)}"
-        rows.append((name + aboard, line_name(scenario, *leg.stops), when, minutes(leg.end_min - leg.start_min)))
+        rows.append((name + aboard, where, when, minutes(leg.end_min - leg.start_min)))
     return pd.DataFrame(rows, columns=["Leg", "Where", "When", "Time"])

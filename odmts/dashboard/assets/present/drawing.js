@@ -1,4 +1,4 @@
-// The map, on three canvases: the ground and the hubs are drawn once, and the vehicles between them every frame.
+// The map, on three canvases: the ground and the hubs and names are drawn once, and the vehicles between them every frame.
 // Sizes are shares of the map's font, so that the picture looks the same at any scale.
 
 // Sizes a canvas to its box in whole pixels, which keeps it sharp, and gives a pen that draws in the map's own pixels.
@@ -28,7 +28,17 @@ function drawPath(pen, path) {
   pen.stroke()
 }
 
+function drawZone(pen, rings, colour, lineWidth) {
+  pen.beginPath()
+  for (const ring of rings) ring.forEach(([x, y], corner) => (corner ? pen.lineTo(x, y) : pen.moveTo(x, y)))
+  Object.assign(pen, { fillStyle: colour, strokeStyle: colour, lineWidth, globalAlpha: 0.18 })
+  pen.fill("evenodd")
+  pen.globalAlpha = 0.9
+  pen.stroke()
+}
+
 function drawGround(pen, map, theme) {
+  for (const rings of map.zones) drawZone(pen, rings, map.zoneColour, 0.1 * map.font)
   Object.assign(pen, { fillStyle: theme.ink, strokeStyle: theme.ink, lineWidth: 0.04 * map.font, globalAlpha: 0.2 })
   for (const path of map.backdrop) drawPath(pen, path)
   drawDots(pen, map.stops, (map.stops.length < 300 ? 0.16 : 0.1) * map.font)
@@ -40,12 +50,12 @@ function drawGround(pen, map, theme) {
 
 function drawHubs(pen, map, theme) {
   Object.assign(pen, { fillStyle: theme.paper, strokeStyle: theme.ink, lineWidth: 0.16 * map.font })
-  drawDots(pen, map.hubs.map((hub) => hub.place), 0.42 * map.font, { stroke: true })
+  drawDots(pen, map.hubs, 0.42 * map.font, { stroke: true })
   const font = `600 ${map.font}px ${theme.font}`
   Object.assign(pen, { font, fillStyle: theme.ink, strokeStyle: theme.paper, lineWidth: 0.3 * map.font })
-  for (const { name, namePlace } of map.hubs) {
+  for (const { name, place: [x, y] } of map.names) {
     const room = (pen.canvas.width / pen.getTransform().a - pen.measureText(name).width - map.font / 2) / 2
-    const place = [clamp(namePlace[0], -room, room), namePlace[1]]
+    const place = [clamp(x, -room, room), y]
     pen.strokeText(name, ...place)
     pen.fillText(name, ...place)
   }

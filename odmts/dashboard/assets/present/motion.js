@@ -51,7 +51,7 @@ function busesAt({ map, motion }, lineReach, time) {
     const share = (driven - reach[point]) / (reach[point + 1] - reach[point] || 1)
     const heading = Math.atan2(to[1] - from[1], to[0] - from[0])
     if (time <= arrives[run] || run === lines.length - 1) return { place: between(from, to, share), heading }
-    // Its next run may begin at another hub.
+    // Its next run may begin at another stop.
     const onward = (time - arrives[run]) / (leaves[run + 1] - arrives[run])
     return { place: between(to, map.lines[lines[run + 1]].path[0], onward), heading }
   })

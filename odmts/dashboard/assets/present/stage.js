@@ -53,6 +53,7 @@ class Player {
     const entries = [
       motion.buses.length > 0 && { name: "bus", label: "Buses", colour: motion.busColour },
       ...motion.states,
+      map.zones.length > 0 && { name: "zone", label: "Shuttle zone", colour: map.zoneColour },
       existing && { name: "existing", label: "Existing line", colour: existing.colour },
     ]
     const items = entries.filter(Boolean).map(({ name, label, colour }) => {
@@ -63,7 +64,7 @@ class Player {
     this.find(".legend").replaceChildren(...items)
   }
 
-  // The shape over the slider is the number of shuttles with riders, so that a presenter can find the peak.
+  // The shape over the slider is the number of vehicles with riders, so that a presenter can find the peak.
   buildTimeline() {
     const { start, end, activity } = this.scene.motion
     const peak = activity.reduce((most, [, shuttles]) => Math.max(most, shuttles), 1)
@@ -142,7 +143,10 @@ function showWords(stage, words) {
   const { title, about, headline, today, smallPrint } = words
   const texts = { h1: title, ".about": about, ".headline": headline, ".today": today, ".small-print": smallPrint }
   for (const [selector, text] of Object.entries(texts)) stage.querySelector(selector).textContent = text
-  Object.assign(stage.querySelector(".synthetic"), { hidden: !words.dataLabel, textContent: words.dataLabel })
+  const optional = { ".subject": words.subject, ".synthetic": words.dataLabel, ".other": words.other }
+  for (const [selector, text] of Object.entries(optional)) {
+    Object.assign(stage.querySelector(selector), { hidden: !text, textContent: text })
+  }
   const cards = words.cards.map(({ label, value, note }) =>
     element("div", element("span", label), element("strong", value), element("small", note)),
   )
@@ -153,6 +157,7 @@ export default function ({ data, parentElement, setTriggerValue }) {
   const stage = parentElement.querySelector(".stage")
   showWords(stage, data.words)
   stage.querySelector(".leave").onclick = () => setTriggerValue("leave", true)
+  stage.querySelector(".other").onclick = () => setTriggerValue("other", true)
   const fullscreen = stage.querySelector(".fullscreen")
   fullscreen.hidden = !document.fullscreenEnabled
   fullscreen.onclick = () => (document.fullscreenElement ? document.exitFullscreen() : stage.requestFullscreen())

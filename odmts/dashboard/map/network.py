@@ -1,0 +1,61 @@
+"""A network's day on the Map page: its figures, its map, its lines and zones, and any one trip."""
+
+import streamlit as st
+
+from odmts.dashboard.map.choice import chosen_service
+from odmts.dashboard.operations.riders import show_trip
+from odmts.dashboard.state.networks import borrows_agency_preset, chosen_name
+from odmts.dashboard.state.workspace import change_parameters, update_workspace
+from odmts.dashboard.widgets.day import day_of
+from odmts.dashboard.widgets.headline import show_headline
+from odmts.dashboard.widgets.maps import show_map, window_view
+from odmts.dashboard.widgets.services import show_lines, show_zones
+from odmts.day.day import Day
+from odmts.views.maps.day import day_map, drawn_zones
+from odmts.views.words.text import markdown_text
+
+ABOVE_AND_BELOW_PX = 240
+
+
+def show_network_map() -> None:
+    if not (day := day_of(chosen_service())):
+        return
+    show_headline(day)
+    _show_parameters(day)
+    view = window_view(day.scenario, taken_px=ABOVE_AND_BELOW_PX)
+    layers, legend = day_map(day, view)
+    show_map(layers, view, key="network_map", alt="The network on a map, with its loads", legend=legend)
+    everywhere = "Shuttles serve every stop. " if len(drawn_zones(day)) < len(day.network.zones) else ""
+    st.caption(f"{everywhere}Point at a line or a zone for its details, drag to move, and scroll or pinch to zoom.")
+    if day.network.lines:
+        show_lines(day)
+    if day.network.zones:
+        show_zones(day)
+    if day.figures["served_riders"]:
+        with (section := st.expander("One trip", key="network_trip", on_change="rerun")):
+            if section.open:
+                show_trip(day, key="network_trip_map")
+
+
+def _show_parameters(day: Day) -> None:
+    """What is shown and under which parameters, with a way out where those strand riders."""
+    date = f", on {day.network.date:%A} {day.network.date}" if day.network.date else ""
+    source = "the parameters of a US agency" if borrows_agency_preset() else "the period and parameters on Design"
+    sentence = f"**{markdown_text(chosen_name())}**{date}, under {source}."
+    if day.scenario.parameters.max_walk_m or not day.has_no_service.any():
+        st.markdown(sentence)
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(f"{sentence} Those let nobody walk to a bus, which strands riders.", width="stretch")
+        st.button(
+            "Use a US agency's parameters",
+            type="primary",
+            icon=":material/directions_walk:",
+            on_click=_use_agency_preset,
+            help="Riders may then walk, and vehicles are paid by the hour. It fills in the form on Design.",
+        )
+
+
+def _use_agency_preset() -> None:
+    change_parameters(preset="agency")
+    update_workspace(preset="agency")
