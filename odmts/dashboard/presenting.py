@@ -66,7 +66,7 @@ def show_presentation(day: Day, result: Result | None) -> None:
 def _today_words(day: Day) -> tuple[str, str]:
     """The comparison and its source. A feed that cannot be used does not stop the show."""
     try:
-        baseline = today_baseline(day.scenario)
+        baseline = today_baseline(day.scenario, day.network.date)
     except OdmtsError as error:
         return "", f"There is no comparison with today. {error}"
     if baseline is None:

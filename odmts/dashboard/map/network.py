@@ -7,11 +7,13 @@ from odmts.dashboard.operations.riders import show_trip
 from odmts.dashboard.state.networks import borrows_agency_preset, chosen_name
 from odmts.dashboard.state.workspace import change_parameters, update_workspace
 from odmts.dashboard.widgets.day import day_of
-from odmts.dashboard.widgets.headline import show_headline
+from odmts.dashboard.widgets.elements import answer
+from odmts.dashboard.widgets.headline import show_basis, show_headline
 from odmts.dashboard.widgets.maps import show_map, window_view
 from odmts.dashboard.widgets.services import show_lines, show_zones
 from odmts.day.day import Day
 from odmts.views.maps.day import day_map, drawn_zones
+from odmts.views.words.day import headline
 from odmts.views.words.text import markdown_text
 
 ABOVE_AND_BELOW_PX = 240
@@ -20,8 +22,12 @@ ABOVE_AND_BELOW_PX = 240
 def show_network_map() -> None:
     if not (day := day_of(chosen_service())):
         return
-    show_headline(day)
     _show_parameters(day)
+    if day.figures["served_riders"]:
+        show_headline(day)
+    else:
+        answer(headline(day))
+        show_basis(day)
     view = window_view(day.scenario, taken_px=ABOVE_AND_BELOW_PX)
     layers, legend = day_map(day, view)
     show_map(layers, view, key="network_map", alt="The network on a map, with its loads", legend=legend)

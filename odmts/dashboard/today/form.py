@@ -50,13 +50,15 @@ def today_form(scenario: Scenario) -> Callable[[], Baseline] | None:
     return partial(_route, scenario, opened, *timetable_choices(opened, scenario))
 
 
-def today_baseline(scenario: Scenario) -> Baseline | None:
-    """What `today_form` gives as it was last left, for a page that does not draw it."""
+def today_baseline(scenario: Scenario, date: datetime.date | None = None) -> Baseline | None:
+    """What `today_form` gives as it was last left, for a page that does not draw it. A network gives its `date`."""
     if last_value(_source_key(), TIMETABLE) == TYPED:
         typed = _typed(scenario, remembered_value)
         return typed() if typed else None
-    opened = open_current_feed()
-    return _route(scenario, opened, *timetable_choices(opened, scenario)) if opened else None
+    if (opened := open_current_feed()) is None:
+        return None
+    picked, settings = timetable_choices(opened, scenario)
+    return _route(scenario, opened, date or picked, settings)
 
 
 def _source_key() -> str:

@@ -19,7 +19,7 @@ def show_lines(day: Day) -> None:
     )
     trips = trip_loads(day)
     if ridden := trips[trips["riders"] > 0].sort_values("riders", ascending=False)["line"].unique().tolist():
-        line = st.selectbox("Loads of the line", ridden, width=480)
+        line = st.selectbox("The load of each bus, in both directions, on line", ridden, width=480)
         st.altair_chart(load_chart(day, trips[trips["line"] == line]), alt="The most riders on each bus of the line")
 
 

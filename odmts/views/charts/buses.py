@@ -14,16 +14,17 @@ def load_chart(day: Day, trips: pd.DataFrame) -> alt.LayerChart:
     """The most riders aboard on these rows of `trip_loads`, which are of one line, against the seats."""
     seats, period = day.settings.bus_seats, day.scenario.period
     rows = trips[["leave_min", "riders"]].assign(leaves=trips["leave_min"].map(format_clock))
-    bars = (
+    dots = (
         alt.Chart(rows)
-        .mark_bar(size=alt.ExprRef(f"clamp(width / {3 * len(rows)}, 2, 18)"), color=COLOURS["bus"])
+        .mark_circle(size=70, opacity=0.85)
         .encode(
             x=clock_axis("leave_min", period.start_min - 5, max(period.end_min, trips["leave_min"].max()) + 5),
-            y=alt.Y("riders:Q", title="Most riders aboard", axis=count_axis(seats), stack=None),
+            y=alt.Y("riders:Q", title="Most riders aboard", axis=count_axis(seats)),
+            color=alt.condition(alt.datum.riders >= seats, alt.value(COLOURS["worse"]), alt.value(COLOURS["bus"])),
             tooltip=[alt.Tooltip("leaves:N", title="Leaves"), alt.Tooltip("riders:Q", title="Riders")],
         )
     )
     limit = alt.Chart({"values": [{"riders": seats, "seats": count(seats, "seat")}]}).encode(y="riders:Q")
     rule = limit.mark_rule(color=COLOURS["neutral"], strokeDash=[5, 4])
     label = limit.mark_text(color=COLOURS["neutral"], align="right", x="width", dy=-8).encode(text="seats:N")
-    return alt.LayerChart(layer=[bars, rule, label], height=280)
+    return alt.LayerChart(layer=[dots, rule, label], height=280)

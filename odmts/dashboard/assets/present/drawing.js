@@ -43,7 +43,10 @@ function drawGround(pen, map, theme) {
   for (const path of map.backdrop) drawPath(pen, path)
   drawDots(pen, map.stops, (map.stops.length < 300 ? 0.16 : 0.1) * map.font)
   for (const { path, width, colour } of map.lines) {
-    Object.assign(pen, { strokeStyle: colour, lineWidth: width, globalAlpha: 0.6 })
+    // On paper of its own, a faint line gets no darker where it meets the next.
+    Object.assign(pen, { strokeStyle: theme.paper, lineWidth: width, globalAlpha: 1 })
+    drawPath(pen, path)
+    Object.assign(pen, { strokeStyle: colour, globalAlpha: 0.6 })
     drawPath(pen, path)
   }
 }
@@ -70,7 +73,8 @@ function drawVehicles(pen, { map, motion }, shuttles, buses, theme) {
   for (let state = motion.states.length - 1; state >= 0; state--) {
     drawShuttles(pen, shuttles.filter((shuttle) => shuttle.state === state), motion.states[state], radius)
   }
-  for (const bus of buses) drawBus(pen, bus, map.font, motion.busColour, theme)
+  const busSize = (map.lines.length < 200 ? 1 : 0.65) * map.font
+  for (const bus of buses) drawBus(pen, bus, busSize, motion.busColour, theme)
 }
 
 function drawShuttles(pen, shuttles, { name, colour }, radius) {
