@@ -5,17 +5,21 @@ from functools import partial
 import streamlit as st
 
 from odmts.dashboard import sharing
-from odmts.dashboard.frame import page_header
-from odmts.dashboard.widgets.day import simulated_day
+from odmts.dashboard.frame import ensure_frame, page_header
+from odmts.dashboard.map.choice import chosen_service, show_share_choices
+from odmts.dashboard.state.networks import network_scenario, shares_network
+from odmts.dashboard.widgets.day import day_of, service_of
 from odmts.dashboard.widgets.elements import answer
 from odmts.dashboard.widgets.saving import show_saved_name
 from odmts.dashboard.widgets.status import require_result
 from odmts.views.words.day import headline
 
-page_header("Share")
-shown = require_result()
-show_saved_name()
-if day := simulated_day(shown):
+ensure_frame()
+page_header("Share", network_scenario() if shares_network() else None)
+show_share_choices()
+if shown := None if shares_network() else require_result():
+    show_saved_name()
+if day := day_of(service_of(shown) if shown else chosen_service()):
     answer(headline(day))
     handout = sharing.handout_of(shown, day)
     rows = [

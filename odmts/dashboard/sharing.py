@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from odmts.compare.baseline import Baseline
 from odmts.compare.day_comparison import DayComparison
 from odmts.dashboard.state.deployment import is_view_only
 from odmts.dashboard.state.workspace import Shown, workspace
@@ -12,7 +13,7 @@ from odmts.dashboard.widgets.day import service_of
 from odmts.dashboard.widgets.guard import guard
 from odmts.dashboard.widgets.saving import run_link, save_button, show_link, shown_label, shown_run
 from odmts.day.day import Day
-from odmts.exports.downloads import DOWNLOADS, Group, Handout
+from odmts.exports.downloads import DOWNLOADS, Group, Handout, NetworkRun
 
 MEDIA_TYPES = {
     "html": "text/html",
@@ -24,40 +25,43 @@ MEDIA_TYPES = {
 }
 NO_TRIPS = ":green-badge[No individual trips]"
 HOLDS_TRIPS = ":orange-badge[Holds individual trips]"
-_GET_THE_RUN = f"Download **{DOWNLOADS['run'].label}** first."
 
 
-def handout_of(shown: Shown, day: Day) -> Handout:
-    """With no comparison, which only the report's card looks for."""
-    label = shown_label()
-    return Handout(shown_run(shown), lambda: day, lambda: None, *((label.name, label.note) if label else ()))
+def handout_of(shown: Shown | None, day: Day) -> Handout:
+    """Of the plan, or with none of the day's network. It has no comparison, which only the report's card looks for."""
+    run, label = (shown_run(shown), shown_label()) if shown else (NetworkRun(day.scenario, day.network), None)
+    return Handout(run, lambda: day, lambda: None, *((label.name, label.note) if label else ()))
 
 
-def show_report(shown: Shown, handout: Handout) -> None:
-    label = shown_label()
+def show_report(shown: Shown | None, handout: Handout) -> None:
+    label, day = shown_label(), handout.day()
     _heading("Report", NO_TRIPS)
     st.markdown(
         "One file for a council or the public. Its first two pages say what the service is and costs, how it compares "
         "with today, who gains and what is uncertain. It opens in any browser, and prints on A4 or Letter."
     )
-    if label or not is_view_only():
+    if shown and (label or not is_view_only()):
         st.caption("It is headed by the run's name and note." if label else "Save the run to give it a title and note.")
 
-    baseline, by_shuttle = None, service_of(shown)._replace(design=())
+    baseline, by_shuttle = None, shown and service_of(shown)._replace(design=())
     with guard():
-        baseline = today_baseline(shown.scenario)
+        baseline = today_baseline(day.scenario, day.network.date)
     if baseline is None:
         st.caption("To compare with today, add a timetable or figures on the page Today's network.")
 
-    def today() -> DayComparison | None:
-        if baseline is None:
-            return None
-        return DayComparison(baseline, {"design": handout.day(), "shuttles_only": by_shuttle.day(lambda: None)})
+    def today() -> Baseline | DayComparison | None:
+        if baseline is None or by_shuttle is None:
+            return baseline
+        return DayComparison(baseline, {"design": day, "shuttles_only": by_shuttle.day(lambda: None)})
 
     _buttons(handout._replace(today=today), "report")
 
 
-def show_run_link(shown: Shown) -> None:
+def show_run_link(shown: Shown | None) -> None:
+    if shown is None:
+        st.subheader("Link", anchor=False)
+        st.markdown(f"Only a plan has a link. Send **{DOWNLOADS['network'].label}**, which opens on the Map page.")
+        return
     _heading("Link", HOLDS_TRIPS)
     st.markdown("Opens this design in another browser, with no solve. Whoever has the link cannot change the run.")
     if shown_label():
@@ -72,7 +76,7 @@ def show_run_link(shown: Shown) -> None:
 
 def show_spreadsheets(handout: Handout) -> None:
     _heading("Spreadsheets", HOLDS_TRIPS)
-    st.markdown("The workbook has the figures, the assumptions and the plan's four tables, which also come as CSV.")
+    st.markdown("The workbook has the figures, the assumptions and the tables, which also come as CSV.")
     _buttons(handout, "spreadsheets")
 
 
@@ -80,19 +84,24 @@ def show_network_files(handout: Handout) -> None:
     has_feed = DOWNLOADS["gtfs"].applies_to(handout.run)
     _heading("Network", NO_TRIPS)
     feed = "the bus timetable for transit tools" if has_feed else "no GTFS feed, as the design opens no bus line"
-    st.markdown(f"The hubs and lines for a GIS, and {feed}.")
+    st.markdown(f"The network for a GIS, its own file to edit and show on Map, and {feed}.")
     _buttons(handout, "network")
 
 
 def show_whole_run(handout: Handout) -> None:
     _heading("Everything", HOLDS_TRIPS)
-    st.markdown("The run for another installation's Compare page, every planned route for a GIS, or the simulated day.")
+    if _is_network(handout):
+        st.markdown("Every shuttle's drives for a GIS, or the simulated day.")
+    else:
+        st.markdown(
+            "The run for another installation's Compare page, every planned route for a GIS, or the simulated day."
+        )
     _buttons(handout, "everything")
 
 
 def show_command(handout: Handout) -> None:
     """Streamlit shows no error of ours for a file that is made on a click."""
-    st.caption(f"If a download fails, this command writes it or says why it cannot. {_GET_THE_RUN}")
+    st.caption(f"If a download fails, this command writes it or says why it cannot. {_what_to_get(handout)}")
     _command(handout)
 
 
@@ -119,12 +128,23 @@ def _buttons(handout: Handout, group: Group) -> None:
     if large := [name for name, download in offered.items() if download.is_too_large_for_a_page(scenario)]:
         st.warning(
             f"With {len(scenario.period_trips):,} trips, the {' and '.join(large)} may take longer to build than the "
-            f"three minutes that a page waits. This command has no such limit. {_GET_THE_RUN}",
+            f"three minutes that a page waits. This command has no such limit. {_what_to_get(handout)}",
             icon=":material/hourglass_top:",
         )
         _command(handout, "--only", *large)
 
 
+def _is_network(handout: Handout) -> bool:
+    return isinstance(handout.run, NetworkRun)
+
+
+def _what_to_get(handout: Handout) -> str:
+    if _is_network(handout):
+        return f"Download **{DOWNLOADS['day'].label}** first, and put the scenario's folder for FOLDER."
+    return f"Download **{DOWNLOADS['run'].label}** first."
+
+
 def _command(handout: Handout, *flags: str) -> None:
-    run_file = DOWNLOADS["run"].file_name(handout.run.scenario)
-    st.code(" ".join(["odmts export", run_file, *flags]), language=None, wrap_lines=True)
+    source, before = ("day", ["FOLDER", "--day"]) if _is_network(handout) else ("run", [])
+    words = ["odmts export", *before, DOWNLOADS[source].file_name(handout.run.scenario), *flags]
+    st.code(" ".join(words), language=None, wrap_lines=True)

@@ -67,10 +67,10 @@ def test_every_tab_answers_and_follows_its_controls(visitor):
     open_tab(visitor, "Shuttles", r"Up to \d+ shuttles are on duty")
     expect(page.get_by_test_id("stVegaLiteChart")).to_have_count(2)
 
-    open_tab(visitor, "Buses", r"lines need up to \d+ bus")
+    open_tab(visitor, "Buses", r"needs? up to \d+ bus")
     visitor.fill("Seats on a bus", 5)
     visitor.sees("fill all 5 seats")
-    expect(page.get_by_text("Some runs are full", exact=True)).to_be_visible()
+    expect(page.get_by_text("Some buses are full", exact=True)).to_be_visible()
 
     open_tab(visitor, "CO₂", "All vehicles drive")
     visitor.fill("CO₂ of a car (grams per km)", 10_000)
@@ -82,7 +82,7 @@ def test_every_tab_answers_and_follows_its_controls(visitor):
     expect(page.get_by_role("heading", name="By area")).to_be_visible()
 
     open_tab(visitor, "One trip", "By car it would take")
-    expect(page.get_by_role("cell", name=re.compile(r"^Bus \d")).first).to_be_visible()
+    expect(page.get_by_role("cell", name=re.compile("^Bus: ")).first).to_be_visible()
 
     scenario = load_example("small-town")
     origin = scenario.period_trips["origin"].mode()[0]

@@ -23,6 +23,8 @@ from odmts.views.words.text import map_text
 
 LONGEST_LABEL = 28
 MOST_BACKGROUND_STOPS = 10_000
+# Among more lines than this, arrows would hide the loads. The side that a line lies on still tells its direction.
+MOST_ARROWS = 200
 _NUMBER_OFFSET_PX = 12
 # Half an arrowhead, on the outer side, leaves the opposite direction clear.
 _ARROW_SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="64" height="64"><path d="M10 32H62L10 62z"/></svg>'
@@ -210,7 +212,7 @@ def line_layers(scenario: Scenario, lines: pd.DataFrame, view: View) -> list[pdk
         [
             {name: value for name, value in row.items() if name != "path"}
             for row, line in zip(rows, drawn, strict=True)
-            if np.ptp(line.path, axis=0).max() > 3 * widest_px
+            if len(rows) <= MOST_ARROWS and np.ptp(line.path, axis=0).max() > 3 * widest_px
         ],
         id="line-arrows",
         icon_atlas=literal(f"data:image/svg+xml;charset=utf-8,{quote(_ARROW_SVG)}"),

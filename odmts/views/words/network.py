@@ -4,7 +4,7 @@ import pandas as pd
 
 from odmts.day.day import Day
 from odmts.network import Line, Zone
-from odmts.views.words.text import count, headway_text
+from odmts.views.words.text import count
 
 # A name this short is a route's number, and reads as one only after the word "Line".
 _LONGEST_NUMBER = 4
@@ -18,17 +18,21 @@ def headway_texts(day: Day) -> dict[str, str]:
     """How often each line runs, by its name. A route on its own timetable is judged where it has the most buses."""
     period, runs = day.scenario.period, day.runs
     in_period = runs[runs["leave_min"].between(period.start_min, period.end_min, inclusive="left")]
-    trips = in_period.groupby(["line", "origin", "destination"])["trip"].nunique().groupby("line").max()
+    hop = ["line", "origin", "destination"]
+    in_period = in_period.drop_duplicates([*hop, "trip"]).sort_values("leave_min")
+    gaps = in_period.assign(gap_min=in_period.groupby(hop)["leave_min"].diff()).groupby(hop)["gap_min"]
+    hops = gaps.agg(["size", "median"]).sort_values("size", kind="stable").reset_index()
+    busiest = {row["line"]: (row["size"], row["median"]) for row in hops.to_dict("records")}
 
     def text(line: Line) -> str:
         bands = line.bands(period)
         if given := sorted({band.headway_min for band in bands if band.headway_min}):
-            longest = f"{given[-1]:.3g}"
-            span = f"every {given[0]:.3g} to {longest} min" if given[1:] else headway_text(60 / given[0])
-            return span if all(band.headway_min for band in bands) else f"{span}, part of the time"
-        if (buses := int(trips.get(line.name, 0))) < 2:
+            span = " to ".join(dict.fromkeys(f"{round(each, 1):g}" for each in (given[0], given[-1])))
+            return f"every {span} min{'' if all(band.headway_min for band in bands) else ', part of the time'}"
+        buses, gap_min = busiest.get(line.name, (0, 0))
+        if buses < 2:
             return "once in the period" if buses else "not in the period"
-        return f"about every {60 * period.hours / buses:.0f} min"
+        return f"{buses:,} times, about every {max(gap_min, 1):.0f} min"
 
     return {line.name: text(line) for line in day.network.lines}
 

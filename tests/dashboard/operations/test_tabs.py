@@ -53,7 +53,7 @@ def test_the_answers_are_the_simulated_days():
     expected = [
         f"costs ${figures['operating_cost']:,.0f} a morning",
         f"A fleet of 3 shuttles picks up {int(100 * figures['on_time_share'])}%",
-        "The 3 lines need up to 3 buses",
+        f"The line needs up to {figures['bus_fleet']} buses",
         f"Shuttles drive {figures['shuttle_km']:.1f} km",
         f"emit {1.3 * figures['bus_km'] + 0.3 * figures['shuttle_km']:.0f} kg",
         f"The mean trip takes {figures['mean_travel_min']:.1f} min, against 15.1 min by car.",
@@ -81,7 +81,7 @@ def test_a_year_is_offered_only_from_a_whole_day():
         (bus_only, {}, "No rider needs one"),
         (direct_only, {}, "needs no buses"),
         (direct_only, {"turn_away": True, "max_wait_min": 1, "shuttles": 1}, "Nobody is carried"),
-        (unridden_lines, {"budget": 5}, "The 2 lines need"),
+        (unridden_lines, {"budget": 5}, "The line needs"),
         (rail_only, {}, "emit 0.00 kg"),
         (nobody, {}, "Nobody is carried"),
     ],
