@@ -60,7 +60,7 @@ def test_a_day_of_another_design_is_refused():
         "Synthetic data: these figures describe no real riders. Source: A 2026 survey",
         "What is uncertain",
         "Shuttle rate $27.00 an hour",
-        "From To Buses an hour Riders Runs Extra runs",
+        "From To Buses an hour Riders Runs Full runs",
     ],
 )
 def test_the_report_has_its_proof_assumptions_source_limits_and_lines(report, part):

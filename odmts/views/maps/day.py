@@ -1,6 +1,5 @@
 """A simulated day on the map: its zones, its lines by their loads, their names, and who has no service."""
 
-from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -125,7 +124,7 @@ def day_map(day: Day, view: View) -> tuple[list[pdk.Layer], list[LegendEntry]]:
     legend += [ZONE_ENTRY] * bool(drawn_zones(day))
     stranded = day.parties[day.has_no_service].groupby("origin")["riders"].sum()
     if len(stranded):
-        layers.append(rider_dots(scenario, Counter(stranded.to_dict()), "no-service", "worse", "with no service"))
+        layers.append(rider_dots(scenario, stranded.to_dict(), "no-service", "worse", "with no service"))
         legend.append(LegendEntry(f"No service ({count(stranded.sum(), 'rider')}), where they start", "worse", "dot"))
     if runs_between_hubs(day):
         return [*layers, *base.hub_layers(scenario, view, hops)], [*legend, HUB_ENTRY, STOP_ENTRY]

@@ -1,7 +1,9 @@
 """Map layers of a design's riders and shuttle routes within a window of time."""
 
 from collections import Counter
+from collections.abc import Mapping
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -73,7 +75,7 @@ def trip_end_layer(scenario: Scenario, parties: list[Party], end: str) -> pdk.La
 
 
 def rider_dots(
-    scenario: Scenario, riders: Counter[str], layer_id: str, colour: str, what: str, *, is_ring: bool = False
+    scenario: Scenario, riders: Mapping[Any, int], layer_id: str, colour: str, what: str, *, is_ring: bool = False
 ) -> pdk.Layer:
     """The riders at each stop. In a tooltip, `what` follows their number."""
     busiest = max(riders.values(), default=1)

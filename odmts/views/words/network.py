@@ -38,7 +38,7 @@ def headway_texts(day: Day) -> dict[str, str]:
 
 
 def zone_text(day: Day, zone: Zone) -> str:
-    own = day.services[day.services["kind"] == Zone.KIND].set_index("name").loc[zone.name]
+    own = day.services[day.services["kind"] == Zone.KIND].set_index("name").to_dict("index")[zone.name]
     stops = count(len(zone.stops or day.scenario.stops), "stop")
     return f"{stops}, up to {count(own['fleet'], 'shuttle')}, {count(own['riders'], 'rider')}"
 
