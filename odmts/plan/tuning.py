@@ -132,12 +132,12 @@ class Duals(NamedTuple):
     discount_growth: float = 1.7
     # A quick proof gives every group this discount at once.
     quick_discount: float = 0.01
-    # A feeder that no party would use takes up to this many discounts more, which prunes and costs the bound nothing.
+    # Among long routes, a feeder that no party would use takes up to this many discounts more, which prunes cheaply.
     unused_discounts: float = 5.0
-    # With time left for fewer passes than this, the discount grows faster, and a pass gets this many times fewer steps.
+    # With time left for fewer passes than this, a pass gets so many times fewer steps, or the discount grows faster.
     passes_in_hand: int = 5
     hurried_growth: float = 4.0
-    hurried_saving: int = 3
+    hurried_saving: int = 4
     # A party's work in a sweep, in routes: its own, and for each network. They balance the two threads.
     party_work: float = 50.0
     network_work: int = 30

@@ -199,17 +199,19 @@ class RestrictedMaster:
             unfinished = pricer.repair(
                 self.duals, charges, Search(-tolerance, steps, needless=tolerance), burden, unfinished
             )
-            # The passes of a quick proof get shorter, as fewer windows are left.
-            shrinking = len(pricer.feeders_in(unfinished)) / len(feeders) if quickly else 1
-            next_pass_s = (self.monitor.elapsed_s - started_s) * shrinking
+            # Among long routes the steps take most of the time. At the fewest, a pass shrinks with the windows left.
+            can_save = problem.has_long_routes and steps > columns.least_proving_steps
+            next_pass_s = self.monitor.elapsed_s - started_s
+            if problem.has_long_routes and not can_save:
+                next_pass_s *= len(pricer.feeders_in(unfinished)) / len(feeders)
             is_late = self.monitor.remaining_s < tuning.passes_in_hand * next_pass_s
-            budget //= tuning.hurried_saving if is_late else 1
-            growth = tuning.hurried_growth if is_late else tuning.discount_growth
+            budget //= tuning.hurried_saving if is_late and can_save else 1
+            growth = tuning.hurried_growth if is_late and not can_save else tuning.discount_growth
             discount = max(discount * growth, tuning.first_discount)
 
     def _unmissed(self, networks: Sequence[Bools]) -> Floats:
         """How far each dual can fall before a party takes to its feeder on any network, if its other end falls too."""
-        regrets = [self.problem.regrets(self.duals, network) for network in networks]
+        regrets = [self.problem.regrets(self.duals, network) for network in networks if self.problem.has_long_routes]
         return np.min(regrets, axis=0) / 2 if regrets else np.zeros(self.problem.feeder_count)
 
     def _set_pool(self, pool: Routes) -> None:
