@@ -78,7 +78,7 @@ def _is_plan(run: Run) -> bool:
 
 
 def _has_feed(run: Run) -> bool:
-    return isinstance(run, SavedRun) and bool(run.result.design.lines)
+    return bool(run.result.design.lines if isinstance(run, SavedRun) else run.network.lines or run.network.zones)
 
 
 def _report(handout: Handout) -> str:

@@ -14,7 +14,7 @@ from odmts.exports.checks import checked_day, checked_operations, day_of
 from odmts.exports.day_tables import DAY_TABLES, line_patterns, stop_labels
 from odmts.exports.tables import lines_table, routes_table
 from odmts.modes import Mode, Vehicle
-from odmts.network import Network
+from odmts.network import Network, Zone
 from odmts.plan.replay.operations import Operations
 from odmts.result import Result
 from odmts.scenario import Scenario
@@ -77,10 +77,7 @@ def _day_features(day: Day, shuttle_routes: bool) -> Iterator[_Feature]:
     services = DAY_TABLES["lines and zones"](day).rename(columns={f"Cost ({scenario.currency})": "Cost"})
     for each in _properties(services.assign(currency=scenario.currency)):
         if each.pop("kind") == "Zone":
-            pieces = shapely.get_parts(zone_outline(scenario, day.network.zone(each["name"])))
-            # The format wants outer rings anticlockwise.
-            area = shapely.MultiPolygon([shapely.geometry.polygon.orient(piece) for piece in pieces])
-            yield "zone", "MultiPolygon", area.__geo_interface__["coordinates"], each
+            yield "zone", "MultiPolygon", zone_rings(scenario, day.network.zone(each["name"])), each
         else:
             yield "line", "MultiLineString", [line_path(scenario, place, way) for way in patterns[each["name"]]], each
     for load in _properties(DAY_TABLES["loads"](day)):
@@ -102,6 +99,12 @@ def _day_features(day: Day, shuttle_routes: bool) -> Iterator[_Feature]:
         walks = walks[walks["origin"] != walks["destination"]].join(day.parties["riders"], on="party")
         for *ends, riders in walks[["origin", "destination", "riders"]].to_numpy():
             yield "walk", "LineString", [place[stop] for stop in ends], {"riders": riders}
+
+
+def zone_rings(scenario: Scenario, zone: Zone) -> Any:
+    """The coordinates of a MultiPolygon, with outer rings anticlockwise as the format wants them."""
+    pieces = map(shapely.geometry.polygon.orient, shapely.get_parts(zone_outline(scenario, zone)))
+    return shapely.MultiPolygon(list(pieces)).__geo_interface__["coordinates"]
 
 
 def places_of(stops: pd.DataFrame) -> Places:
