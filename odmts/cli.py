@@ -21,7 +21,7 @@ COMMANDS = {
     "import": ("import_", "make a scenario folder from an agency's own files"),
     "sweep": ("sweep", "solve a scenario for several parameter values"),
     "baseline": ("baseline", "cost today's network, and route the same trips on its timetable"),
-    "report": ("report", "write a result as one HTML file"),
+    "report": ("report", "write a result or a network as one HTML file"),
     "export": ("export", "write the report, the workbook and every other download of a run"),
     "dashboard": ("dashboard", "serve the dashboard"),
 }

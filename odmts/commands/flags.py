@@ -41,7 +41,7 @@ def add_flags(parser: argparse.ArgumentParser, described: type[Described], title
     for name, spec in described.specs().items():
         if name in taken:
             continue
-        flag, help_text = _flag(name), spec.help.replace("%", "%%")
+        flag, help_text = flag_of(name), spec.help.replace("%", "%%")
         if spec.kind is bool:
             group.add_argument(flag, action=argparse.BooleanOptionalAction, help=help_text)
         else:
@@ -50,7 +50,7 @@ def add_flags(parser: argparse.ArgumentParser, described: type[Described], title
             group.add_argument(flag, metavar=metavar, help=f"{help_text} ({', '.join(filter(None, details))})")
 
 
-def _flag(name: str) -> str:
+def flag_of(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
@@ -73,7 +73,7 @@ def read_day_options(options: argparse.Namespace) -> DayOptions:
 def day_only_flags(options: argparse.Namespace) -> list[str]:
     """The given flags that mean nothing to a solve."""
     solving = Parameters.specs() | SolverSettings.specs()
-    return [_flag(name) for name in given_values(options, DayOptions) if name not in solving]
+    return [flag_of(name) for name in given_values(options, DayOptions) if name not in solving]
 
 
 def require_writable(path: Path, example: str, *, inputs: Iterable[str | Path | None] = ()) -> None:

@@ -1,6 +1,7 @@
 """The flags that say what today's network is, for the commands that compare with it."""
 
 import argparse
+import datetime
 from collections.abc import Callable
 
 from odmts.commands.flags import add_flags, given_values
@@ -22,9 +23,13 @@ def add_feed_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def read_baseline(
-    options: argparse.Namespace, scenario: Scenario, settings: TodaySettings, own_feed: OwnFeed | None = None
+    options: argparse.Namespace,
+    scenario: Scenario,
+    settings: TodaySettings,
+    own_feed: OwnFeed | None = None,
+    own_date: datetime.date | None = None,
 ) -> Baseline:
-    """With no flag for it, the feed is `own_feed`, or else the folder's."""
+    """With no flag for it, the feed is `own_feed`, or else the folder's, and its date is `own_date`."""
     if typed := given_values(options, TypedFigures):
         if options.gtfs or options.date or given_values(options, TodaySettings):
             raise InputError("Typed figures stand in for a feed. Leave out either them or the feed's flags.")
@@ -37,15 +42,15 @@ def read_baseline(
         raise InputError(
             f"{options.folder} has no today.zip. Give a feed with --gtfs, or type --today-cost and --today-mean-min."
         )
-    return assess_today(scenario, feed, date=options.date, settings=settings)
+    return assess_today(scenario, feed, date=options.date or (None if options.gtfs else own_date), settings=settings)
 
 
 def report_baseline(
-    options: argparse.Namespace, scenario: Scenario, own_feed: OwnFeed | None = None
+    options: argparse.Namespace, scenario: Scenario, own_feed: OwnFeed, own_date: datetime.date | None
 ) -> Baseline | None:
     """A feed that merely lies in the folder does not stop a report."""
     try:
-        return read_baseline(options, scenario, TodaySettings(), own_feed)
+        return read_baseline(options, scenario, TodaySettings(), own_feed, own_date)
     except InputError as error:
         if options.gtfs or options.date or given_values(options, TypedFigures):
             raise

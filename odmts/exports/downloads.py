@@ -113,7 +113,7 @@ def _run_file(handout: Handout) -> bytes:
 
 # By the name that `odmts export --only` takes. A report that compares with today simulates a second service.
 DOWNLOADS = {
-    "report": Download("Download the report", "report", "report", ".html", _report, _is_plan, most_trips=50_000),
+    "report": Download("Download the report", "report", "report", ".html", _report, most_trips=50_000),
     "workbook": Download(
         "Excel workbook", "spreadsheets", "design", ".xlsx", _of_day(design_workbook), most_trips=100_000
     ),

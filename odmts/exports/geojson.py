@@ -7,19 +7,18 @@ from itertools import pairwise
 from typing import Any
 
 import pandas as pd
-import shapely
 
 from odmts.day.day import Day
 from odmts.exports.checks import checked_day, checked_operations, day_of
 from odmts.exports.day_tables import DAY_TABLES, line_patterns, stop_labels
 from odmts.exports.tables import lines_table, routes_table
 from odmts.modes import Mode, Vehicle
-from odmts.network import Network, Zone
+from odmts.network import Network
 from odmts.plan.replay.operations import Operations
 from odmts.result import Result
 from odmts.scenario import Scenario
 from odmts.support.units import Display, shown_in
-from odmts.views.maps.zones import zone_outline
+from odmts.views.maps.zones import zone_rings
 
 Places = dict[str, list[float]]
 # Its layer, the type and coordinates of its geometry, and its properties.
@@ -99,12 +98,6 @@ def _day_features(day: Day, shuttle_routes: bool) -> Iterator[_Feature]:
         walks = walks[walks["origin"] != walks["destination"]].join(day.parties["riders"], on="party")
         for *ends, riders in walks[["origin", "destination", "riders"]].to_numpy():
             yield "walk", "LineString", [place[stop] for stop in ends], {"riders": riders}
-
-
-def zone_rings(scenario: Scenario, zone: Zone) -> Any:
-    """The coordinates of a MultiPolygon, with outer rings anticlockwise as the format wants them."""
-    pieces = map(shapely.geometry.polygon.orient, shapely.get_parts(zone_outline(scenario, zone)))
-    return shapely.MultiPolygon(list(pieces)).__geo_interface__["coordinates"]
 
 
 def places_of(stops: pd.DataFrame) -> Places:

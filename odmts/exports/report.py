@@ -11,11 +11,11 @@ import vl_convert
 from markupsafe import Markup
 
 from odmts.compare.baseline import Baseline
-from odmts.compare.day_comparison import DayComparison, compare_days
+from odmts.compare.day_comparison import DayComparison
 from odmts.day.day import Day
 from odmts.day.usage import line_loads
-from odmts.exports.checks import checked_day, checked_operations
-from odmts.modes import Vehicle
+from odmts.exports.checks import day_of
+from odmts.exports.today import compared_with_today
 from odmts.network import Network
 from odmts.plan.replay.metrics import named_warnings
 from odmts.result import Result
@@ -23,10 +23,11 @@ from odmts.scenario import Scenario
 from odmts.support.units import shown_in
 from odmts.views.charts.day import duty_chart, trip_time_chart
 from odmts.views.charts.design import day_cost_chart, journey_chart
-from odmts.views.charts.network import network_chart
+from odmts.views.charts.network import day_chart
 from odmts.views.charts.spec import chart_spec
 from odmts.views.journey import journey_html
-from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, legend_html, line_legend
+from odmts.views.maps.base import legend_html
+from odmts.views.maps.day import day_legend, loaded_hops
 from odmts.views.maps.geometry import View, stop_places
 from odmts.views.theme import COLOURS, INK
 from odmts.views.words import council, summary
@@ -34,12 +35,15 @@ from odmts.views.words import day as day_words
 from odmts.views.words import report as report_words
 from odmts.views.words import today as today_words
 from odmts.views.words.buses import load_table
+from odmts.views.words.network import line_table, zone_table
 from odmts.views.words.settings import day_texts, period_text
 from odmts.views.words.text import UNKNOWN
 
 PAGE_PX = 720
 HALF_PAGE_PX = 350
 MAP_HEIGHTS_PX = (260, 400)
+# A network's map has more to show, and takes the room of a plan's picture of a journey.
+NETWORK_MAP_TIMES = 1.35
 MAP_HEIGHTS_MM, LINE_MM, LETTERS_IN_A_LINE = (45, 106), 4.2, 100
 CHART_HEIGHT_PX = 170
 _CHART_LOOK = {
@@ -73,22 +77,21 @@ def report_html(
     """The whole report, to be saved as UTF-8, in the scenario's currency and units. It holds no individual trips.
 
     `title` stands in for the scenario's name as the heading, and `note` goes under it. The figures are those of `day`,
-    from `simulate(scenario, result, ...)`. Without one, the result is simulated under the default options.
+    from `simulate(scenario, result, ...)`. Without one, the result or network is simulated under the default options.
     `today`, from `assess_today` or `typed_baseline`, is set against that day at the day's own rates.
     """
-    assert isinstance(result, Result)
-    operations = checked_operations(scenario, result)
-    day = dataclasses.replace(checked_day(operations, day), scenario=operations.scenario.with_hubs_named())
-    if isinstance(today, Baseline):
-        baseline = today.at_rate(day.rates.of(Vehicle.BUS).per_hour)
-        today = DayComparison(baseline, {"design": day, **compare_days(day.scenario, baseline, [], day.options).days})
+    day, plan = day_of(scenario, result, day), result if isinstance(result, Result) else None
+    day = dataclasses.replace(day, scenario=day.scenario.with_hubs_named())
+    comparison = compared_with_today(day, today, with_shuttles_only=bool(plan))
+    map_times = 1 if plan else NETWORK_MAP_TIMES
     with shown_in(scenario.display):
-        parts = _first_pages(day, result, today) | _appendix(day, result, today)
+        parts = _first_pages(day, plan, comparison) | _appendix(day, plan, comparison)
+        parts["network"] = _network_svg(day, map_times)
     # On paper the map gives way to the text above it, and so stays on the first page.
     lines_above = sum(1 + len(line) / LETTERS_IN_A_LINE for line in [title, *note.splitlines(), *parts["warnings"] * 2])
     return _TEMPLATES.get_template("report.html").render(
         parts,
-        map_mm=round(max(MAP_HEIGHTS_MM[1] - LINE_MM * lines_above, MAP_HEIGHTS_MM[0])),
+        map_mm=round(max(map_times * MAP_HEIGHTS_MM[1] - LINE_MM * lines_above, MAP_HEIGHTS_MM[0])),
         title=title.strip() or scenario.name,
         note=note.strip(),
         scenario=day.scenario,
@@ -96,19 +99,23 @@ def report_html(
     )
 
 
-def _first_pages(day: Day, result: Result, comparison: DayComparison | None) -> dict[str, Any]:
+def _first_pages(day: Day, plan: Result | None, comparison: DayComparison | None) -> dict[str, Any]:
     scenario = day.scenario
     budget = [day_words.budget_sentence(day), day_words.overtime_sentence(day), day_words.year_sentence(day)]
     gains, gain_table = council.who_gains(day, comparison) if day.figures["served_riders"] else ("", pd.DataFrame())
+    left, left_table = council.not_served(day, comparison)
+    warnings = [day_words.shortfall(day), council.losing_sentence(day, comparison)]
+    warnings = [plan.shortfall if plan else "", " ".join(filter(None, warnings))]
     return {
         "period": period_text(scenario),
+        "has_shuttles": bool(day.network.zones),
         "headline": day_words.headline(day),
         "cards": day_words.cards(day),
-        "warnings": list(filter(None, [result.shortfall, day_words.shortfall(day), *named_warnings(scenario, result)])),
-        "journey": Markup(journey_html()) if len(day.lines) else "",
+        "warnings": list(filter(None, [*warnings, *(named_warnings(scenario, plan) if plan else [])])),
+        "journey": Markup(journey_html()) if plan and len(day.lines) else "",
         "story": report_words.story(day),
-        "network": _network_svg(scenario, day.lines),
-        "legend": Markup(legend_html([*line_legend(day.lines, numbered=False), HUB_ENTRY, STOP_ENTRY])),
+        "legend": Markup(legend_html(day_legend(day, loaded_hops(day)))),
+        "services": [] if plan else [_as_table(table) for table in (line_table(day), zone_table(day)) if len(table)],
         "budget": " ".join(filter(None, budget)),
         "budget_rows": _as_table(day_words.budget_table(day)),
         "basis": f"{day_words.basis(day)} {day_words.rounding_sentence(day)}",
@@ -116,12 +123,15 @@ def _first_pages(day: Day, result: Result, comparison: DayComparison | None) -> 
         "no_today": council.NO_TODAY,
         "gains": gains,
         "gain_rows": _as_table(gain_table),
-        "uncertainties": council.uncertainties(day, result, comparison),
+        "not_served": left,
+        "not_served_rows": _as_table(left_table),
+        "uncertainties": council.uncertainties(day, plan, comparison),
     }
 
 
 def _today(comparison: DayComparison) -> dict[str, Any]:
-    sources = [today_words.source_sentence(comparison.baseline), today_words.COMPARED_NOTE]
+    note = today_words.COMPARED_NOTE if "shuttles_only" in comparison.days else council.BOTH_SERVE_NOTE
+    sources = [today_words.source_sentence(comparison.baseline), note]
     return {
         "answer": f"{today_words.headline(comparison)} {today_words.verdict(comparison)}",
         "rows": _as_table(council.brief_comparison(comparison)),
@@ -129,33 +139,31 @@ def _today(comparison: DayComparison) -> dict[str, Any]:
     }
 
 
-def _appendix(day: Day, result: Result, comparison: DayComparison | None) -> dict[str, Any]:
+def _appendix(day: Day, plan: Result | None, comparison: DayComparison | None) -> dict[str, Any]:
     scenario, method = day.scenario, []
     if comparison:
         method = [today_words.served_sentence(comparison.baseline), *today_words.assumptions(comparison)]
         method += [*today_words.shortfalls(comparison), *comparison.baseline.notes]
     return {
-        "lines": _line_rows(day),
+        "lines": plan and _line_rows(day),
         "charts": _charts(day),
         "today_method": list(filter(None, method)),
-        "settings": report_words.settings(scenario) | day_texts(day),
-        "givens": report_words.givens(scenario),
+        "settings": (report_words.settings(scenario) if plan else report_words.network_settings(day)) | day_texts(day),
+        "givens": report_words.givens(scenario) if plan else {},
         "data": [report_words.data_sentence(scenario), report_words.data_size(scenario)],
         "plan_label": summary.PLAN_LABEL,
-        "plan": summary.plan_sentence(result),
-        "proof": summary.proof(result),
-        "proof_details": report_words.proof_details(result),
+        "plan": plan and (summary.plan_sentence(plan), summary.proof(plan), report_words.proof_details(plan)),
         "figures": _as_table(day_words.figure_table(day)),
     }
 
 
-def _network_svg(scenario: Scenario, lines: pd.DataFrame) -> Markup:
+def _network_svg(day: Day, times: float) -> Markup:
     """As tall as the city's shape asks for, within what fits on the first page."""
-    lowest_px, tallest_px = MAP_HEIGHTS_PX
+    scenario, lowest_px, tallest_px = day.scenario, MAP_HEIGHTS_PX[0], round(times * MAP_HEIGHTS_PX[1])
     view = View.of(scenario, PAGE_PX, tallest_px, margin_px=8)
     reach_px = abs(view.to_pixels(*stop_places(scenario).T)[:, 1]).max()
     height_px = int(min(max(2 * reach_px + 40, lowest_px), tallest_px))
-    return _svg(network_chart(scenario, lines, width=PAGE_PX, height=height_px, hub_names=True))
+    return _svg(day_chart(day, width=PAGE_PX, height=height_px))
 
 
 def _charts(day: Day) -> list[tuple[str, str, Markup]]:
@@ -187,10 +195,16 @@ def _line_rows(day: Day) -> _TextRows:
         .merge(line_loads(day).drop(columns="riders"), "left", ends)
         .sort_values("riders", ascending=False, kind="stable")
     )
-    table = load_table(day.scenario, loads).drop(columns="Mean load")
-    counts = table.iloc[:, 2:].map("{:,.10g}".format, na_action="ignore").astype(object).fillna(UNKNOWN)
-    return _as_table(table[["From", "To"]].join(counts))
+    return _as_table(load_table(day.scenario, loads).drop(columns="Mean load"))
 
 
 def _as_table(table: pd.DataFrame) -> _TextRows:
-    return _TextRows(list(table.columns), table.to_numpy().tolist())
+    texts = {heading: _number_texts(table[heading]) for heading in table.select_dtypes("number")}
+    return _TextRows(list(table.columns), table.assign(**texts).to_numpy().tolist())
+
+
+def _number_texts(numbers: "pd.Series[float]") -> list[str]:
+    """All with as many decimals as any of them needs, up to two."""
+    known = numbers.dropna()
+    decimals = next((decimals for decimals in (0, 1) if known.round(decimals).equals(known.round(2))), 2)
+    return [UNKNOWN if pd.isna(number) else f"{number:,.{decimals}f}" for number in numbers]

@@ -21,7 +21,7 @@ from odmts.support.units import Display, display, shown_in
 from odmts.views.figures import DAY_FIGURES, FIGURES
 from odmts.views.theme import INK, PAPER
 from odmts.views.words.day import basis, headline, shortfall
-from odmts.views.words.report import assumptions, data_sentence, settings
+from odmts.views.words.report import assumptions, data_sentence, network_settings
 from odmts.views.words.settings import day_texts
 from odmts.views.words.summary import plan_sentence, proof
 
@@ -67,7 +67,7 @@ def _about(plan: Result | None, day: Day) -> pd.DataFrame:
     if plan:
         rows += [("Sheets", SHEETS_NOTE), ("Plan", plan_sentence(plan)), ("Proof", proof(plan))]
         rows += [("Warning", warning) for warning in (plan.shortfall, *named_warnings(scenario, plan)) if warning]
-    rows += ((assumptions if plan else settings)(scenario) | day_texts(day)).items()
+    rows += ((assumptions(scenario) if plan else network_settings(day)) | day_texts(day)).items()
     return pd.DataFrame(rows, columns=["Item", "Value"])
 
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 import pytest
 
-from odmts import DayOptions, save_scenario
+from odmts import DayOptions, Network, save_scenario
 from odmts.cli import main
 from odmts.examples import example_folder
 from odmts.exports.downloads import DOWNLOADS
 from odmts.runs.run_file import RunLabel, SavedRun, run_from_file, run_to_file
-from tests.exports.runs import rail_run, worked_run
+from tests.exports.runs import network_run, rail_run, worked_run
 
 
 @pytest.fixture(autouse=True)
@@ -19,6 +19,7 @@ def solved_folder(tmp_path, monkeypatch):
     scenario, result = worked_run(units="imperial", currency="€")
     save_scenario(scenario.replace(capacity=1), "town")
     result.save("result.json")
+    network_run()[1].save("network.json")
 
 
 def written(pattern):
@@ -49,6 +50,20 @@ def test_a_runs_file_brings_its_name_options_and_feed_and_flags_override_them():
     assert json.loads(written("*.json"))["funding"]["fare"] == 4
 
 
+def test_a_network_is_simulated_under_the_flags_and_its_saved_day_gives_the_same_files(capsys):
+    assert main(["export", "town", "--network", "network.json", "--preset", "agency", "--bus-seats", "9"]) == 0
+    assert "Left out lines, journeys, routes, shuttle-schedules and run" in capsys.readouterr().out
+    day = json.loads(written("*-day-*.json"))
+    assert (day["settings"]["bus_seats"], day["parameters"]["max_walk_m"]) == (9, 800)
+    assert Network.from_dict(json.loads(written("*-network-*.json"))) == Network.load("network.json")
+    Path("day.json").write_text(json.dumps(day))
+    assert main(["export", "town", "--day", "day.json", "--out", "again"]) == 0
+    for path in Path("downloads").glob("*.csv"):
+        assert path.read_bytes() == Path("again", path.name).read_bytes()
+    assert main(["export", "town", "result.json", "--day", "day.json"]) == 2
+    assert "simulated for another scenario or design" in capsys.readouterr().err
+
+
 def test_a_design_with_no_bus_line_has_no_feed(capsys):
     Path("run.zip").write_bytes(run_to_file(SavedRun(RunLabel("Rail"), *rail_run())))
     assert main(["export", "run.zip"]) == 0
@@ -69,6 +84,11 @@ def test_a_workbook_too_large_for_excel_is_named_and_the_rest_is_written(monkeyp
         (["town"], "a scenario and its RESULT.json"),
         (["result.json"], "result.json"),
         (["small-town", "result.json"], "does not belong to the scenario"),
+        (["town", "result.json", "--network", "network.json"], "not both"),
+        (["town", "result.json", "--capacity", "3"], "--capacity is for a network"),
+        (["town", "--day", "network.json"], "not a simulated day"),
+        (["town", "--day", "day.json", "--shuttles", "3"], "either --shuttles or --day"),
+        (["small-town", "--network", "network.json"], "Line 'Main'"),
         (["town", "result.json", "--out", "result.json"], "is not a folder"),
     ],
 )

@@ -6,7 +6,7 @@ import pytest
 from odmts import Period, save_scenario
 from odmts.cli import main
 from odmts.examples import example_folder
-from tests.exports.runs import worked_run
+from tests.exports.runs import todays_run, worked_run
 
 
 @pytest.fixture(autouse=True)
@@ -33,6 +33,7 @@ def test_the_report_has_the_results_own_settings(tmp_path):
     ("arguments", "cause"),
     [
         (["small-town", "result.json"], "does not belong to the scenario 'Small town'"),
+        (["town"], "a network with --network"),
         (["town", "missing.json"], "Cannot read missing.json"),
         (["town", "town/stops.csv"], "not an odmts result"),
         (["town", "result.json", "--out", "result.json"], "which is an input"),
@@ -47,9 +48,17 @@ def test_bad_input_names_its_cause_and_writes_nothing(arguments, cause, tmp_path
     assert (tmp_path / "result.json").read_bytes() == before
 
 
+def test_a_network_is_compared_with_today_on_its_own_date(tmp_path):
+    todays_run(dropped=1)[1].save("network.json")
+    assert main(["report", "small-town", "--network", "network.json", "--preset", "agency"]) == 0
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "Wednesday 2026-06-10" in report
+    assert "lose all service" in report
+
+
 def test_flags_set_the_currency_the_units_and_todays_figures(tmp_path):
     flags = ["--currency", "£", "--units", "imperial", "--today-cost", "900", "--today-mean-min", "35"]
-    assert main(["report", "town", "result.json", *flags]) == 0
+    assert main(["report", "town", *flags, "result.json"]) == 0
     report = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "£900" in report
     assert " miles" in report

@@ -1,6 +1,9 @@
 """Hand-made runs for the tests of exports, so that none of them needs the solver."""
 
-from odmts import ExistingLine, LineRules
+from functools import cache
+
+from odmts import ExistingLine, LineRules, Network, simulate
+from odmts.examples import load_example
 from odmts.result import Design
 from tests.plan.replay.worked_example import bus_only, direct_only, nobody, result_of, worked_design, worked_scenario
 
@@ -27,6 +30,23 @@ def rail_run():
     scenario, design = bus_only()
     scenario = scenario.replace(line_rules=LineRules(existing=(ExistingLine("H", "K", 6),)))
     return scenario, result_of(scenario, Design([], design.parties, design.routes))
+
+
+def network_run(names=("Main", "Round", "West"), **changes):
+    """(scenario, network, day): a line out and back, a loop and a zone, which leave some riders with no service."""
+    scenario = worked_scenario()
+    network = Network().with_line(names[0], ["H", "M", "K"], 10).with_line(names[1], ["K", "y", "z", "K"], 15)
+    network = network.with_zone(names[2], ["a", "b", "H"], shuttles=2)
+    return scenario, network, simulate(scenario, network, **changes)
+
+
+@cache
+def todays_run(dropped=0):
+    """(scenario, network, day) of a town's own routes, without the first few."""
+    scenario = load_example("small-town")
+    today = Network.from_feed(scenario, "2026-06-10")
+    network = Network(today.lines[dropped:], date=today.date)
+    return scenario, network, simulate(scenario, network, preset="agency")
 
 
 def edge_runs():

@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 
 from odmts.day.day import Day
-from odmts.exports.geojson import zone_rings
 from odmts.inputs.gtfs.calls import BY_PHONE, NOT_AVAILABLE
 from odmts.period import DAY_MIN
+from odmts.views.maps.zones import zone_rings
 from odmts.views.words.shuttles import clock_seconds
 
 BOOKING_RULE_ID = "shuttle"

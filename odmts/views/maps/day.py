@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 import pydeck as pdk
-import shapely
 from scipy.spatial import KDTree
 
 from odmts.day.day import Day
@@ -17,7 +16,7 @@ from odmts.views.maps import base
 from odmts.views.maps.base import HUB_ENTRY, STOP_ENTRY, LegendEntry, short_label, tooltip
 from odmts.views.maps.geometry import DrawnLine, View, drawn_lines, points_every
 from odmts.views.maps.trips import rider_dots
-from odmts.views.maps.zones import zone_outline
+from odmts.views.maps.zones import zone_rings
 from odmts.views.theme import INK, PAPER, rgba
 from odmts.views.words.network import headway_texts, line_label, zone_text
 from odmts.views.words.text import count, line_name, map_text
@@ -99,17 +98,11 @@ def _inner_places(day: Day, zone: Zone, view: View) -> Floats:
     return _thinned(view.to_pixels(stops["stop_lon"], stops["stop_lat"]))
 
 
-def zone_rings(day: Day, zone: Zone) -> list[list[list[list[float]]]]:
-    """For each piece of the zone's outline, the (lon, lat) corners of its edge and then of its holes."""
-    pieces = shapely.get_parts(zone_outline(day.scenario, zone))
-    return [[shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(piece)] for piece in pieces]
-
-
 def zone_layer(day: Day, *, pickable: bool = True) -> pdk.Layer:
     rows = [
         {"rings": rings, "tooltip": tooltip(zone.name, f"Shuttle zone: {zone_text(day, zone)}")}
         for zone in drawn_zones(day)
-        for rings in zone_rings(day, zone)
+        for rings in zone_rings(day.scenario, zone)
     ]
     look = {"get_fill_color": rgba("shuttle", 0.18), "get_line_color": rgba("shuttle"), "line_width_min_pixels": 2}
     return pdk.Layer("PolygonLayer", rows, id="zones", get_polygon="rings", pickable=pickable, **look)
@@ -120,17 +113,24 @@ def day_map(day: Day, view: View) -> tuple[list[pdk.Layer], list[LegendEntry]]:
     """The layers of a whole map, and their legend."""
     scenario, city, hops = day.scenario, with_feed_stops(day), loaded_hops(day)
     layers = [zone_layer(day), *base.ground_layers(scenario), *base.line_layers(city, hops, view)]
-    legend = [entry for colour, entry in LINE_ENTRIES.items() if colour in set(hops["colour"])]
-    legend += [ZONE_ENTRY] * bool(drawn_zones(day))
     stranded = day.parties[day.has_no_service].groupby("origin")["riders"].sum()
     if len(stranded):
         layers.append(rider_dots(scenario, stranded.to_dict(), "no-service", "worse", "with no service"))
-        legend.append(LegendEntry(f"No service ({count(stranded.sum(), 'rider')}), where they start", "worse", "dot"))
     if runs_between_hubs(day):
-        return [*layers, *base.hub_layers(scenario, view, hops)], [*legend, HUB_ENTRY, STOP_ENTRY]
+        return [*layers, *base.hub_layers(scenario, view, hops)], day_legend(day, hops)
     called_at = dict.fromkeys(stop for line in day.network.lines for stop in line.stops)
-    layers += [_line_stops(day, list(called_at)), *_name_layers(day, hops, view)]
-    return layers, [*legend, *[LegendEntry("Stop of a line", "bus", "ring")] * bool(called_at), STOP_ENTRY]
+    return [*layers, _line_stops(day, list(called_at)), *_name_layers(day, hops, view)], day_legend(day, hops)
+
+
+def day_legend(day: Day, hops: pd.DataFrame) -> list[LegendEntry]:
+    legend = [entry for colour, entry in LINE_ENTRIES.items() if colour in set(hops["colour"])]
+    legend += [ZONE_ENTRY] * bool(drawn_zones(day))
+    if stranded := day.figures["riders_with_no_service"]:
+        legend.append(LegendEntry(f"No service ({count(stranded, 'rider')}), where they start", "worse", "dot"))
+    if runs_between_hubs(day):
+        return [*legend, HUB_ENTRY, STOP_ENTRY]
+    has_stops = any(line.stops for line in day.network.lines)
+    return [*legend, *[LegendEntry("Stop of a line", "bus", "ring")] * has_stops, STOP_ENTRY]
 
 
 def _line_stops(day: Day, stop_ids: list[str]) -> pdk.Layer:

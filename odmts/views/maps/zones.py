@@ -36,6 +36,12 @@ def zone_outline(scenario: Scenario, zone: Zone) -> Any:
     return shapely.transform(area, lambda corners: (corners / metres_per_degree + centre).round(6))
 
 
+def zone_rings(scenario: Scenario, zone: Zone) -> list[list[list[list[float]]]]:
+    """For each piece of the outline, the (lon, lat) corners of its edge, anticlockwise, and then of its holes."""
+    pieces = map(shapely.geometry.polygon.orient, shapely.get_parts(zone_outline(scenario, zone)))
+    return [[shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(piece)] for piece in pieces]
+
+
 def _web(points: Any) -> Any:
     """The points, with the short links between neighbours and all that those enclose in threes."""
     dots = shapely.multipoints(points)

@@ -134,9 +134,11 @@ def assumptions(comparison: DayComparison) -> list[str]:
             for name, each in comparison.days.items()
         ]
     )
+    has_vans = "shuttles_only" in comparison.days
+    pools = "Shuttles only pools riders from door to door, with no buses. Their" if has_vans else "Its"
     remarks = [
-        f"The design and shuttles only are simulated request by request, at {day_words.rates_text(day)}, drivers "
-        f"included. Shuttles only pools riders from door to door, with no buses. Their hours include those after {end} "
+        f"The design {'and shuttles only are' if has_vans else 'is'} simulated request by request, at "
+        f"{day_words.rates_text(day)}, drivers included. {pools} hours include those after {end} "
         f"that take the last riders home and finish shifts: {after}. No system counts runs to a depot."
     ]
     if baseline.trips is None:
