@@ -1,6 +1,7 @@
 """A design for others to read: the report, and files for spreadsheets, GIS and transit tools.
 
-Each function takes a scenario and a result of it. The result's own period, parameters, hubs and line rules apply.
+Each function takes a scenario, and a result of it or a network. A result's own period, parameters, hubs and line
+rules apply, and a network's are those of its `day`.
 """
 
 from odmts.exports.geojson import design_geojson
