@@ -71,7 +71,7 @@ class Journey(NamedTuple):
 
 
 JOURNEYS = {
-    "bus": Journey("By bus and shuttle", "Bus riders", "ride a line between hubs", Mode.BUS.facts.colour),
+    "bus": Journey("By bus and shuttle", "Bus riders", "ride a line", Mode.BUS.facts.colour),
     "shuttle_transfer": Journey(
         "Shuttle to shuttle", "Shuttle-to-shuttle riders", "pass through one hub and take no bus", "#56B4E9"
     ),

@@ -6,16 +6,14 @@ from itertools import pairwise
 import pandas as pd
 
 from odmts.day.day import Day
-from odmts.modes import JOURNEYS, Mode
-from odmts.views.words.shuttles import clock_seconds
+from odmts.day.usage import with_feed_stops
+from odmts.modes import Mode
+from odmts.support.units import Display, shown_in
+from odmts.views.words.riders import journey_labels
+from odmts.views.words.shuttles import clock_seconds, drive_table
 from odmts.views.words.text import ARROW
 
 NO_SERVICE, TURNED_AWAY = "No service", "Turned away"
-
-
-def stop_labels(day: Day) -> dict[str, str]:
-    """Those of the scenario's stops, and of the stops that only today's feed has."""
-    return {stop: name or stop for stop, name in zip(day.stops["stop_id"], day.stops["stop_name"], strict=True)}
 
 
 def line_patterns(day: Day) -> dict[str, list[tuple[str, ...]]]:
@@ -51,7 +49,7 @@ def services_table(day: Day) -> pd.DataFrame:
 
 def loads_table(day: Day) -> pd.DataFrame:
     """Each line from each stop to the next, in the network's order."""
-    runs, labels = day.runs, stop_labels(day)
+    runs, labels = day.runs, with_feed_stops(day).stop_labels
     order = {line.name: number for number, line in enumerate(day.network.lines)}
     # A bus that is out when the period starts joins its line halfway, so the longest trips set the stops' order.
     runs = runs.assign(number=runs["line"].map(order), shortness=-runs.groupby("trip")["trip"].transform("size"))
@@ -80,9 +78,6 @@ def journeys_table(day: Day) -> pd.DataFrame:
     steps: list[list[str]] = [[] for _ in parties.index]
     for party, mode, service in zip(*(legs[name].tolist() for name in ("party", "mode", "service")), strict=True):
         steps[party].append(service or Mode(mode).facts.label)
-    journeys = parties["journey_type"].map({name: journey.label for name, journey in JOURNEYS.items()})
-    by_shuttle = parties["shuttle_wait_min"].notna()
-    journeys = journeys.mask((parties["journey_type"] == "bus") & ~by_shuttle, "By bus")
     return pd.DataFrame(
         {
             "Trip": parties["trip_id"],
@@ -90,7 +85,10 @@ def journeys_table(day: Day) -> pd.DataFrame:
             "Riders": parties["riders"],
             "From": parties["origin"].map(labels),
             "To": parties["destination"].map(labels),
-            "Journey": journeys.where(parties["served"], TURNED_AWAY).mask(day.has_no_service, NO_SERVICE),
+            "Journey": journey_labels(day)
+            .reindex(parties.index)
+            .fillna(TURNED_AWAY)
+            .mask(day.has_no_service, NO_SERVICE),
             "Lines and zones": pd.Series(map(ARROW.join, steps), dtype=str),
             "Leaves": parties["departure_min"].map(clock_seconds),
             "Arrives": parties["arrival_min"].map(clock_seconds, na_action="ignore"),
@@ -122,22 +120,10 @@ def _not_served(day: Day) -> pd.DataFrame:
 
 
 def _drives(day: Day) -> pd.DataFrame:
-    drives, visits, labels = day.drives, day.visits, stop_labels(day)
-    following = visits.shift(-1)
+    visits, following = day.visits, day.visits.shift(-1)
     moves = (following["vehicle"] == visits["vehicle"]) & (following["stop_id"] != visits["stop_id"])
-    return pd.DataFrame(
-        {
-            "Vehicle": drives["kind"].str.capitalize(),
-            "Shift": drives["number"],
-            "From": drives["origin"].map(labels),
-            "To": drives["destination"].map(labels),
-            "Leaves": drives["start_min"].map(clock_seconds),
-            "Arrives": drives["end_min"].map(clock_seconds),
-            "Riders": drives["riders"],
-            "Distance (km)": drives["km"].round(2),
-            "Line or zone": visits["service"][moves].array,
-        }
-    )
+    with shown_in(Display(day.scenario.currency)):
+        return drive_table(with_feed_stops(day), day.drives).assign(**{"Line or zone": visits["service"][moves].array})
 
 
 DAY_TABLES: dict[str, Callable[[Day], pd.DataFrame]] = {

@@ -9,8 +9,9 @@ from typing import Any
 import pandas as pd
 
 from odmts.day.day import Day
+from odmts.day.usage import with_feed_stops
 from odmts.exports.checks import checked_day, checked_operations, day_of
-from odmts.exports.day_tables import DAY_TABLES, line_patterns, stop_labels
+from odmts.exports.day_tables import DAY_TABLES, line_patterns
 from odmts.exports.tables import lines_table, routes_table
 from odmts.modes import Mode, Vehicle
 from odmts.network import Network
@@ -72,7 +73,12 @@ def _plan_features(operations: Operations, shuttle_routes: bool) -> Iterator[_Fe
 
 
 def _day_features(day: Day, shuttle_routes: bool) -> Iterator[_Feature]:
-    scenario, place, labels, patterns = day.scenario, places_of(day.stops), stop_labels(day), line_patterns(day)
+    scenario, place, labels, patterns = (
+        day.scenario,
+        places_of(day.stops),
+        with_feed_stops(day).stop_labels,
+        line_patterns(day),
+    )
     services = DAY_TABLES["lines and zones"](day).rename(columns={f"Cost ({scenario.currency})": "Cost"})
     for each in _properties(services.assign(currency=scenario.currency)):
         if each.pop("kind") == "Zone":

@@ -199,7 +199,7 @@ def _line_rows(day: Day) -> _TextRows:
 
 
 def _as_table(table: pd.DataFrame) -> _TextRows:
-    texts = {heading: _number_texts(table[heading]) for heading in table.select_dtypes("number")}
+    texts = {heading: _number_texts(table[heading]) for heading in table.select_dtypes("number").columns}
     return _TextRows(list(table.columns), table.assign(**texts).to_numpy().tolist())
 
 

@@ -114,13 +114,13 @@ def test_a_zone_is_a_group_of_its_stops_that_picks_up_in_the_period():
     assert windows.to_numpy().tolist() == [["2", "1", "08:00:00", "09:00:00"], ["1", "2", "08:00:00", "12:00:00"]]
 
 
-def test_a_zone_of_the_whole_scenario_is_an_area_that_names_no_stop():
+def test_a_zone_of_the_whole_scenario_is_an_area_that_names_only_hubs():
     scenario, network = zones_alone()
     files = files_of(scenario, network)
     (area,) = files["locations.geojson"]["features"]
     assert shapely.contains_xy(shapely.geometry.shape(area["geometry"]), scenario.stops[["stop_lon", "stop_lat"]]).all()
     assert files["stop_times"]["location_id"].tolist() == [area["id"]] * 2
-    assert "stops" not in files
+    assert files["stops"]["stop_id"].tolist() == list(scenario.hubs)
 
 
 @pytest.mark.parametrize(("notice_min", "rule"), [(0, ["0"]), (45, ["1", "45"]), (2040, ["2", "2", "22:00:00"])])
@@ -130,8 +130,10 @@ def test_the_notice_is_the_booking_rule(notice_min, rule):
 
 def twin_stops_run():
     """A loop through two stops in one place, with one name for all, whose buses are out at midnight."""
-    town = street({"a": 0, "b": 0, "zone-1": 9}, "a", [("a", "zone-1", 5, 1)]).replace(period=Period(0, 60))
-    town = town.replace(stops=town.stops.assign(stop_name="Same"))
+    town = street({"a": 0, "b": 0, "zone-1": 9}, "a", [("a", "zone-1", 5, 1)])
+    town = town.replace(
+        period=Period(0, 60), trips=town.trips.assign(departure_min=5), stops=town.stops.assign(stop_name="Same")
+    )
     return town, Network().with_line("Night", ["a", "b", "zone-1", "a"], 5).with_zone("Z", ["a", "zone-1"], shuttles=1)
 
 

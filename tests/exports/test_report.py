@@ -122,7 +122,7 @@ def test_the_first_pages_answer_a_councils_questions_with_no_solver_terms():
     first, _, appendix = Page(report_html(town, result, day=day, today=today)).text.partition("Appendix")
     questions = "What the service is.*What it costs.*How it compares with today.*Who gains and who loses.*What is unc"
     assert re.search(questions, first)
-    assert f"today's ${72 * today.vehicle_hours:,.0f}" in first
+    assert f"today's ${72 * (today.vehicle_hours + today.hours_after_period):,.0f}" in first
     assert re.search(r"\d+% of riders gain and \d+% lose", first)
     assert not re.search("(?i)optimal|objective|bound|gap|solver|decomposition", first)
     assert "Proven optimal" in appendix

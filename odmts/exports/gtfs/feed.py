@@ -50,7 +50,9 @@ def design_gtfs(
     grouped = scenario.stops[
         scenario.stops["stop_id"].isin([stop for zone in network.zones for stop in zone.stops or ()])
     ]
-    stops = _stops(pd.concat([timetable.stops.iloc[timetable.calls["stop"].drop_duplicates().sort_values()], grouped]))
+    used = pd.concat([timetable.stops.iloc[timetable.calls["stop"].drop_duplicates().sort_values()], grouped])
+    # Many tools refuse a feed with no stops, though the format allows one of areas alone.
+    stops = _stops(used if len(used) else scenario.stops[scenario.stops["is_hub"]])
     routes = _routes(scenario, network, is_plan)
     route_ids, taken_ids = routes["route_id"].tolist(), set(stops["stop_id"])
     # Stops and zones draw their ids from one pool.

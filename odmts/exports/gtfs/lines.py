@@ -120,7 +120,8 @@ def _directions(
     known = {(number, way): back for number, line in enumerate(network.lines) for back, way in enumerate(line.ways)}
     if todays := {line.gtfs_route: number for number, line in enumerate(network.lines) if line.gtfs_route}:
         feed, own_id = feed_of(scenario), dict(zip(timetable.stops["base"], timetable.stops["stop_id"], strict=True))
-        runs, stops = feed.runs.join(feed.trips.reset_index(drop=True), on="trip", rsuffix="_"), feed.calls["stop"]
+        trips, stops = feed.trips[["route_id", "direction_id"]].reset_index(drop=True), feed.calls["stop"]
+        runs = feed.runs.join(trips, on="trip")
         runs = runs[runs["route_id"].isin(todays) & runs["direction_id"].isin(["0", "1"])]
         for run in runs.drop_duplicates(["route_id", "course"]).to_dict("records"):
             way: Any = tuple(map(own_id.get, stops.iloc[run["first_call"] : run["first_call"] + run["call_count"]]))

@@ -52,7 +52,7 @@ def zone_tables(
 
 
 def zone_areas(day: Day, zone_ids: list[str]) -> dict[str, str]:
-    """The file of the zones that list no stops, if there are any. All of a scenario's stops may be people's homes."""
+    """The file of the zones that list no stops, if there are any. A scenario's stops may be people's homes."""
     features = [
         {
             "type": "Feature",

@@ -15,6 +15,7 @@ from odmts.views.maps.base import short_label
 from odmts.views.theme import COLOURS
 from odmts.views.words.comparison import Compared
 from odmts.views.words.day import VEHICLE_LABELS
+from odmts.views.words.riders import BUS_ALONE, journey_labels
 from odmts.views.words.text import money, percent
 
 
@@ -60,12 +61,10 @@ def cost_chart(result: Result) -> alt.LayerChart:
 
 
 def journey_chart(day: Day) -> alt.LayerChart:
-    served = day.parties[day.parties["served"]].groupby("journey_type")["riders"].sum()
-    riders = {journey: int(served[name]) for name, journey in JOURNEYS.items() if name in served}
-    total = max(sum(riders.values()), 1)
-    return _labelled_bars(
-        [(journey.label, journey.colour, n, f"{n:,.0f} ({percent(n / total)})") for journey, n in riders.items()]
-    )
+    riders = day.parties["riders"].groupby(journey_labels(day)).sum()
+    colours = {BUS_ALONE: COLOURS["bus"]} | {journey.label: journey.colour for journey in JOURNEYS.values()}
+    shown = [(label, colour, int(riders[label])) for label, colour in colours.items() if label in riders]
+    return _labelled_bars([(*row, f"{row[2]:,} ({percent(row[2] / riders.sum())})") for row in shown])
 
 
 def day_cost_chart(day: Day) -> alt.LayerChart:

@@ -45,7 +45,12 @@ def day_chart(day: Day, *, width: int, height: int) -> alt.LayerChart:
     """What `maps.day.day_map` draws: zones, lines by their loads, their names or the hubs', and who has no service."""
     scenario, hops, view = day.scenario, loaded_hops(day), View.of(day.scenario, width, height, margin_px=16)
     drawn = drawn_lines(with_feed_stops(day), hops, view, widest_px=4.5 * _scale(view))
-    shade = {"fill": COLOURS["shuttle"], "fillOpacity": 0.22, "stroke": COLOURS["shuttle"], "strokeWidth": 1.5}
+    shade: dict[str, Any] = {
+        "fill": COLOURS["shuttle"],
+        "fillOpacity": 0.22,
+        "stroke": COLOURS["shuttle"],
+        "strokeWidth": 1.5,
+    }
     outlines = ([ring for piece in zone_rings(scenario, zone) for ring in piece] for zone in drawn_zones(day))
     zones = [_paths(view, (view.to_pixels(*np.array(ring).T) for ring in rings), **shade) for rings in outlines]
     layers = [*zones, *_ground(scenario, view), *_lines(view, drawn)]
@@ -86,7 +91,10 @@ def _chart(view: View, places: Any, **columns: list[Any]) -> alt.Chart:
 def _paths(view: View, paths: Iterable[Floats], *, opacity: float = 1, **look: Any) -> alt.Chart:
     """As one symbol, they take a fraction of the room that a row for each point would. At size 4 a unit is a pixel."""
     shape = "".join("M" + "L".join(f"{x:.1f} {-y:.1f}" for x, y in path) for path in paths)
-    return _chart(view, [0.0, 0.0]).mark_point(shape=shape, size=4, opacity=opacity, clip=True, aria=False, **look)
+    centre: alt.Chart = _chart(view, [0.0, 0.0]).mark_point(
+        shape=shape, size=4, opacity=opacity, clip=True, aria=False, **look
+    )
+    return centre
 
 
 def _ground(scenario: Scenario, view: View) -> list[alt.Chart]:

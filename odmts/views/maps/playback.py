@@ -12,8 +12,9 @@ from odmts.day.usage import pictured_span, shuttle_drives, with_feed_stops
 from odmts.modes import Vehicle
 from odmts.plan.replay.shuttles import busy_shuttles
 from odmts.views.maps.base import short_label
-from odmts.views.maps.day import drawn_zones, loaded_hops, part_names, runs_between_hubs, zone_rings
+from odmts.views.maps.day import drawn_zones, loaded_hops, part_names, runs_between_hubs
 from odmts.views.maps.geometry import DrawnLine, View, backdrop_pixels, drawn_lines, label_offsets, stop_places
+from odmts.views.maps.zones import zone_rings
 from odmts.views.theme import COLOURS
 from odmts.views.words.shuttles import STATE_LABELS
 
@@ -48,7 +49,11 @@ def playback_map(day: Day, view: View, *, font_px: int) -> dict[str, Any]:
         "stops": _on_screen(places),
         "lines": [_line(line) for line in lines],
         "zones": [
-            [_on_screen(view.to_pixels(*np.array(ring).T)) for piece in zone_rings(day, zone) for ring in piece]
+            [
+                _on_screen(view.to_pixels(*np.array(ring).T))
+                for piece in zone_rings(day.scenario, zone)
+                for ring in piece
+            ]
             for zone in drawn_zones(day)
         ],
         "zoneColour": COLOURS["shuttle"],

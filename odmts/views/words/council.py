@@ -81,7 +81,9 @@ def not_served(day: Day, comparison: DayComparison | None) -> tuple[str, pd.Data
     for key, values in {"area": nearest_hubs(day.scenario, parties["origin"]), "group": parties["group"]}.items():
         sums = amounts.groupby(values).sum().rename(index=partial(_name_of, day, key))
         if len(sums) > 1 or key == "area":
-            sums = sums[sums["Not served"] > 0].sort_values(list(amounts)[:0:-1], ascending=False, kind="stable")
+            sums = sums[sums["Not served"] > 0].sort_values(
+                list(amounts.columns[:0:-1]), ascending=False, kind="stable"
+            )
             rest = sums.iloc[MOST_AREAS:]
             tables += [
                 sums.head(MOST_AREAS),

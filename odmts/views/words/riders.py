@@ -3,7 +3,8 @@
 import pandas as pd
 
 from odmts.compare.gains import gains_by
-from odmts.modes import Mode, Vehicle
+from odmts.day.day import Day
+from odmts.modes import JOURNEYS, Mode, Vehicle
 from odmts.period import format_clock
 from odmts.plan.replay.itinerary import Leg
 from odmts.scenario import Scenario
@@ -12,6 +13,7 @@ from odmts.views.words.shuttles import clock_seconds
 from odmts.views.words.text import UNKNOWN, count, line_name, minutes, percent, signed
 
 NO_GROUP = "No group"
+BUS_ALONE = "By bus"
 MOST_STOPS_NAMED = 5
 
 
@@ -56,6 +58,13 @@ def gains_table(gains: pd.DataFrame, heading: str, names: "pd.Series[str]", yard
 
 
 LEG_LABELS = {"wait": "Wait", Vehicle.SHUTTLE.value: "Shuttle"} | {mode.value: mode.facts.label for mode in Mode}
+
+
+def journey_labels(day: Day) -> "pd.Series[str]":
+    """For each party that was served. One that takes a bus may need no shuttle."""
+    served = day.parties[day.parties["served"]]
+    labels = served["journey_type"].map({name: journey.label for name, journey in JOURNEYS.items()})
+    return labels.mask((served["journey_type"] == "bus") & served["shuttle_wait_min"].isna(), BUS_ALONE)
 
 
 def trip_names(scenario: Scenario, trips: pd.DataFrame) -> dict[int, str]:
