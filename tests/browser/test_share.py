@@ -51,7 +51,7 @@ def test_the_downloaded_report_opens_offline_and_every_file_loads(new_visitor, s
     assert b'"shuttle route"' in download(visitor, "All routes (GeoJSON)", tmp_path).read_bytes()
     assert len(json.loads(download(visitor, "Network (GeoJSON)", tmp_path).read_bytes())["features"]) == 6
     turns = read_feed(download(visitor, "Transit feed (GTFS)", tmp_path)).runs
-    assert (turns["call_count"] - 1).sum() == 12
+    assert turns["call_count"].tolist() == [4] * 6
     assert run_from_file(download(visitor, "The run as one file", tmp_path).read_bytes()).label.note == "For <b>you"
     assert visitor.outside_requests == []
 
