@@ -8,6 +8,7 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from odmts.compare.changes import DayChange, who_gains
     from odmts.day.day import Day
     from odmts.day.settings import DayOptions
     from odmts.day.simulation import fleet_curve, simulate
@@ -37,6 +38,7 @@ else:
 
 
 _HOMES = {
+    "compare.changes": ["DayChange", "who_gains"],
     "errors": ["InputError", "MissingExtraError", "OdmtsError", "TooLargeError"],
     "examples": ["load_example"],
     "inputs.choices": ["ImportOptions"],
@@ -57,6 +59,7 @@ _HOMES = {
 
 __all__ = [
     "Day",
+    "DayChange",
     "DayOptions",
     "ExistingLine",
     "ImportOptions",
@@ -83,4 +86,5 @@ __all__ = [
     "simulate",
     "solve",
     "sweep",
+    "who_gains",
 ]

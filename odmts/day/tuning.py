@@ -31,11 +31,11 @@ class Dispatching(NamedTuple):
 class Expecting(NamedTuple):
     """A shuttle ride to or from a bus, as the search for a journey takes it before a real shuttle is asked."""
 
-    wait_min: float = 3.0
+    wait_min: float = 4.0
     # The ride as a multiple of the drive.
     detour: float = 1.1
     # The share of the drive's cost that a pooled ride adds.
-    cost_share: float = 1.0
+    cost_share: float = 0.8
 
 
 class Booking(NamedTuple):

@@ -36,7 +36,7 @@ CHANCE_NOTE = (
 VEHICLE_LABELS = {Vehicle.SHUTTLE: "Shuttles", Vehicle.BUS: "Buses"}
 # A period is named for the part of the day that holds it, by these hours.
 _PARTS_OF_DAY = {"a morning": (4, 12), "an afternoon": (12, 19), "an evening": (16, 24), "a night": (20, 30)}
-_CURVE_COLUMNS = ("operating_cost", "mean_travel_min", "mean_wait_min", "on_time_share", "longest_wait_min")
+_CURVE_COLUMNS = ("operating_cost", "mean_travel_min", "mean_wait_min", "worst_on_time_share", "longest_wait_min")
 
 
 def per_period(period: Period) -> str:
@@ -54,6 +54,8 @@ def cost_text(day: Day) -> str:
 
 def vehicles_text(day: Day) -> str:
     buses, shuttles = day.figures["bus_fleet"], count(day.figures["shuttle_fleet"], "shuttle")
+    if not day.network.zones:
+        return count(buses, "bus", "buses")
     return f"{shuttles} and {count(buses, 'bus', 'buses') if buses else 'no buses'}"
 
 
@@ -113,14 +115,31 @@ def rates_text(day: Day) -> str:
 def basis(day: Day) -> str:
     """How the figures came about: the rates, and why the fleet is what it is."""
     paid = f"Simulated request by request, and paid at {rates_text(day)}, drivers included."
-    fleet, on_time = day.options.fleet, _picks_up(day, day.figures["on_time_share"])
-    if fleet.shuttles:
-        return f"{paid} The fleet is capped at {day.shuttles:,}, and {on_time}."
+    fleet, zones = day.options.fleet, day.network.zones
+    on_time = f"{_picks_up(day, day.figures['on_time_share'])}{_at_worst(day)}"
+    if not zones:
+        return paid
     if fleet.budget:
         return f"{paid} The fleet is chosen for a budget of {money(fleet.budget)}, and {on_time}."
+    if fleet.shuttles or all(zone.shuttles for zone in zones):
+        return f"{paid} The fleet is capped at {day.shuttles:,}, and {on_time}."
+    if any(zone.shuttles for zone in zones):
+        return f"{paid} Zones with no fleet of their own have the smallest found for the wait standard. In all, it {on_time}."
     if day.meets_standard:
-        return f"{paid} The fleet is the smallest found that {_picks_up(day, STANDARD_SHARE)}."
+        where = "each busy hour and each zone" if len(zones) > 1 else "each busy hour"
+        return f"{paid} The fleet is the smallest found that {_picks_up(day, STANDARD_SHARE)}, in {where}."
     return f"{paid} No fleet that was tried meets the wait standard. This one {on_time}."
+
+
+def _at_worst(day: Day) -> str:
+    """The hour or zone with the least share on time, where that is less than the whole day's."""
+    on_time = day.on_time
+    shares = {f"from {format_clock(60 * hour)} to {format_clock(60 * hour + 60)}": share for hour, share in on_time.hours.items()}
+    if len(day.network.zones) > 1:
+        shares |= {f"in {zone.name}": share for zone, share in zip(day.network.zones, on_time.zones, strict=False)}
+    where = min(shares, key=shares.__getitem__, default="")
+    is_worse = where and share_rounded_down(shares[where]) != share_rounded_down(max(on_time.overall, shares[where]))
+    return f" ({share_rounded_down(shares[where])} {where})" if is_worse else ""
 
 
 def _picks_up(day: Day, share: float) -> str:
@@ -132,11 +151,17 @@ def _standard(day: Day) -> str:
 
 
 def shortfall(day: Day) -> str:
-    """How a day misses its budget or the wait standard, or refuses riders. Empty for any other."""
+    """How a day misses its budget or the wait standard, or leaves riders behind. Empty for any other."""
     figures, end_min = day.figures, day.scenario.period.end_min
-    refused, sentences = figures["riders"] - figures["served_riders"], list(filter(None, [over_budget(day)]))
-    if refused:
-        sentences.append(f"{count(refused, 'rider')} {'is' if refused == 1 else 'are'} turned away.")
+    stranded, sentences = figures["riders_with_no_service"], list(filter(None, [over_budget(day)]))
+    if stranded:
+        longest = f"no line with a free seat, and no zone, can carry them within {duration(day.settings.max_trip_min)}"
+        sentences.append(f"{count(stranded, 'rider')} {'has' if stranded == 1 else 'have'} no service: {longest}.")
+        if not day.scenario.parameters.max_walk_m:
+            sentences.append("Nobody may walk to a stop, because the longest walk is 0.")
+    if refused := figures["riders"] - figures["served_riders"] - stranded:
+        fate = "turned away" if day.settings.turn_away else "left behind, for want of a shuttle before the last bus"
+        sentences.append(f"{count(refused, 'rider')} {'is' if refused == 1 else 'are'} {fate}.")
     if figures["late_riders"] and not day.meets_standard:
         late = f"{count(figures['late_riders'], 'rider')} wait{'s' if figures['late_riders'] == 1 else ''}"
         sentences.append(
@@ -260,7 +285,7 @@ def fleet_sentence(day: Day) -> str:
     figures = day.figures
     fleet, trip = count(figures["shuttle_fleet"], "shuttle"), minutes(figures["mean_travel_min"])
     return (
-        f"A fleet of {fleet} {_picks_up(day, figures['on_time_share'])}. The mean trip takes {trip}, "
+        f"A fleet of {fleet} {_picks_up(day, figures['on_time_share'])}{_at_worst(day)}. The mean trip takes {trip}, "
         f"and the service costs {cost_text(day)}."
     )
 

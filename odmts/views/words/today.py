@@ -105,7 +105,9 @@ def source_sentence(baseline: Baseline) -> str:
     if baseline.date is None or baseline.settings is None or baseline.vehicle_hours is None:
         return "Today's figures are as typed, so they may rest on other rates, and who gains and loses is unknown."
     label = " (synthetic)" if baseline.synthetic and "synthetic" not in baseline.feed_name.lower() else ""
-    hours = f"{baseline.vehicle_hours:,.1f} vehicle-hours at {money(baseline.settings.cost_per_hour)} an hour"
+    after = round(baseline.hours_after_period or 0, 1)
+    hours = f"{baseline.vehicle_hours:,.1f} vehicle-hours{f' in the period and {after:,.1f} after it,' if after else ''}"
+    hours += f" at {money(baseline.settings.cost_per_hour)} an hour"
     return f"Timetable of {baseline.feed_name}{label} on {baseline.date:%A} {baseline.date}: {hours}."
 
 
@@ -149,7 +151,7 @@ def assumptions(comparison: DayComparison) -> list[str]:
         else "include no layovers, as the feed shows none, so today really costs somewhat more"
     )
     timetable = (
-        f"Today's hours end at {end}. They {layovers}. "
+        f"Today's buses too are paid after {end} until their last rider is off. Their hours {layovers}. "
         "Today's riders set out without looking at the timetable, so their wait for the first vehicle counts."
     )
     return [*remarks, timetable]
