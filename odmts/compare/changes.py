@@ -38,7 +38,11 @@ class DayChange:
         if not self.before.parties[asked].equals(self.after.parties[asked]):
             raise InputError("The two days have different parties. Give both the same trips, period and shuttle seats.")
         weights = [
-            (day.scenario.parameters.walk_weight, day.scenario.parameters.boarding_penalty_min, day.settings.max_trip_min)
+            (
+                day.scenario.parameters.walk_weight,
+                day.scenario.parameters.boarding_penalty_min,
+                day.settings.max_trip_min,
+            )
             for day in (self.before, self.after)
         ]
         if weights[0] != weights[1]:
@@ -80,7 +84,10 @@ class DayChange:
         display, texts = self.after.scenario.display, {}
         for name, label in _FIGURES.items():
             decimals = int(name.endswith("_min"))
-            texts[label] = [display.money(value, 0) if "cost" in name else f"{value:,.{decimals}f}" for value in self.table.loc[name]]
+            texts[label] = [
+                display.money(value, 0) if "cost" in name else f"{value:,.{decimals}f}"
+                for value in self.table.loc[name]
+            ]
         figures = pd.DataFrame(texts, index=["Before", "After"]).T
         riders = pd.DataFrame({"Riders": {OUTCOMES[outcome]: f"{count:,}" for outcome, count in self.riders.items()}})
         return f"{figures.to_string(col_space=9)}\n\n{riders.to_string(col_space=9)}"

@@ -13,7 +13,7 @@ from odmts.day.journey_kernel import (
     no_draft,
     search_journey,
 )
-from odmts.day.plan_kernel import advance, begin_shift, begin_visit
+from odmts.day.plan_kernel import advance, begin_shift, begin_visit, note_change
 from odmts.day.state import NONE, Desk, Fleet
 from odmts.support.arrays import Ints, Record
 from odmts.support.compiling import inner_kernel, kernel, widen
@@ -32,7 +32,7 @@ def _better(desk: Desk, draft: Draft, best: Draft) -> Draft:
 @inner_kernel
 def _doors(router: Router, party: Record, zone: int) -> tuple[int, int]:
     """Where a zone's shuttle would take a party from and to. They are the same where it cannot."""
-    doors, first_place = router.zones.doors[zone], len(router.ready)
+    doors, first_place = router.zones.doors[zone], len(router.marks)
     start, end = widen(doors[first_place + party.origin].place), widen(doors[first_place + party.destination].place)
     return (start, end) if min(start, end) != NONE else (end, end)
 
@@ -195,6 +195,7 @@ def send_shuttles(fleet: Fleet, shuttles: Ints, stops: Ints, now: float) -> None
     for row in range(len(shuttles)):
         shuttle, stop = widen(shuttles[row]), widen(stops[row])
         vehicle, here = fleet.shuttles[shuttle], fleet.plans[shuttle, 0]
+        note_change(fleet, vehicle)
         if vehicle.shift == NONE:
             begin_shift(fleet, shuttle, stop, now)
         else:

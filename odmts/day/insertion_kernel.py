@@ -7,7 +7,7 @@ import numpy as np
 from odmts.day.plan_kernel import adopt_draft, draft_with, draft_without, time_plan
 from odmts.day.state import NONE, SLACK_MIN, Fleet, Rules
 from odmts.support.arrays import Record
-from odmts.support.compiling import inner_kernel, widen
+from odmts.support.compiling import inlined_kernel, inner_kernel, widen
 
 # A move must save more than rounding, or two equal places would swap a ride for ever.
 _LEAST_SAVING = 1e-6
@@ -40,16 +40,18 @@ def best_offer(fleet: Fleet, number: int, zone: int, now: float, best: Offer) ->
     """The cheapest place for a ride in a zone's shuttles that keeps every promise, if it beats `best`.
 
     A place is timed in full only if its driving and the party's own time leave it a chance. Every test of time before
-    that fails only where the full one would, so no feasible place is missed.
+    that fails only where the full one would, so no feasible place is missed. A plan that has not changed since
+    it was last asked can only have grown dearer, and is passed over.
     """
     rules, ride, plans = fleet.rules, fleet.rides[number], fleet.plans
     origin, ready_min, most_load = ride.origin, ride.ready_min, rules.capacity - ride.seats
     to_origin, from_origin = fleet.into[origin], fleet.out_of[origin]
     alone_min, alone_cost = from_origin[ride.destination, 0] + rules.stop_min, from_origin[ride.destination, 1]
     last_board_min = min(ride.latest_min, ride.due_min - alone_min) + SLACK_MIN
+    since = ride.offered_at if best.cost <= ride.offered_cost else NONE
     for shuttle in range(widen(fleet.zones[zone].first_shuttle), widen(fleet.zones[zone].end_shuttle)):
-        steps = widen(fleet.shuttles[shuttle].steps)
-        if (fleet.shuttles[shuttle].shift == NONE) | fleet.shuttles[shuttle].is_held | (steps + 2 >= plans.shape[1]):
+        vehicle, steps = fleet.shuttles[shuttle], widen(fleet.shuttles[shuttle].steps)
+        if (vehicle.changed_at <= since) | (vehicle.shift == NONE) | vehicle.is_held | (steps + 2 >= plans.shape[1]):
             continue
         for first in range(steps + 1):
             before = plans[shuttle, first]
@@ -73,7 +75,7 @@ def best_offer(fleet: Fleet, number: int, zone: int, now: float, best: Offer) ->
     return best
 
 
-@inner_kernel
+@inlined_kernel
 def _best_alighting(fleet: Fleet, number: int, now: float, boarding: Offer, best: Offer) -> Offer:
     """Try each place to alight. `boarding.cost` is for the drive to the party, and for its time if it rode alone."""
     rules, ride, (cost, shuttle, first, _, board_min, _) = fleet.rules, fleet.rides[number], boarding
@@ -133,14 +135,15 @@ def move_ride(fleet: Fleet, number: int, now: float) -> None:
     """Give a ride that has not boarded to the shuttle of its zone for which it is now cheapest."""
     shuttle = widen(fleet.rides[number].shuttle)
     vehicle, plan, spare = fleet.shuttles[shuttle], fleet.plans[shuttle], fleet.plans[-2]
-    steps, cost = vehicle.steps, vehicle.cost
+    steps, cost, changed_at, ride = vehicle.steps, vehicle.cost, vehicle.changed_at, fleet.rides[number]
     for place in range(steps + 1):
         spare[place] = plan[place]
     offer = best_offer(fleet, number, widen(vehicle.zone), now, no_offer(_withdraw(fleet, number, now) - _LEAST_SAVING))
+    ride.offered_at, ride.offered_cost = fleet.counts[0].changes, offer.cost + _LEAST_SAVING / 2
     if offer.shuttle != NONE:
         accept(fleet, number, offer, now)
         return
     fleet.zones[vehicle.zone].steps += steps - vehicle.steps
-    vehicle.steps, vehicle.cost = steps, cost
+    vehicle.steps, vehicle.cost, vehicle.changed_at = steps, cost, changed_at
     for place in range(steps + 1):
         plan[place] = spare[place]

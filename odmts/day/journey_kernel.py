@@ -39,9 +39,9 @@ def no_draft(zone: int) -> Draft:
 def _describe_ride(fleet: Fleet, router: Router, party: Record, leg: Record) -> Record:
     """The next ride, as a leg by shuttle that is on time. It counts once `counts.rides` has grown past it."""
     ride, rules = fleet.rides[fleet.counts[0].rides], fleet.rules
-    ride.origin, ride.destination = leg.origin - len(router.ready), leg.destination - len(router.ready)
+    ride.origin, ride.destination = leg.origin - len(router.marks), leg.destination - len(router.marks)
     ride.seats, ride.minute_cost = party.seats, rules.rider_min_cost * party.seats
-    ride.shuttle = ride.board_visit = ride.alight_visit = NONE
+    ride.shuttle = ride.board_visit = ride.alight_visit = ride.offered_at = NONE
     ride.ready_min, ride.latest_min = leg.ready_min, leg.ready_min + rules.max_wait_min
     ride.longest_min = (1 + rules.max_detour) * (fleet.out_of[ride.origin, ride.destination, 0] + rules.stop_min)
     ride.soonest_min, ride.due_min, ride.is_missed = -np.inf, np.inf, False
@@ -106,7 +106,7 @@ def _is_late(fleet: Fleet, leg: Record) -> np.bool_:
 def draft_walk(fleet: Fleet, router: Router, desk: Desk, party: Record) -> Draft:
     if party.walk_min == np.inf:
         return no_draft(widen(NONE))
-    end = len(router.ready) + widen(party.destination)
+    end = len(router.marks) + widen(party.destination)
     _start_leg(desk.drafts[0, 0], widen(ON_FOOT), end, end, party.departure_min, party.walk_min)
     cost = fleet.rules.rider_min_cost * party.seats * fleet.rules.walk_weight * party.walk_min
     return Draft(cost, widen(1), widen(NONE), np.bool_(False))
@@ -115,7 +115,7 @@ def draft_walk(fleet: Fleet, router: Router, desk: Desk, party: Record) -> Draft
 @inner_kernel
 def draft_direct(fleet: Fleet, router: Router, desk: Desk, request: Request, zone: int, most_cost: float) -> Draft:
     """One shuttle, between a zone's doors to the party's two ends."""
-    party, legs, first_place = desk.parties[request.number], desk.drafts[0], len(router.ready)
+    party, legs, first_place = desk.parties[request.number], desk.drafts[0], len(router.marks)
     end = first_place + widen(party.destination)
     door, last_door = router.zones.doors[zone, first_place + party.origin], router.zones.doors[zone, end]
     points = first_place + widen(door.place), first_place + widen(last_door.place)
@@ -133,14 +133,15 @@ def search_journey(
     minute_cost = fleet.rules.rider_min_cost * party.seats
     times = start_min, start_min + fleet.rules.max_trip_min + SLACK_MIN, most_cost / minute_cost
     return find_journey(
-        router, Ask(origin, widen(party.destination), *times, widen(party.seats), zone, 1 / minute_cost)
+        router,
+        Ask(origin, widen(party.destination), *times, widen(party.seats), zone, 1 / minute_cost, widen(party.guide)),
     )
 
 
 @inner_kernel
 def draft_journey(fleet: Fleet, router: Router, desk: Desk, request: Request, most_cost: float) -> Draft:
     """The journey that the router expects most of. From where a real shuttle sets the party down, it is asked again."""
-    party, rules, legs, first_place = desk.parties[request.number], fleet.rules, desk.drafts[0], len(router.ready)
+    party, rules, legs, first_place = desk.parties[request.number], fleet.rules, desk.drafts[0], len(router.marks)
     minute_cost, clock_min = rules.rider_min_cost * party.seats, party.departure_min
     cost, count, first_zone = 0.0, widen(0), widen(NONE)
     is_late: np.bool_ = np.bool_(False)

@@ -4,10 +4,10 @@ import numpy as np
 
 from odmts.day.state import NONE, SLACK_MIN, Fleet
 from odmts.support.arrays import Record, Records
-from odmts.support.compiling import inner_kernel
+from odmts.support.compiling import inlined_kernel, inner_kernel
 
 
-@inner_kernel
+@inlined_kernel
 def time_plan(fleet: Fleet, plan: Records, steps: int, now: float) -> float:
     """Fill in the times and loads of a plan. Return its cost, or inf if it breaks a promise or has too few seats.
 
@@ -39,7 +39,7 @@ def time_plan(fleet: Fleet, plan: Records, steps: int, now: float) -> float:
     return cost
 
 
-@inner_kernel
+@inlined_kernel
 def draft_with(fleet: Fleet, shuttle: int, ride: int, boards_after: int, alights_after: int) -> int:
     """Draft a shuttle's plan with a ride that boards and alights after these of its steps. Return the draft's steps."""
     plan, draft, steps = fleet.plans[shuttle], fleet.plans[-1], fleet.shuttles[shuttle].steps
@@ -62,12 +62,19 @@ def draft_without(fleet: Fleet, shuttle: int, ride: int) -> int:
     return steps
 
 
+@inlined_kernel
+def note_change(fleet: Fleet, vehicle: Record) -> None:
+    fleet.counts[0].changes += 1
+    vehicle.changed_at = fleet.counts[0].changes
+
+
 @inner_kernel
 def adopt_draft(fleet: Fleet, shuttle: int, steps: int, now: float) -> None:
     """Make the draft, which must be feasible, the shuttle's plan."""
     plan, draft, vehicle = fleet.plans[shuttle], fleet.plans[-1], fleet.shuttles[shuttle]
     fleet.zones[vehicle.zone].steps += steps - vehicle.steps
     vehicle.cost, vehicle.steps, vehicle.next_min = time_plan(fleet, draft, steps, now), steps, -np.inf
+    note_change(fleet, vehicle)
     latest_min = np.inf
     for place in range(steps, 0, -1):
         step, ride = draft[place], fleet.rides[draft[place].ride]

@@ -74,8 +74,8 @@ def affordable_day(fleets: Fleets, options: DayOptions) -> Day:
 
 def over_budget(day: Day) -> str:
     """Why the day costs more than its budget, or nothing if it does not."""
-    budget, cost = day.options.fleet.budget, day.figures["operating_cost"]
-    if not budget or cost <= budget:
+    budget = day.options.fleet.budget
+    if not budget or (cost := day.figures["operating_cost"]) <= budget:
         return ""
     if not day.shuttles:
         return f"The network costs {display().money(cost, 0)}, which is over the budget, and has no shuttles to cut."

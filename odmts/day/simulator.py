@@ -70,19 +70,13 @@ class Simulator:
         self.network = dataclasses.replace(network, date=self._timetable.date)
         self.parties, self._rates = form_parties(scenario), options.rates.filled(scenario.parameters)
         ends = [scenario.stop_rows(self.parties[end]) for end in ("origin", "destination")]
-        self.city = City(
-            scenario,
-            network,
-            self._timetable,
-            trip_rows=np.union1d(*ends),
-            rates=self._rates.of(Vehicle.SHUTTLE),
-            stop_min=self.stop_min,
-            transfer_min=settings.transfer_min,
-            tuning=self._tuning,
-        )
+        shuttle_rates = self._rates.of(Vehicle.SHUTTLE)
+        self.city = City(scenario, network, self._timetable, np.union1d(*ends), shuttle_rates, settings, self._tuning)
+        self._rider_min_cost = max(scenario.parameters.objective(0.0, 1.0), _LEAST_RIDER_MIN_COST)
         self.requests = requests = np.zeros(len(self.parties), PARTY)
         requests["origin"], requests["destination"] = map(self.city.places_of, ends)
         requests["seats"], requests["departure_min"] = self.parties["riders"], self.parties["departure_min"]
+        requests["guide"] = self.city.guide_to(requests["destination"], requests["seats"], self._rider_min_cost)
         ahead_min = min(settings.notice_min, self._tuning.booking.horizon_min)
         requests["ask_min"] = np.maximum(requests["departure_min"] - ahead_min, period.start_min)
         walk_min = np.where(ends[0] == ends[1], 0, scenario.walk_min(*ends))
@@ -94,7 +88,7 @@ class Simulator:
         `check` is called in each simulated minute, and may raise to stop it.
         """
         period, fleet, desk = self.scenario.period, self._new_fleet(shuttles), self._new_desk()
-        router, is_one_shift = self.city.new_router(self.settings.bus_seats), self._least_shift_min == 60 * period.hours
+        router, is_one_shift = self.city.new_router(), self._least_shift_min == 60 * period.hours
         rooms = [
             ControlRoom(fleet, zone, areas, self._least_shift_min, is_one_shift, self._tuning, self.settings.seed)
             for zone, areas in enumerate(self.city.areas)
@@ -163,7 +157,7 @@ class Simulator:
             turn_away=settings.turn_away,
             walk_weight=parameters.walk_weight,
             boarding_min=parameters.boarding_penalty_min,
-            rider_min_cost=max(parameters.objective(0.0, 1.0), _LEAST_RIDER_MIN_COST),
+            rider_min_cost=self._rider_min_cost,
             drive_min_cost=driving.drive_min_cost,
             bus_min_cost=money_cost * tuning.overtime_weight * self._rates.of(Vehicle.BUS).per_hour / 60,
             call_in_min=booking.call_in_min if is_booked_ahead else np.inf,

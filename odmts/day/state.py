@@ -16,13 +16,14 @@ NONE = -1
 SLACK_MIN = 1e-9
 
 # A party's journey is `Desk.legs[first_leg:end_leg]`. `walk_min` is for walking all the way, and inf where it may not.
-# One that waits for an answer is in a zone's queue, ahead of the party `behind`.
-PARTY = record("origin destination seats first_leg end_leg behind", "departure_min ask_min walk_min", "is_served")
+# One that waits for an answer is in a zone's queue, ahead of the party `behind`. `guide` is its row of the router's.
+PARTY = record("origin destination seats guide first_leg end_leg behind", "departure_min ask_min walk_min", "is_served")
 # One party in one shuttle. It boards between `ready_min` and `latest_min`, rides for at most `longest_min`, and arrives
-# between `soonest_min` and `due_min`. One that `is_missed` is late, or was refused and has no shuttle.
+# between `soonest_min` and `due_min`. One that `is_missed` is late, or was refused and has no shuttle. When
+# `Fleet.counts.changes` was `offered_at`, no other shuttle could take it for less than `offered_cost`.
 RIDE = record(
-    "party zone origin destination seats shuttle board_visit alight_visit",
-    "ready_min latest_min longest_min soonest_min due_min minute_cost board_min",
+    "party zone origin destination seats shuttle board_visit alight_visit offered_at",
+    "ready_min latest_min longest_min soonest_min due_min minute_cost board_min offered_cost",
     "is_missed",
 )
 # A walk of `walk_min` to the point `origin`, and then a ride to the point `destination`. On foot there is only the
@@ -38,12 +39,12 @@ LEG = record(
 STEP = record("ride stop boards load starts_visit", "arrive_min leave_min latest_min depart_min drive_cost riders_cost")
 # `steps` counts those still to do, and `cost` is theirs. Nothing happens to the shuttle before `next_min`.
 # One that `is_held` has been offered to the journey being drafted.
-SHUTTLE = record("zone shift visit steps", "cost next_min on_duty_min", "is_held")
+SHUTTLE = record("zone shift visit steps changed_at", "cost next_min on_duty_min", "is_held")
 # A zone has the shuttles `first_shuttle:end_shuttle`, with `steps` still to do. `queued` parties wait for room there.
 ZONE = record("first_shuttle end_shuttle steps queued first_queued last_queued", "")
 VISIT = record("shift zone stop", "arrive_min leave_min")
-# Totals so far. Parties before `asked` have made their request.
-COUNTS = record("asked visits shifts rides legs last_moved", "")
+# Totals so far. Parties before `asked` have made their request. `changes` are those to any shuttle's plan.
+COUNTS = record("asked visits shifts rides legs changes last_moved", "")
 
 
 class Rules(NamedTuple):

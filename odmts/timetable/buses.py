@@ -1,14 +1,16 @@
 """The buses of a line that keeps a headway: when they leave, and which bus drives each round."""
 
 import math
+from bisect import insort
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from odmts.network import Line
 from odmts.period import Period
 from odmts.scenario import Scenario
+from odmts.support.arrays import Floats, Ints
 from odmts.timetable.service import LONGEST_LAYOVER_MIN
 
 # A bus rests for at least this share of its driving, at the line's first stop.
@@ -38,8 +40,8 @@ def drawn_round(scenario: Scenario, line: Line, stop_min: float) -> Round:
     return Round(calls | {"can_board": is_open, "can_alight": is_open}, leave_min[-1] + LAYOVER_SHARE * drive_min.sum())
 
 
-def departures(line: Line, turn_min: float, period: Period, last_min: float) -> pd.DataFrame:
-    """leave_min, headway_min and bus, from early enough that every bus is out when the period starts.
+def departures(line: Line, turn_min: float, period: Period, last_min: float) -> tuple[Floats, Floats]:
+    """Their times and headways, from early enough that every bus is out when the period starts.
 
     A headway begins with a departure, unless that would follow the one before more closely than either headway.
     """
@@ -57,23 +59,28 @@ def departures(line: Line, turn_min: float, period: Period, last_min: float) -> 
         first, end = (math.ceil((minute - anchor_min) / headway_min - _SAME_MIN) for minute in span_min)
         times.append(anchor_min + headway_min * np.arange(first, end))
         headways.append(np.full(len(times[-1]), float(headway_min)))
-    return pd.DataFrame({"leave_min": np.concatenate(times), "headway_min": np.concatenate(headways)})
+    return np.concatenate(times), np.concatenate(headways)
 
 
-def assign_buses(rounds: pd.DataFrame, turn_min: float, period: Period, least_shift_min: float) -> list[int]:
+def assign_buses(
+    leaves_min: Floats, headways_min: Floats, turn_min: float, period: Period, least_shift_min: float
+) -> Ints:
     """The shift that drives each of a line's `departures`. A new one starts only where no bus is free.
 
     The newest free bus goes, so that those who have served their shortest shift go off duty first.
     """
     buses: list[int] = []
-    free_min: dict[int, float] = {}
     paid_until_min: list[float] = []
-    for leave_min, headway_min in zip(rounds["leave_min"].tolist(), rounds["headway_min"].tolist(), strict=True):
-        bus = next((bus for bus in reversed(free_min) if free_min[bus] <= leave_min + _SAME_MIN and (
-            leave_min <= max(free_min[bus] + max(LONGEST_LAYOVER_MIN, headway_min), paid_until_min[bus])
-        )), len(paid_until_min))  # fmt: skip
-        if bus == len(paid_until_min):
+    free: list[tuple[int, float]] = []
+    away = deque[tuple[int, float]]()
+    for leave_min, headway_min in zip(leaves_min.tolist(), headways_min.tolist(), strict=True):
+        while away and away[0][1] <= leave_min + _SAME_MIN:
+            insort(free, away.popleft())
+        stand_min = max(LONGEST_LAYOVER_MIN, headway_min)
+        while free and leave_min > max(free[-1][1] + stand_min, paid_until_min[free[-1][0]]):
+            free.pop()
+        buses.append(free.pop()[0] if free else len(paid_until_min))
+        if buses[-1] == len(paid_until_min):
             paid_until_min.append(max(leave_min, period.start_min) + least_shift_min)
-        free_min[bus] = leave_min + turn_min
-        buses.append(bus)
-    return buses
+        away.append((buses[-1], leave_min + turn_min))
+    return np.array(buses, dtype=int)

@@ -1,15 +1,15 @@
 """What a search for journeys works on: the timetable's hops, the walks, the zones, and room for its own notes.
 
-*Stops* are the timetable's. *Places* are where riders begin and end, and where shuttles drive. *Points* number both,
-the stops first. A journey's *felt* minutes are those on the clock plus its *extra* ones, for walking, boarding and what
-its shuttles cost.
+*Stops* are the timetable's. *Handovers* are where riders may change from one zone's shuttle to another's. *Places* are
+where riders begin and end, and where shuttles drive. *Points* number all three, in that order. A journey's *felt*
+minutes are those on the clock plus its *extra* ones, for walking, boarding and what its shuttles cost.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from odmts.support.arrays import Floats, Ints, Records, record
+from odmts.support.arrays import Floats, Ints, Records, ShortFloats, record
 from odmts.timetable.timetable import Timetable
 from odmts.timetable.walking import Walks
 
@@ -17,6 +17,7 @@ NONE = -1
 # Times that differ by less than this are the same.
 SLACK_MIN = 1e-7
 ON_FOOT, BY_BUS, BY_LINK, BY_SHUTTLE = range(4)
+READY, ALIGHTED = range(2)
 # Of two journeys that feel the same, these prefer the one with fewer rides, and then the one with less walking.
 _TIE_FOR_A_RIDE, _TIE_FOR_WALKING = 1e-6, 1e-9
 # The most ways of being ready at one stop that are told apart, and the most rides and walks in one journey.
@@ -28,48 +29,49 @@ HOP = record("origin destination run call vehicle", "leave_min arrive_min", "can
 LINK = record("origin destination", "minutes")
 # The place where a zone's shuttles meet someone at a point, and the walk between the two.
 DOOR = record("place", "walk_min")
-# Where a shuttle may set down a party that goes on: for a bus at `stop`, or for another shuttle if that is NONE.
-EXIT = record("place stop", "walk_min change_min")
+# Where a shuttle may set down a party that goes on: for a bus at `stop`, which may also be a handover.
+# `least_min` is what it feels like from there until the party is aboard or at the handover, with no wait.
+EXIT = record("place stop", "walk_min change_min least_min")
 # Getting to a `point` in one vehicle, which was walked to from the arrival `before`. By bus, `board` and `alight` are
 # hops. Otherwise `board` is the point where the ride began. The rider needs `change_min` between the two vehicles.
 ARRIVAL = record("point before mode board alight zone", "clock_min extra_min walk_min change_min", "is_seated goes_on")
-# Being ready to board at a stop, after an arrival.
-READY = record("arrival", "clock_min extra_min walk_min change_min", "is_seated")
+# One way of being ready to board at a stop, after an arrival.
+WAY = record("arrival", "clock_min extra_min walk_min change_min", "is_seated")
 # Being aboard a run since a hop. Here and below, a note holds only if its `search` is the current one.
 SEAT = record("search hop call arrival", "extra_min walk_min change_min", "is_seated")
-# At a point: how many ways there are to be ready and the soonest, the last arrival that was followed up, the least felt
-# arrival by shuttle, and the walk to the destination. `rest_min` is the least that the rest of the journey can take.
-MARK = record(
-    "search ready_count",
-    "ready_min arrive_min extra_min shuttle_felt_min finish_min rest_min x y z",
-)
+# At a stop or handover: how many ways there are to be ready and the soonest, the last arrival that was followed up, and
+# the walk to the destination.
+MARK = record("search ready_count", "ready_min arrive_min extra_min finish_min")
 # `best_min` is the clock plus the extra minutes of the best journey, which ends with the `last` arrival and a walk.
+# `least_min` is the least that any way out of the origin can come to, and only hops `from_min` to `until_min` matter.
 SEARCH = record(
-    "number destination origin arrivals followed last seats", "best_min last_walk_min latest_min now_min", "must_rescan"
+    "number destination origin arrivals followed last",
+    "best_min least_min last_walk_min latest_min now_min from_min until_min",
+    "must_rescan",
 )
 
 
 class Weights(NamedTuple):
-    """`walk_extra` is added to each minute on foot, and no journey covers a straight km in less than `pace_min`."""
+    """`walk_extra` is added to each minute on foot."""
 
     walk_extra: float
     boarding_min: float
-    pace_min: float
 
     @classmethod
-    def of(cls, walk_weight: float = 1.0, boarding_min: float = 0.0, pace_min: float = 0.0) -> "Weights":
-        return cls(walk_weight - 1 + _TIE_FOR_WALKING, boarding_min + _TIE_FOR_A_RIDE, float(pace_min))
+    def of(cls, walk_weight: float = 1.0, boarding_min: float = 0.0) -> "Weights":
+        return cls(walk_weight - 1 + _TIE_FOR_WALKING, boarding_min + _TIE_FOR_A_RIDE)
 
 
 class Zones(NamedTuple):
-    """`doors[zone, point]` has NONE where the zone is out of reach. A zone's `exits` begin at its `first_exit`.
+    """`doors[zone, point]` has NONE where the zone is out of reach.
 
+    A zone's `exit_spans` are where its `exits` begin, where those for a ride in mid-journey end, and where all end.
     `out_of[a, b]` and `into[b, a]` are both the (minutes, cost) of driving from place `a` to `b`. A ride is expected to
     take `fixed_min` plus `detour` times that drive, and `cost_share` of its cost.
     """
 
     doors: Records
-    first_exit: Ints
+    exit_spans: Ints
     exits: Records
     out_of: Floats
     into: Floats
@@ -80,13 +82,14 @@ class Zones(NamedTuple):
     @classmethod
     def none(cls) -> "Zones":
         table = np.zeros((0, 0, 2))
-        return cls(np.zeros((0, 0), DOOR), np.zeros(1, np.int64), np.zeros(0, EXIT), table, table)
+        return cls(np.zeros((0, 0), DOOR), np.zeros((0, 3), np.int64), np.zeros(0, EXIT), table, table)
 
 
 class Router(NamedTuple):
     """`access` leads from places to stops, and `changes` from stops to stops. `room` is the free seats at each call.
 
-    A search uses only the zones that it `may_use`. One router serves one thread.
+    A search uses only the zones that it `may_use`. The last row of the `guide` is all zeros. One router serves
+    one thread.
     """
 
     hops: Records
@@ -97,6 +100,7 @@ class Router(NamedTuple):
     zones: Zones
     may_use: np.ndarray
     weights: Weights
+    guide: ShortFloats
     search: Records
     marks: Records
     ready: Records
@@ -121,7 +125,6 @@ def find_hops(timetable: Timetable, start_min: float) -> Records:
 
 def new_router(
     hops: Records,
-    points_km: Floats,
     access: Walks,
     changes: Walks,
     weights: Weights,
@@ -129,13 +132,14 @@ def new_router(
     seats: int = 1,
     links: Records | None = None,
     zones: Zones | None = None,
+    guide: ShortFloats | None = None,
 ) -> Router:
-    """With empty buses. `points_km` are all the points in space."""
+    """With empty buses."""
     zones, links = zones or Zones.none(), np.zeros(0, LINK) if links is None else links
-    marks, stop_count = np.zeros(len(points_km), MARK), len(changes.offsets) - 1
-    marks["x"], marks["y"], marks["z"] = points_km.T
+    stop_count = len(changes.offsets) - 1
+    marks = np.zeros(max(stop_count, zones.exits["stop"].max(initial=NONE) + 1), MARK)
     # More than any real search makes. One that has filled them keeps the best journey that it has.
-    most_arrivals = 100_000 + 32 * (len(points_km) + len(zones.exits))
+    most_arrivals = 100_000 + 32 * (len(marks) + len(zones.exits))
     return Router(
         hops=hops,
         room=np.full(hops["call"].max(initial=0) + 1, seats, np.int32),
@@ -145,9 +149,10 @@ def new_router(
         zones=zones,
         may_use=np.ones(len(zones.doors), dtype=bool),
         weights=weights,
+        guide=np.zeros((1, len(marks), 2), np.float32) if guide is None else guide,
         search=np.zeros(1, SEARCH),
         marks=marks,
-        ready=np.zeros((stop_count, _READY_AT_A_STOP), READY),
+        ready=np.zeros((stop_count, _READY_AT_A_STOP), WAY),
         seats=np.zeros(hops["run"].max(initial=0) + 1, SEAT),
         arrivals=np.zeros(most_arrivals, ARRIVAL),
         path=np.zeros(MOST_LEGS, np.int64),

@@ -10,7 +10,7 @@ from odmts.errors import InputError
 from odmts.inputs.gtfs import Feed, read_feed
 from odmts.inputs.gtfs.feed import FEED_FILE
 from odmts.inputs.places.stops import places_of
-from odmts.period import DAY_MIN
+from odmts.period import DAY_MIN, Period
 from odmts.scenario import Scenario
 from odmts.support.arrays import Ints, ranges
 from odmts.timetable.buses import LAYOVER_SHARE, Round
@@ -20,18 +20,22 @@ from odmts.travel import great_circle_km
 def feed_of(scenario: Scenario) -> Feed:
     if scenario.today_feed is None:
         raise InputError(f"{scenario.name} has no feed of today's routes. Put its GTFS in its folder as {FEED_FILE}.")
-    return _read(scenario.today_feed).seen_from(*places_of(scenario.stops).centre)
+    return _read(scenario.today_feed, *places_of(scenario.stops).centre)
 
 
 @functools.lru_cache(maxsize=2)
-def _read(content: bytes) -> Feed:
-    return read_feed(content, FEED_FILE)
+def _read(content: bytes, lat: float, lon: float) -> Feed:
+    return read_feed(content, FEED_FILE).seen_from(lat, lon)
 
 
-def runs_of_day(scenario: Scenario, feed: Feed, date: datetime.date) -> pd.DataFrame:
-    """Those of the service day, and any others that are under way in the period, each with its `route_id`."""
+@functools.lru_cache(maxsize=2)
+def runs_of_day(feed: Feed, date: datetime.date, period: Period) -> pd.DataFrame:
+    """Those of the days around a date, each with its `route_id`, and whether it is `in_period` and `on_date`.
+
+    The table is kept for the next network, so it must not be changed.
+    """
     runs = feed.runs_between(date, -DAY_MIN, 4 * DAY_MIN)
-    in_period = (runs["end_min"] >= scenario.period.start_min) & (runs["start_min"] <= scenario.period.end_min)
+    in_period = (runs["end_min"] >= period.start_min) & (runs["start_min"] <= period.end_min)
     on_date = feed.calendar.trips_running(date.toordinal())[runs["trip"]] & runs["start_min"].between(0, 2 * DAY_MIN)
     route_ids = feed.trips["route_id"].to_numpy()[runs["trip"]]
     return runs.assign(route_id=route_ids, in_period=in_period, on_date=on_date | in_period)

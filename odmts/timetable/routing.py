@@ -41,7 +41,6 @@ def route_trips(
     access, calls = find_walks(places, timetable.stops, walking), timetable.calls
     router = new_router(
         find_hops(timetable, scenario.period.start_min),
-        np.vstack([stop_tree(timetable.stops).data, stop_tree(places).data]),
         access,
         find_changes(timetable.stops, timetable.transfers, walking),
         Weights.of(),
@@ -91,9 +90,13 @@ def _route_each(
 ) -> None:
     """Replace each walk among the `journeys` wherever a rider can arrive sooner, and note each vehicle's last rider."""
     for trip in range(len(origins)):
+        if router.access.offsets[destinations[trip]] == router.access.offsets[destinations[trip] + 1]:
+            continue
         start_min, journey, search = departures_min[trip], journeys[trip], router.search[0]
         ends, latest_min = (widen(origins[trip]), widen(destinations[trip])), start_min + max_trip_min + SLACK_MIN
-        rides = find_journey(router, Ask(*ends, start_min, latest_min, journey[_WALKED], widen(1), widen(NONE), 0.0))
+        rides = find_journey(
+            router, Ask(*ends, start_min, latest_min, journey[_WALKED], widen(1), widen(NONE), 0.0, widen(NONE))
+        )
         if rides:
             journey[_CLOCK] = router.arrivals[search.last].clock_min + search.last_walk_min
             journey[_WALKED] = search.last_walk_min

@@ -108,7 +108,7 @@ def _first_hub_min(design: Design) -> list[float]:
 def network_of_feed(scenario: Scenario, date: datetime.date | str | None) -> Network:
     feed = routes.feed_of(scenario)
     day = feed.typical_date() if date is None else parse_date(date)
-    runs = routes.runs_of_day(scenario, feed, day)
+    runs = routes.runs_of_day(feed, day, scenario.period)
     if not (running := set(runs["route_id"][runs["on_date"]])):
         feed.require_service(day)
     lines: dict[str, Line] = {}
@@ -128,7 +128,7 @@ def stops_around(scenario: Scenario, network: Network, name: str, within_m: floa
     with line.blamed():
         if line.gtfs_route:
             feed = routes.feed_of(scenario)
-            runs = routes.runs_of_day(scenario, feed, network.date or feed.typical_date())
+            runs = routes.runs_of_day(feed, network.date or feed.typical_date(), scenario.period)
             calls = routes.calls_of(feed, runs[runs["on_date"] & (runs["route_id"] == line.gtfs_route)])
             places = feed.stops.iloc[np.unique(calls["stop"])]
         else:

@@ -10,6 +10,7 @@ from odmts import limits
 from odmts.inputs.gtfs import Feed
 from odmts.network import Line, Network
 from odmts.scenario import Scenario
+from odmts.support.arrays import Floats, Ints
 from odmts.timetable import routes
 from odmts.timetable.buses import Round, assign_buses, departures, drawn_round
 from odmts.timetable.changes import PLAIN_STOP, with_own_stops
@@ -59,11 +60,11 @@ def build_timetable(
             rounds[number].calls["stop"] = rounds[number].calls["stop"] + len(feed_stops)
     call_count = 0
     for number, each in sorted(rounds.items()):
-        leaving = departures(network.lines[number], each.turn_min, period, last_min)
-        call_count += len(leaving) * len(each.calls["stop"])
+        leaves_min, headways_min = departures(network.lines[number], each.turn_min, period, last_min)
+        call_count += len(leaves_min) * len(each.calls["stop"])
         limits.LINE_CALLS.check(call_count, f"With line {network.lines[number].name!r}, the network")
-        leaving["bus"] = assign_buses(leaving, each.turn_min, period, least_shift_min)
-        parts.append(_repeated(each, leaving.sort_values("bus", kind="stable"), number))
+        buses = assign_buses(leaves_min, headways_min, each.turn_min, period, least_shift_min)
+        parts.append(_repeated(each, leaves_min[np.argsort(buses, kind="stable")], np.sort(buses), number))
     own_stops = scenario.stops.drop(columns="is_hub").assign(row=np.arange(len(scenario.stops)), **PLAIN_STOP)
     return _joined(pd.concat([feed_stops, own_stops]) if todays else own_stops, parts, transfers, date)
 
@@ -78,7 +79,7 @@ def _todays_runs(
     scenario: Scenario, feed: Feed, date: datetime.date, lines: dict[int, Line], last_min: float
 ) -> tuple[pd.DataFrame, dict[int, pd.DataFrame]]:
     """The runs of the lines that keep their own timetable, and the ways of each that has a headway."""
-    every = routes.runs_of_day(scenario, feed, date)
+    every = routes.runs_of_day(feed, date, scenario.period)
     rows_of = every.groupby("route_id").indices
     ways, number_of, offset_min = {}, np.full(len(every), -1), np.zeros(len(every))
     for number, line in lines.items():
@@ -116,13 +117,13 @@ def _timetabled_calls(feed: Feed, runs: pd.DataFrame) -> Calls:
     return calls | {"trip": trip, "run": trip} | {name: runs[name].to_numpy()[trip] for name in ("line", "vehicle")}
 
 
-def _repeated(each: Round, leaving: pd.DataFrame, line: int) -> Calls:
+def _repeated(each: Round, leaves_min: Floats, buses: Ints, line: int) -> Calls:
     """A round's calls once for each departure."""
-    count, way = len(leaving), each.calls["way"]
+    count, way = len(buses), each.calls["way"]
     calls = {name: np.tile(values, count) for name, values in each.calls.items() if name != "way"}
     for name in ("arrive_min", "leave_min"):
-        calls[name] += np.repeat(leaving["leave_min"].to_numpy(), len(way))
-    trip, vehicle = (2 * np.arange(count)[:, None] + way).ravel(), np.repeat(leaving["bus"].to_numpy(), len(way))
+        calls[name] += np.repeat(leaves_min, len(way))
+    trip, vehicle = (2 * np.arange(count)[:, None] + way).ravel(), np.repeat(buses, len(way))
     is_loop = not way[-1] and each.calls["stop"][0] == each.calls["stop"][-1]
     return calls | {
         "trip": trip,

@@ -25,7 +25,6 @@ class Walks(NamedTuple):
 
     offsets: Ints
     walks: Records
-    is_any_seated: bool
 
 
 def find_walks(places: pd.DataFrame, stops: pd.DataFrame, walking: Walking) -> Walks:
@@ -62,7 +61,7 @@ def walks_of(
     """Those of these walks, sorted by place, that are possible."""
     walks, possible = np.zeros(len(place), WALK), np.isfinite(change_min)
     walks["stop"], walks["walk_min"], walks["change_min"], walks["is_seated"] = stop, walk_min, change_min, is_seated
-    return Walks(np.searchsorted(place[possible], np.arange(place_count + 1)), walks[possible], bool(np.any(is_seated)))
+    return Walks(np.searchsorted(place[possible], np.arange(place_count + 1)), walks[possible])
 
 
 def walk_minutes(

@@ -134,7 +134,10 @@ def basis(day: Day) -> str:
 def _at_worst(day: Day) -> str:
     """The hour or zone with the least share on time, where that is less than the whole day's."""
     on_time = day.on_time
-    shares = {f"from {format_clock(60 * hour)} to {format_clock(60 * hour + 60)}": share for hour, share in on_time.hours.items()}
+    shares = {
+        f"from {format_clock(60 * hour)} to {format_clock(60 * hour + 60)}": share
+        for hour, share in on_time.hours.items()
+    }
     if len(day.network.zones) > 1:
         shares |= {f"in {zone.name}": share for zone, share in zip(day.network.zones, on_time.zones, strict=False)}
     where = min(shares, key=shares.__getitem__, default="")

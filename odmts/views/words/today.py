@@ -106,7 +106,9 @@ def source_sentence(baseline: Baseline) -> str:
         return "Today's figures are as typed, so they may rest on other rates, and who gains and loses is unknown."
     label = " (synthetic)" if baseline.synthetic and "synthetic" not in baseline.feed_name.lower() else ""
     after = round(baseline.hours_after_period or 0, 1)
-    hours = f"{baseline.vehicle_hours:,.1f} vehicle-hours{f' in the period and {after:,.1f} after it,' if after else ''}"
+    hours = (
+        f"{baseline.vehicle_hours:,.1f} vehicle-hours{f' in the period and {after:,.1f} after it,' if after else ''}"
+    )
     hours += f" at {money(baseline.settings.cost_per_hour)} an hour"
     return f"Timetable of {baseline.feed_name}{label} on {baseline.date:%A} {baseline.date}: {hours}."
 
