@@ -63,7 +63,7 @@ def tabulate(
     """The (visits, parties, legs, runs) of a `Day`."""
     stops = all_stops(scenario, records.feed_stops)
     visits = _visit_table(scenario, stops, parties, records)
-    legs = _leg_table(scenario, stops, parties, visits, records)
+    legs = _leg_table(scenario, network, stops, parties, visits, records)
     return visits, _party_table(scenario, parties.join(records.answers), legs), legs, _run_table(network, visits)
 
 
@@ -97,7 +97,12 @@ def _visit_table(scenario: Scenario, stops: pd.DataFrame, parties: pd.DataFrame,
 
 
 def _leg_table(
-    scenario: Scenario, stops: pd.DataFrame, parties: pd.DataFrame, visits: pd.DataFrame, records: DayRecords
+    scenario: Scenario,
+    network: Network,
+    stops: pd.DataFrame,
+    parties: pd.DataFrame,
+    visits: pd.DataFrame,
+    records: DayRecords,
 ) -> pd.DataFrame:
     legs = records.legs
     party, end, board, alight = (legs[name].to_numpy(int) for name in ("party", "stop", "board", "alight"))
@@ -111,15 +116,19 @@ def _leg_table(
     end_min = np.where(is_driven, at(visits["arrive_min"], alight, np.nan), legs["arrive_min"])
     end_min = np.where(is_walk, np.where(is_first, departure_min, np.roll(end_min, 1)) + legs["walk_min"], end_min)
     ready_min = np.where(is_first, departure_min, np.roll(end_min, 1))
+    start = np.where(is_first, scenario.stop_rows(parties["origin"])[party], np.roll(end, 1))
+    link_min = np.zeros(len(legs))
+    for *ends, minutes in network.existing:
+        origin, destination = scenario.stop_rows(ends)
+        link_min[(start == origin) & (end == destination)] = minutes
     # The wait for a bus lasts until it leaves, and that for a shuttle until it is there.
-    starts_min = [ready_min, at(visits["leave_min"], board, np.nan), ready_min + scenario.parameters.bus_wait_min]
+    starts_min = [ready_min, at(visits["leave_min"], board, np.nan), end_min - link_min]
     there_min = np.maximum(at(visits["arrive_min"], board, np.nan), ready_min)
     on_line = by_bus | ~(is_driven | is_walk)
     lines_so_far = on_line.cumsum()
     lines_before = lines_so_far - (lines_so_far - on_line)[np.searchsorted(party, party)]
     lines_after = lines_so_far[np.searchsorted(party, party, "right") - 1] - lines_so_far
     mode = np.select([is_walk, ~is_driven, by_bus, lines_after > 0, lines_before > 0], list(range(5)), 5)
-    start = np.where(is_first, scenario.stop_rows(parties["origin"])[party], np.roll(end, 1))
     return pd.DataFrame(
         {
             "party": party,

@@ -44,3 +44,16 @@ def test_with_no_result_shuttles_go_from_door_to_door(capsys):
 def test_bad_input_exits_with_its_cause(flags, cause, capsys):
     assert main(["simulate", "town", *flags]) == 2
     assert cause in capsys.readouterr().err
+
+
+def test_a_hand_written_network_runs_and_its_day_opens_again(tmp_path, capsys):
+    town, path = odmts.load_example("small-town"), tmp_path / "network.json"
+    line = {"name": "=Main\x1b[2J", "stops": town.hubs, "headway_min": 15}
+    zone = {"name": "North", "stops": town.stops.nlargest(30, "stop_lat")["stop_id"].tolist(), "shuttles": 3}
+    path.write_text(json.dumps({"format": 1, "lines": [line], "zones": [zone]}))
+    flags = ["--network", str(path), "--preset", "agency", "--notice-min", "30", "--out", str(tmp_path / "day.json")]
+    assert main(["simulate", "small-town", *flags]) == 0
+    printed, day = " ".join(capsys.readouterr().out.split()), odmts.Day.load(tmp_path / "day.json", town)
+    assert day.figures == odmts.simulate(town, odmts.Network.load(path), preset="agency", notice_min=30).figures
+    assert f"{day.figures['riders_with_no_service']} riders have no service" in printed
+    assert ("=Main" in printed, "North" in printed, "\x1b" in printed) == (True, True, False)

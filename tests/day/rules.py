@@ -19,12 +19,19 @@ def drive(scenario, origin, destination):
 def check_day(day):
     scenario, data = day.scenario, day.to_dict()
     vehicles, settings, trips = data["vehicles"], data["settings"], scenario.period_trips.set_index("trip_id")
-    listed, aboard, rider_min = Counter(), Counter(), 0.0
+    listed, aboard, rider_min, felt_min, parameters = Counter(), Counter(), 0.0, 0.0, scenario.parameters
+    zones = {zone["name"]: set(zone.get("stops", scenario.stop_labels)) for zone in data["network"]["zones"]}
+    has_gaps = all("stops" in zone for zone in data["network"]["zones"])
     for party in data["parties"]:
         listed[party["trip_id"]] += party["passengers"]
-        assert party["served"] or (settings["turn_away"] and not party["legs"])
+        assert party["served"] or ((settings["turn_away"] or has_gaps) and not party["legs"])
         if party["served"]:
-            rider_min += party["passengers"] * follow(scenario, data, trips.loc[party["trip_id"]], party["legs"])
+            minutes, walked_min = follow(scenario, data, trips.loc[party["trip_id"]], party["legs"])
+            boarding_min = parameters.boarding_penalty_min * sum("walk_to" not in leg for leg in party["legs"])
+            rider_min += party["passengers"] * minutes
+            felt_min += party["passengers"] * (minutes + (parameters.walk_weight - 1) * walked_min + boarding_min)
+        else:
+            felt_min += party["passengers"] * settings["max_trip_min"]
         for leg in party["legs"]:
             for visit in range(leg.get("board", 0), leg.get("alight", 0)):
                 aboard[leg["vehicle"], visit] += party["passengers"]
@@ -34,20 +41,33 @@ def check_day(day):
 
     expected = {"served_riders": sum(party["passengers"] for party in data["parties"] if party["served"])}
     expected |= {"mean_travel_min": rider_min / max(expected["served_riders"], 1), "operating_cost": 0}
+    expected["mean_felt_min"] = felt_min / listed.total()
     for kind in seats:
         tracks = [vehicle["visits"] for vehicle in vehicles if vehicle["kind"] == kind]
         shifts = [(track[0][1], track[-1][2]) for track in tracks]
         hours, km = sum(end - start for start, end in shifts) / 60, sum(driven_km(scenario, each) for each in tracks)
-        fleet = max((sum(start <= now < end - EPSILON for start, end in shifts) for now, _ in shifts), default=0)
-        expected |= {f"{kind}_hours": hours, f"{kind}_km": km, f"{kind}_fleet": fleet}
+        expected |= {f"{kind}_hours": hours, f"{kind}_km": km, f"{kind}_fleet": most_at_once(shifts)}
         expected["operating_cost"] += hours * data["rates"][f"{kind}_per_hour"] + km * data["rates"][f"{kind}_per_km"]
-        if kind == "shuttle":
-            least_min = min(settings["least_shift_min"], 60 * scenario.period.hours)
-            assert fleet <= data["shuttles"]
-            assert all(end - start >= least_min - EPSILON for start, end in shifts)
-        else:
-            assert {visit[0] for track in tracks for visit in track} <= set(scenario.hubs)
+        least_min = min(settings["least_shift_min"], 60 * scenario.period.hours)
+        assert all(end - start >= least_min - EPSILON for start, end in shifts)
+        assert all(start >= scenario.period.start_min - settings["stop_min"] for start, _ in shifts)
+    for name, stops in zones.items():
+        tracks = [vehicle["visits"] for vehicle in vehicles if vehicle.get("zone") == name]
+        assert {visit[0] for track in tracks for visit in track} <= stops
+        assert most_at_once([(track[0][1], track[-1][2]) for track in tracks]) <= data["fleets"][name]
+    hops = {hop for line in data["network"]["lines"] for hop in line_hops(line["stops"])}
+    for vehicle, visit in aboard:
+        here, there = (stop for stop, *_ in vehicles[vehicle]["visits"][visit : visit + 2])
+        assert vehicles[vehicle]["kind"] == "shuttle" or (here, there) in hops
     assert {name: data["figures"][name] for name in expected} == pytest.approx(expected)
+
+
+def most_at_once(shifts):
+    return max((sum(start <= now < end - EPSILON for start, end in shifts) for now, _ in shifts), default=0)
+
+
+def line_hops(stops):
+    return pairwise(stops if stops[0] == stops[-1] else stops + stops[-2::-1])
 
 
 def driven_km(scenario, visits):
@@ -61,19 +81,25 @@ def driven_km(scenario, visits):
 
 
 def follow(scenario, data, trip, legs):
-    """The minutes that a party's legs take."""
+    """The minutes that a party's legs take, and those of them on foot."""
+    walked_min, has_ridden = 0.0, False
+    assert not any("walk_to" in leg and "walk_to" in following for leg, following in pairwise(legs))
     stop, clock, settings = trip["origin"], trip["departure_min"], data["settings"]
     for leg in legs:
         if "walk_to" in leg:
             places = scenario.stops.set_index("stop_id").loc[[stop, leg["walk_to"]], ["stop_lat", "stop_lon"]]
             km = great_circle_km(*places.to_numpy().ravel())
             assert 1000 * km <= scenario.parameters.max_walk_m
-            stop, clock = leg["walk_to"], clock + 60 * km / scenario.parameters.walk_kph
+            minutes = 60 * km / scenario.parameters.walk_kph
+            stop, clock, walked_min = leg["walk_to"], clock + minutes, walked_min + minutes
             continue
         if "existing_to" in leg:
-            assert leg["leave_min"] == pytest.approx(clock + scenario.parameters.bus_wait_min)
-            clock = leg["leave_min"] + scenario.line_rules.existing_min[stop, leg["existing_to"]]
-            stop = leg["existing_to"]
+            assert leg["leave_min"] >= clock + scenario.parameters.bus_wait_min - EPSILON
+            clock = (
+                leg["leave_min"]
+                + {(a, b): took for a, b, took in data["network"]["existing"]}[stop, leg["existing_to"]]
+            )
+            stop, has_ridden = leg["existing_to"], True
             continue
         vehicle = data["vehicles"][leg["vehicle"]]
         boarding, alighting = vehicle["visits"][leg["board"]], vehicle["visits"][leg["alight"]]
@@ -87,6 +113,8 @@ def follow(scenario, data, trip, legs):
             alone_min = drive(scenario, stop, alighting[0])[0] + settings["stop_min"]
             assert boards - clock <= settings["max_wait_min"] + EPSILON
             assert alighting[1] - boards <= (1 + scenario.parameters.max_detour) * alone_min + EPSILON
-        stop, clock = alighting[:2]
+        if has_ridden and vehicle["kind"] == "bus":
+            assert clock + settings["transfer_min"] <= boarding[2] + EPSILON
+        (stop, clock), has_ridden = alighting[:2], True
     assert stop == trip["destination"]
-    return clock - trip["departure_min"]
+    return clock - trip["departure_min"], walked_min

@@ -53,8 +53,10 @@ def test_any_agency_options_give_a_day_that_keeps_the_rules_and_each_lines_frequ
     result = odmts.solve(town, method="decomposition", gap=0.2)
     day = simulate(town, result, shuttles=30, turn_away=seed % 4 == 3)
     check_day(day)
-    regular = day.runs[~day.runs["extra"] & (day.runs["leave_min"] < 540 - 1e-6)]
-    assert regular.value_counts(["origin", "destination"]).to_dict() == result.design.frequencies(town.parameters) != {}
+    planned, runs = result.design.frequencies(town.parameters), day.runs[day.runs["leave_min"] < 540 - 1e-6]
+    assert runs.value_counts(["origin", "destination"]).to_dict() == pytest.approx(day.frequencies, abs=2)
+    assert day.frequencies.keys() == planned.keys() != set()
+    assert all(day.frequencies[line] >= buses - 1e-9 for line, buses in planned.items())
     assert bool(day.figures["riders_who_walk"]) == bool(town.parameters.max_walk_m)
 
 
@@ -62,8 +64,9 @@ def test_any_agency_options_give_a_day_that_keeps_the_rules_and_each_lines_frequ
 def test_the_search_for_a_fleet_judges_a_day_as_its_figures_do(seed):
     town = random_town(seed, hub_count=4, trip_count=120, minutes=60, shuttle_cost_per_km=3, **mixed_options(seed))
     fleets, _ = prepare(town, odmts.solve(town, method="decomposition", gap=0.2), {"turn_away": seed % 2 == 1})
-    trial = fleets.simulator.run(10)
-    assert 0 < trial.on_time_share == trial.day().figures["on_time_share"] < 1
+    trial = fleets.simulator.run([10])
+    assert 0 < trial.on_time.overall == trial.day().figures["on_time_share"] < 1
+    assert trial.on_time.verdicts[0] == trial.day().figures["worst_on_time_share"]
 
 
 def test_a_design_priced_by_the_hour_pays_its_own_rates_and_tells_its_loaded_share():
@@ -137,15 +140,14 @@ def test_an_existing_line_is_ridden_and_not_paid_for():
     assert (day.figures["bus_hours"], day.lines.fillna(0).to_numpy().tolist()) == (0, [["H", "K", 2, True, 0]])
 
 
-def test_a_crowd_gets_extra_runs_and_another_days_crowd_must_wait_or_take_a_shuttle():
+def test_a_planned_crowd_gets_more_buses_and_another_days_crowd_must_wait_or_take_a_shuttle():
     def corridor(riders):
         town = street(STREET, "ac", [("a", "c", 20, 1)] * riders, shuttle_cost_per_km=5)
         return town.replace(line_rules=LineRules(forced=[("a", "c"), ("c", "a")]))
 
-    planned = simulate(corridor(12), odmts.solve(corridor(12)), bus_seats=4, shuttles=1)
-    surprised = simulate(corridor(12), odmts.solve(corridor(2)), bus_seats=4, shuttles=1)
-    assert planned.figures["extra_bus_runs"] > 0 == surprised.figures["extra_bus_runs"]
-    assert planned.figures["bus_riders"] == 12
+    planned = simulate(corridor(24), odmts.solve(corridor(24)), bus_seats=4, shuttles=1)
+    surprised = simulate(corridor(24), odmts.solve(corridor(2)), bus_seats=4, shuttles=1)
+    assert [day.network.lines[0].headway_min for day in (planned, surprised)] == [10, 15]
     assert surprised.runs["riders"].max() == 4
     assert surprised.figures["mean_travel_min"] > planned.figures["mean_travel_min"]
     check_day(surprised)
