@@ -8,6 +8,7 @@ from odmts.day.fleets import curve_table
 from odmts.day.simulation import affordable_day, prepare
 from odmts.network import Network
 from odmts.parameters import Parameters
+from odmts.timetable.sources import feed_notes
 from odmts.views.words import day as day_words
 
 
@@ -35,7 +36,8 @@ def run(options: argparse.Namespace) -> int:
         if options.out:
             day.save(options.out)
     finally:
-        print(day_words.report(day), flush=True)
+        is_plan, notes = bool(result and not network), feed_notes(day.scenario, day.network)
+        print(day_words.report(day, is_plan=is_plan, notes=notes), flush=True)
     if options.curve:
         print(f"\n{day_words.curve_texts(curve_table(fleets.curve(choices)), day).to_string(index=False)}")
     return 0

@@ -87,7 +87,8 @@ def commonest_runs(feed: Feed, runs: pd.DataFrame) -> pd.DataFrame:
         starts = place[stops[runs["first_call"]]].T
         from_start_km, from_end_km = (great_circle_km(*starts, *place[stop].T) for stop in _ends(feed, out))
         goes_back = from_end_km < from_start_km
-    return pd.concat([out, commonest(runs[goes_back])]).sort_values("trip")
+    ways = pd.concat([out, commonest(runs[goes_back])])
+    return ways.take(np.argsort(directions[ways["trip"]], kind="stable"))
 
 
 def route_round(scenario: Scenario, feed: Feed, ways: pd.DataFrame) -> Round:

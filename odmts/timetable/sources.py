@@ -19,6 +19,7 @@ from odmts.result import Design, Result
 from odmts.scenario import Scenario
 from odmts.support.safe_text import distinct_name
 from odmts.timetable import routes
+from odmts.timetable.speeds import compare_speeds
 from odmts.timetable.walking import stop_tree
 
 _WITHIN = Spec(float, 0.0, "Reach", "How far from a line's stops a zone reaches.", "metres", high=100_000)
@@ -117,6 +118,22 @@ def network_of_feed(scenario: Scenario, date: datetime.date | str | None) -> Net
             name = distinct_name(name, lines)
             lines[name] = Line(name, gtfs_route=route_id)
     return Network(tuple(lines.values()), date=day)
+
+
+def feed_notes(scenario: Scenario, network: Network) -> list[str]:
+    """What was mended in the feed of a network's routes, and how its speeds compare with the scenario's."""
+    if not any(line.gtfs_route for line in network.lines):
+        return []
+    feed, period = routes.feed_of(scenario), scenario.period
+    day = network.date or feed.typical_date()
+    is_mixed = network.zones or any(line.stops for line in network.lines)
+    speeds = [str(ratios)] if is_mixed and (ratios := compare_speeds(scenario, feed, day)) else []
+    return [
+        f"Today's routes run as on {day:%A} {day}.",
+        *feed.notes,
+        *feed.notes_between(day, period.start_min, period.end_min),
+        *speeds,
+    ]
 
 
 def stops_around(scenario: Scenario, network: Network, name: str, within_m: float) -> list[str]:

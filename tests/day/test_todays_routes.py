@@ -13,7 +13,13 @@ from tests.inputs.gtfs.feeds import TRANSFERS, WEDNESDAY, feed_files
 from tests.timetable.riders import riders_between
 
 pytestmark = pytest.mark.kernels
-AS_THE_BASELINE = {"preset": "agency", "walk_weight": 1, "boarding_penalty_min": 0, "transfer_min": 0, "bus_seats": 1000}
+AS_THE_BASELINE = {
+    "preset": "agency",
+    "walk_weight": 1,
+    "boarding_penalty_min": 0,
+    "transfer_min": 0,
+    "bus_seats": 1000,
+}
 TIMETABLE = {
     "out": "A 08:00, B 08:05, C 08:20",
     "back": "C 08:25, B 08:40, A 08:45",
@@ -39,7 +45,11 @@ def town(journeys, timetable=TIMETABLE, **files):
 @pytest.mark.parametrize("case", ["small-town", "ann-arbor", "chattanooga-am"])
 def test_riders_arrive_when_the_baseline_says_and_the_hours_agree(case, request):
     is_public = case == "chattanooga-am"
-    scenario = odmts.load_scenario(request.getfixturevalue("shared_data") / "cases" / case) if is_public else odmts.load_example(case)
+    scenario = (
+        odmts.load_scenario(request.getfixturevalue("shared_data") / "cases" / case)
+        if is_public
+        else odmts.load_example(case)
+    )
     day = simulate(scenario, Network.from_feed(scenario, WEDNESDAY), **AS_THE_BASELINE)
     baseline = assess_today(scenario, read_feed(scenario.today_feed), date=WEDNESDAY)
     expected = day.parties["trip_id"].map(baseline.trips.set_index("trip_id")["travel_min"])
@@ -71,7 +81,7 @@ def test_todays_buses_are_paid_until_their_last_rider_is_off_in_a_day_and_in_a_c
 def test_an_offset_shifts_a_timetable():
     scenario = town([(0, 8, "08:01", 1)])
     shifted = Network.from_feed(scenario, WEDNESDAY).with_headway("10", None, offset_min=3)
-    assert simulate(scenario, shifted).legs["start_min"].iloc[-1] == 483
+    assert simulate(scenario, shifted).parties["arrival_min"].tolist() == [503]
 
 
 def test_with_a_headway_a_routes_commonest_pattern_runs_each_way_in_the_feeds_minutes():
@@ -87,7 +97,11 @@ def test_a_shuttle_meets_a_route_at_a_nearby_stop_and_the_rider_walks_the_rest()
     scenario = town([(-5, 8, "09:00", 1), (-0.4, 8, "08:00", 1)])
     network = Network.from_feed(scenario, WEDNESDAY).with_zone("North", ["-5", "-0.4"], shuttles=2)
     day = simulate(scenario.replace(trips=scenario.trips[:1]), network, period="09:00-10:00")
-    assert day.legs[["mode", "destination"]].to_numpy().tolist()[:3] == [["pickup", "-0.4"], ["walk", "A"], ["bus", "C"]]
+    assert day.legs[["mode", "destination"]].to_numpy().tolist()[:3] == [
+        ["pickup", "-0.4"],
+        ["walk", "A"],
+        ["bus", "C"],
+    ]
 
 
 def test_a_feeds_stop_that_only_shares_its_id_with_one_of_the_scenarios_stays_apart():
@@ -101,7 +115,12 @@ def test_a_feeds_stop_that_only_shares_its_id_with_one_of_the_scenarios_stays_ap
 def test_a_timed_transfer_needs_no_time_to_change():
     timetable = {"spur": "D 08:00, C 08:10", "on": "C 08:10, A 08:30"}
     for rules, is_served in (("", False), ("C,C,1,\n", True)):
-        scenario = town([(12, 0, "08:00", 1)], timetable, transfers=TRANSFERS + rules, trips="route_id,service_id,trip_id\ns,weekdays,spur\nm,weekdays,on\n")
+        scenario = town(
+            [(12, 0, "08:00", 1)],
+            timetable,
+            transfers=TRANSFERS + rules,
+            trips="route_id,service_id,trip_id\ns,weekdays,spur\nm,weekdays,on\n",
+        )
         assert simulate(scenario, Network.from_feed(scenario, WEDNESDAY)).parties["served"].tolist() == [is_served]
 
 

@@ -98,7 +98,7 @@ def test_each_verb_gives_a_changed_copy():
     ]
     assert (second.zones, second.without_zone("All").zones) == ((Zone("All", None, 3),), ())
     assert (len(first.lines), first.line("Main").headway_min, first.zone("All").shuttles) == (2, 10, None)
-    with pytest.raises(InputError, match="no line called 'main'. Its lines are 'Main', 'Spur'"):
+    with pytest.raises(InputError, match=r"no line called 'main'\. Its lines are 'Main', 'Spur'"):
         first.without_line("main")
 
 

@@ -1,6 +1,7 @@
 """A simulated day in sentences and tables: the one set of figures that every page, report and command quotes."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -9,9 +10,10 @@ from odmts.day.settings import Funding
 from odmts.day.simulation import over_budget
 from odmts.day.standard import STANDARD_SHARE
 from odmts.modes import Vehicle
-from odmts.parameters import Parameters
+from odmts.parameters import Parameters, alpha_to_dollars_per_hour
 from odmts.period import DAY_MIN, Period, format_clock
 from odmts.views.figures import DAY_FIGURES, Figure
+from odmts.views.words.network import line_table, zone_table
 from odmts.views.words.settings import period_text
 from odmts.views.words.text import (
     Card,
@@ -124,7 +126,7 @@ def basis(day: Day) -> str:
     if fleet.shuttles or all(zone.shuttles for zone in zones):
         return f"{paid} The fleet is capped at {day.shuttles:,}, and {on_time}."
     if any(zone.shuttles for zone in zones):
-        return f"{paid} Zones with no fleet of their own have the smallest found for the wait standard. In all, it {on_time}."
+        return f"{paid} The fleet is partly given and partly the smallest found, and {on_time}."
     if day.meets_standard:
         where = "each busy hour and each zone" if len(zones) > 1 else "each busy hour"
         return f"{paid} The fleet is the smallest found that {_picks_up(day, STANDARD_SHARE)}, in {where}."
@@ -329,16 +331,34 @@ def waiting_table(day: Day, by: "pd.Series[str]", heading: str) -> pd.DataFrame:
     )
 
 
-def report(day: Day) -> str:
-    """For a terminal."""
-    scenario, service = day.scenario, "on the design's lines" if day.has_design else "shuttles only"
+def report(day: Day, *, is_plan: bool, notes: Sequence[str] = ()) -> str:
+    """For a terminal. A plan's day tells of its loaded share, and any other network's of each line and zone."""
+    scenario, network = day.scenario, day.network
+    parts = f"{count(len(network.lines), 'line')} and {count(len(network.zones), 'zone')}"
+    service = "on the design's lines" if is_plan else parts if day.has_design else "shuttles only"
     title = f"{scenario.labelled_name}, {scenario.period}, {service}"
     productivity = f"That is {day.figures['riders_per_hour']:.1f} riders for each vehicle-hour."
     sentences = [budget_sentence(day), productivity, overtime_sentence(day), year_sentence(day), rounding_sentence(day)]
-    budget = " ".join(filter(None, sentences))
-    had = share_to_design_with(day)
-    again = f" To design again with {percent(had)}, solve with --loaded-share {had:g}." if had else ""
-    closing = [budget, loaded_share_sentence(day) + again, *(f"Note: {note}" for note in scenario.notes)]
-    return terminal_text(
-        [title, headline(day), shortfall(day), basis(day)], budget_table(day).to_string(index=False), closing
+    tables, closing = [budget_table(day)], [" ".join(filter(None, sentences))]
+    if is_plan:
+        had = share_to_design_with(day)
+        again = f" To design again with {percent(had)}, solve with --loaded-share {had:g}." if had else ""
+        closing.append(loaded_share_sentence(day) + again)
+    elif day.has_design:
+        tables += [line_table(day), zone_table(day)]
+        closing.append(felt_sentence(day))
+    closing += [f"Note: {note}" for note in (*notes, *scenario.notes)]
+    table = "\n\n".join(each.to_string(index=False, na_rep="-") for each in tables if len(each))
+    return terminal_text([title, headline(day), shortfall(day), basis(day)], table, closing)
+
+
+def felt_sentence(day: Day) -> str:
+    felt_min = minutes(day.figures["mean_felt_min"])
+    felt = f"Counting walks, boardings and any rider who is not served, the mean trip feels like {felt_min}."
+    value = alpha_to_dollars_per_hour(day.scenario.parameters.alpha)
+    total = (
+        f" At {money(value)} an hour of that, the total cost is {money(day.figures['total_cost'])}."
+        if value < math.inf
+        else ""
     )
+    return felt + total

@@ -21,6 +21,7 @@ _LIST_NUMBER = re.compile(r"^\d+(?=[.)](?: |$))")
 _AUTOMATIC = re.compile(
     r":(?=//|(?:[\w+/-]*[a-z][\w+/-]*|[+-]1|100|1234):)|\bwww(?=\.)|(?<=\S)@|[-<>~](?=[->=])", re.IGNORECASE
 )
+_CONTROL_CODES = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _TERMINAL_WIDTH = 100
 UNKNOWN = "\N{EN DASH}"
 ARROW = " \N{RIGHTWARDS ARROW} "
@@ -37,9 +38,9 @@ class Card(NamedTuple):
 
 
 def terminal_text(opening: Sequence[str], table: str, closing: Sequence[str]) -> str:
-    """Wrapped paragraphs around a table. Empty ones are left out."""
+    """Wrapped paragraphs around a table. Empty ones are left out, and no name can steer the terminal."""
     before, after = ([textwrap.fill(text, _TERMINAL_WIDTH) for text in texts if text] for texts in (opening, closing))
-    return "\n".join([*before, "", table, "", *after])
+    return _CONTROL_CODES.sub("?", "\n".join([*before, "", table, "", *after]))
 
 
 def markdown_text(text: str) -> str:
