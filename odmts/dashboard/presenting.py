@@ -6,15 +6,15 @@ from typing import Any
 
 import streamlit as st
 
-from odmts.compare.day_comparison import DayComparison
 from odmts.dashboard.shell import ASSETS
-from odmts.dashboard.state.networks import PLAN_NAME, chosen_name
+from odmts.dashboard.state.networks import PLAN_NAME, chosen_name, on_map
 from odmts.dashboard.state.visitor import is_phone
 from odmts.dashboard.state.workspace import update_workspace, workspace
 from odmts.dashboard.today.form import today_baseline
 from odmts.dashboard.widgets.saving import shown_label
 from odmts.day.day import Day
 from odmts.errors import OdmtsError
+from odmts.exports.today import compared_with_today
 from odmts.plan.replay.metrics import named_warnings
 from odmts.result import Result
 from odmts.views.maps.geometry import View
@@ -35,7 +35,7 @@ def show_presentation(day: Day, result: Result | None) -> None:
     """With no `result`, the day is that of the network chosen on Map."""
     scenario, current, network = day.scenario, workspace(), chosen_name()
     label = shown_label() if result else None
-    against_today, about_today = _today_words(day) if result or current.on_map != "today" else ("", "")
+    against_today, about_today = _today_words(day) if result or on_map() != "today" else ("", "")
     small_print = [shortfall(day), basis(day), about_today]
     if result:
         small_print = [result.shortfall, *small_print, *named_warnings(scenario, result)]
@@ -43,7 +43,7 @@ def show_presentation(day: Day, result: Result | None) -> None:
         "title": label.name if label else scenario.name,
         "about": " \N{MIDDLE DOT} ".join([scenario.name] * bool(label) + [period_text(scenario)]),
         "subject": network and (PLAN_NAME if result else network),
-        "other": network and f"Show the {'network' if result else 'plan'}",
+        "other": f"Show the {'network' if result else 'plan'}" if network and current.shown else "",
         "dataLabel": scenario.data_label,
         "headline": headline(day),
         "today": against_today,
@@ -66,12 +66,12 @@ def show_presentation(day: Day, result: Result | None) -> None:
 def _today_words(day: Day) -> tuple[str, str]:
     """The comparison and its source. A feed that cannot be used does not stop the show."""
     try:
-        baseline = today_baseline(day.scenario, day.network.date)
+        comparison = compared_with_today(day, today_baseline(day.scenario, day.network.date), with_shuttles_only=False)
     except OdmtsError as error:
         return "", f"There is no comparison with today. {error}"
-    if baseline is None:
+    if comparison is None:
         return "", ""
-    comparison = DayComparison(baseline, {"design": day})
+    baseline = comparison.baseline
     left_out = count(baseline.unserved_riders, "rider")
     unserved = f" Trip times leave out {left_out} whom it cannot serve." if baseline.unserved_riders else ""
     source = today_words.source_sentence(baseline)

@@ -59,8 +59,8 @@ def show_report(shown: Shown | None, handout: Handout) -> None:
 
 def show_run_link(shown: Shown | None) -> None:
     if shown is None:
-        st.subheader("Link", anchor=False)
-        st.markdown(f"Only a plan has a link. Send **{DOWNLOADS['network'].label}**, which opens on the Map page.")
+        _heading("Link", ":gray-badge[Only for a plan]")
+        st.markdown(f"Send **{DOWNLOADS['network'].label}** instead. Others can upload it on their Map page.")
         return
     _heading("Link", HOLDS_TRIPS)
     st.markdown("Opens this design in another browser, with no solve. Whoever has the link cannot change the run.")
@@ -83,7 +83,7 @@ def show_spreadsheets(handout: Handout) -> None:
 def show_network_files(handout: Handout) -> None:
     has_feed = DOWNLOADS["gtfs"].applies_to(handout.run)
     _heading("Network", NO_TRIPS)
-    feed = "the bus timetable for transit tools" if has_feed else "no GTFS feed, as the design opens no bus line"
+    feed = "a GTFS feed for transit tools" if has_feed else "no GTFS feed, as the design opens no bus line"
     st.markdown(f"The network for a GIS, its own file to edit and show on Map, and {feed}.")
     _buttons(handout, "network")
 

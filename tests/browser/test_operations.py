@@ -31,10 +31,12 @@ def test_the_budget_follows_its_rates_and_fare(visitor):
     visitor.fill("Fare ($)", 2)
     visitor.sees("Fares of $2.00 bring in $566")
     visitor.settle()
-    assert dollars(visitor, "Operating cost") == pytest.approx(2 * cost, abs=2)
-    assert dollars(visitor, "Subsidy") == pytest.approx(2 * cost - 566, abs=2)
+    # The dispatcher goes by the rates too, so the hours are not quite the same.
+    doubled = dollars(visitor, "Operating cost")
+    assert doubled == pytest.approx(2 * cost, rel=0.1)
+    assert dollars(visitor, "Subsidy") == pytest.approx(doubled - 566, abs=2)
     visitor.go_to("Design")
-    assert dollars(visitor, "Operating cost") == pytest.approx(2 * cost, abs=2)
+    assert dollars(visitor, "Operating cost") == doubled
 
 
 def test_a_fleet_cap_shows_who_waits_and_a_budget_chooses_the_fleet(visitor):
@@ -54,11 +56,11 @@ def test_a_fleet_cap_shows_who_waits_and_a_budget_chooses_the_fleet(visitor):
     visitor.go_to("Operations")
     open_tab(visitor, "Fleet size", "A fleet of 5 shuttles")
     page.get_by_text("A budget", exact=True).click()
-    visitor.fill("Budget ($)", 800)
-    visitor.sees("No fleet was found that costs at most $800")
+    visitor.fill("Budget ($)", 1200)
+    visitor.sees("No fleet was found that costs at most $1,200")
     page.get_by_text("Turn riders away", exact=True).click()
     visitor.sees(re.compile(r"\d+ riders are turned away"))
-    visitor.sees(re.compile(r"the service costs \$[67]\d\d a morning"))
+    visitor.sees(re.compile(r"the service costs \$1,(0\d\d|1\d\d|200) a morning"))
 
 
 def test_every_tab_answers_and_follows_its_controls(visitor):

@@ -72,7 +72,7 @@ def rate_inputs(scenario: Scenario) -> None:
     usual = DayRates().filled(scenario.parameters).to_dict()
     for name in ("shuttle_per_hour", "bus_per_hour"):
         day_input(name, usual.pop(name))
-    st.caption("Hourly rates include the driver. The dispatcher goes by the rates, so another rate is another day.")
+    st.caption("Hourly rates include the driver. The dispatcher goes by the rates, so a change is simulated again.")
     with st.expander("Rates for distance"):
         for name, rate in usual.items():
             day_input(name, rate)

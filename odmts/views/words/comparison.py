@@ -16,7 +16,7 @@ from odmts.views.words.text import count, line_name, minutes, percent
 
 COMPARED_FIGURES = (
     *("operating_cost", "cost_per_rider", "shuttle_fleet", "bus_fleet", "shuttle_hours", "bus_hours"),
-    *("mean_travel_min", "p90_travel_min", "mean_wait_min", "on_time_share", "served_riders", "bus_riders"),
+    *("mean_travel_min", "p90_travel_min", "mean_wait_min", "worst_on_time_share", "served_riders", "bus_riders"),
 )
 
 
