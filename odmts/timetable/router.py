@@ -37,10 +37,10 @@ EXIT = record("place stop", "walk_min change_min least_min")
 ARRIVAL = record("point before mode board alight zone", "clock_min extra_min walk_min change_min", "is_seated goes_on")
 # One way of being ready to board at a stop, after an arrival.
 WAY = record("arrival", "clock_min extra_min walk_min change_min", "is_seated")
-# Being aboard a run since a hop. Here and below, a note holds only if its `search` is the current one.
-SEAT = record("search hop call arrival", "extra_min walk_min change_min", "is_seated")
+# Being aboard a run since a hop.
+SEAT = record("hop call arrival", "extra_min walk_min change_min", "is_seated")
 # At a stop or handover: how many ways there are to be ready and the soonest, the last arrival that was followed up, and
-# the walk to the destination.
+# the walk to the destination. They hold only if their `search` is the current one.
 MARK = record("search ready_count", "ready_min arrive_min extra_min finish_min")
 # `best_min` is the clock plus the extra minutes of the best journey, which ends with the `last` arrival and a walk.
 # `least_min` is the least that any way out of the origin can come to, and only hops `from_min` to `until_min` matter.
@@ -90,9 +90,14 @@ class Router(NamedTuple):
 
     A search uses only the zones that it `may_use`. The last row of the `guide` is all zeros. One router serves
     one thread.
+
+    Each hop has two `keys` into `watched`, which has the number of the search for a stop where someone is ready and
+    for a run with someone aboard. Its first entry is always watched, and is the key of hops that take no time.
     """
 
     hops: Records
+    keys: Ints
+    watched: Ints
     room: Ints
     access: Walks
     changes: Walks
@@ -140,8 +145,12 @@ def new_router(
     marks = np.zeros(max(stop_count, zones.exits["stop"].max(initial=NONE) + 1), MARK)
     # More than any real search makes. One that has filled them keeps the best journey that it has.
     most_arrivals = 100_000 + 32 * (len(marks) + len(zones.exits))
+    keys = [(hops["arrive_min"] > hops["leave_min"]) * (1 + hops["origin"]), 1 + stop_count + hops["run"]]
+    seats_of_runs = np.zeros(hops["run"].max(initial=0) + 1, SEAT)
     return Router(
         hops=hops,
+        keys=np.column_stack(keys).astype(np.uint32),
+        watched=np.zeros(1 + stop_count + len(seats_of_runs), np.int32),
         room=np.full(hops["call"].max(initial=0) + 1, seats, np.int32),
         access=access,
         changes=changes,
@@ -153,7 +162,7 @@ def new_router(
         search=np.zeros(1, SEARCH),
         marks=marks,
         ready=np.zeros((stop_count, _READY_AT_A_STOP), WAY),
-        seats=np.zeros(hops["run"].max(initial=0) + 1, SEAT),
+        seats=seats_of_runs,
         arrivals=np.zeros(most_arrivals, ARRIVAL),
         path=np.zeros(MOST_LEGS, np.int64),
     )

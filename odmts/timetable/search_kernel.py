@@ -14,6 +14,8 @@ from odmts.timetable.router import ALIGHTED, BY_BUS, BY_LINK, BY_SHUTTLE, NONE, 
 
 # A guided search first allows this much waiting for buses, then so many times more, and at last any.
 _FIRST_WAIT_MIN, _WIDENING, _WIDENINGS = 10.0, 3.0, 3
+# The scan passes over this many hops that are not watched before it looks at the clock.
+_HOPS_AT_A_GLANCE = 64
 # Longer than any journey feels, but no infinity, which could not be subtracted from another.
 _ANY_MIN = 1e12
 
@@ -96,7 +98,7 @@ def _walk_to_board(router: Router, ask: Ask, number: int, walk: Record, change_m
     slot = _add_way(router.ready[stop], _mark(router.marks, search, stop), search.now_min, clock_min, extra_min)
     if slot == NONE:
         return
-    way = router.ready[stop, slot]
+    way, router.watched[1 + stop] = router.ready[stop, slot], search.number
     way.arrival, way.clock_min, way.extra_min = number, clock_min, extra_min
     way.walk_min, way.change_min, way.is_seated = walk.walk_min, change_min, is_seated
     search.must_rescan |= clock_min <= search.now_min + SLACK_MIN
@@ -204,13 +206,6 @@ def _follow_arrivals(router: Router, ask: Ask) -> None:
             _take_shuttles(router, ask, number)
 
 
-@inlined_kernel
-def _is_idle(hop: Record, marks: Records, seats: Records, number: int, last_min: float) -> bool:
-    """Whether a hop is one of the many that nobody is aboard of or waiting for, and that need no other look."""
-    is_known = (seats[hop.run].search == number) | (marks[hop.origin].search == number)
-    return bool((not is_known) & (hop.leave_min <= last_min) & (hop.arrive_min > hop.leave_min))
-
-
 @inner_kernel
 def _scan(router: Router, ask: Ask) -> None:
     """Board and ride each hop in turn. Hops that take no time are scanned again if one of them fed another."""
@@ -220,24 +215,26 @@ def _scan(router: Router, ask: Ask) -> None:
         middle = (position + high) // 2
         is_gone = hops[middle].leave_min < search.from_min - SLACK_MIN
         position, high = (middle + 1, high) if is_gone else (position, middle)
-    last_min = min(search.until_min, search.best_min, search.latest_min)
+    last_min, keys, watched = min(search.until_min, search.best_min, search.latest_min), router.keys, router.watched
+    watched[0] = number
     while position < len(hops) or instant != NONE:
         if instant != NONE and (position == len(hops) or hops[position].arrive_min > hops[instant].leave_min):
             position, instant = instant if search.must_rescan else position, NONE
             continue
-        while instant == NONE and position + 1 < len(hops) and _is_idle(hops[position], marks, seats, number, last_min):
+        last = min(position + _HOPS_AT_A_GLANCE, len(hops) - 1) if instant == NONE else position
+        while position < last and max(watched[keys[position, 0]], watched[keys[position, 1]]) != number:
             position += 1
         hop, position = hops[position], position + 1
         if hop.leave_min > last_min:
             return
         if hop.arrive_min == hop.leave_min and instant == NONE:
             instant, search.must_rescan = position - 1, False
-        seat, mark = seats[hop.run], marks[hop.origin]
-        is_aboard = (seat.search == number) & (seat.call <= hop.call)
+        seat, mark, run_key = seats[hop.run], marks[hop.origin], keys[position - 1, 1]
+        is_aboard = (watched[run_key] == number) & (seat.call <= hop.call)
         if (mark.search == number) & (mark.ready_min <= hop.leave_min + SLACK_MIN) & hop.can_board:
             for way in router.ready[hop.origin, : mark.ready_count]:
                 if way.clock_min <= hop.leave_min + SLACK_MIN and (not is_aboard or way.extra_min <= seat.extra_min):
-                    seat.search, seat.hop, seat.call, seat.arrival = number, position - 1, hop.call, way.arrival
+                    watched[run_key], seat.hop, seat.call, seat.arrival = number, position - 1, hop.call, way.arrival
                     seat.extra_min, seat.walk_min, seat.change_min = way.extra_min, way.walk_min, way.change_min
                     seat.is_seated, is_aboard = way.is_seated, True
         if not is_aboard:
@@ -245,7 +242,7 @@ def _scan(router: Router, ask: Ask) -> None:
         felt_min, stop = hop.arrive_min + seat.extra_min, widen(hop.destination)
         off_min, on_min = felt_min + guide[ask.guide, stop, ALIGHTED], felt_min + guide[ask.guide, stop, READY]
         if router.room[hop.call] < ask.seats or min(off_min, on_min) >= search.best_min:
-            seat.search = 0
+            watched[run_key] = 0
             continue
         search.until_min = max(search.until_min, hop.arrive_min + search.best_min - on_min)
         last_min = min(search.until_min, search.best_min, search.latest_min)
