@@ -68,7 +68,7 @@ class ControlRoom:
         latest = latest[latest["zone"] == self._zone]
         self._forecast(latest)
         self._roster(fleet, latest, now)
-        if self._minutes % self._moving.every_min == 0 and fleet.rules.call_in_min == np.inf:
+        if self._minutes % self._moving.every_min == 0 and not fleet.rules.is_booked_ahead:
             self._reposition(fleet, now)
         self._minutes += 1
 
@@ -105,7 +105,7 @@ class ControlRoom:
         need = max(
             busy + queued + tuning.spare_factor * math.sqrt(busy) + self._extra_spares, tuning.least_share * size
         )
-        if fleet.rules.call_in_min < np.inf:
+        if fleet.rules.is_booked_ahead:
             need = int(np.count_nonzero(shuttles["steps"])) + queued
         self._needs.append(size if self._is_one_shift else min(size, math.ceil(need)))
         if self._needs[-1] > on_duty:

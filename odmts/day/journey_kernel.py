@@ -52,14 +52,14 @@ def _describe_ride(fleet: Fleet, router: Router, party: Record, leg: Record) -> 
 def _offer(fleet: Fleet, router: Router, now: float, most_cost: float) -> Offer:
     """The cheapest place for the next ride, in any open zone that holds both its ends.
 
-    If nothing on duty can take a ride that is far enough ahead, a shuttle may start its shift with it.
+    If nothing on duty can take a ride that was booked ahead, a shuttle may start its shift with it.
     """
     number, rules, best = widen(fleet.counts[0].rides), fleet.rules, no_offer(most_cost)
     ride, spare = fleet.rides[number], widen(NONE)
     for zone in range(len(fleet.zones)):
         if router.may_use[zone] and fleet.serves[zone, ride.origin] and fleet.serves[zone, ride.destination]:
             best = best_offer(fleet, number, zone, now, best)
-            if best.shuttle == NONE and ride.ready_min >= now + rules.call_in_min:
+            if best.shuttle == NONE and rules.is_booked_ahead and ride.ready_min >= now:
                 for shuttle in range(widen(fleet.zones[zone].first_shuttle), widen(fleet.zones[zone].end_shuttle)):
                     if fleet.shuttles[shuttle].shift == NONE and not fleet.shuttles[shuttle].is_held:
                         spare = shuttle

@@ -77,11 +77,11 @@ class Logbook(NamedTuple):
         refused, refused_by = self.rides[self.rides["shuttle"] == NONE], np.full(len(counts), "", dtype=object)
         refused_by[refused["party"]] = names.take(refused["zone"])
         answers = pd.DataFrame({"served": self.parties["is_served"], "refused_by": pd.array(refused_by, dtype="str")})
-        return DayRecords(feed_stops, pd.DataFrame(visits), _stayed_aboard(both.sort_index(kind="stable")), answers)
+        return DayRecords(feed_stops, pd.DataFrame(visits), _stayed_aboard(both.sort_index(kind="stable"), len(shuttles)), answers)
 
 
-def _stayed_aboard(legs: pd.DataFrame) -> pd.DataFrame:
-    """A party that boards a vehicle at the visit where it got off never left it."""
+def _stayed_aboard(legs: pd.DataFrame, first_bus_visit: int) -> pd.DataFrame:
+    """A party that boards a bus at the visit where it got off never left it."""
     party, board, alight = (legs[name].to_numpy() for name in ("party", "board", "alight"))
-    stays = (np.diff(party, prepend=NONE) == 0) & (board != NONE) & (board == np.roll(alight, 1))
+    stays = (np.diff(party, prepend=NONE) == 0) & (board >= first_bus_visit) & (board == np.roll(alight, 1))
     return legs.take(np.flatnonzero(~np.roll(stays, -1))).assign(board=board[~stays]).reset_index(drop=True)

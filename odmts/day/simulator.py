@@ -77,7 +77,7 @@ class Simulator:
         requests["origin"], requests["destination"] = map(self.city.places_of, ends)
         requests["seats"], requests["departure_min"] = self.parties["riders"], self.parties["departure_min"]
         requests["guide"] = self.city.guide_to(requests["destination"], requests["seats"], self._rider_min_cost)
-        ahead_min = min(settings.notice_min, self._tuning.booking.horizon_min)
+        ahead_min = min(settings.notice_min, self._tuning.dispatching.booking_horizon_min)
         requests["ask_min"] = np.maximum(requests["departure_min"] - ahead_min, period.start_min)
         walk_min = np.where(ends[0] == ends[1], 0, scenario.walk_min(*ends))
         requests["walk_min"] = np.where(walk_min <= settings.max_trip_min, walk_min, np.inf)
@@ -140,9 +140,9 @@ class Simulator:
 
     def _new_fleet(self, sizes: Sequence[int]) -> Fleet:
         parameters, settings, driving = self.scenario.parameters, self.settings, self.city.driving
-        tuning, booking = self._tuning.dispatching, self._tuning.booking
-        if is_booked_ahead := settings.notice_min >= booking.call_in_min:
-            tuning = tuning._replace(most_steps=2 * tuning.most_steps, mean_steps=2 * tuning.mean_steps)
+        tuning = self._tuning.dispatching
+        if is_booked_ahead := settings.notice_min >= tuning.booking_horizon_min:
+            tuning = tuning._replace(moving_horizon_min=tuning.booking_horizon_min)
         zones, shuttles = np.zeros(len(sizes), ZONE), np.zeros(sum(sizes), SHUTTLE)
         zones["end_shuttle"] = np.cumsum(sizes)
         zones["first_shuttle"] = zones["end_shuttle"] - sizes
@@ -160,7 +160,7 @@ class Simulator:
             rider_min_cost=self._rider_min_cost,
             drive_min_cost=driving.drive_min_cost,
             bus_min_cost=money_cost * tuning.overtime_weight * self._rates.of(Vehicle.BUS).per_hour / 60,
-            call_in_min=booking.call_in_min if is_booked_ahead else np.inf,
+            is_booked_ahead=is_booked_ahead,
             tuning=tuning,
         )
         most_steps = (

@@ -50,7 +50,7 @@ COUNTS = record("asked visits shifts rides legs changes last_moved", "")
 class Rules(NamedTuple):
     """`drive_min_cost` is what a typical minute of a shuttle's driving costs, and `rider_min_cost` one rider's minute.
 
-    `bus_min_cost` is for keeping a bus on duty. A shuttle may be called in for a ride that is `call_in_min` away.
+    `bus_min_cost` is for keeping a bus on duty. Where each ride `is_booked_ahead`, a shuttle may be called in for it.
     """
 
     capacity: int
@@ -64,7 +64,7 @@ class Rules(NamedTuple):
     rider_min_cost: float
     drive_min_cost: float
     bus_min_cost: float
-    call_in_min: float
+    is_booked_ahead: bool
     tuning: "Dispatching"
 
 

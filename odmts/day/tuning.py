@@ -24,6 +24,9 @@ class Dispatching(NamedTuple):
     moving_horizon_min: float = 10.0
     # Keeping a bus on after the period counts for this share of its cost, since other late riders will share it.
     overtime_weight: float = 0.3
+    # A booking is planned this long before it leaves at most. Plans made earlier take more hours in the end.
+    # With that much notice, a shuttle can start its shift at a rider's door, so none needs to stand by or move about.
+    booking_horizon_min: float = 20.0
     # Starting a shift for a booked ride costs as much as this many minutes of driving.
     call_in_drive_min: float = 10.0
 
@@ -36,15 +39,6 @@ class Expecting(NamedTuple):
     detour: float = 1.1
     # The share of the drive's cost that a pooled ride adds.
     cost_share: float = 0.8
-
-
-class Booking(NamedTuple):
-    """Riders who give notice."""
-
-    # A booking is planned this long before it leaves at most. Earlier than that, plans would only be torn up.
-    horizon_min: float = 60.0
-    # With this much notice, a shuttle can start its shift at a rider's door. None then needs to stand by or move about.
-    call_in_min: float = 20.0
 
 
 class Rostering(NamedTuple):
@@ -86,4 +80,3 @@ class Tuning(NamedTuple):
     rostering: Rostering = Rostering()
     repositioning: Repositioning = Repositioning()
     expecting: Expecting = Expecting()
-    booking: Booking = Booking()

@@ -109,7 +109,10 @@ def read_scenario_files(archive: Archive) -> Scenario:
         features = _read_features(roads_file, lambda _, paths: list(map(_path, paths)), "draw no roads")
         fields["road_shapes"] = tuple(path for paths in features for path in paths)
     if feed := archive.find(FEED_FILE, beside=anchor):
-        fields["today_feed"] = archive.read(feed)
+        try:
+            fields["today_feed"] = archive.read(feed)
+        except InputError as error:
+            notes.append(f"{FEED_FILE} was not read. {error}")
     try:
         return Scenario(stops=stops, trips=trips, notes=tuple(notes), **fields)
     except BrokenRowError as error:

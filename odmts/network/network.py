@@ -15,7 +15,7 @@ import shapely
 from odmts import limits
 from odmts.errors import InputError
 from odmts.line_rules import ExistingLine, LineRules
-from odmts.network.parts import Headways, Line, Zone, known_entries
+from odmts.network.parts import Headways, Line, Zone, blamed, known_entries
 from odmts.period import parse_date
 from odmts.result import Result
 from odmts.scenario import Scenario
@@ -103,7 +103,7 @@ class Network:
     def with_zone_inside(self, scenario: Scenario, name: str, polygon: Any, *, shuttles: int | None = None) -> Self:
         """With a zone of the stops in a polygon: a list of (lon, lat) corners, GeoJSON, or a shape from shapely."""
         stops = scenario.stops
-        with Zone(name).blamed():
+        with blamed(Zone(name)):
             inside = shapely.intersects_xy(_shape(polygon), stops["stop_lon"], stops["stop_lat"])
             if inside.sum() < 2:
                 raise InputError("Its polygon holds fewer than two stops. Corners are (longitude, latitude).")
@@ -135,7 +135,7 @@ class Network:
     def check(self, scenario: Scenario) -> None:
         """Refuse a stop that the scenario lacks. Today's routes are checked when the network is run."""
         for part in (*self.lines, *self.zones):
-            with part.blamed():
+            with blamed(part):
                 scenario.stop_rows(part.stops or ())
         scenario.stop_rows(stop for link in self.existing for stop in link[:2])
 

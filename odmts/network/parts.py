@@ -4,7 +4,7 @@ import dataclasses
 import difflib
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from numbers import Integral
@@ -37,17 +37,9 @@ class _Part:
     stops: tuple[str, ...] | None
     KIND: ClassVar[str]
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
-        """Errors raised inside begin with this line's or zone's name."""
-        try:
-            yield
-        except InputError as error:
-            raise type(error)(f"{self.KIND.capitalize()} {self.name!r}: {error}") from None
-
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", _text(self.name, f"The name of a {self.KIND}"))
-        with self.blamed():
+        with blamed(self):
             for name, value in self._checked().items():
                 object.__setattr__(self, name, value)
 
@@ -59,9 +51,8 @@ class _Part:
         """The entry of a file that has this number, counted from 1. That is also its name, where it has none."""
         if not isinstance(values, Mapping):
             raise InputError(f'{cls.KIND.capitalize()} {number} must be like {{"name": ..., "stops": [...]}}.')
-        blank = object.__new__(cls)
-        vars(blank)["name"] = name = values.get("name", values.get("gtfs_route", str(number)))
-        with blank.blamed():
+        name = values.get("name", values.get("gtfs_route", str(number)))
+        with _named_in_errors(cls.KIND, name):
             known = known_entries(values, [each.name for each in dataclasses.fields(cls)])
         return cls(**known | {"name": name})
 
@@ -147,6 +138,19 @@ class Zone(_Part):
             has = "only one stop" if stops else "no stops"
             raise InputError(f"It has {has}. Give it two or more, or leave stops out to serve the whole scenario.")
         return {"stops": stops, "shuttles": _number(SHUTTLES, "shuttles", self.shuttles)}
+
+
+def blamed(part: _Part) -> AbstractContextManager[None]:
+    """Errors raised inside begin with this line's or zone's name."""
+    return _named_in_errors(part.KIND, part.name)
+
+
+@contextmanager
+def _named_in_errors(kind: str, name: object) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{kind.capitalize()} {name!r}: {error}") from None
 
 
 def known_entries(values: Mapping[Any, Any], known: list[str]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from odmts.errors import InputError
 from odmts.line_rules import Line as Hop
 from odmts.modes import Mode
 from odmts.network import Line, Network
-from odmts.network.parts import HEADWAY
+from odmts.network.parts import HEADWAY, blamed
 from odmts.parameters import Spec
 from odmts.period import format_clock, parse_date
 from odmts.plan.fleet.bus_loops import Loop, bus_loops, line_driving, spaced_delay_min
@@ -142,7 +142,7 @@ def stops_around(scenario: Scenario, network: Network, name: str, within_m: floa
     today = network if has_it else network_of_feed(scenario, network.date)
     by_route = {line.gtfs_route: line.name for line in today.lines} | {line.name: line.name for line in today.lines}
     line = today.line(by_route.get(str(name), name))
-    with line.blamed():
+    with blamed(line):
         if line.gtfs_route:
             feed = routes.feed_of(scenario)
             runs = routes.runs_of_day(feed, network.date or feed.typical_date(), scenario.period)

@@ -9,6 +9,7 @@ import pandas as pd
 from odmts import limits
 from odmts.inputs.gtfs import Feed
 from odmts.network import Line, Network
+from odmts.network.parts import blamed
 from odmts.scenario import Scenario
 from odmts.support.arrays import Floats, Ints
 from odmts.timetable import routes
@@ -46,7 +47,7 @@ def build_timetable(
     period, rounds, parts = scenario.period, dict[int, Round](), list[Calls]()
     feed_stops, transfers, date = pd.DataFrame(), None, network.date
     if todays := {number: line for number, line in enumerate(network.lines) if line.gtfs_route}:
-        with next(iter(todays.values())).blamed():
+        with blamed(next(iter(todays.values()))):
             feed = routes.feed_of(scenario)
         date = date or feed.typical_date()
         own, ways = _todays_runs(scenario, feed, date, todays, last_min)
@@ -84,7 +85,7 @@ def _todays_runs(
     ways, number_of, offset_min = {}, np.full(len(every), -1), np.zeros(len(every))
     for number, line in lines.items():
         rows = rows_of.get(line.gtfs_route, np.zeros(0, dtype=int))
-        with line.blamed():
+        with blamed(line):
             routes.require_route(feed, every.iloc[rows], str(line.gtfs_route), date)
         if line.headway_min is None:
             number_of[rows], offset_min[rows] = number, line.offset_min
