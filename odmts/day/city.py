@@ -14,8 +14,9 @@ from odmts.network import Network
 from odmts.scenario import Scenario
 from odmts.support.arrays import Bools, Ints, Records, ShortFloats
 from odmts.timetable.changes import PLAIN_STOP, find_changes
-from odmts.timetable.guide import build_guide
-from odmts.timetable.router import DOOR, EXIT, LINK, NONE, Router, Weights, Zones, find_hops, new_router
+from odmts.timetable.guide import guided
+from odmts.timetable.patterns import NONE, find_patterns
+from odmts.timetable.router import DOOR, EXIT, LINK, Router, Weights, Zones, new_router
 from odmts.timetable.timetable import Timetable
 from odmts.timetable.walking import Walking, find_walks
 
@@ -65,7 +66,7 @@ class City:
         weighted = rates.times(parameters.objective(1.0, 0.0) * tuning.dispatching.driving_weight)
         self.driving = driving_among(scenario, self.rows if zones else self.rows[:0], weighted, stop_min)
 
-        self.hops = find_hops(timetable, scenario.period.start_min)
+        self._patterns = find_patterns(timetable, len(stops))
         self._access = find_walks(places, stops, self._walking)
         self._changes = find_changes(stops, timetable.transfers, self._walking)
         self.points, *reach = self._reach(zones, stops, places)
@@ -77,22 +78,13 @@ class City:
         return np.searchsorted(self.rows, rows)
 
     def guide_to(self, destinations: Ints, seats: Ints, rider_min_cost: float) -> Ints:
-        """Prepare the searches of these parties, and give each one's row of the guide.
-
-        A shuttle costs each rider of a larger party less, so all such parties are guided as if they were the largest.
-        """
-        router, rows, guides = self.new_router(), np.full(len(seats), NONE), list[ShortFloats]()
-        for chosen in (seats == 1, seats > 1) if len(router.marks) else ():
-            places, place_of = np.unique(destinations[chosen], return_inverse=True)
-            if len(places):
-                guide = build_guide(router, self._timetable, places, 1 / (rider_min_cost * seats[chosen].max()))
-                rows[chosen] = sum(map(len, guides)) + place_of if len(guide) else NONE
-                guides.append(guide)
-        self._guide = np.concatenate([*guides, router.guide[-1:]])
+        """Prepare the searches of these parties, and give each one's row of the guide."""
+        router, rows = guided(self.new_router(), destinations, 1 / (rider_min_cost * seats))
+        self._guide = router.guide
         return rows
 
     def new_router(self) -> Router:
-        parts = self.hops, self._access, self._changes, self._weights
+        parts = self._patterns, self._access, self._changes, self._weights
         return new_router(*parts, seats=self._bus_seats, links=self._links, zones=self._zones, guide=self._guide)
 
     def _among_places(self, rows: Ints, areas: Areas) -> Areas:

@@ -49,7 +49,7 @@ def _serve(fleet: Fleet, router: Router, desk: Desk, number: int, now: float) ->
             best = _better(desk, draft_direct(fleet, router, desk, request, zone, best.cost), best)
     request = Request(number, now, np.bool_(may_wait and (best.is_late or not best.legs)))
     # A shuttle may cost more than the router expected, so a journey that has one is held against the best without.
-    for _ in range(2 * (len(router.hops) + len(router.links) + len(router.zones.exits) > 0)):
+    for _ in range(2 * (len(router.patterns.calls) + len(router.links) + len(router.zones.exits) > 0)):
         draft = draft_journey(fleet, router, desk, request, best.cost)
         best = _better(desk, draft, best)
         if draft.zone == NONE:
@@ -90,7 +90,7 @@ def _zone_wanted(fleet: Fleet, router: Router, party: Record, now: float) -> int
         _open_zones(fleet, router, np.bool_(True))
         start_min = max(party.departure_min, now)
         for ride in range(search_journey(fleet, router, party, widen(party.origin), start_min, widen(NONE), np.inf)):
-            arrival = router.arrivals[router.path[ride]]
+            arrival = router.labels[router.path[ride]]
             if arrival.mode == BY_SHUTTLE and (wanted == NONE or _is_crowded(fleet, fleet.zones[arrival.zone])):
                 wanted = widen(arrival.zone)
     return wanted

@@ -9,9 +9,9 @@ import numpy as np
 from odmts.day.simulator import Simulator
 from odmts.day.standard import STANDARD_SHARE, OnTime
 from odmts.network.parts import SHUTTLES
+from odmts.timetable.router import THREADS
 
 Sizes = tuple[int, ...]
-THREADS = 2
 # The first guess is this share of the shuttles that would carry each party alone in the busiest half hour.
 _BUSIEST_MIN, _POOLED_SHARE = 30, 0.6
 # The search widens by these factors until it has a fleet on each side of the standard.

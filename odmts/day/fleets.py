@@ -11,11 +11,12 @@ import numpy as np
 import pandas as pd
 
 from odmts.day.day import Day
-from odmts.day.fleet_search import THREADS, Sizes, fewest_shuttles
+from odmts.day.fleet_search import Sizes, fewest_shuttles
 from odmts.day.settings import DayOptions
 from odmts.day.simulator import Simulator, Trial
 from odmts.errors import InputError
 from odmts.network.parts import SHUTTLES
+from odmts.timetable.router import THREADS
 
 # The curve's points, as multiples of the standard's fleet. A day from the search stands in if it is this close.
 _CURVE, _NEAR_SHARE = (0.5, 0.7, 0.85, 1.0, 1.25), 0.07

@@ -147,10 +147,10 @@ def draft_journey(fleet: Fleet, router: Router, desk: Desk, request: Request, mo
     is_late: np.bool_ = np.bool_(False)
     start_min = max(clock_min, request.now)
     rides = search_journey(fleet, router, party, widen(party.origin), start_min, widen(NONE), most_cost)
-    ride = 0
+    ride, calls = 0, router.patterns.calls
     while ride < rides and cost < most_cost and count + 1 < len(legs):
-        arrival, leg = router.arrivals[router.path[ride]], legs[count]
-        origin = router.hops[arrival.board].origin if arrival.mode == BY_BUS else arrival.board
+        arrival, leg = router.labels[router.path[ride]], legs[count]
+        origin = calls[arrival.board].stop if arrival.mode == BY_BUS else arrival.board
         _start_leg(leg, widen(arrival.mode), widen(origin), widen(arrival.point), clock_min, arrival.walk_min)
         leg.change_min, leg.is_seated = arrival.change_min, arrival.is_seated
         ride, count, cost = ride + 1, count + 1, cost + minute_cost * rules.walk_weight * arrival.walk_min
@@ -159,15 +159,15 @@ def draft_journey(fleet: Fleet, router: Router, desk: Desk, request: Request, mo
             cost += minute_cost * (leg.arrive_min - leg.ready_min + rules.boarding_min * (not leg.is_seated))
             if arrival.mode == BY_BUS:
                 leg.board_min, paid_min = (
-                    router.hops[leg.board].leave_min,
-                    desk.paid_until_min[router.hops[leg.board].vehicle],
+                    calls[leg.board].leave_min,
+                    desk.paid_until_min[calls[leg.board].vehicle],
                 )
                 cost += rules.bus_min_cost * max(leg.arrive_min - paid_min, 0.0)
             clock_min = leg.arrive_min
             continue
-        following, due_min = router.arrivals[router.path[min(ride, rides - 1)]], np.inf
+        following, due_min = router.labels[router.path[min(ride, rides - 1)]], np.inf
         if following.mode == BY_BUS:
-            due_min = router.hops[following.board].leave_min - following.change_min
+            due_min = calls[following.board].leave_min - following.change_min
         cost += _place_ride(fleet, router, desk, request, leg, due_min, most_cost - cost)
         first_zone = widen(arrival.zone) if first_zone == NONE or cost == np.inf else first_zone
         clock_min, is_late = leg.arrive_min, np.bool_(is_late | _is_late(fleet, leg))
@@ -192,8 +192,8 @@ def book(fleet: Fleet, router: Router, desk: Desk, request: Request, legs: Recor
     for number in range(len(legs)):
         leg = legs[number]
         if leg.mode == BY_BUS:
-            first, last = router.hops[leg.board], router.hops[leg.alight]
-            for call in range(first.call, last.call + 1):
+            last = router.patterns.calls[leg.alight]
+            for call in range(leg.board, leg.alight):
                 router.room[call] -= party.seats
             desk.paid_until_min[last.vehicle] = max(desk.paid_until_min[last.vehicle], last.arrive_min)
         elif leg.mode == BY_SHUTTLE:

@@ -47,7 +47,7 @@ class Logbook(NamedTuple):
         counts = self.parties["end_leg"] - self.parties["first_leg"]
         party, legs = np.repeat(np.arange(len(counts)), counts), self.legs[ranges(self.parties["first_leg"], counts)]
         by_bus, by_shuttle = legs["mode"] == BY_BUS, legs["mode"] == BY_SHUTTLE
-        calls = city.hops["call"][legs["board"][by_bus]], city.hops["call"][legs["alight"][by_bus]] + 1
+        calls = legs["board"][by_bus], legs["alight"][by_bus]
         keeps_headway = np.array([line.headway_min is not None for line in network.lines], dtype=bool)
         buses, visit_of_call = drive_buses(timetable, keeps_headway, calls, scenario.period, stop_min, least_shift_min)
 
@@ -77,7 +77,8 @@ class Logbook(NamedTuple):
         refused, refused_by = self.rides[self.rides["shuttle"] == NONE], np.full(len(counts), "", dtype=object)
         refused_by[refused["party"]] = names.take(refused["zone"])
         answers = pd.DataFrame({"served": self.parties["is_served"], "refused_by": pd.array(refused_by, dtype="str")})
-        return DayRecords(feed_stops, pd.DataFrame(visits), _stayed_aboard(both.sort_index(kind="stable"), len(shuttles)), answers)
+        legs_in_order = _stayed_aboard(both.sort_index(kind="stable"), len(shuttles))
+        return DayRecords(feed_stops, pd.DataFrame(visits), legs_in_order, answers)
 
 
 def _stayed_aboard(legs: pd.DataFrame, first_bus_visit: int) -> pd.DataFrame:

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from odmts.support.arrays import Bools, Floats, Ints, Records
-from odmts.timetable.router import EXIT, NONE, Weights
+from odmts.timetable.patterns import NONE
+from odmts.timetable.router import EXIT, Weights
 from odmts.timetable.walking import Walking, stop_tree, walk_minutes
 
 # A shuttle that is taken in mid-journey goes to one of this many stops of each line. From the origin it goes to any.

@@ -135,7 +135,9 @@ class Simulator:
     def _new_desk(self) -> Desk:
         # Only what is written to takes memory, so there is room for far more legs than riders make.
         legs = np.zeros(MOST_LEGS * (len(self.requests) + 1), LEG)
-        paid_until_min = np.full(self.city.hops["vehicle"].max(initial=0) + 1, float(self.scenario.period.end_min))
+        paid_until_min = np.full(
+            self._timetable.calls["vehicle"].to_numpy().max(initial=0) + 1, float(self.scenario.period.end_min)
+        )
         return Desk(self.requests.copy(), legs, np.zeros((2, MOST_LEGS), LEG), paid_until_min)
 
     def _new_fleet(self, sizes: Sequence[int]) -> Fleet:

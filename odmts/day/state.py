@@ -27,7 +27,7 @@ RIDE = record(
     "is_missed",
 )
 # A walk of `walk_min` to the point `origin`, and then a ride to the point `destination`. On foot there is only the
-# walk. `board` and `alight` are a bus's hops, or the steps of its `shuttle` that the ride is offered after.
+# walk. `board` and `alight` are a bus's calls, or the steps of its `shuttle` that the ride is offered after.
 # A rider leaves the leg before at least `change_min` ahead of this one.
 LEG = record(
     "mode origin destination board alight shuttle zone ride",

@@ -3,18 +3,18 @@
 It is the journey on which nobody ever waits for a bus. A search follows only what this leaves a chance.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from odmts.support.arrays import Floats, Ints, ShortFloats
+from odmts.support.arrays import Floats, Ints, Records, ShortFloats
 from odmts.support.compiling import kernel
-from odmts.timetable.router import ALIGHTED, NONE, READY, Router
-from odmts.timetable.timetable import Timetable
+from odmts.timetable.patterns import NONE
+from odmts.timetable.router import ALIGHTED, READY, THREADS, Router
 
 # Destinations are worked on side by side, so that one instruction serves several.
-_AT_ONCE = 128
+_AT_ONCE = 64
 # Past this many pairs of a stop and a destination, or shuttle rides in mid-journey, searches go unguided. They are
 # slower then, and no worse.
 _MOST_PAIRS, _MOST_RIDES = 50_000_000, 3_000_000
@@ -30,7 +30,24 @@ class _Steps(NamedTuple):
     minutes: Floats
 
 
-def build_guide(router: Router, timetable: Timetable, destinations: Ints, cost_min: float) -> ShortFloats:
+def guided(router: Router, destinations: Ints, cost_min: Floats) -> tuple[Router, Ints]:
+    """The router with a guide for some parties, and each one's row of it, or NONE.
+
+    `cost_min` is what a unit of a shuttle's cost is worth to each, which is less for a larger party. All but those to
+    whom it is worth most are guided as if they were the largest.
+    """
+    rows, guides = np.full(len(destinations), NONE), list[ShortFloats]()
+    is_most = cost_min == cost_min.max(initial=0)
+    for chosen in (is_most, ~is_most):
+        places, place_of = np.unique(destinations[chosen], return_inverse=True)
+        if len(places) and len(router.marks):
+            guide = _guide(router, places, cost_min[chosen].min())
+            rows[chosen] = sum(map(len, guides)) + place_of if len(guide) else NONE
+            guides.append(guide)
+    return router._replace(guide=np.concatenate([*guides, router.guide[-1:]])), rows
+
+
+def _guide(router: Router, destinations: Ints, cost_min: float) -> ShortFloats:
     """`guide[d, stop]` is from being `READY` there and from having `ALIGHTED`, with handovers after the stops.
 
     It holds for parties to whom a unit of a shuttle's cost is worth at least `cost_min`.
@@ -40,79 +57,57 @@ def build_guide(router: Router, timetable: Timetable, destinations: Ints, cost_m
     if len(destinations) * count > _MOST_PAIRS or middle_rides > _MOST_RIDES:
         return np.zeros((0, count, 2), np.float32)
     parts = [
-        _ride_steps(timetable, count),
+        _ride_steps(router.patterns.stages, count),
         _link_steps(router),
         _shuttle_steps(router, cost_min),
         _change_steps(router),
     ]
     start, end, minutes = (np.concatenate(each) for each in zip(*parts, strict=True))
-    guide = np.empty((len(destinations), count, 2), np.float32)
-    for low in range(0, len(destinations), _AT_ONCE):
+    guide, minutes = np.empty((len(destinations), count, 2), np.float32), minutes.astype(np.float32)
+
+    def fill(low: int) -> None:
         places = destinations[low : low + _AT_ONCE]
-        rest_min = np.full(
-            (max(2 * count, start.max(initial=0) + 1, end.max(initial=0) + 1), len(places)), np.inf, np.float32
-        )
+        rest_min = np.full((2 * count + len(router.patterns.stages), len(places)), np.inf, np.float32)
         rest_min[ALIGHTED : 2 * count : 2] = _finish_min(router, places, cost_min)
-        _lower(rest_min, start, end, minutes.astype(np.float32))
+        _lower(rest_min, start, end, minutes)
         guide[low : low + _AT_ONCE] = rest_min[: 2 * count].T.reshape(len(places), count, 2) - _ROUNDING_MIN
+
+    with ThreadPoolExecutor(THREADS, "odmts-guide") as threads:
+        list(threads.map(fill, range(0, len(destinations), _AT_ONCE)))
     return guide
 
 
 @kernel
 def _lower(rest_min: ShortFloats, start: Ints, end: Ints, minutes: ShortFloats) -> None:
-    """Take the steps in turn, until a whole sweep lowers nothing."""
-    lowered = 1
-    while lowered:
-        lowered = 0
+    """Take the steps in turn, each whenever its end has been lowered, until a whole sweep lowers nothing."""
+    lowered_at, turn, last_lowered = np.zeros(len(rest_min), np.int64), 0, 0
+    while turn <= last_lowered:
         for step in range(len(start)):
+            turn += 1
+            if lowered_at[end[step]] < turn - len(start):
+                continue
             here, there, step_min, count = rest_min[start[step]], rest_min[end[step]], minutes[step], np.int32(0)
             for lane in range(len(here)):
                 new_min, old_min = there[lane] + step_min, here[lane]
-                count += np.int32(new_min < old_min)
+                count = np.int32(count | np.int32(new_min < old_min))
                 here[lane] = new_min if new_min < old_min else old_min
-            lowered += count > 0
+            if count:
+                lowered_at[start[step]], last_lowered = turn, turn + len(start) - 1
+        turn += not len(start)
 
 
-def _ride_steps(timetable: Timetable, count: int) -> _Steps:
-    """Trips with the same stops are one pattern at their quickest. Each of its calls is a node, for arriving there."""
-    trip, stop, arrive_min, leave_min = (
-        timetable.calls[name].to_numpy() for name in ("trip", "stop", "arrive_min", "leave_min")
-    )
-    if not len(trip):
-        return _Steps(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
-    is_first = np.diff(trip, prepend=NONE) != 0
-    firsts, own_trip = np.flatnonzero(is_first), is_first.cumsum() - 1
-    turn, lengths = np.arange(len(trip)) - firsts[own_trip], np.diff(firsts, append=len(trip))
-    pattern = pd.factorize(
-        np.array(
-            [
-                stop[first : first + size].tobytes()
-                for first, size in zip(firsts.tolist(), lengths.tolist(), strict=True)
-            ],
-            object,
-        )
-    )[0]
-    sizes = lengths[np.unique(pattern, return_index=True)[1]]
-    begins = sizes.cumsum() - sizes
-    call = begins[pattern][own_trip] + turn
-    stop_at, stand_min, drive_min = (
-        np.zeros(sizes.sum(), int),
-        np.full(sizes.sum(), np.inf),
-        np.full(sizes.sum(), np.inf),
-    )
-    stop_at[call], goes_on = stop, ~np.roll(is_first, -1)
-    np.minimum.at(stand_min, call, leave_min - arrive_min)
-    np.minimum.at(drive_min, call[goes_on], (np.roll(arrive_min, -1) - leave_min)[goes_on])
-    # From the last call back, so that one sweep rides a whole pattern. A loop's last call leads on to its first.
-    hops, nodes = np.flatnonzero(np.isfinite(drive_min))[::-1], 2 * count + np.arange(sizes.sum())
-    lasts = begins + sizes - 1
-    loops = np.flatnonzero(stop_at[begins] == stop_at[lasts])
+def _ride_steps(stages: Records, count: int) -> _Steps:
+    """Each stage is a node, for arriving there aboard. A loop's last stage leads on to its first."""
+    stop, stand_min, drive_min = stages["stop"], stages["stand_min"], stages["drive_min"]
+    nodes, lasts = 2 * count + np.arange(len(stages)), np.flatnonzero(np.isinf(drive_min))
+    # From the last back, so that one sweep rides a whole pattern.
+    hops, firsts = np.flatnonzero(np.isfinite(drive_min))[::-1], np.append(0, lasts + 1)[:-1]
+    is_loop = stop[firsts] == stop[lasts]
+    firsts, lasts = firsts[is_loop], lasts[is_loop]
     return _Steps(
-        np.concatenate([nodes, nodes[lasts[loops]], nodes[hops], 2 * stop_at[hops] + READY]),
-        np.concatenate([2 * stop_at + ALIGHTED, nodes[begins[loops] + 1], nodes[hops + 1], nodes[hops + 1]]),
-        np.concatenate(
-            [np.zeros(len(nodes)), drive_min[begins[loops]], (stand_min + drive_min)[hops], drive_min[hops]]
-        ),
+        np.concatenate([nodes, nodes[lasts], nodes[hops], 2 * stop[hops] + READY]),
+        np.concatenate([2 * stop + ALIGHTED, nodes[firsts + 1], nodes[hops + 1], nodes[hops + 1]]),
+        np.concatenate([np.zeros(len(nodes)), drive_min[firsts], (stand_min + drive_min)[hops], drive_min[hops]]),
     )
 
 
@@ -143,7 +138,7 @@ def _shuttle_steps(router: Router, cost_min: float) -> _Steps:
     zones, parts = router.zones, [(np.zeros(0, int), np.zeros(0, int), np.zeros(0))]
     for doors, (first, middle, _) in zip(zones.doors[:, : len(router.marks)], zones.exit_spans, strict=True):
         exits, starts = zones.exits[first:middle], np.flatnonzero(doors["place"] != NONE)
-        doors, is_handover = doors[starts, None], exits["stop"] >= len(router.ready)
+        doors, is_handover = doors[starts, None], exits["stop"] >= len(router.changes.offsets) - 1
         minutes = _ride_min(router, doors, zones.out_of[doors["place"], exits["place"]], cost_min)
         minutes += exits["least_min"]
         ends = 2 * exits["stop"] + np.where(is_handover, ALIGHTED, READY)

@@ -1,5 +1,7 @@
 """A scenario's trips on a timetable, with walking, waiting and transfers."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pandas as pd
 
@@ -8,7 +10,9 @@ from odmts.scenario import Scenario
 from odmts.support.arrays import Floats, Ints
 from odmts.support.compiling import kernel, widen
 from odmts.timetable.changes import find_changes
-from odmts.timetable.router import NONE, SLACK_MIN, Router, Weights, find_hops, new_router
+from odmts.timetable.guide import guided
+from odmts.timetable.patterns import NONE, SLACK_MIN, find_patterns
+from odmts.timetable.router import THREADS, Router, Weights, new_router
 from odmts.timetable.search_kernel import Ask, find_journey
 from odmts.timetable.settings import TodaySettings
 from odmts.timetable.timetable import feed_timetable
@@ -38,13 +42,9 @@ def route_trips(
     places, (origins, destinations) = stops.iloc[used], ends.reshape(2, -1)
     departures_min = trips["departure_min"].to_numpy(dtype=float, copy=True)
     timetable, walking = feed_timetable(feed, runs), Walking(settings.max_walk_m, settings.walk_kph)
-    access, calls = find_walks(places, timetable.stops, walking), timetable.calls
-    router = new_router(
-        find_hops(timetable, scenario.period.start_min),
-        access,
-        find_changes(timetable.stops, timetable.transfers, walking),
-        Weights.of(),
-    )
+    patterns, calls = find_patterns(timetable, len(timetable.stops)), timetable.calls
+    walks = find_walks(places, timetable.stops, walking), find_changes(timetable.stops, timetable.transfers, walking)
+    router, guides = guided(new_router(patterns, *walks, Weights.of()), destinations, np.zeros(len(trips)))
 
     on_foot_min = walk_minutes(places, origins, places, destinations, walking)
     can_walk = on_foot_min <= settings.max_trip_min
@@ -52,8 +52,16 @@ def route_trips(
     journeys[:, _WALKED] = np.where(can_walk, on_foot_min, np.inf)
     journeys[:, _CLOCK] = departures_min + journeys[:, _WALKED]
     paid_from_min = calls.groupby("vehicle")["leave_min"].min().clip(lower=scenario.period.end_min).to_numpy()
-    last_off_min = paid_from_min.copy()
-    _route_each(router, origins, destinations, departures_min, settings.max_trip_min, journeys, last_off_min)
+
+    def route(part: slice) -> Floats:
+        own, last_off_min = new_router(patterns, *walks, Weights.of(), guide=router.guide), paid_from_min.copy()
+        asks = origins[part], destinations[part], guides[part], departures_min[part]
+        _route_each(own, *asks, settings.max_trip_min, journeys[part], last_off_min)
+        return last_off_min
+
+    with ThreadPoolExecutor(THREADS, "odmts-today") as threads:
+        cuts = np.linspace(0, len(trips), THREADS + 1).astype(int)
+        last_off_min = np.max(list(threads.map(route, map(slice, cuts[:-1], cuts[1:]))), axis=0)
 
     near_km, _ = stop_tree(feed.stops).query(stop_tree(places).data)
     rides, near_stop = journeys[:, _RIDES] > 0, 1000 * near_km <= settings.max_walk_m
@@ -83,6 +91,7 @@ def _route_each(
     router: Router,
     origins: Ints,
     destinations: Ints,
+    guides: Ints,
     departures_min: Floats,
     max_trip_min: float,
     journeys: Floats,
@@ -95,14 +104,14 @@ def _route_each(
         start_min, journey, search = departures_min[trip], journeys[trip], router.search[0]
         ends, latest_min = (widen(origins[trip]), widen(destinations[trip])), start_min + max_trip_min + SLACK_MIN
         rides = find_journey(
-            router, Ask(*ends, start_min, latest_min, journey[_WALKED], widen(1), widen(NONE), 0.0, widen(NONE))
+            router, Ask(*ends, start_min, latest_min, journey[_WALKED], widen(1), widen(NONE), 0.0, widen(guides[trip]))
         )
         if rides:
-            journey[_CLOCK] = router.arrivals[search.last].clock_min + search.last_walk_min
+            journey[_CLOCK] = router.labels[search.last].clock_min + search.last_walk_min
             journey[_WALKED] = search.last_walk_min
         for ride in range(rides):
-            arrival = router.arrivals[router.path[ride]]
-            boarded = router.hops[arrival.board]
+            arrival = router.labels[router.path[ride]]
+            boarded = router.patterns.calls[arrival.board]
             journey[_WALKED] += arrival.walk_min
             journey[_ABOARD] += arrival.clock_min - boarded.leave_min
             journey[_RIDES] += not arrival.is_seated
