@@ -86,7 +86,7 @@ class DayChange:
             decimals = int(name.endswith("_min"))
             texts[label] = [
                 display.money(value, 0) if "cost" in name else f"{value:,.{decimals}f}"
-                for value in self.table.loc[name]
+                for value in (self.before.figures[name], self.after.figures[name])
             ]
         figures = pd.DataFrame(texts, index=["Before", "After"]).T
         riders = pd.DataFrame({"Riders": {OUTCOMES[outcome]: f"{count:,}" for outcome, count in self.riders.items()}})

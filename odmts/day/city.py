@@ -5,7 +5,7 @@ import pandas as pd
 
 from odmts import limits
 from odmts.costs import Rates
-from odmts.day.control import Areas, cut_into_areas
+from odmts.day.areas import Areas, cut_into_areas
 from odmts.day.driving import ALL_STOPS, driving_among
 from odmts.day.reach import find_doors, find_exits, find_handovers
 from odmts.day.settings import DaySettings
@@ -69,9 +69,9 @@ class City:
         self._patterns = find_patterns(timetable, len(stops))
         self._access = find_walks(places, stops, self._walking)
         self._changes = find_changes(stops, timetable.transfers, self._walking)
-        self.points, *reach = self._reach(zones, stops, places)
+        self.points, doors, spans, exits = self._reach(zones, stops, places)
         expected = tuning.expecting.wait_min + stop_min, tuning.expecting.detour, tuning.expecting.cost_share
-        self._zones = Zones(*reach, self.driving.out_of, self.driving.into, *expected)
+        self._zones = Zones(doors, spans, exits, self.driving.out_of, self.driving.into, *expected)
         self._guide: ShortFloats | None = None
 
     def places_of(self, rows: Ints) -> Ints:

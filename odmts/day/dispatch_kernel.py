@@ -13,10 +13,10 @@ from odmts.day.journey_kernel import (
     no_draft,
     search_journey,
 )
-from odmts.day.plan_kernel import advance, begin_shift, begin_visit, note_change
+from odmts.day.plan_kernel import advance
 from odmts.day.state import NONE, Desk, Fleet
-from odmts.support.arrays import Ints, Record
-from odmts.support.compiling import inner_kernel, kernel, widen
+from odmts.support.arrays import Record
+from odmts.support.compiling import inner_kernel, kernel, spliced_kernel, widen
 from odmts.timetable.router import BY_SHUTTLE, Router
 
 
@@ -105,7 +105,7 @@ def _refuse(fleet: Fleet, desk: Desk, number: int, zone: int) -> None:
     fleet.counts[0].rides = min(fleet.counts[0].rides + 1, len(fleet.rides) - 1)
 
 
-@inner_kernel
+@spliced_kernel
 def _answer(fleet: Fleet, router: Router, desk: Desk, number: int, now: float) -> None:
     """A party that wants a shuttle, and that no plan has room for, is refused or joins that zone's queue."""
     _open_zones(fleet, router, np.bool_(False))
@@ -123,7 +123,7 @@ def _answer(fleet: Fleet, router: Router, desk: Desk, number: int, now: float) -
         zone.last_queued, zone.queued = number, zone.queued + 1
 
 
-@inner_kernel
+@spliced_kernel
 def _work_off_queues(fleet: Fleet, router: Router, desk: Desk, now: float) -> None:
     """In the order of asking. A party gives up once its last bus has gone, or if not even idle shuttles can take it."""
     for wanted, zone in enumerate(fleet.zones):
@@ -157,7 +157,7 @@ def _advance_all(fleet: Fleet, now: float) -> None:
             advance(fleet, shuttle, now)
 
 
-@inner_kernel
+@spliced_kernel
 def _move_rides(fleet: Fleet, now: float) -> None:
     """Offer the rides that are due soon to the other shuttles, going on from where the last minute stopped."""
     tuning, counts, left = fleet.rules.tuning, fleet.counts[0], fleet.rules.tuning.steps_a_minute
@@ -187,17 +187,3 @@ def dispatch(fleet: Fleet, router: Router, desk: Desk, until: float) -> None:
         counts.asked += 1
     _move_rides(fleet, until)
     _advance_all(fleet, until)
-
-
-@kernel
-def send_shuttles(fleet: Fleet, shuttles: Ints, stops: Ints, now: float) -> None:
-    """Drive idle shuttles to other stops. One that is off duty starts its shift there."""
-    for row in range(len(shuttles)):
-        shuttle, stop = widen(shuttles[row]), widen(stops[row])
-        vehicle, here = fleet.shuttles[shuttle], fleet.plans[shuttle, 0]
-        note_change(fleet, vehicle)
-        if vehicle.shift == NONE:
-            begin_shift(fleet, shuttle, stop, now)
-        else:
-            fleet.visits[vehicle.visit].leave_min = now
-            begin_visit(fleet, vehicle, here, stop, now + fleet.out_of[here.stop, stop, 0])

@@ -7,7 +7,7 @@ import numpy as np
 from odmts.day.plan_kernel import adopt_draft, draft_with, draft_without, time_plan
 from odmts.day.state import NONE, SLACK_MIN, Fleet, Rules
 from odmts.support.arrays import Record
-from odmts.support.compiling import inlined_kernel, inner_kernel, widen
+from odmts.support.compiling import inner_kernel, spliced_kernel, widen
 
 # A move must save more than rounding, or two equal places would swap a ride for ever.
 _LEAST_SAVING = 1e-6
@@ -75,7 +75,7 @@ def best_offer(fleet: Fleet, number: int, zone: int, now: float, best: Offer) ->
     return best
 
 
-@inlined_kernel
+@spliced_kernel
 def _best_alighting(fleet: Fleet, number: int, now: float, boarding: Offer, best: Offer) -> Offer:
     """Try each place to alight. `boarding.cost` is for the drive to the party, and for its time if it rode alone."""
     rules, ride, (cost, shuttle, first, _, board_min, _) = fleet.rules, fleet.rides[number], boarding

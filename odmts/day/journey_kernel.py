@@ -8,7 +8,7 @@ from odmts.day.insertion_kernel import Offer, accept, best_offer, no_offer
 from odmts.day.plan_kernel import begin_shift
 from odmts.day.state import NONE, SLACK_MIN, Desk, Fleet
 from odmts.support.arrays import Record, Records
-from odmts.support.compiling import inner_kernel, widen
+from odmts.support.compiling import inner_kernel, spliced_kernel, widen
 from odmts.timetable.router import BY_BUS, BY_LINK, BY_SHUTTLE, ON_FOOT, Router
 from odmts.timetable.search_kernel import Ask, find_journey
 
@@ -48,7 +48,7 @@ def _describe_ride(fleet: Fleet, router: Router, party: Record, leg: Record) -> 
     return ride
 
 
-@inner_kernel
+@spliced_kernel
 def _offer(fleet: Fleet, router: Router, now: float, most_cost: float) -> Offer:
     """The cheapest place for the next ride, in any open zone that holds both its ends.
 
@@ -112,7 +112,7 @@ def draft_walk(fleet: Fleet, router: Router, desk: Desk, party: Record) -> Draft
     return Draft(cost, widen(1), widen(NONE), np.bool_(False))
 
 
-@inner_kernel
+@spliced_kernel
 def draft_direct(fleet: Fleet, router: Router, desk: Desk, request: Request, zone: int, most_cost: float) -> Draft:
     """One shuttle, between a zone's doors to the party's two ends."""
     party, legs, first_place = desk.parties[request.number], desk.drafts[0], len(router.marks)
@@ -138,7 +138,7 @@ def search_journey(
     )
 
 
-@inner_kernel
+@spliced_kernel
 def draft_journey(fleet: Fleet, router: Router, desk: Desk, request: Request, most_cost: float) -> Draft:
     """The journey that the router expects most of. From where a real shuttle sets the party down, it is asked again."""
     party, rules, legs, first_place = desk.parties[request.number], fleet.rules, desk.drafts[0], len(router.marks)

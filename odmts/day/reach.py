@@ -79,4 +79,4 @@ def _evenly(values: Ints, most: int) -> Ints:
     """The middle one where only one is wanted, and otherwise the first, the last and some between."""
     if most == 1:
         return values[len(values) // 2 :][:1]
-    return values[np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int)]
+    return np.take(values, np.linspace(0, len(values) - 1, min(most, len(values))).round().astype(int))

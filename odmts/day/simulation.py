@@ -103,5 +103,6 @@ def as_solved(scenario: Scenario, result: Result) -> Scenario:
 def compile_simulator() -> None:
     """Get the dispatcher's kernels compiled, or loaded from their cache, before a day needs them."""
     stops = {"stop_id": ["a", "b"], "stop_lat": 0.0, "stop_lon": [0, 0.01], "is_hub": True}
-    trips = {"trip_id": ["t"], "origin": "a", "destination": "b", "departure_min": 360, "passengers": 1}
-    Simulator(Scenario("", pd.DataFrame(stops), pd.DataFrame(trips), Period(360, 361))).run([1])
+    trips = {"trip_id": ["t"], "origin": "a", "destination": "b", "departure_min": 360.5, "passengers": 1}
+    network = Network.shuttles_alone().with_line("Line", ["a", "b"], 60)
+    Simulator(Scenario("", pd.DataFrame(stops), pd.DataFrame(trips), Period(360, 365)), network).run([9])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from odmts.day.city import City
-from odmts.day.control import ControlRoom, close_shifts
+from odmts.day.control import ControlRoom
 from odmts.day.day import Day
 from odmts.day.dispatch_kernel import dispatch
 from odmts.day.figures import SAME_MOMENT_MIN
@@ -89,28 +89,22 @@ class Simulator:
         """
         period, fleet, desk = self.scenario.period, self._new_fleet(shuttles), self._new_desk()
         router, is_one_shift = self.city.new_router(), self._least_shift_min == 60 * period.hours
-        rooms = [
-            ControlRoom(fleet, zone, areas, self._least_shift_min, is_one_shift, self._tuning, self.settings.seed)
-            for zone, areas in enumerate(self.city.areas)
-        ]
+        control = ControlRoom(
+            fleet, self.city.areas, self._least_shift_min, is_one_shift, self._tuning, self.settings.seed
+        )
         now = float(period.start_min)
         while now < period.end_min:
             check()
             fleet = _with_room(fleet)
-            for room in rooms:
-                room.manage(fleet, now)
-            now = min(now + 1, period.end_min)
+            control.manage(fleet, now)
+            now = min(now + 1, float(period.end_min))
             dispatch(fleet, router, desk, now)
         while fleet.zones["steps"].any() or fleet.zones["queued"].any():
             check()
             fleet = _with_room(fleet)
-            if not fleet.zones["queued"].any():
-                for room in rooms:
-                    room.release(fleet, now)
-            next_min = fleet.shuttles["next_min"].min()
-            now = max(now + 1, next_min) if next_min < np.inf else now + 1
+            now = control.wind_down(fleet, now)
             dispatch(fleet, router, desk, now)
-        close_shifts(fleet, self._least_shift_min, period.end_min)
+        control.close(fleet, period.end_min)
         # Copies, so that the trial does not hold on to the spare room.
         (counts,) = fleet.counts
         kept = fleet.visits[: counts["visits"]], fleet.rides[: counts["rides"]], desk.legs[: counts["legs"]]

@@ -61,6 +61,12 @@ def inlined_kernel(function: Function) -> Function:
     return cast(Function, numba.njit(**_INNER_OPTIONS, forceinline=True)(function))
 
 
+def spliced_kernel(function: Function) -> Function:
+    """A part of its one caller. Compiled on its own, it would have all that it calls optimised once more."""
+    _compiled_modules.add(function.__module__)
+    return cast(Function, numba.njit(**_INNER_OPTIONS, inline="always")(function))
+
+
 def unordered_kernel(function: Function) -> Function:
     """An inner kernel that may take its numbers in any order, and so several at once. None may be inf or NaN."""
     _compiled_modules.add(function.__module__)

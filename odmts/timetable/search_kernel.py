@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from odmts.support.arrays import Record
-from odmts.support.compiling import inlined_kernel, inner_kernel, widen
+from odmts.support.compiling import inlined_kernel, inner_kernel, spliced_kernel, widen
 from odmts.timetable.label_kernel import is_new, new_label, pop, push
 from odmts.timetable.patterns import NONE, SLACK_MIN
 from odmts.timetable.router import ALIGHTED, BY_BUS, BY_LINK, BY_SHUTTLE, ON_FOOT, READY, Router
@@ -170,7 +170,7 @@ def _take_shuttles(router: Router, ask: Ask, before: int, under_min: float) -> f
     return left_min
 
 
-@inlined_kernel
+@spliced_kernel
 def _go_on(router: Router, ask: Ask, number: int, least_min: float) -> None:
     """From the origin, or from getting off something, walk to other stops and take shuttles."""
     search, here, weights, left_min = router.search[0], router.labels[number], router.weights, np.inf
@@ -192,7 +192,7 @@ def _go_on(router: Router, ask: Ask, number: int, least_min: float) -> None:
         push(router.heap, search, number, left_min)
 
 
-@inlined_kernel
+@spliced_kernel
 def _ride(router: Router, ask: Ask, number: int, least_min: float) -> None:
     """Stay aboard from call to call. Where the bus is full, or a later one may do better, wait for that one too."""
     search, seat, calls = router.search[0], router.labels[number], router.patterns.calls

@@ -24,6 +24,8 @@ from odmts.timetable.walking import stop_tree
 
 _WITHIN = Spec(float, 0.0, "Reach", "How far from a line's stops a zone reaches.", "metres", high=100_000)
 _SEATS = Spec(int, 40, "Seats on a bus", "", "seats", low=1, high=1_000)
+# A headway that is shortened for a crowd is a multiple of this.
+_HEADWAY_STEP_MIN = 0.5
 # A line is named for all its stops, or for its first ones where it has more than this.
 _STOPS_IN_A_NAME = 4
 
@@ -83,9 +85,9 @@ def _loop_headways(scenario: Scenario, result: Result, bus_seats: int) -> list[t
             hour = (np.searchsorted(starts_min, np.array(list(boardings[hop])) - lag_min, "right") - 1).clip(0, None)
             riders = np.bincount(hour, list(boardings[hop].values()), len(starts_min))
             needed = np.maximum(needed, riders / hours * loop.buses_per_hour / frequencies[hop] / bus_seats)
-        buses_per_hour = np.where(needed > loop.buses_per_hour, np.ceil(needed - 1e-9), loop.buses_per_hour).tolist()
-        headways_min: list[float | None] = [max(60 / buses, HEADWAY.low) for buses in buses_per_hour]
-        found.append((loop, dict(zip(starts_min.tolist(), headways_min, strict=True))))
+        fitting_min = (60 / np.maximum(needed, 1e-9) + 1e-9) // _HEADWAY_STEP_MIN * _HEADWAY_STEP_MIN
+        headways_min = np.where(needed > loop.buses_per_hour, fitting_min.clip(HEADWAY.low), 60 / loop.buses_per_hour)
+        found.append((loop, dict(zip(starts_min.tolist(), headways_min.tolist(), strict=True))))
     return found
 
 

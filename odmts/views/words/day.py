@@ -85,6 +85,10 @@ def cards(day: Day, base: Day | None = None) -> list[Card]:
         "bus_fleet": f"{figures['bus_hours']:,.0f} hours on duty",
         "mean_travel_min": f"{minutes(figures['mean_wait_min'])} waiting",
     }
+    if not day.network.zones:
+        del notes["shuttle_fleet"]
+    if not figures["served_riders"]:
+        del notes["mean_travel_min"]
     return figure_cards(day, notes, base)
 
 
@@ -160,7 +164,7 @@ def shortfall(day: Day) -> str:
     figures, end_min = day.figures, day.scenario.period.end_min
     stranded, sentences = figures["riders_with_no_service"], list(filter(None, [over_budget(day)]))
     if stranded:
-        longest = f"no line with a free seat, and no zone, can carry them within {duration(day.settings.max_trip_min)}"
+        longest = f"no line with a free seat, and no zone, can carry them within {day.settings.max_trip_min:g} minutes"
         sentences.append(f"{count(stranded, 'rider')} {'has' if stranded == 1 else 'have'} no service: {longest}.")
         if not day.scenario.parameters.max_walk_m:
             sentences.append("Nobody may walk to a stop, because the longest walk is 0.")
@@ -173,8 +177,9 @@ def shortfall(day: Day) -> str:
             f"{late} over {_standard(day)} for a shuttle, the longest for {duration(figures['longest_wait_min'])}."
         )
         if figures["backlog_riders"]:
+            waiting = f"{figures['backlog_riders']:,} of them {'is' if figures['backlog_riders'] == 1 else 'are'}"
             sentences.append(
-                f"At {format_clock(end_min)}, {figures['backlog_riders']:,} of them are still waiting, and the last "
+                f"At {format_clock(end_min)}, {waiting} still waiting, and the last "
                 f"arrives {duration(figures['last_arrival_min'] - end_min)} later."
             )
     return " ".join(sentences)
