@@ -85,6 +85,7 @@ _BASELINE_FIELDS = (
     "unserved_riders",
     "notes",
     "layover_hours",
+    "hours_after_period",
     "vehicle_km",
     "fleet",
 )

@@ -42,4 +42,5 @@ def test_today_over_the_periods_is_today_over_the_day(in_process):
     simulated = day.simulate()
     check_day(simulated)
     assert simulated.scenario.period == town.period
-    assert systems["live_cost"][:2].tolist() == pytest.approx([at_once.cost, simulated.figures["operating_cost"]])
+    today_cost = at_once.cost + 72 * at_once.hours_after_period
+    assert systems["live_cost"][:2].tolist() == pytest.approx([today_cost, simulated.figures["operating_cost"]])
