@@ -66,6 +66,15 @@ def row(folder: Path, scale: int, stops: int, lines: int, shuttles: int) -> str:
     return f"| {folder.name} | {' | '.join(cells)} |"
 
 
+def notice_row(folder: Path, every: int) -> str:
+    """Shuttles alone for one trip in `every`, with no notice and with an hour's."""
+    scenario = odmts.load_scenario(folder).replace(preset="agency")
+    scenario = scenario.replace(trips=scenario.period_trips[::every])
+    days = [odmts.simulate(scenario, notice_min=notice_min).figures for notice_min in (0, 60)]
+    cells = [f"{day['shuttle_hours']:,.0f} | {day['mean_wait_min']:.1f}" for day in days]
+    return f"| {folder.name} | {days[0]['riders']:,} | {' | '.join(cells)} |"
+
+
 def main() -> None:
     print("| Case | Riders | Stops | Lines | Shuttles | Bus riders | First day, s | Later days, s | Peak MB |")
     print("|---" * 9 + "|")
@@ -74,6 +83,11 @@ def main() -> None:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
         for day in [*days, (folders[0], 10, 3_000, 100, 1_000)]:
             print(pool.submit(row, *day).result(), flush=True)
+    print("\n| Case | Riders | Hours, no notice | Mean wait, min | Hours, an hour's notice | Mean wait, min |")
+    print("|---" * 6 + "|")
+    for folder in folders:
+        for every in (60, 10):
+            print(notice_row(folder, every), flush=True)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from odmts.errors import InputError
 from odmts.line_rules import Line as Hop
 from odmts.modes import Mode
 from odmts.network import Line, Network
-from odmts.network.parts import HEADWAY, blamed
+from odmts.network.parts import blamed
 from odmts.parameters import Spec
 from odmts.period import format_clock, parse_date
 from odmts.plan.fleet.bus_loops import Loop, bus_loops, line_driving, spaced_delay_min
@@ -24,8 +24,8 @@ from odmts.timetable.walking import stop_tree
 
 _WITHIN = Spec(float, 0.0, "Reach", "How far from a line's stops a zone reaches.", "metres", high=100_000)
 _SEATS = Spec(int, 40, "Seats on a bus", "", "seats", low=1, high=1_000)
-# A headway that is shortened for a crowd is a multiple of this.
-_HEADWAY_STEP_MIN = 0.5
+# A line that needs more buses for a crowd gets one of these, whose headways can be put on a poster.
+_TIDY_BUSES_PER_HOUR = np.array([1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 24, 30, 40, 60, 80, 120, 240])
 # A line is named for all its stops, or for its first ones where it has more than this.
 _STOPS_IN_A_NAME = 4
 
@@ -85,8 +85,8 @@ def _loop_headways(scenario: Scenario, result: Result, bus_seats: int) -> list[t
             hour = (np.searchsorted(starts_min, np.array(list(boardings[hop])) - lag_min, "right") - 1).clip(0, None)
             riders = np.bincount(hour, list(boardings[hop].values()), len(starts_min))
             needed = np.maximum(needed, riders / hours * loop.buses_per_hour / frequencies[hop] / bus_seats)
-        fitting_min = (60 / np.maximum(needed, 1e-9) + 1e-9) // _HEADWAY_STEP_MIN * _HEADWAY_STEP_MIN
-        headways_min = np.where(needed > loop.buses_per_hour, fitting_min.clip(HEADWAY.low), 60 / loop.buses_per_hour)
+        fitting = np.searchsorted(_TIDY_BUSES_PER_HOUR, needed - 1e-9).clip(max=len(_TIDY_BUSES_PER_HOUR) - 1)
+        headways_min = 60 / np.where(needed > loop.buses_per_hour, _TIDY_BUSES_PER_HOUR[fitting], loop.buses_per_hour)
         found.append((loop, dict(zip(starts_min.tolist(), headways_min.tolist(), strict=True))))
     return found
 

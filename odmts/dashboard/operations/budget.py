@@ -47,7 +47,7 @@ def show_budget(shown: Shown) -> None:
         show_basis(day)
         text_table(day_words.budget_table(day))
         st.caption(
-            f"{day_words.overtime_sentence(day)} Breaks, depot runs and spare vehicles are not counted. "
+            f"{day_words.overtime_sentence(day)} The rates must cover breaks, depot runs and spare vehicles. "
             f"{day_words.rounding_sentence(day)}"
         )
         csv_download(

@@ -16,13 +16,14 @@ from odmts.inputs.formats.topojson import is_topology, topology_layers
 from odmts.inputs.formats.typed_tables import text_cells
 
 FEATURE_ID = "feature id"
+_MEND_BY_HAND = "JSON allows no comments, and no comma before a closing bracket."
 
 
 def looks_like_json(head: bytes) -> bool:
     return bool(re.match(rb'[\xef\xbb\xbf\xff\xfe\s]*(\{\s*["}]|\[\s*[\[{\]"\d])', head.replace(b"\0", b"")))
 
 
-def parse_json(name: str, text: str) -> Any:
+def parse_json(name: str, text: str, remedy: str = "Export it again.") -> Any:
     """One document, or a list of those on separate lines."""
     try:
         try:
@@ -32,9 +33,9 @@ def parse_json(name: str, text: str) -> Any:
                 raise
             return [json.loads(line) for line in text.splitlines() if line.strip()]
     except json.JSONDecodeError as error:
-        raise InputError(f"{name} is not valid JSON at line {error.lineno}: {error.msg}. Export it again.") from error
+        raise InputError(f"{name} is not valid JSON at line {error.lineno}: {error.msg}. {remedy}") from error
     except (RecursionError, ValueError) as error:
-        raise InputError(f"{name} is not JSON that odmts can read. Export it again.") from error
+        raise InputError(f"{name} is not JSON that odmts can read. {remedy}") from error
 
 
 def read_document(path: str | Path | File, limit: limits.Limit = limits.DOCUMENT_MB) -> Any:
@@ -42,7 +43,7 @@ def read_document(path: str | Path | File, limit: limits.Limit = limits.DOCUMENT
     file = path if isinstance(path, File) else File.at(path)
     if file.is_folder:
         raise InputError(f"{path} is a folder. Give a JSON file.")
-    return parse_json(file.name, decode(file.read(limit), file.name).text)
+    return parse_json(file.name, decode(file.read(limit), file.name).text, _MEND_BY_HAND)
 
 
 def read_json(file: File, wanted: str | None, encoding: str | None) -> Parts | Table:

@@ -237,7 +237,9 @@ def _frequency_numbers(lines: pd.DataFrame, drawn: list[DrawnLine], view: View) 
         sin, cos = math.sin(math.radians(line.heading_deg)), math.cos(math.radians(line.heading_deg))
         if buses in unusual:
             offset = [round(_NUMBER_OFFSET_PX * (sin - cos)), round(_NUMBER_OFFSET_PX * (cos + sin))]
-            numbers.append({"position": view.to_degrees(line.arrow).tolist(), "label": f"{buses:g}", "offset": offset})
+            numbers.append(
+                {"position": view.to_degrees(line.arrow).tolist(), "label": f"{buses:.3g}", "offset": offset}
+            )
     return numbers
 
 
@@ -267,7 +269,8 @@ _SWATCHES = {
 def frequency_note(lines: pd.DataFrame) -> str:
     """What explains the numbers of `hub_layers`. Empty where no bus line runs."""
     frequencies = _frequencies(lines)
-    return f"Buses an hour: {frequencies[0]:g}{', or as numbered' if frequencies[1:] else ''}." if frequencies else ""
+    others = ", or as numbered" if frequencies[1:] else ""
+    return f"Peak buses an hour: {frequencies[0]:.3g}{others}." if frequencies else ""
 
 
 def line_legend(lines: pd.DataFrame, *, numbered: bool = True) -> list[LegendEntry]:

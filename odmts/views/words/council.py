@@ -107,8 +107,8 @@ def uncertainties(day: Day, result: Result | None, comparison: DayComparison | N
         "The data.": _DATA_DOUBTS.get(scenario.data_label, ""),
         "Demand is given.": "Nobody cancels, and nobody travels more or less because the service changed.",
         "Driving times are fixed.": f"They are {roads}. Trips run from stop to stop, without the walk at either end.",
-        "The rates decide the cost.": "They are taken to include the driver. Breaks, runs to a depot and spare "
-        "vehicles are not counted, nor is what the rates leave out, such as buying vehicles or running a call centre.",
+        "The rates decide the cost.": "They are paid for hours in service, so they must cover the driver, breaks, runs "
+        "to a depot and spare vehicles. What they leave out, such as buying vehicles, is not counted.",
         "It is one simulated day.": f"Another day, or another operator's software, would differ. {CHANCE_NOTE}",
         "A better design may exist.": _search_doubt(result)
         if result

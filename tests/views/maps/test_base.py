@@ -57,8 +57,8 @@ def test_a_two_way_pair_lies_side_by_side_with_arrows_and_width_by_riders():
 def test_the_legend_has_the_usual_frequency_and_other_lines_are_numbered():
     lines = pd.concat([PAIR, PAIR[:1]]).assign(existing=False, buses_per_hour=[4, 12, 4])
     assert [row["label"] for row in hub_layers(TOWN, VIEW, lines)[-1].data] == ["12"]
-    assert "Buses an hour: 4, or as numbered" in line_legend(lines)[0].label
-    assert line_legend(lines.assign(buses_per_hour=6))[0].label.endswith("Buses an hour: 6.")
+    assert "Peak buses an hour: 4, or as numbered" in line_legend(lines)[0].label
+    assert line_legend(lines.assign(buses_per_hour=6))[0].label.endswith("Peak buses an hour: 6.")
     retimed = line_changes(lines[:2].assign(buses_per_hour=4), lines[:2])
     assert "or as numbered" in change_legend(retimed)[-1].label
 
