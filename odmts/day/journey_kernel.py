@@ -158,10 +158,7 @@ def draft_journey(fleet: Fleet, router: Router, desk: Desk, request: Request, mo
             leg.board, leg.alight, leg.arrive_min = arrival.board, arrival.alight, arrival.clock_min
             cost += minute_cost * (leg.arrive_min - leg.ready_min + rules.boarding_min * (not leg.is_seated))
             if arrival.mode == BY_BUS:
-                leg.board_min, paid_min = (
-                    calls[leg.board].leave_min,
-                    desk.paid_until_min[calls[leg.board].vehicle],
-                )
+                leg.board_min, paid_min = calls[leg.board].leave_min, desk.paid_until_min[calls[leg.board].vehicle]
                 cost += rules.bus_min_cost * max(leg.arrive_min - paid_min, 0.0)
             clock_min = leg.arrive_min
             continue
@@ -198,12 +195,8 @@ def book(fleet: Fleet, router: Router, desk: Desk, request: Request, legs: Recor
             desk.paid_until_min[last.vehicle] = max(desk.paid_until_min[last.vehicle], last.arrive_min)
         elif leg.mode == BY_SHUTTLE:
             ride, following = _describe_ride(fleet, router, party, leg), legs[number + 1]
-            ride.party, ride.zone, ride.is_missed, leg.ride = (
-                request.number,
-                leg.zone,
-                _is_late(fleet, leg),
-                counts.rides,
-            )
+            ride.party, ride.zone, ride.is_missed = request.number, leg.zone, _is_late(fleet, leg)
+            leg.ride = counts.rides
             if ride.is_missed:
                 ride.latest_min = leg.board_min + rules.tuning.promise_slack * rules.max_wait_min
             if following.mode == BY_BUS:

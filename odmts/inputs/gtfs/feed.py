@@ -122,9 +122,7 @@ def read_feed(source: str | Path | bytes, label: str = "") -> Feed:
     """Read a GTFS folder, zip file or zip's bytes. `label` is what messages call it."""
     files = FeedFiles(source, label)
     stops, placeless_ids = read_stops(files)
-    trip_table = files.required_table(
-        "trips.txt", ["trip_id", "service_id"], ["block_id", "route_id", "direction_id", "trip_headsign"]
-    )
+    trip_table = files.required_table("trips.txt", ["trip_id", "service_id"], ["block_id", "route_id", "direction_id"])
     trips, calendar, rules = read_trips(files, trip_table), read_calendar(files, trip_table), transfer_table(files)
     links = read_links(rules, trips.index)
     trips["is_through"] = np.isin(np.arange(len(trips)), links.loc[links["in_seat"], ["from_trip", "to_trip"]])

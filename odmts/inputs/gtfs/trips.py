@@ -13,7 +13,7 @@ BOOKED_TYPES = r"715|15\d\d"
 
 
 def read_trips(files: FeedFiles, table: FeedTable) -> pd.DataFrame:
-    """By `trip_id`: `route_id`, `route_name`, `direction_id`, `headsign`, `block` (or -1), `is_bus`, `fastest_kph`,
+    """By `trip_id`: `route_id`, `route_name`, `direction_id`, `block` (or -1), `is_bus`, `fastest_kph`,
     and whether it `is_booked`.
 
     A route of no known type may be as fast as a train.
@@ -33,7 +33,6 @@ def read_trips(files: FeedFiles, table: FeedTable) -> pd.DataFrame:
         "route_id": route_ids,
         "route_name": np.select([short_name != "", long_name != ""], [short_name, long_name], route_ids),
         "direction_id": table.text("direction_id"),
-        "headsign": table.text("trip_headsign"),
         "block": np.where(blocks != "", pd.factorize(blocks)[0], -1),
         "is_bus": is_bus,
         "fastest_kph": np.select([is_bus, is_plane], [FASTEST_BUS_KPH, FASTEST_PLANE_KPH], FASTEST_TRAIN_KPH),
