@@ -35,7 +35,7 @@ def test_a_design_against_the_examples_feed_an_uploaded_one_and_typed_figures(vi
     assert pd.read_csv(download.value.path())["Riders"].sum() == 283
 
     visitor.fill("Bus rate ($ an hour)", 100)
-    visitor.sees("vehicle-hours at $100 an hour")
+    visitor.sees(re.compile(r"vehicle-hours in the period and [\d.]+ after it, at \$100 an hour"))
     upload(visitor, b"not a zip")
     visitor.sees("feed.zip is not a zip file")
     visitor.sees("serves all 283 riders")
