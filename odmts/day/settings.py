@@ -9,6 +9,7 @@ from odmts.errors import InputError
 from odmts.modes import Vehicle
 from odmts.network.parts import SHUTTLES
 from odmts.parameters import Described, Parameters, Spec, described, require_known
+from odmts.period import Period
 from odmts.scenario import Scenario
 
 USUAL_STOP_MIN = 0.5
@@ -53,6 +54,9 @@ class DaySettings(Described):
 
     def stop_time_min(self, parameters: Parameters) -> float:
         return (parameters.stop_min if self.stop_min is None else self.stop_min) or USUAL_STOP_MIN
+
+    def shortest_shift_min(self, period: Period) -> float:
+        return min(self.least_shift_min, 60 * period.hours)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from odmts.day.day import Day
 from odmts.day.dispatch_kernel import dispatch
 from odmts.day.figures import SAME_MOMENT_MIN
 from odmts.day.logbook import Logbook
-from odmts.day.settings import DayOptions
+from odmts.day.settings import DayOptions, DaySettings
 from odmts.day.standard import OnTime
 from odmts.day.state import COUNTS, LEG, NONE, PARTY, RIDE, SHUTTLE, STEP, VISIT, ZONE, Desk, Fleet, Rules
 from odmts.day.tables import form_parties, hop_frequencies, tabulate
@@ -22,7 +22,7 @@ from odmts.modes import Vehicle
 from odmts.network import Network
 from odmts.scenario import Scenario
 from odmts.timetable.router import MOST_LEGS
-from odmts.timetable.timetable import build_timetable
+from odmts.timetable.timetable import Timetable, build_timetable
 
 # A ride has two steps, and giving or moving it can send two shuttles elsewhere each time.
 _VISITS_FOR_A_RIDE = 8
@@ -39,6 +39,17 @@ class Trial(NamedTuple):
 
     on_time: OnTime
     day: Callable[[], Day]
+
+
+def day_timetable(scenario: Scenario, network: Network, settings: DaySettings) -> Timetable:
+    """The network's, for as long as a rider of the period may need it."""
+    return build_timetable(
+        scenario,
+        network,
+        stop_min=settings.stop_time_min(scenario.parameters),
+        least_shift_min=settings.shortest_shift_min(scenario.period),
+        last_min=scenario.period.end_min + settings.max_trip_min,
+    )
 
 
 class Simulator:
@@ -59,14 +70,8 @@ class Simulator:
         self.scenario, self.settings, self._options = scenario, options.settings, options.driven(scenario.parameters)
         settings, period, network = self.settings, scenario.period, network or Network.shuttles_alone()
         self.stop_min = settings.stop_time_min(scenario.parameters)
-        self._least_shift_min = min(settings.least_shift_min, 60 * period.hours)
-        self._timetable = build_timetable(
-            scenario,
-            network,
-            stop_min=self.stop_min,
-            least_shift_min=self._least_shift_min,
-            last_min=period.end_min + settings.max_trip_min,
-        )
+        self._least_shift_min = settings.shortest_shift_min(period)
+        self._timetable = day_timetable(scenario, network, settings)
         self.network = dataclasses.replace(network, date=self._timetable.date)
         self.parties, self._rates = form_parties(scenario), options.rates.filled(scenario.parameters)
         ends = [scenario.stop_rows(self.parties[end]) for end in ("origin", "destination")]

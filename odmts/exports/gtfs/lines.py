@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from odmts.day.day import Day
+from odmts.day.simulator import day_timetable
 from odmts.exports.geojson import line_path, places_of
 from odmts.modes import Mode
 from odmts.network import Network
@@ -15,7 +16,7 @@ from odmts.period import DAY_MIN
 from odmts.scenario import Scenario
 from odmts.support.arrays import Floats
 from odmts.timetable.routes import feed_of
-from odmts.timetable.timetable import Timetable, build_timetable
+from odmts.timetable.timetable import Timetable
 from odmts.travel import great_circle_km
 from odmts.views.words.shuttles import clock_seconds
 
@@ -26,14 +27,7 @@ _LEAST_STEP_KM = 0.001
 
 def published_timetable(day: Day, network: Network) -> Timetable:
     """The whole trips that are under way in the period, and each line's later ones until its last rider is aboard."""
-    period, settings = day.scenario.period, day.settings
-    timetable = build_timetable(
-        day.scenario,
-        network,
-        stop_min=settings.stop_time_min(day.scenario.parameters),
-        least_shift_min=min(settings.least_shift_min, 60 * period.hours),
-        last_min=period.end_min + settings.max_trip_min,
-    )
+    period, timetable = day.scenario.period, day_timetable(day.scenario, network, day.settings)
     calls, by_trip = timetable.calls, timetable.calls.groupby("trip")
     start_min, end_min = by_trip["leave_min"].transform("first"), by_trip["arrive_min"].transform("last")
     boarded_min = day.legs[day.legs["mode"] == Mode.BUS].groupby("service")["start_min"].max()
